@@ -1,0 +1,53 @@
+"""The command line: options in, tables out."""
+
+import logging
+from importlib import import_module
+from typing import Any
+
+import click
+
+from v2hsim import __version__
+from v2hsim.errors import InputError
+
+# Each command's module imports the heavy libraries inside its function, so that --help answers at once.
+_COMMANDS = {
+    "inspect": "inspect",
+    "profiles": "profiles",
+}
+
+
+class _Refusal(click.ClickException):
+    exit_code = 2
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        return getattr(import_module(f"v2hsim.cli.{_COMMANDS[cmd_name]}"), cmd_name)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            raise _Refusal(str(error)) from None
+
+
+class _ToStderr(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        click.echo(record.getMessage(), err=True)
+
+
+_HANDLER = _ToStderr()
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="v2hsim")
+def main() -> None:
+    """Simulate vehicle-to-home charging second by second, with every loss."""
+    logger = logging.getLogger("v2hsim")
+    logger.setLevel(logging.INFO)
+    logger.addHandler(_HANDLER)

@@ -1,0 +1,118 @@
+"""Compilation with numba: the two decorators, their cache, and the records that compiled code changes."""
+
+import hashlib
+import logging
+import re
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, ClassVar, Self, TypeVar, cast, get_type_hints
+
+import numba
+import numpy as np
+import platformdirs
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_PACKAGE = Path(__file__).parent
+_IMPORT = re.compile(r"^from v2hsim([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+
+
+def compiled(function: Function) -> Function:
+    """A piece of compiled code. It is inlined into its callers, so small functions cost nothing."""
+    return cast(Function, numba.njit(function, error_model="numpy", forceinline=True))
+
+
+def kernel(function: Function) -> Function:
+    """Compiled code that Python calls. It is cached on disk and lets other threads run meanwhile."""
+    dispatcher = numba.njit(function, error_model="numpy", nogil=True)
+    if folder := _cache_folder(Path(function.__code__.co_filename)):
+        users_choice, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            dispatcher.enable_caching()
+        finally:
+            numba.config.CACHE_DIR = users_choice
+    return cast(Function, dispatcher)
+
+
+class Record:
+    """Named fields that compiled code changes in place.
+
+    A subclass only declares the fields. The values live in a NumPy structured array of its `dtype`.
+    """
+
+    dtype: ClassVar[np.dtype]
+
+    def __init_subclass__(cls) -> None:
+        hints = {name: kind for name, kind in get_type_hints(cls).items() if name != "dtype"}
+        fields = [(name, kind.dtype if issubclass(kind, Record) else kind) for name, kind in hints.items()]
+        cls.dtype = np.dtype(fields, align=True)
+
+    @classmethod
+    def zeros(cls, *shape: int) -> Any:
+        """An array of records, all zero."""
+        return np.zeros(shape, cls.dtype)
+
+    @classmethod
+    def new(cls, **values: Any) -> Self:
+        """One record with the given fields set and the others zero."""
+        record = cls.zeros(1).view(np.recarray)[0]
+        for name, value in values.items():
+            record[name] = value
+        return cast(Self, record)
+
+
+@cache
+def _cache_folder(source: Path) -> Path | None:
+    """A writable folder that is named after the contents of `source` and of all that it imports.
+
+    numba alone would miss an edit to a function in another file, and would write into the package.
+    """
+    digest = hashlib.sha256(numba.__version__.encode())
+    for path in sorted(_with_imports(source, set())):
+        digest.update(path.read_bytes())
+    root = Path(numba.config.CACHE_DIR or platformdirs.user_cache_dir("v2hsim", appauthor=False))
+    folder = root / digest.hexdigest()[:16]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return None
+    return folder
+
+
+def _with_imports(source: Path, found: set[Path]) -> set[Path]:
+    if source not in found and source.is_file():
+        found.add(source)
+        for imported in _imports(source):
+            _with_imports(imported, found)
+    return found
+
+
+@cache
+def _imports(source: Path) -> list[Path]:
+    """Each file of the package that an import in `source` may mean, whether it exists or not."""
+    candidates = []
+    for module, names in _IMPORT.findall(source.read_text(encoding="utf-8")):
+        base = _PACKAGE.joinpath(*module.split("."))
+        candidates += [base.with_suffix(".py"), *(base / f"{name}.py" for name in re.findall(r"\w+", names))]
+    return candidates
+
+
+class _Announcer(event.Listener):
+    """Tells the user, once, why the first run is slow."""
+
+    said = False
+
+    def on_start(self, compilation: event.Event) -> None:
+        if not self.said and compilation.data["dispatcher"].py_func.__module__.startswith("v2hsim"):
+            self.said = True
+            logging.getLogger("v2hsim").info("Compiling the simulator. Later runs start at once.")
+
+    def on_end(self, compilation: event.Event) -> None:
+        """numba requires this method."""
+
+
+event.register("numba:compile", _Announcer())

@@ -1,0 +1,1 @@
+"""The step, the loops that drive it, and the ledger that they fill."""

@@ -1,0 +1,1 @@
+"""Files, pandas objects and generators, turned into series on one calendar."""

@@ -1,0 +1,28 @@
+"""The base of every scenario section.
+
+A parameter's name, default, bounds and meaning are written once, as a field. Its unit is in its name.
+"""
+
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
+
+
+class Section(BaseModel):
+    """One `[section]` of a scenario: immutable, hashable, and strict about unknown keys and NaN."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        validate_default=True,
+        use_attribute_docstrings=True,
+    )
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _true_is_no_number(cls, value: Any, info: ValidationInfo) -> Any:
+        annotation = cls.model_fields[info.field_name or ""].annotation
+        if isinstance(value, bool) and annotation not in (bool, bool | None):
+            raise ValueError("this is not a switch, so give it a value other than true or false")
+        return value

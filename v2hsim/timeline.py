@@ -1,0 +1,96 @@
+"""Time as the simulator sees it: whole Unix seconds, periods, and series with an even step."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Seconds = NDArray[np.int64]
+
+HOUR_S = 3600
+DAY_S = 86_400
+WS_PER_KWH = 3.6e6
+
+
+def to_seconds(times: pd.DatetimeIndex | pd.Series) -> Seconds:
+    """Unix seconds of times that carry a zone, whatever resolution pandas keeps them in."""
+    return np.asarray(pd.DatetimeIndex(times).tz_convert(None), "datetime64[s]").astype(np.int64)
+
+
+def to_times(seconds: Seconds, timezone: str) -> pd.DatetimeIndex:
+    """Unix seconds as times in `timezone`."""
+    return pd.DatetimeIndex(np.asarray(seconds, np.int64).astype("datetime64[s]"), tz="UTC").tz_convert(timezone)
+
+
+def to_time(second: int, timezone: str) -> pd.Timestamp:
+    """One Unix second as a time in `timezone`."""
+    return pd.Timestamp(int(second), unit="s", tz="UTC").tz_convert(timezone)
+
+
+@dataclass(frozen=True)
+class Period:
+    """From `start_s` up to but not including `end_s`. Its days and months are those of `timezone`."""
+
+    start_s: int
+    end_s: int
+    timezone: str
+
+    @classmethod
+    def of_year(cls, year: int, timezone: str) -> "Period":
+        start, end = (int(pd.Timestamp(y, 1, 1).tz_localize(timezone).timestamp()) for y in (year, year + 1))
+        return cls(start, end, timezone)
+
+    @property
+    def start(self) -> pd.Timestamp:
+        return to_time(self.start_s, self.timezone)
+
+    @property
+    def end(self) -> pd.Timestamp:
+        return to_time(self.end_s, self.timezone)
+
+    @property
+    def days(self) -> float:
+        return (self.end_s - self.start_s) / DAY_S
+
+    def __str__(self) -> str:
+        return f"{self.start:%Y-%m-%d %H:%M} to {self.end:%Y-%m-%d %H:%M}"
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """Evenly spaced values. Each is the mean over the interval that begins at its time."""
+
+    start_s: int
+    step_s: int
+    values: Floats
+
+    @property
+    def end_s(self) -> int:
+        return self.start_s + self.step_s * len(self.values)
+
+    @property
+    def times_s(self) -> Seconds:
+        """The start of each interval."""
+        return np.arange(self.start_s, self.end_s, self.step_s)
+
+    @property
+    def energy_kwh(self) -> float:
+        """The integral of values in W, gaps left out."""
+        return float(np.nansum(self.values)) * self.step_s / WS_PER_KWH
+
+    def seconds(self, start_s: int, end_s: int) -> Floats:
+        """One value for each second of a window inside the signal: each interval's value is held."""
+        first, skipped = divmod(start_s - self.start_s, self.step_s)
+        last = -((self.start_s - end_s) // self.step_s)
+        return np.repeat(self.values[first:last], self.step_s)[skipped : skipped + end_s - start_s]
+
+
+@dataclass(frozen=True, eq=False)
+class Weather:
+    """Global and diffuse horizontal irradiance and air temperature, on the same intervals."""
+
+    ghi_w_m2: Signal
+    dhi_w_m2: Signal
+    temp_air_c: Signal
