@@ -4,7 +4,7 @@ import hashlib
 import logging
 import re
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any, ClassVar, Self, TypeVar, cast, get_type_hints
@@ -62,6 +62,18 @@ class Record:
         for name, value in values.items():
             record[name] = value
         return cast(Self, record)
+
+
+def as_records(rows: Sequence[Any]) -> Any:
+    """Nested named tuples as an array of records with the same names, which numba takes much faster."""
+    return np.array(list(rows), _dtype(type(rows[0])))
+
+
+@cache
+def _dtype(kind: type) -> np.dtype:
+    if not issubclass(kind, tuple):
+        return np.dtype(kind)
+    return np.dtype([(name, _dtype(field)) for name, field in get_type_hints(kind).items()], align=True)
 
 
 @cache

@@ -2,7 +2,11 @@
 
 from dataclasses import dataclass
 
-from v2hsim.timeline import Floats, Seconds
+import numpy as np
+
+from v2hsim.timeline import DAY_S, WS_PER_KWH, Floats, Period, Seconds, to_times
+
+NEVER = np.iinfo(np.int64).max // 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,3 +24,45 @@ class Trips:
 
     def __len__(self) -> int:
         return len(self.departure_s)
+
+    def consumption_kwh_per_km(self, vehicle_kwh_per_100km: float) -> float:
+        """The profile's own consumption, or the vehicle's if the profile does not tell."""
+        if self.energy_kwh is None or self.distance_km is None or not self.distance_km.any():
+            return vehicle_kwh_per_100km / 100
+        return float(self.energy_kwh.sum() / self.distance_km.sum())
+
+    def energies_kwh(self, vehicle_kwh_per_100km: float) -> Floats:
+        """Each trip's energy, from its distance if need be."""
+        if self.energy_kwh is not None:
+            return self.energy_kwh
+        assert self.distance_km is not None
+        return self.distance_km * vehicle_kwh_per_100km / 100
+
+
+STAY = np.dtype(
+    [("arrival_s", np.int64), ("trip_ws", float), ("departure_s", np.int64), ("target_ws", float)]
+)
+"""One stay at home: the energy of the trip that led to it, and the target for the one that ends it."""
+
+NO_CAR = np.array([(NEVER, 0.0, NEVER, 0.0)], STAY)
+
+
+def day_needs(departure_s: Seconds, energies: Floats, timezone: str) -> Floats:
+    """For each trip, its energy and that of the later trips that depart on the same local day."""
+    local = to_times(departure_s, timezone).tz_localize(None)
+    day = np.asarray(local, "datetime64[s]").astype(np.int64) // DAY_S
+    last_of_day = np.searchsorted(day, day, side="right") - 1
+    so_far = np.cumsum(energies)
+    return so_far[last_of_day] - so_far + energies
+
+
+def stays(trips: Trips, trip_kwh: Floats, period: Period, return_ws: float, full_ws: float) -> np.ndarray:
+    """The stays at home from the start of `period` on, with their targets (Salehi 2024, eq. 2.11)."""
+    trip_ws = trip_kwh * WS_PER_KWH
+    target_ws = np.minimum(day_needs(trips.departure_s, trip_ws, period.timezone) + return_ws, full_ws)
+    table = np.zeros(len(trips) + 1, STAY)
+    table["arrival_s"] = np.append(period.start_s, trips.arrival_s)
+    table["trip_ws"] = np.append(0.0, trip_ws)
+    table["departure_s"] = np.append(trips.departure_s, NEVER)
+    table["target_ws"] = np.append(target_ws, 0.0)
+    return table[table["departure_s"] >= period.start_s]

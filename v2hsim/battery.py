@@ -1,0 +1,64 @@
+"""The AC-coupled home battery."""
+
+from typing import Literal, NamedTuple
+
+from pydantic import Field
+
+from v2hsim.cells import Cells, store
+from v2hsim.compiling import compiled
+from v2hsim.converter import MAX_POWER_W, Converter, ConverterSettings, convert
+
+
+class Battery(NamedTuple):
+    """What decides the battery's powers."""
+
+    present: bool
+    converter: Converter
+    cells: Cells
+    standby_w: float
+
+
+class BatteryLevels(NamedTuple):
+    """The stored energies at which the battery's behaviour changes."""
+
+    full_ws: float
+    recharge_ws: float
+
+
+class BatteryPower(NamedTuple):
+    ac_w: float
+    """At the terminals: the converter's power, or the standby of an empty battery."""
+    converter_w: float
+    stored_w: float
+    conversion_loss_w: float
+    standby_w: float
+    cell_loss_w: float
+
+
+@compiled
+def operate(battery: Battery, settled_w: float, empty: bool) -> BatteryPower:
+    """What the battery does when its control has settled to `settled_w` (Salehi 2024, eq. 2.16)."""
+    ac_w, conversion_loss_w = convert(battery.converter, settled_w)
+    standby_w = battery.standby_w if ac_w == 0 else 0.0
+    if empty and ac_w == 0:
+        return BatteryPower(standby_w, 0.0, 0.0, 0.0, standby_w, 0.0)
+    stored_w, cell_loss_w = store(battery.cells, ac_w - conversion_loss_w - standby_w)
+    return BatteryPower(ac_w, ac_w, stored_w, conversion_loss_w, standby_w, cell_loss_w)
+
+
+class BatterySettings(ConverterSettings):
+    """The home battery."""
+
+    preset: Literal["reference"] = "reference"
+    """The converter's ratings and curves: those of the reference wallbox."""
+    capacity_kwh: float = Field(0, ge=0, le=1e5)
+    """Usable capacity. 0: no battery."""
+    standby_w: float = Field(10, ge=0, le=MAX_POWER_W)
+    """Drawn while idle: from the cells, or from the house when they are empty."""
+    efficiency: float = Field(0.96, ge=0.1, le=1)
+    """Round trip of the cells."""
+    recharge_soc: float = Field(0.98, gt=0, le=1)
+    """Once full, the battery charges again below this state of charge."""
+
+    def battery(self) -> Battery:
+        return Battery(self.capacity_kwh > 0, self.converter(), Cells.of(self.efficiency), self.standby_w)

@@ -1,0 +1,146 @@
+"""The quadratic loss curve, and the two-way converter that wallbox and home battery share.
+
+Throughout the package, powers are in W, and positive means charging.
+"""
+
+from collections.abc import Callable
+from typing import Annotated, Any, NamedTuple, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from v2hsim.compiling import compiled
+from v2hsim.parameters import Section
+
+MAX_POWER_W = 1e8
+
+
+def _never_negative(coefficients: tuple[float, float, float]) -> tuple[float, float, float]:
+    a, b, c = coefficients
+    vertex = min(max(-b / (2 * a), 0.0), 1.0) if a > 0 else 0.0
+    for load in (0.0, vertex, 1.0):
+        if (loss := (a * load + b) * load + c) < -1e-9:
+            raise ValueError(
+                f"this curve would create energy: its loss is {loss:.4g} W at {load:.0%} of the rating. "
+                "Give [a, b, c] so that a·p² + b·p + c is not negative for p from 0 to 1"
+            )
+    return coefficients
+
+
+Coefficients = Annotated[tuple[float, float, float], AfterValidator(_never_negative)]
+
+
+class LossCurve(NamedTuple):
+    """A loss that is quadratic in the power over `rating_w`."""
+
+    quadratic_w: float
+    linear_w: float
+    idle_w: float
+    rating_w: float
+
+    @classmethod
+    def of(cls, coefficients: Coefficients, rating_w: float) -> "LossCurve":
+        """The curve `[a, b, c]` of a device. One that is rated 0 never runs and loses nothing."""
+        return cls(*coefficients, rating_w) if rating_w > 0 else NO_LOSS
+
+    def scaled_to(self, rating_w: float) -> Coefficients:
+        """The coefficients of a device of another size with the same efficiency over relative power."""
+        scale = rating_w / self.rating_w
+        return self.quadratic_w * scale, self.linear_w * scale, self.idle_w * scale
+
+
+NO_LOSS = LossCurve(0.0, 0.0, 0.0, 1.0)
+
+
+class Converter(NamedTuple):
+    """An AC-coupled converter. Its limits, minimum powers and curves refer to the AC side."""
+
+    charge_limit_w: float
+    discharge_limit_w: float
+    min_charge_w: float
+    min_discharge_w: float
+    charge_curve: LossCurve
+    discharge_curve: LossCurve
+
+
+@compiled
+def loss_w(curve: LossCurve, power_w: float) -> float:
+    """Conversion loss at `power_w` (Salehi 2024, eq. 2.1). A curve never gains, even past its rating."""
+    load = abs(power_w) / curve.rating_w
+    return max((curve.quadratic_w * load + curve.linear_w) * load + curve.idle_w, 0.0)
+
+
+@compiled
+def convert(converter: Converter, ac_w: float) -> tuple[float, float]:
+    """The AC power that really flows, and its loss. DC power is their difference (eq. 2.9, 2.14, 2.16)."""
+    if ac_w < 0:
+        return ac_w, loss_w(converter.discharge_curve, ac_w)
+    if ac_w > 0:
+        loss = loss_w(converter.charge_curve, ac_w)
+        if ac_w > loss:
+            return ac_w, loss
+    return 0.0, 0.0
+
+
+def check_passes_power(key: str, coefficients: Coefficients, rating_w: float) -> None:
+    """Refuse a curve that loses all that goes in at full load."""
+    if 0 < rating_w <= sum(coefficients):
+        raise ValueError(
+            f"{key} loses {sum(coefficients):g} W at the rating of {rating_w:g} W, so nothing would pass. "
+            "Give both in W"
+        )
+
+
+class CurvePair(NamedTuple):
+    """A make of converter: its curves, each with its AC rating."""
+
+    charge: LossCurve
+    discharge: LossCurve
+
+
+# Salehi (2024), tables 2.1 and A.1.
+CURVES = {
+    "reference": CurvePair(LossCurve(223.4, 116.5, 43.4, 11000.0), LossCurve(199.6, 170.0, 45.6, 11000.0)),
+    "measured": CurvePair(LossCurve(195.0, 505.3, 156.1, 10300.0), LossCurve(50.2, 74.9, 134.2, 9500.0)),
+}
+
+
+def _from_preset(value: Callable[[CurvePair, dict[str, Any]], Any], **bounds: Any) -> Any:
+    return Field(default_factory=lambda keys: value(CURVES[keys["preset"]], keys), **bounds)
+
+
+class ConverterSettings(Section):
+    """The keys that `[wallbox]` and `[battery]` have in common."""
+
+    preset: str = "reference"
+    charge_w: float = _from_preset(lambda make, _: make.charge.rating_w, ge=0, le=MAX_POWER_W)
+    """AC rating for charging. Default: the preset's."""
+    discharge_w: float = _from_preset(lambda make, _: make.discharge.rating_w, ge=0, le=MAX_POWER_W)
+    """AC rating for discharging. Default: the preset's."""
+    charge_loss_w: Coefficients = _from_preset(lambda make, keys: make.charge.scaled_to(keys["charge_w"]))
+    """[a, b, c] of the loss a·p² + b·p + c, with p = power / rating. Default: scales with the rating."""
+    discharge_loss_w: Coefficients = _from_preset(
+        lambda make, keys: make.discharge.scaled_to(keys["discharge_w"])
+    )
+    """The same for discharging."""
+    min_charge_w: float = Field(default_factory=lambda keys: keys["charge_loss_w"][2], ge=0)
+    """A smaller surplus is left to the grid. Default: the curve's c."""
+    min_discharge_w: float = Field(default_factory=lambda keys: keys["discharge_loss_w"][2], ge=0)
+    """A smaller deficit is left to the grid. Default: the curve's c."""
+
+    @model_validator(mode="after")
+    def _passes_power(self) -> Self:
+        check_passes_power("charge_loss_w", self.charge_loss_w, self.charge_w)
+        for direction in ("charge", "discharge"):
+            if 0 < getattr(self, f"{direction}_w") < getattr(self, f"min_{direction}_w"):
+                raise ValueError(f"min_{direction}_w is above the rating {direction}_w. Lower it")
+        return self
+
+    def converter(self) -> Converter:
+        return Converter(
+            charge_limit_w=self.charge_w,
+            discharge_limit_w=self.discharge_w,
+            min_charge_w=self.min_charge_w,
+            min_discharge_w=self.min_discharge_w,
+            charge_curve=LossCurve.of(self.charge_loss_w, self.charge_w),
+            discharge_curve=LossCurve.of(self.discharge_loss_w, self.discharge_w),
+        )

@@ -1,0 +1,62 @@
+"""The PV inverter."""
+
+from typing import NamedTuple
+
+from pydantic import Field
+
+from v2hsim.compiling import compiled
+from v2hsim.converter import MAX_POWER_W, Coefficients, LossCurve, loss_w
+from v2hsim.parameters import Section
+
+# An inverter for 10 kWp (Salehi 2024, tables 2.1 and A.1; the DC rating is PerMod's).
+_REFERENCE_KWP = 10.0
+_REFERENCE_CURVE = LossCurve(140.6, 43.9, 28.9, 10214.5)
+_REFERENCE_OUTPUT_W = 10000.0
+
+
+class Inverter(NamedTuple):
+    input_limit_w: float
+    output_limit_w: float
+    curve: LossCurve
+    standby_w: float
+
+
+class InverterPower(NamedTuple):
+    ac_w: float
+    standby_w: float
+    clipping_loss_w: float
+    conversion_loss_w: float
+
+
+@compiled
+def invert(inverter: Inverter, dc_w: float) -> InverterPower:
+    """What the inverter makes of the generator's power (Salehi 2024, eq. 2.1 to 2.3)."""
+    taken_w = min(dc_w, inverter.input_limit_w)
+    loss = loss_w(inverter.curve, taken_w)
+    if taken_w <= loss:
+        return InverterPower(0.0, inverter.standby_w, dc_w - taken_w, taken_w)
+    excess_w = max(taken_w - loss - inverter.output_limit_w, 0.0)
+    return InverterPower(taken_w - loss - excess_w, 0.0, dc_w - taken_w + excess_w, loss)
+
+
+class InverterSettings(Section):
+    """The PV inverter."""
+
+    input_w: float | None = Field(None, gt=0, le=MAX_POWER_W)
+    """DC rating. Default: 10214.5 W per 10 kWp."""
+    output_w: float | None = Field(None, gt=0, le=MAX_POWER_W)
+    """AC rating. Default: 10000 W per 10 kWp."""
+    loss_w: Coefficients | None = None
+    """[a, b, c] of the loss, with p = DC power / input_w. Default: [140.6, 43.9, 28.9] per 10214.5 W."""
+    standby_w: float = Field(5, ge=0, le=MAX_POWER_W)
+    """Drawn from the house while the inverter delivers nothing."""
+
+    def inverter(self, peak_power_kwp: float) -> Inverter:
+        size = peak_power_kwp / _REFERENCE_KWP
+        input_w = self.input_w or _REFERENCE_CURVE.rating_w * size
+        return Inverter(
+            input_limit_w=input_w,
+            output_limit_w=self.output_w or _REFERENCE_OUTPUT_W * size,
+            curve=LossCurve.of(self.loss_w or _REFERENCE_CURVE.scaled_to(input_w), input_w),
+            standby_w=self.standby_w,
+        )

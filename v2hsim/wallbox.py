@@ -1,0 +1,94 @@
+"""The bidirectional DC wallbox."""
+
+from typing import Any, Literal, NamedTuple
+
+from pydantic import Field
+
+from v2hsim.compiling import compiled
+from v2hsim.converter import (
+    CURVES,
+    MAX_POWER_W,
+    Coefficients,
+    Converter,
+    ConverterSettings,
+    LossCurve,
+    loss_w,
+)
+
+
+class DcControl(NamedTuple):
+    """A wallbox that measures only its DC side, and assumes a fixed efficiency to meet an AC set-point."""
+
+    active: bool
+    charge_factor: float
+    discharge_factor: float
+    charge_curve: LossCurve
+    discharge_curve: LossCurve
+
+
+class Wallbox(NamedTuple):
+    converter: Converter
+    dc_control: DcControl
+    full_power_w: float
+    """AC power of an emergency charge: the rating, even where the converter's limits are switched off."""
+    standby_w: float
+
+
+@compiled
+def regulated_w(wallbox: Wallbox, settled_w: float, set_point_w: float) -> float:
+    """AC power when the control has settled to `settled_w` (Salehi 2024, eq. 2.19 to 2.21)."""
+    control, converter = wallbox.dc_control, wallbox.converter
+    if not control.active:
+        return settled_w
+    if settled_w < 0:
+        dc_w = control.discharge_factor * settled_w
+        return min(max(dc_w + loss_w(control.discharge_curve, dc_w), -converter.discharge_limit_w), 0.0)
+    # Without the test of the set-point, the idle loss would feed back and keep the wallbox charging.
+    if settled_w > 0 and set_point_w != 0:
+        dc_w = control.charge_factor * settled_w
+        return min(dc_w + loss_w(control.charge_curve, dc_w), converter.charge_limit_w)
+    return 0.0
+
+
+# The measured wallbox's losses over DC power (Salehi 2024, table A.1), each with the AC rating they go with.
+_MEASURED_OVER_DC = {
+    "charge": LossCurve(265.6, 530.5, 151.4, CURVES["measured"].charge.rating_w),
+    "discharge": LossCurve(49.7, 73.4, 129.1, CURVES["measured"].discharge.rating_w),
+}
+
+
+def _loss_over_dc(direction: str, keys: dict[str, Any]) -> Coefficients:
+    rating_w, over_ac = keys[f"{direction}_w"], keys[f"{direction}_loss_w"]
+    is_measured = over_ac == getattr(CURVES["measured"], direction).scaled_to(rating_w)
+    return _MEASURED_OVER_DC[direction].scaled_to(rating_w) if is_measured else over_ac
+
+
+class WallboxSettings(ConverterSettings):
+    """The wallbox."""
+
+    preset: Literal["reference", "measured"] = "reference"
+    """reference: as efficient as today's battery converters. measured: a real one, from TU Dortmund."""
+    standby_w: float = Field(20, ge=0, le=MAX_POWER_W)
+    """Taken from the plugged-in car while no power flows."""
+    dc_control: bool = Field(default_factory=lambda keys: keys["preset"] == "measured")
+    """Whether the wallbox regulates its DC power and so misses the AC set-point. Default: the preset's."""
+    dc_charge_factor: float = Field(0.92, gt=0, le=1)
+    """With dc_control: DC set-point over AC set-point when charging."""
+    dc_discharge_factor: float = Field(1.05, ge=1, le=2)
+    """The same when discharging."""
+    dc_charge_loss_w: Coefficients = Field(default_factory=lambda keys: _loss_over_dc("charge", keys))
+    """With dc_control: the charging loss over DC power. Default: as measured, or else charge_loss_w."""
+    dc_discharge_loss_w: Coefficients = Field(default_factory=lambda keys: _loss_over_dc("discharge", keys))
+    """The same for discharging."""
+
+    def wallbox(self) -> Wallbox:
+        dc_control = DcControl(
+            active=self.dc_control,
+            charge_factor=self.dc_charge_factor,
+            discharge_factor=self.dc_discharge_factor,
+            charge_curve=LossCurve.of(self.dc_charge_loss_w, self.charge_w - sum(self.charge_loss_w)),
+            discharge_curve=LossCurve.of(
+                self.dc_discharge_loss_w, self.discharge_w + sum(self.discharge_loss_w)
+            ),
+        )
+        return Wallbox(self.converter(), dc_control, self.charge_w, self.standby_w)
