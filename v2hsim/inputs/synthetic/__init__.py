@@ -1,0 +1,1 @@
+"""Seeded generators of synthetic input, for those who have no measurements."""

@@ -1,0 +1,205 @@
+"""The PV generator: from weather to DC power (Salehi 2024, section 2.2.1)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import exp, gcd
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, model_validator
+
+from v2hsim import sun
+from v2hsim.parameters import Section
+from v2hsim.timeline import Floats, Signal, Weather
+
+STANDARD_IRRADIANCE_W_M2 = 1000.0
+STANDARD_TEMPERATURE_C = 25.0
+
+_DEFAULT_SIZE_KWP = 10.0
+_COARSEST_STEP_S = 60
+# Steps worked on at a time, so that memory does not grow with the period or the resolution.
+_PIECE_STEPS = 2**18
+
+
+class Roof(Section):
+    """One plane of modules."""
+
+    tilt_deg: float = Field(35, ge=0, le=90)
+    """Angle to the horizontal."""
+    azimuth_deg: float = Field(180, ge=0, le=360)
+    """The direction that the modules face: 90 is east, 180 south, 270 west."""
+    peak_power_kwp: float = Field(gt=0, le=1000)
+    """Rated DC power of the modules on this roof."""
+
+
+class Pv(Section):
+    """The PV generator."""
+
+    peak_power_kwp: float | None = Field(None, ge=0, le=1000)
+    """Rated DC power; 0: no PV and no inverter. Roofs are scaled to it. Default: their sum, or else 10."""
+    source_peak_power_kwp: float | None = Field(None, gt=0)
+    """Size of the plant that a PV series in W came from. With it, the series can be resized."""
+    tilt_deg: float = Field(35, ge=0, le=90)
+    """Angle of the modules to the horizontal."""
+    azimuth_deg: float = Field(180, ge=0, le=360)
+    """The direction that the modules face: 90 is east, 180 south, 270 west."""
+    roofs: tuple[Roof, ...] = ()
+    """Several planes, each with its own tilt_deg, azimuth_deg and peak_power_kwp."""
+    albedo: float = Field(0.2, ge=0, le=1)
+    """Share of the light that the ground reflects."""
+    heating_k: float = Field(29, ge=0, le=80)
+    """How much warmer than the air the modules get at 1000 W/m²."""
+    thermal_time_constant_s: float = Field(600, ge=0, le=7200)
+    """Lag of the module temperature; 0: none."""
+    efficiency_curve: tuple[float, float, float] = (0.1034076, -0.81444e-5, 0.015756)
+    """[a, b, c] of the module efficiency at 25 °C, a + b·G + c·ln G, with G in W/m²."""
+    rated_efficiency: float = Field(0.204, gt=0, le=0.5)
+    """Module efficiency at 1000 W/m² and 25 °C, to which the curve is referred."""
+    temperature_coefficient_per_k: float = Field(-0.003, ge=-0.01, le=0)
+    """Relative change of the efficiency with module temperature."""
+    generator_efficiency: float = Field(0.9, gt=0, le=1)
+    """What is left after reflection, soiling, mismatch and DC cables."""
+
+    @property
+    def size_kwp(self) -> float:
+        """Rated DC power of the whole generator."""
+        if self.peak_power_kwp is not None:
+            return self.peak_power_kwp
+        return sum(roof.peak_power_kwp for roof in self.roofs) or _DEFAULT_SIZE_KWP
+
+    @model_validator(mode="after")
+    def _orientation_is_stated_once(self) -> Self:
+        for key in ("tilt_deg", "azimuth_deg"):
+            if self.roofs and getattr(self, key) != type(self).model_fields[key].default:
+                raise ValueError(f"pv.{key} has no effect beside pv.roofs. Give each roof its own {key}")
+        return self
+
+    @model_validator(mode="after")
+    def _curve_meets_the_rating(self) -> Self:
+        standard = module_efficiency(
+            self, np.array([STANDARD_IRRADIANCE_W_M2]), np.array([STANDARD_TEMPERATURE_C])
+        )[0]
+        if abs(standard / self.rated_efficiency - 1) > 0.05:
+            raise ValueError(
+                f"pv.efficiency_curve gives {standard:.3f} at 1000 W/m², but pv.rated_efficiency is "
+                f"{self.rated_efficiency}. Change both together; the size is set by pv.peak_power_kwp"
+            )
+        return self
+
+
+@dataclass(frozen=True, eq=False)
+class Sky:
+    """The light on a horizontal plane, and where its beam comes from."""
+
+    beam_w_m2: Floats
+    diffuse_w_m2: Floats
+    zenith_deg: Floats
+    azimuth_deg: Floats
+
+
+def plane_irradiance_w_m2(sky: Sky, roof: Roof, albedo: float) -> Floats:
+    """Beam, sky-diffuse (Klucher 1979) and ground-reflected irradiance on the modules."""
+    from pvlib.irradiance import get_total_irradiance
+
+    global_w_m2 = sky.beam_w_m2 + sky.diffuse_w_m2
+    lit = global_w_m2 > 0
+    zenith_deg = sky.zenith_deg[lit]
+    plane_w_m2 = np.zeros_like(global_w_m2)
+    plane_w_m2[lit] = get_total_irradiance(
+        roof.tilt_deg,
+        roof.azimuth_deg,
+        zenith_deg,
+        sky.azimuth_deg[lit],
+        dni=sky.beam_w_m2[lit] / np.cos(np.radians(zenith_deg)),
+        ghi=global_w_m2[lit],
+        dhi=sky.diffuse_w_m2[lit],
+        albedo=albedo,
+        model="klucher",
+    )["poa_global"]
+    return plane_w_m2
+
+
+def steady_temperature_c(pv: Pv, plane_w_m2: Floats, temp_air_c: Floats) -> Floats:
+    """The temperature that the modules would reach if the weather stayed as it is."""
+    return temp_air_c + pv.heating_k * plane_w_m2 / STANDARD_IRRADIANCE_W_M2
+
+
+def lagged_temperature_c(pv: Pv, steady_c: Floats, before_c: float, step_s: int) -> Floats:
+    """Module temperature behind a first-order lag, from `before_c` in the step before."""
+    kept = exp(-step_s / pv.thermal_time_constant_s) if pv.thermal_time_constant_s else 0.0
+    return pd.Series(np.append(before_c, steady_c)).ewm(alpha=1 - kept, adjust=False).mean().to_numpy()[1:]
+
+
+def module_efficiency(pv: Pv, plane_w_m2: Floats, module_c: Floats) -> Floats:
+    """Efficiency at the maximum power point (Salehi 2024, eq. 2.17)."""
+    constant, linear, logarithmic = pv.efficiency_curve
+    at_25_c = constant + linear * plane_w_m2 + logarithmic * np.log(np.maximum(plane_w_m2, 1e-9))
+    warmth = 1 + pv.temperature_coefficient_per_k * (module_c - STANDARD_TEMPERATURE_C)
+    # The fitted curve turns negative in near darkness.
+    return np.maximum(at_25_c * warmth, 0)
+
+
+def power_w_per_kwp(pv: Pv, plane_w_m2: Floats, efficiency: Floats) -> Floats:
+    """DC power of one kWp (Salehi 2024, eq. 2.18)."""
+    relative_efficiency = efficiency / pv.rated_efficiency * pv.generator_efficiency
+    return 1000 * plane_w_m2 / STANDARD_IRRADIANCE_W_M2 * relative_efficiency
+
+
+def dc_w_per_kwp(pv: Pv, weather: Weather, latitude_deg: float, longitude_deg: float) -> Signal:
+    """DC power per kWp of the whole generator, at the weather's step but at least every minute."""
+    source = weather.ghi_w_m2
+    step_s = source.step_s if source.step_s <= _COARSEST_STEP_S else gcd(source.step_s, _COARSEST_STEP_S)
+    roofs = pv.roofs or (Roof(tilt_deg=pv.tilt_deg, azimuth_deg=pv.azimuth_deg, peak_power_kwp=1),)
+    total_kwp = sum(roof.peak_power_kwp for roof in roofs)
+
+    dc = np.zeros((source.end_s - source.start_s) // step_s)
+    last_module_c = [float(weather.temp_air_c.values[0])] * len(roofs)
+    for piece, sky, temp_air_c in _pieces(weather, step_s, latitude_deg, longitude_deg):
+        for number, roof in enumerate(roofs):
+            plane_w_m2 = plane_irradiance_w_m2(sky, roof, pv.albedo)
+            steady_c = steady_temperature_c(pv, plane_w_m2, temp_air_c)
+            module_c = lagged_temperature_c(pv, steady_c, last_module_c[number], step_s)
+            last_module_c[number] = module_c[-1]
+            efficiency = module_efficiency(pv, plane_w_m2, module_c)
+            dc[piece] += roof.peak_power_kwp / total_kwp * power_w_per_kwp(pv, plane_w_m2, efficiency)
+    return Signal(source.start_s, step_s, dc)
+
+
+def _pieces(
+    weather: Weather, step_s: int, latitude_deg: float, longitude_deg: float
+) -> Iterator[tuple[slice, Sky, Floats]]:
+    """The weather at `step_s`, piece by piece: where the piece belongs, its sky and its air temperature."""
+    source = weather.ghi_w_m2
+    parts = source.step_s // step_s
+    count = len(source.values)
+    length = max(_PIECE_STEPS // parts, 1)
+    for first in range(0, count, length):
+        last = min(first + length, count)
+        # With the neighbouring intervals in view, the interpolation shows no seam between pieces.
+        seen = slice(max(first - sun.REACH, 0), min(last + sun.REACH, count))
+        kept = slice((first - seen.start) * parts, (last - seen.start) * parts)
+        centres = (np.arange(seen.start * parts, seen.stop * parts) + 0.5) / parts
+        position = sun.position(source.start_s + centres * source.step_s, latitude_deg, longitude_deg)
+        beam_w_m2, diffuse_w_m2 = _beam_and_diffuse_w_m2(
+            source.values[seen], weather.dhi_w_m2.values[seen], position
+        )
+        sky = Sky(beam_w_m2[kept], diffuse_w_m2[kept], position.zenith_deg[kept], position.azimuth_deg[kept])
+        temp_air_c = np.interp(
+            centres[kept], np.arange(seen.start, seen.stop) + 0.5, weather.temp_air_c.values[seen]
+        )
+        yield slice(first * parts, last * parts), sky, temp_air_c
+
+
+def _beam_and_diffuse_w_m2(ghi_w_m2: Floats, dhi_w_m2: Floats, position: sun.Sun) -> tuple[Floats, Floats]:
+    """The two parts of horizontal irradiance, at the times of `position`."""
+    clear_w_m2 = sun.clear_sky_w_m2(position.zenith_deg)
+    # Pyranometers read slightly below zero at night, and two of them never quite agree.
+    total = np.maximum(ghi_w_m2, 0)
+    diffuse = np.clip(dhi_w_m2, 0, total)
+    beam = total - diffuse
+    if len(clear_w_m2) > len(total):
+        beam, diffuse = sun.spread(beam, clear_w_m2), sun.spread(diffuse, clear_w_m2)
+    # A tilted plane magnifies the beam of a low sun, errors included. What no beam can be is diffuse.
+    possible = np.minimum(beam, sun.CLEAR_SKY_MARGIN * clear_w_m2)
+    return possible, diffuse + (beam - possible)
