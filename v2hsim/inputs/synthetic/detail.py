@@ -1,0 +1,169 @@
+"""The second stage of refinement: seconds, made on demand from values of about a minute.
+
+An interval's seconds depend only on its time, the seed and the values around it. So they are never
+stored, and are the same however a period is cut into windows.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from v2hsim.compiling import compiled, kernel
+from v2hsim.inputs.synthetic.refine_noise import Stream, stream_key, uniform
+from v2hsim.timeline import Floats, Signal
+
+SHORTEST_PULSE = 0.3
+"""The least share of its interval for which a briefly used appliance runs."""
+LARGEST_PULSE_W = 2500.0
+"""About what a socket delivers. A higher peak is not squeezed into still fewer seconds."""
+RAMP_S = 6
+"""The time that the edge of a cloud's shadow takes to cross a roof."""
+RAMP_SIZE = 1.0
+"""The largest ramp, relative to how far the intervals nearby are from a straight line."""
+OVERSHOOT = 1.1
+"""How far a second of PV may rise above the highest of its interval and the two next to it."""
+
+
+@dataclass(frozen=True, eq=False)
+class DetailedSignal(Signal):
+    """A signal whose seconds vary within each interval, and keep its energy."""
+
+    kind: Literal["load", "pv"]
+    seed: int
+
+    def seconds(self, start_s: int, end_s: int) -> Floats:
+        """One value for each second of a window inside the signal: steps for a load, ramps for PV."""
+        if not self.start_s <= start_s <= end_s <= self.end_s:
+            raise ValueError(f"{start_s} to {end_s} is not inside {self.start_s} to {self.end_s}")
+        if self.step_s == 1:
+            return super().seconds(start_s, end_s)
+        first, skipped = divmod(start_s - self.start_s, self.step_s)
+        last = -((self.start_s - end_s) // self.step_s)
+        # Two neighbours on either side; the first and the last value stand in for missing ones.
+        around = self.values.take(np.arange(first - 2, last + 2), mode="clip").astype(np.float64)
+        rows = np.empty((last - first, self.step_s))
+        if self.kind == "load":
+            _fill_steps(rows, around, start_s - skipped, stream_key(self.seed, Stream.LOAD_SECONDS))
+        else:
+            _fill_ramps(rows, around, start_s - skipped, stream_key(self.seed, Stream.PV_SECONDS), self._peak)
+        return rows.ravel()[skipped : skipped + end_s - start_s]
+
+    @cached_property
+    def _peak(self) -> float:
+        return float(self.values.max())
+
+
+@kernel
+def _fill_steps(rows: Floats, around_w: Floats, start_s: int, key: int) -> None:
+    """Give each interval the fewest switchings that explain its mean.
+
+    A mean between the levels at its two ends tells the second of one switching. A mean beyond both is a
+    pulse or a pause, whose length and time are drawn.
+    """
+    count, step_s = rows.shape
+    for i in range(count):
+        time_s, mean_w = start_s + i * step_s, around_w[i + 2]
+        first_w, last_w = _level_between(around_w, i + 1), _level_between(around_w, i + 2)
+        beyond_w = max(mean_w - max(first_w, last_w), min(first_w, last_w) - mean_w)
+        middle_w, on, off = mean_w, 0.0, 1.0
+        if beyond_w < 0:
+            on = off = (last_w - mean_w) / (last_w - first_w)
+        elif 0 < beyond_w < LARGEST_PULSE_W and mean_w > 0:
+            shortest = max(SHORTEST_PULSE, beyond_w / LARGEST_PULSE_W)
+            length = shortest + (1 - shortest) * uniform(key, time_s, 0)
+            begin = (1 - length) * uniform(key, time_s, 1)
+            pulse_w = (mean_w - first_w * begin - last_w * (1 - begin - length)) / length
+            if pulse_w > mean_w / 2:  # A pause does not switch off the whole house.
+                middle_w, on, off = pulse_w, begin, begin + length
+        for second in range(step_s):
+            past_on = min(max(second + 1 - on * step_s, 0.0), 1.0)
+            past_off = min(max(second + 1 - off * step_s, 0.0), 1.0)
+            rows[i, second] = first_w * (1 - past_on) + middle_w * (past_on - past_off) + last_w * past_off
+
+
+@compiled
+def _level_between(means_w: Floats, i: int) -> float:
+    """The load where interval `i` ends: that of the steadier side, as the other holds the switching."""
+    steadier_before = abs(means_w[i] - means_w[i - 1]) <= abs(means_w[i + 2] - means_w[i + 1])
+    return max(means_w[i] if steadier_before else means_w[i + 1], 0.0)
+
+
+@kernel
+def _fill_ramps(rows: Floats, around: Floats, start_s: int, key: int, peak: float) -> None:
+    """Join the intervals by straight ramps, which stray as much as the intervals nearby do."""
+    count, step_s = rows.shape
+    ramps = max(2, step_s // RAMP_S)
+    corners = np.empty(ramps + 1)
+    for i in range(count):
+        before, mean, after = around[i + 1], around[i + 2], around[i + 3]
+        if mean <= 0:
+            for second in range(step_s):
+                rows[i, second] = mean
+            continue
+        bend = (_bend(around, i + 1) + 2 * _bend(around, i + 2) + _bend(around, i + 3)) / 4
+        _walk(corners, RAMP_SIZE * bend, key, start_s + i * step_s)
+        _pin(corners, _junction(before, mean), mean, _junction(mean, after))
+        ceiling = min(peak, OVERSHOOT * max(before, mean, after))
+        _trace(rows[i], corners, max(min(before, mean, after) / 2, 0.0), ceiling)
+        _restore_mean(rows[i], mean, ceiling)
+
+
+@compiled
+def _bend(means: Floats, i: int) -> float:
+    """How far interval `i` is from the line through its neighbours: next to nothing under a clear sky."""
+    return abs(means[i] - (means[i - 1] + means[i + 1]) / 2)
+
+
+@compiled
+def _junction(before: float, after: float) -> float:
+    """The power where two intervals meet. The geometric mean starts the day from zero."""
+    return np.sqrt(max(before, 0.0)) * np.sqrt(max(after, 0.0))
+
+
+@compiled
+def _walk(corners: Floats, stride: float, key: int, time_s: int) -> None:
+    """A random walk from zero."""
+    corners[0] = 0.0
+    for k in range(1, len(corners)):
+        corners[k] = corners[k - 1] + stride * (2 * uniform(key, time_s, k) - 1)
+
+
+@compiled
+def _pin(corners: Floats, first: float, mean: float, last: float) -> None:
+    """Tilt a walk from zero so that it leads from `first` to `last`, and arch it to have `mean`."""
+    ramps = len(corners) - 1
+    slope = (last - first - corners[ramps]) / ramps
+    area = -(first + last) / 2
+    for k in range(ramps + 1):
+        corners[k] += first + slope * k
+        area += corners[k]
+    arch = (mean * ramps - area) * 6 / (ramps**3 - ramps)
+    for k in range(1, ramps):
+        corners[k] += arch * k * (ramps - k)
+
+
+@compiled
+def _trace(seconds: Floats, corners: Floats, floor: float, ceiling: float) -> None:
+    """Sample the ramps between `corners` in the middle of each second, within the bounds."""
+    ramps_per_s = (len(corners) - 1) / len(seconds)
+    for second in range(len(seconds)):
+        position = (second + 0.5) * ramps_per_s
+        k = int(position)
+        seconds[second] = min(
+            max(corners[k] + (corners[k + 1] - corners[k]) * (position - k), floor), ceiling
+        )
+
+
+@compiled
+def _restore_mean(seconds: Floats, mean: float, ceiling: float) -> None:
+    """Give back the energy that the bounds took or added, by shrinking towards zero or the ceiling."""
+    actual = 0.0
+    for value in seconds:
+        actual += value
+    actual /= len(seconds)
+    anchor = ceiling if actual < mean else 0.0
+    shrink = (mean - anchor) / (actual - anchor)
+    for second in range(len(seconds)):
+        seconds[second] = anchor + (seconds[second] - anchor) * shrink

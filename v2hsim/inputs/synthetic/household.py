@@ -1,0 +1,74 @@
+"""A synthetic load from the BDEW standard load profiles of 2025."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+
+from v2hsim.errors import InputError, suggestion
+from v2hsim.inputs.synthetic.detail import DetailedSignal
+from v2hsim.inputs.synthetic.refine import refine_load
+from v2hsim.inputs.synthetic.refine_noise import Stream, stream_key, wander
+from v2hsim.timeline import DAY_S, HOUR_S, WS_PER_KWH, Floats, Period, Signal, to_time
+
+_BDEW_NAMES = {"household": "H25", "business": "G25", "farm": "L25"}
+PROFILES = tuple(_BDEW_NAMES)
+
+_STEP_S = 900
+_STANDBY_SHARE = 0.15
+"""The part of a household's mean load that is drawn whatever its people do."""
+_IRREGULARITY = {_STEP_S: 0.45, 2 * HOUR_S: 0.5, DAY_S: 0.25}
+"""How far one house strays from the average of many: the spread of the logarithm, by time scale in s."""
+
+
+def generate_load(period: Period, annual_kwh: float, seed: int, profile: str = "household") -> Signal:
+    """A load in W whose intervals cover `period`, with `annual_kwh` in each calendar year.
+
+    A household is one house with one-second detail. The other profiles are the standard ones at 15 min.
+    Whole years are made and then cut, so a day does not depend on the period that it is asked for in.
+    """
+    if profile not in PROFILES:
+        raise InputError(f"There is no load profile {profile!r}. {suggestion(profile, PROFILES)}")
+    last_year = to_time(period.end_s - 1, period.timezone).year
+    years = [
+        _generate_year(Period.of_year(year, period.timezone), annual_kwh, seed, profile)
+        for year in range(period.start.year, last_year + 1)
+    ]
+    origin_s, step_s = years[0].start_s, years[0].step_s
+    first, last = (period.start_s - origin_s) // step_s, -((origin_s - period.end_s) // step_s)
+    load_w = np.concatenate([year.values for year in years])[first:last]
+    if profile == "household":
+        return DetailedSignal(origin_s + first * step_s, step_s, load_w, "load", seed)
+    return Signal(origin_s + first * step_s, step_s, load_w)
+
+
+def _generate_year(year: Period, annual_kwh: float, seed: int, profile: str) -> Signal:
+    times = pd.date_range(year.start, year.end, freq=f"{_STEP_S}s", inclusive="left")
+    shape = _standard_profile(_BDEW_NAMES[profile], times)
+    scale = annual_kwh * WS_PER_KWH / (shape.sum() * _STEP_S)
+    if profile != "household":
+        return Signal(year.start_s, _STEP_S, scale * shape)
+    rng = np.random.default_rng([stream_key(seed, Stream.HABITS), year.start.year])
+    return refine_load(Signal(year.start_s, _STEP_S, scale * _one_house(shape, times, rng)), seed)
+
+
+def _standard_profile(name: str, times: pd.DatetimeIndex) -> Floats:
+    """demandlib reads the clock time off `times`, so the profile follows daylight saving time."""
+    from demandlib import bdew
+
+    with warnings.catch_warnings():
+        # demandlib 0.2 passes pandas an argument that pandas 3.1 deprecates. Users can do nothing about it.
+        warnings.filterwarnings("ignore", "The inplace keyword")
+        return getattr(bdew, name)(times).to_numpy(np.float64)
+
+
+def _one_house(average: Floats, times: pd.DatetimeIndex, rng: np.random.Generator) -> Floats:
+    """The average of many houses with the irregularity of a single one. Each month keeps its energy."""
+    standby = _STANDBY_SHARE * average.mean()
+    activity = sum(
+        spread * wander(rng, len(average), scale_s / _STEP_S) for scale_s, spread in _IRREGULARITY.items()
+    )
+    usual = average - standby
+    actual = usual * np.exp(activity)
+    month = times.month.to_numpy() - 1
+    return standby + actual * (np.bincount(month, usual) / np.bincount(month, actual))[month]

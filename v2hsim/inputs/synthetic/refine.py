@@ -1,0 +1,50 @@
+"""Synthetic one-second detail for coarse load and PV series. Each interval keeps its energy.
+
+The first stage makes values of about a minute, which are kept. The second adds the seconds whenever
+they are asked for. docs/refinement.md describes both and compares them with measurements.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Literal
+
+import numpy as np
+
+from v2hsim.inputs.synthetic.detail import DetailedSignal
+from v2hsim.inputs.synthetic.refine_appliances import Appliances, switch_appliances
+from v2hsim.inputs.synthetic.refine_clouds import Clouds, pass_clouds
+from v2hsim.timeline import Floats, Signal
+
+MINUTE_S = 60
+
+
+def refine_load(signal: Signal, seed: int, model: Appliances | None = None) -> Signal:
+    """A load in W, without gaps, with appliances switching inside its intervals."""
+    return _refine(signal, "load", seed, partial(switch_appliances, seed=seed, model=model or Appliances()))
+
+
+def refine_pv(signal: Signal, seed: int, model: Clouds | None = None) -> Signal:
+    """PV power in any unit, without gaps, with clouds passing inside its intervals."""
+    return _refine(signal, "pv", seed, partial(pass_clouds, seed=seed, model=model or Clouds()))
+
+
+def _refine(
+    signal: Signal, kind: Literal["load", "pv"], seed: int, first_stage: Callable[[Signal, int], Floats]
+) -> Signal:
+    if signal.step_s == 1 or not len(signal.values):
+        return signal
+    if not np.isfinite(signal.values).all():
+        raise ValueError("gaps must be filled before a signal is refined")
+    step_s = _step_near_a_minute_s(signal.step_s)
+    values = signal.values
+    if step_s < signal.step_s:
+        # A negative interval, such as an inverter's draw at night, is held as it is.
+        values = first_stage(Signal(signal.start_s, signal.step_s, np.maximum(signal.values, 0.0)), step_s)
+        values += np.repeat(np.minimum(signal.values, 0.0), signal.step_s // step_s)
+    return DetailedSignal(signal.start_s, step_s, values, kind, seed)
+
+
+def _step_near_a_minute_s(coarse_s: int) -> int:
+    """A divisor of `coarse_s`, because energy can only be kept if no value straddles two intervals."""
+    divisors = [step_s for step_s in range(1, 3 * MINUTE_S) if coarse_s % step_s == 0]
+    return min(divisors, key=lambda step_s: max(step_s / MINUTE_S, MINUTE_S / step_s))
