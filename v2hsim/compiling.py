@@ -13,6 +13,7 @@ import numba
 import numpy as np
 import platformdirs
 from numba.core import event
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,8 +22,8 @@ _IMPORT = re.compile(r"^from v2hsim([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE
 
 
 def compiled(function: Function) -> Function:
-    """A piece of compiled code. It is inlined into its callers, so small functions cost nothing."""
-    return cast(Function, numba.njit(function, error_model="numpy", forceinline=True))
+    """A function that kernels compile into themselves, at no cost per call. To Python it stays as it is."""
+    return register_jitable(error_model="numpy", forceinline=True)(function)
 
 
 def kernel(function: Function) -> Function:
@@ -46,9 +47,7 @@ class Record:
     dtype: ClassVar[np.dtype]
 
     def __init_subclass__(cls) -> None:
-        hints = {name: kind for name, kind in get_type_hints(cls).items() if name != "dtype"}
-        fields = [(name, kind.dtype if issubclass(kind, Record) else kind) for name, kind in hints.items()]
-        cls.dtype = np.dtype(fields, align=True)
+        cls.dtype = _dtype(cls)
 
     @classmethod
     def zeros(cls, *shape: int) -> Any:
@@ -64,16 +63,17 @@ class Record:
         return cast(Self, record)
 
 
-def as_records(rows: Sequence[Any]) -> Any:
+def as_records(rows: Sequence[Any], kind: type) -> Any:
     """Nested named tuples as an array of records with the same names, which numba takes much faster."""
-    return np.array(list(rows), _dtype(type(rows[0])))
+    return np.array(list(rows), _dtype(kind))
 
 
 @cache
 def _dtype(kind: type) -> np.dtype:
-    if not issubclass(kind, tuple):
+    if not issubclass(kind, tuple | Record):
         return np.dtype(kind)
-    return np.dtype([(name, _dtype(field)) for name, field in get_type_hints(kind).items()], align=True)
+    fields = [(name, _dtype(field)) for name, field in get_type_hints(kind).items() if name != "dtype"]
+    return np.dtype(fields, align=True)
 
 
 @cache

@@ -1,6 +1,7 @@
 """Time as the simulator sees it: whole Unix seconds, periods, and series with an even step."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -53,6 +54,13 @@ class Period:
     @property
     def days(self) -> float:
         return (self.end_s - self.start_s) / DAY_S
+
+    @cached_property
+    def month_edges_s(self) -> list[int]:
+        """The start, the start of each later calendar month within the period, and the end."""
+        firsts = pd.date_range(self.start.tz_localize(None).normalize(), self.end.tz_localize(None), freq="MS")
+        local = firsts.tz_localize(self.timezone, ambiguous=np.ones(len(firsts), bool), nonexistent="shift_forward")
+        return [self.start_s, *(s for s in to_seconds(local).tolist() if self.start_s < s < self.end_s), self.end_s]
 
     def __str__(self) -> str:
         return f"{self.start:%Y-%m-%d %H:%M} to {self.end:%Y-%m-%d %H:%M}"

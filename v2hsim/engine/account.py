@@ -1,0 +1,35 @@
+"""What a run leaves behind. KPIs, costs and figures read this and never the engine."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from v2hsim.engine.ledger import COUNTS, Ledger, SupplyLedger
+from v2hsim.timeline import WS_PER_KWH, Floats
+
+_ENTRIES = (*(SupplyLedger.dtype.names or ()), *(Ledger.dtype.names or ()))
+COLUMNS = tuple(name if name in COUNTS else f"{name}_kwh" for name in _ENTRIES)
+_UNITS = np.array([1.0 if name in COUNTS else WS_PER_KWH for name in _ENTRIES])
+
+
+@dataclass(frozen=True, eq=False)
+class Account:
+    """A run's ledger by month, and its stored energies at the start and the end."""
+
+    monthly: Floats
+    """A row for each calendar month that the period touches, and a column for each of `COLUMNS`."""
+    vehicle_start_kwh: float
+    vehicle_end_kwh: float
+    battery_start_kwh: float
+    battery_end_kwh: float
+
+    @cached_property
+    def totals(self) -> dict[str, float]:
+        return dict(zip(COLUMNS, self.monthly.sum(axis=0).tolist(), strict=True))
+
+
+def in_kwh(supply_ledgers: np.ndarray, ledgers: np.ndarray) -> Floats:
+    """The engine's monthly records as `Account.monthly`."""
+    parts = [np.ascontiguousarray(part).view(float).reshape(len(part), -1) for part in (supply_ledgers, ledgers)]
+    return np.hstack(parts) / _UNITS

@@ -1,0 +1,101 @@
+"""The ledger: every flow and every loss by name. The engine sums them in Ws."""
+
+from v2hsim.compiling import Record, compiled
+
+
+class SupplyLedger(Record):
+    """What does not depend on the stores."""
+
+    pv_dc: float
+    pv_ac: float
+    load: float
+    loss_inverter_clipping: float
+    loss_inverter_conversion: float
+    loss_inverter_standby: float
+    loss_peripherals: float
+
+
+class Ledger(Record):
+    """What does. `house` is the load with the peripherals and the inverter's standby."""
+
+    pv_to_house: float
+    pv_to_wallbox: float
+    pv_to_battery: float
+    pv_to_grid: float
+    wallbox_to_house: float
+    wallbox_to_battery: float
+    wallbox_to_grid: float
+    battery_to_house: float
+    battery_to_wallbox: float
+    battery_to_grid: float
+    grid_to_house: float
+    grid_to_wallbox: float
+    grid_to_battery: float
+
+    loss_wallbox_charging: float
+    loss_wallbox_discharging: float
+    loss_wallbox_standby: float
+    loss_vehicle_draw: float
+    loss_vehicle_cells: float
+    loss_public_charging: float
+    loss_battery_charging: float
+    loss_battery_discharging: float
+    loss_battery_standby: float
+    loss_battery_cells: float
+
+    driving: float
+    public_charge: float
+    emergency_charge: float
+
+    trips: float
+    short_trips: float
+    home_s: float
+
+
+COUNTS = ("trips", "short_trips", "home_s")
+"""The entries that are not energies."""
+
+
+@compiled
+def _serve(supply_w: float, demand_w: float) -> tuple[float, float, float]:
+    """What flows, and what is then left of supply and of demand."""
+    flow_w = min(supply_w, demand_w)
+    return flow_w, supply_w - flow_w, demand_w - flow_w
+
+
+@compiled
+def book_flows(ledger: Ledger, pv_w: float, house_w: float, wallbox_w: float, battery_w: float) -> None:
+    """Assign one second's AC powers to the flows between the devices.
+
+    PV serves house, wallbox and battery in that order. A discharging store serves the house and then
+    the other store. The grid takes or covers the rest.
+    """
+    wallbox_in_w, wallbox_out_w = max(wallbox_w, 0.0), max(-wallbox_w, 0.0)
+    battery_in_w, battery_out_w = max(battery_w, 0.0), max(-battery_w, 0.0)
+
+    flow_w, pv_w, house_w = _serve(pv_w, house_w)
+    ledger.pv_to_house += flow_w
+    flow_w, pv_w, wallbox_in_w = _serve(pv_w, wallbox_in_w)
+    ledger.pv_to_wallbox += flow_w
+
+    if battery_w > 0:
+        flow_w, pv_w, battery_in_w = _serve(pv_w, battery_in_w)
+        ledger.pv_to_battery += flow_w
+    elif battery_w < 0:
+        flow_w, battery_out_w, house_w = _serve(battery_out_w, house_w)
+        ledger.battery_to_house += flow_w
+        flow_w, battery_out_w, wallbox_in_w = _serve(battery_out_w, wallbox_in_w)
+        ledger.battery_to_wallbox += flow_w
+        ledger.battery_to_grid += battery_out_w
+
+    if wallbox_w < 0:
+        flow_w, wallbox_out_w, house_w = _serve(wallbox_out_w, house_w)
+        ledger.wallbox_to_house += flow_w
+        flow_w, wallbox_out_w, battery_in_w = _serve(wallbox_out_w, battery_in_w)
+        ledger.wallbox_to_battery += flow_w
+        ledger.wallbox_to_grid += wallbox_out_w
+
+    ledger.pv_to_grid += pv_w
+    ledger.grid_to_house += house_w
+    ledger.grid_to_wallbox += wallbox_in_w
+    ledger.grid_to_battery += battery_in_w

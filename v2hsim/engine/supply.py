@@ -1,0 +1,72 @@
+"""The part of the house that no store affects: PV behind its inverter, and the load."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from v2hsim.compiling import as_records, kernel
+from v2hsim.engine.ledger import SupplyLedger
+from v2hsim.engine.step import LEAD_S, Window
+from v2hsim.inverter import Inverter, InverterPower, invert
+from v2hsim.timeline import Floats, Period, Signal
+
+
+@dataclass(frozen=True)
+class Supply:
+    """PV and load over a period. Runs with equal supplies share the work of computing it."""
+
+    period: Period
+    load: Signal
+    load_scale: float
+    peripherals_w: float
+    pv: Signal | None
+    pv_scale: float
+    inverter: Inverter | None
+    """None if the PV series is AC already."""
+
+    def window(self, start_s: int, end_s: int) -> tuple[Window, SupplyLedger]:
+        """The powers from `start_s` to `end_s` and their sums. Before the period, all is 0."""
+        first_s = max(start_s - LEAD_S, self.period.start_s)
+        load_w = self.load.seconds(first_s, end_s)
+        pv_w = self.pv.seconds(first_s, end_s) if self.pv else np.zeros_like(load_w)
+        window = Window(start_s, end_s, *np.empty((2, LEAD_S + end_s - start_s)))
+        inverters = as_records([self.inverter] if self.inverter else [], Inverter)
+        ledgers = SupplyLedger.zeros(2)
+        _fill(window, pv_w, self.pv_scale, load_w, self.load_scale, self.peripherals_w, inverters, ledgers)
+        return window, ledgers[1]
+
+
+@kernel
+def _fill(
+    window: Window,
+    pv: Floats,
+    pv_scale: float,
+    load: Floats,
+    load_scale: float,
+    peripherals_w: float,
+    inverters: Any,
+    ledgers: Any,
+) -> None:
+    """Fill the window. Its lead is booked apart, to `ledgers[0]`."""
+    missing = len(window.pv_w) - len(load)
+    window.pv_w[:missing] = 0.0
+    window.house_w[:missing] = 0.0
+    for i in range(missing, len(window.pv_w)):
+        pv_w, load_w = pv[i - missing] * pv_scale, load[i - missing] * load_scale
+        source_w = max(pv_w, 0.0)
+        if len(inverters):
+            out = invert(inverters[0], source_w)
+        else:
+            out = InverterPower(source_w, source_w - pv_w, 0.0, 0.0)
+        window.pv_w[i] = out.ac_w
+        window.house_w[i] = load_w + peripherals_w + out.standby_w
+
+        ledger = ledgers[int(i >= LEAD_S)]
+        ledger.pv_dc += source_w
+        ledger.pv_ac += out.ac_w
+        ledger.load += load_w
+        ledger.loss_inverter_clipping += out.clipping_loss_w
+        ledger.loss_inverter_conversion += out.conversion_loss_w
+        ledger.loss_inverter_standby += out.standby_w
+        ledger.loss_peripherals += peripherals_w

@@ -1,0 +1,40 @@
+"""The inputs of one run, on one calendar."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from v2hsim.mobility import Trips
+from v2hsim.timeline import Period, Signal
+
+PvQuantity = Literal["pv_dc_w_per_kwp", "pv_dc_w", "pv_ac_w"]
+
+
+class Origin(NamedTuple):
+    """Where one input came from, and what the user should know about it."""
+
+    kind: str
+    name: str
+    synthetic: bool
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """Every series covers `period`. Runs share the series, and never change them."""
+
+    period: Period
+    load: Signal
+    load_scale: float
+    pv: Signal | None
+    pv_quantity: PvQuantity
+    prices: Signal | None
+    trips: Trips | None
+    origins: tuple[Origin, ...]
+
+    @property
+    def synthetic(self) -> list[str]:
+        return [origin.kind for origin in self.origins if origin.synthetic]
+
+    @property
+    def notes(self) -> list[str]:
+        return [f"{origin.kind}: {note}" for origin in self.origins for note in origin.notes]

@@ -1,0 +1,72 @@
+"""The five loss mechanisms of Salehi (2024, section 3.2). Each is switched off through its parameters."""
+
+import math
+
+from v2hsim.battery import Battery
+from v2hsim.cells import Cells
+from v2hsim.control import Controller
+from v2hsim.converter import NO_LOSS, Converter
+from v2hsim.inverter import Inverter
+from v2hsim.parameters import Section
+from v2hsim.vehicle import Vehicle
+from v2hsim.wallbox import Wallbox
+
+
+class Mechanisms(Section):
+    """Switches for the loss mechanisms. With all five off, the system is lossless."""
+
+    sizing: bool = True
+    """The ratings of inverter, wallbox and battery. Charging at full power keeps its power either way."""
+    conversion: bool = True
+    """The loss curves, and the efficiencies of the cells and of public charging."""
+    control: bool = True
+    """Dead time, settling, offset, minimum powers and DC set-point control."""
+    standby: bool = True
+    """The standby of inverter, wallbox and battery, and the peripherals."""
+    vehicle_draw: bool = True
+    """The car's own draw."""
+
+    def inverter(self, inverter: Inverter) -> Inverter:
+        if not self.sizing:
+            inverter = inverter._replace(input_limit_w=math.inf, output_limit_w=math.inf)
+        if not self.conversion:
+            inverter = inverter._replace(curve=NO_LOSS)
+        return inverter._replace(standby_w=inverter.standby_w * self.standby)
+
+    def wallbox(self, wallbox: Wallbox) -> Wallbox:
+        return wallbox._replace(
+            converter=self._converter(wallbox.converter),
+            dc_control=wallbox.dc_control._replace(active=wallbox.dc_control.active and self.control),
+            standby_w=wallbox.standby_w * self.standby,
+        )
+
+    def vehicle(self, vehicle: Vehicle) -> Vehicle:
+        return vehicle._replace(cells=self._cells(vehicle.cells), awake_w=vehicle.awake_w * self.vehicle_draw)
+
+    def battery(self, battery: Battery) -> Battery:
+        return battery._replace(
+            converter=self._converter(battery.converter),
+            cells=self._cells(battery.cells),
+            standby_w=battery.standby_w * self.standby,
+        )
+
+    def controller(self, controller: Controller) -> Controller:
+        if self.control:
+            return controller
+        return controller._replace(dead_time_s=0, settling_gain=1.0, offset_w=0.0)
+
+    def _cells(self, cells: Cells) -> Cells:
+        return cells if self.conversion else Cells.of(1.0)
+
+    def _converter(self, converter: Converter) -> Converter:
+        if not self.sizing:
+            # A rating of 0 says that the device cannot work in that direction at all.
+            converter = converter._replace(
+                charge_limit_w=converter.charge_limit_w and math.inf,
+                discharge_limit_w=converter.discharge_limit_w and math.inf,
+            )
+        if not self.conversion:
+            converter = converter._replace(charge_curve=NO_LOSS, discharge_curve=NO_LOSS)
+        if not self.control:
+            converter = converter._replace(min_charge_w=0.0, min_discharge_w=0.0)
+        return converter

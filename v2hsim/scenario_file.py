@@ -1,0 +1,116 @@
+"""Scenarios as TOML: reading a file or a `KEY=VALUE`, and writing a file to start from."""
+
+import json
+import textwrap
+import tomllib
+from collections.abc import Iterator
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from charset_normalizer import from_bytes
+
+from v2hsim.errors import InputError
+from v2hsim.parameters import Section
+from v2hsim.scenario import KEYS, Scenario, dotted
+
+NO_CAR = "none"
+
+
+def read_scenario(path: str | Path) -> Scenario:
+    """The scenario in a TOML file. Paths in it are taken relative to that file."""
+    path = Path(path)
+    try:
+        settings = dict(dotted(tomllib.loads(_text(path.read_bytes()))))
+        for key, value in settings.items():
+            if key.endswith(".file") and isinstance(value, str) and value not in ("", NO_CAR):
+                settings[key] = str(path.parent / Path(value).expanduser())
+        return Scenario().with_settings(settings)
+    except OSError as error:
+        raise InputError(
+            f"{path}: {error.strerror}. Check the path, or write a scenario with `v2hsim init`."
+        ) from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{path} is not valid TOML: {error}. Write key = value, with a decimal point in numbers, "
+            "straight quotes around text, and / in paths."
+        ) from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _text(content: bytes) -> str:
+    try:
+        text = content.decode("utf-8-sig")
+        if "\0" in text:
+            raise UnicodeError
+    except UnicodeError:
+        match = from_bytes(content, cp_isolation=["utf_16", "utf_16_le", "utf_16_be", "utf_32"]).best()
+        text = str(match) if match else content.decode("cp1252", errors="replace")
+    if not text.strip():
+        raise InputError("the file is empty. Write one to start from with `v2hsim init`.")
+    return "\n".join(text.splitlines())
+
+
+def parse_value(text: str) -> Any:
+    """A value as in TOML. A bare word is a string."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return text.strip()
+
+
+def split_setting(text: str) -> tuple[str, str]:
+    """The two sides of `KEY=VALUE`."""
+    key, equals, value = text.partition("=")
+    if not equals or not value.strip():
+        raise InputError(f"{text!r} gives no value. Write it as in battery.capacity_kwh=10.")
+    return key.strip(), value
+
+
+def to_toml(value: Any) -> str:
+    """A parameter's value as it is written in a scenario."""
+    if isinstance(value, Section):
+        return "{ " + ", ".join(f"{name} = {to_toml(item)}" for name, item in value) + " }"
+    if isinstance(value, tuple | list):
+        return f"[{', '.join(map(to_toml, value))}]"
+    return f"{value:.12g}" if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
+
+
+def tables() -> Iterator[tuple[str, Section, list[str]]]:
+    """Each TOML table of a scenario: its name, its defaults, and its keys."""
+    for table, keys in groupby(KEYS, lambda key: key.rpartition(".")[0]):
+        section: Any = Scenario()
+        for name in table.split("."):
+            section = getattr(section, name)
+        yield table, section, list(keys)
+
+
+def meaning(key: str) -> str:
+    return " ".join((KEYS[key].description or "").split())
+
+
+def template() -> str:
+    """A scenario file that shows every key with its default, commented out."""
+    lines = [
+        "# A V2Hsim scenario. To change a value, remove the # before its key.",
+        "# Paths are relative to this file. Whatever has no file is taken from the built-in example.",
+    ]
+    for table, section, keys in tables():
+        lines += ["", f"[{table}]"]
+        if table.startswith("inputs."):
+            kind = table.removeprefix("inputs.")
+            lines += _comment(type(Scenario().inputs).model_fields[kind].description or "")
+            lines.append(f'# file = "{kind}.csv"')
+            keys = keys[1:] if kind == "load" else []
+        for key in keys:
+            name = key.rpartition(".")[2]
+            value = getattr(section, name)
+            lines += _comment(meaning(key) if value is not None else f"{name}: {meaning(key)}")
+            if value is not None:
+                lines.append(f"# {name} = {to_toml(value)}")
+    return "\n".join(lines) + "\n"
+
+
+def _comment(text: str) -> list[str]:
+    return textwrap.wrap(text, 100, initial_indent="## ", subsequent_indent="## ")
