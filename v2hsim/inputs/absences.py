@@ -1,0 +1,27 @@
+"""Absences as rows of departure and arrival in seconds: keeping them apart and in order."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from v2hsim.timeline import Period, Seconds
+
+
+def overlapping(absences_s: Seconds, taken_s: Seconds) -> NDArray[np.bool_]:
+    """Which absences overlap one of `taken_s`. Those may come in any order."""
+    begun = np.searchsorted(np.sort(taken_s[:, 0]), absences_s[:, 1], side="left")
+    ended = np.searchsorted(np.sort(taken_s[:, 1]), absences_s[:, 0], side="right")
+    return begun > ended
+
+
+def touching(absences_s: Seconds, period: Period) -> NDArray[np.bool_]:
+    """Which absences lie in the period, wholly or in part."""
+    return (absences_s[:, 1] > period.start_s) & (absences_s[:, 0] < period.end_s)
+
+
+def untangled(absences_s: Seconds) -> Seconds:
+    """Each time put off as far as needed for every absence to last a second and to follow the one before.
+
+    A clock change can squeeze or swap times that were in order by the clock.
+    """
+    earliest_s = (np.arange(absences_s.size) + 1) // 2
+    return (np.maximum.accumulate(absences_s.ravel() - earliest_s) + earliest_s).reshape(-1, 2)
