@@ -1,0 +1,55 @@
+"""`v2hsim profiles`: synthetic mobility profiles."""
+
+from pathlib import Path
+
+import click
+
+from v2hsim.errors import InputError
+
+
+@click.group()
+def profiles() -> None:
+    """Make synthetic mobility profiles."""
+
+
+@profiles.command(context_settings={"show_default": True})
+@click.option("--household", type=click.Choice(["family", "retiree"]), default="family", help="Whose habits.")
+@click.option("--count", type=click.IntRange(1, 100_000), default=1, help="Number of profiles.")
+@click.option("--seed", type=click.IntRange(min=0), default=0, help="The same seed gives the same profiles.")
+@click.option("--annual-km", type=float, help="Distance of every profile.  [default: varies by household]")
+@click.option("--year", type=click.IntRange(1980, 2200), default=2025, help="Calendar year of the trips.")
+@click.option("--timezone", default="Europe/Berlin", help="The zone whose clock the households live by.")
+@click.option(
+    "--out", type=click.Path(file_okay=False, path_type=Path), required=True, help="Folder to fill."
+)
+@click.option("--overwrite", is_flag=True, help="Replace files of the same names.")
+def generate(
+    household: str,
+    count: int,
+    seed: int,
+    annual_km: float | None,
+    year: int,
+    timezone: str,
+    out: Path,
+    overwrite: bool,
+) -> None:
+    """Write a year of synthetic trips for each of several households, large and midsize cars in turn."""
+    from pydantic import ValidationError
+
+    from v2hsim.inputs.settings import Site
+    from v2hsim.inputs.synthetic.mobility_settings import Mobility
+    from v2hsim.inputs.synthetic.trip_files import write_profiles
+    from v2hsim.timeline import Period
+
+    try:
+        settings = Mobility.model_validate({"household": household, "annual_km": annual_km})
+        period = Period.of_year(year, Site(timezone=timezone).timezone)
+    except ValidationError as error:
+        problem = error.errors()[0]
+        option = "--" + str(problem["loc"][0]).replace("_", "-")
+        raise InputError(
+            f"{option} {problem['input']}: {problem['msg'].removeprefix('Value error, ')}"
+        ) from None
+    paths = write_profiles(settings, period, out, count=count, seed=seed, overwrite=overwrite)
+    written = str(paths[0]) if count == 1 else f"{paths[0]} to {paths[-1].name}"
+    click.echo(f"Wrote synthetic {household} trips for {year}: {written}")

@@ -1,0 +1,172 @@
+"""The habits of synthetic households: what is common to a kind, and what sets one household apart.
+
+The figures are assumptions, calibrated so that the means of 50 households meet Salehi (2024), table 2.2.
+"""
+
+from dataclasses import dataclass, replace
+from math import isqrt
+from typing import NamedTuple
+
+import numpy as np
+
+Week = tuple[float, ...]
+"""The chance of an outing on each day from Monday to Sunday."""
+
+
+@dataclass(frozen=True)
+class Outing:
+    """A reason to leave and to be back within the day. Distances are there and back."""
+
+    chance: Week
+    departure_h: float
+    departure_spread_h: float
+    duration_h: float
+    distance_km: float
+    variation: float = 0.4
+    """Of duration and distance from one time to the next, as the deviation of their logarithm."""
+
+
+@dataclass(frozen=True)
+class Stay:
+    """A reason to be away overnight."""
+
+    share: float
+    """Of the nights that the household spends away."""
+    nights: tuple[int, int]
+    """The fewest and the most."""
+    distance_km: float
+    weekdays: Week
+    """How likely it begins on each day of the week, in any scale."""
+    months: tuple[float, ...]
+    """How likely it begins in each month, in any scale."""
+
+
+@dataclass(frozen=True)
+class Habits:
+    """What a household does with its car. Where two plans collide, the one named first wins."""
+
+    annual_km: float
+    nights_away: float
+    stays: tuple[Stay, ...]
+    commute: Outing | None
+    outings: tuple[Outing, ...]
+
+
+def _week(weekday: float, saturday: float, sunday: float) -> Week:
+    return (*[weekday] * 5, saturday, sunday)
+
+
+_ALL_YEAR = (2, 2, 3, 4, 4, 4, 4, 4, 4, 3, 2, 3)
+_SCHOOL_HOLIDAYS = (0, 1, 0, 2, 1, 1, 8, 8, 0, 2, 0, 0)
+_MILD_SEASON = (2, 2, 3, 4, 5, 5, 3, 3, 5, 4, 2, 1)
+
+_AVERAGE = {
+    "family": Habits(
+        annual_km=15_100,
+        nights_away=36.5,
+        stays=(
+            Stay(0.6, (6, 14), 700, _week(1, 12, 3), _SCHOOL_HOLIDAYS),
+            Stay(0.4, (1, 2), 190, (0, 0, 0, 0, 1, 1, 0), _ALL_YEAR),
+        ),
+        commute=Outing(_week(0.95, 0, 0), 7.4, 0.2, 8.3, 40, variation=0.07),
+        outings=(
+            Outing(_week(0.01, 0.14, 0.2), 10.2, 1.2, 7.0, 110),  # a day out
+            Outing(_week(0.06, 0.3, 0.05), 18.9, 0.7, 3.3, 20),  # an evening out
+            Outing(_week(0.3, 0.75, 0.1), 10.0, 1.0, 1.5, 11),  # shopping
+            Outing(_week(0.35, 0.35, 0.4), 15.6, 1.3, 2.0, 15),  # children, visits
+        ),
+    ),
+    "retiree": Habits(
+        annual_km=9_400,
+        nights_away=97,
+        stays=(
+            Stay(0.72, (9, 28), 520, _week(1, 1, 1), _MILD_SEASON),
+            Stay(0.28, (2, 6), 160, _week(1, 1, 1), _ALL_YEAR),
+        ),
+        commute=None,
+        outings=(
+            Outing(_week(0.02, 0.04, 0.08), 10.0, 0.9, 6.0, 90),  # a day out
+            Outing(_week(0.03, 0.1, 0.02), 18.3, 0.6, 2.8, 18),  # an evening out
+            Outing(_week(0.36, 0.4, 0.05), 9.8, 0.8, 1.1, 12),  # shopping, the doctor
+            Outing(_week(0.12, 0.12, 0.2), 14.7, 0.9, 1.9, 20),  # visits
+        ),
+    ),
+}
+
+
+class _Ranks(NamedTuple):
+    """Where a household stands among its kind, each from 0 to 1."""
+
+    activity: float
+    travel: float
+    distance: float
+    working_hours: float
+
+
+def habits(household: str, seed: int, index: int, random: np.random.Generator) -> Habits:
+    """The habits of one household. What moves the means follows its ranks; the rest is drawn."""
+    average = _AVERAGE[household]
+    ranks = _ranks(seed, index)
+    # Those who are out more also drive more. Every factor averages 1; that of distance leans to the right.
+    habit_factor = _around_one(ranks.activity, 0.22) * _around_one(ranks.travel, 0.15)
+    distance_factor = 0.62 + 0.6 * ranks.distance + 0.4 * ranks.distance**4
+    outing_factor = 1.0 if average.commute else _around_one(ranks.activity, 0.6)
+    return replace(
+        average,
+        annual_km=average.annual_km * habit_factor * distance_factor,
+        nights_away=average.nights_away * _around_one(ranks.travel, 0.7),
+        commute=average.commute and _own_commute(average.commute, ranks, random),
+        outings=(
+            _weekly_appointment(random),
+            *(_own_outing(outing, outing_factor, random) for outing in average.outings),
+        ),
+    )
+
+
+def _ranks(seed: int, index: int) -> _Ranks:
+    """A Kronecker sequence: any run of indices spreads evenly, where random draws would clump.
+
+    So a few dozen households already have the means of their kind, and none depends on how many there
+    are. The seed moves the sequence's start; seed 0 starts it in the middle of every rank.
+    """
+    one = 2**64
+
+    def turn(steps: int, prime: int) -> int:
+        return steps * isqrt(prime * one**2)
+
+    # Square roots of different primes never fall into step. Whole numbers keep large seeds exact.
+    pairs = ((2, 19), (3, 23), (13, 29), (11, 31))
+    return _Ranks(*((one // 2 + turn(index, a) + turn(seed, b)) % one / one for a, b in pairs))
+
+
+def _around_one(rank: float, spread: float) -> float:
+    return 1 + spread * (2 * rank - 1)
+
+
+def _own_commute(average: Outing, ranks: _Ranks, random: np.random.Generator) -> Outing:
+    """From two days a week at the workplace to five, and from part time to long hours."""
+    days = min(1.9 + 3.7 * ranks.activity, 5)
+    attendance = random.permutation(np.clip(days - np.arange(5), 0, 1))
+    return replace(
+        average,
+        chance=tuple(np.append(attendance, [0, 0]) * average.chance),
+        departure_h=random.normal(average.departure_h, 0.6),
+        duration_h=average.duration_h * (1.2 - 0.6 * (1 - ranks.working_hours) ** 2),
+        distance_km=average.distance_km * (0.4 + 1.2 * ranks.distance),
+    )
+
+
+def _own_outing(average: Outing, factor: float, random: np.random.Generator) -> Outing:
+    """With favourite days and hours of its own."""
+    return replace(
+        average,
+        chance=tuple(factor * np.array(average.chance) * random.uniform(0.3, 1.7, 7)),
+        departure_h=random.normal(average.departure_h, 0.5),
+    )
+
+
+def _weekly_appointment(random: np.random.Generator) -> Outing:
+    """Sport, a choir or a club: the same evening nearly every week."""
+    chance = np.zeros(7)
+    chance[random.integers(5)] = 0.8
+    return Outing(tuple(chance), random.uniform(17.5, 19.5), 0.05, 2.0, random.uniform(6, 24), variation=0.08)

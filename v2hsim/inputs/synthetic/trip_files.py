@@ -1,0 +1,29 @@
+"""A folder of synthetic trip files."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from v2hsim.errors import InputError
+from v2hsim.inputs.synthetic.mobility_settings import Mobility
+from v2hsim.inputs.synthetic.trips import generate_trips, trips_frame
+from v2hsim.timeline import Period
+
+
+def write_profiles(
+    settings: Mobility, period: Period, folder: Path, *, count: int, seed: int, overwrite: bool = False
+) -> list[Path]:
+    """Write `count` profiles, named like family_001.csv. If one is in the way, none is written."""
+    paths = [folder / f"{settings.household}_{number:03}.csv" for number in range(1, count + 1)]
+    try:
+        if not overwrite and (taken := next(filter(Path.exists, paths), None)):
+            raise InputError(f"{taken} exists. Choose another folder, or replace it with --overwrite.")
+        folder.mkdir(parents=True, exist_ok=True)
+        for index, path in enumerate(paths):
+            frame = trips_frame(generate_trips(settings, period, seed=seed, index=index), period.timezone)
+            for column in ("departure", "arrival"):
+                frame[column] = frame[column].map(pd.Timestamp.isoformat)
+            frame.to_csv(path, index=False, lineterminator="\n")
+    except OSError as error:
+        raise InputError(f"Cannot write to {folder}: {error.strerror}. Choose another folder.") from None
+    return paths

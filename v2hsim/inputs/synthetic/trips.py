@@ -1,0 +1,131 @@
+"""Synthetic trips for any period: from a household's habits or a weekly routine, with their energy."""
+
+from dataclasses import replace
+from functools import cache
+from zlib import crc32
+
+import numpy as np
+import pandas as pd
+
+from v2hsim.errors import InputError, suggestion
+from v2hsim.inputs.absences import touching, untangled
+from v2hsim.inputs.laying import lay_signal
+from v2hsim.inputs.reference_year import POTSDAM, reference_temperature_c
+from v2hsim.inputs.synthetic.mobility_diary import Diary, draw_year
+from v2hsim.inputs.synthetic.mobility_habits import habits
+from v2hsim.inputs.synthetic.mobility_settings import Mobility
+from v2hsim.inputs.synthetic.routine import parse_routine
+from v2hsim.inputs.wall_clock import from_wall_s, to_wall_s
+from v2hsim.mobility import Trips
+from v2hsim.timeline import DAY_S, Floats, Period, Seconds, Signal, to_times
+
+_VEHICLES_IN_TURN = ("large", "midsize")
+_WEEK_S = 7 * DAY_S
+_FIRST_MONDAY_S = 4 * DAY_S  # 5 January 1970
+_DRIVING_HOURS = slice(7, 20)
+
+
+def generate_trips(
+    settings: Mobility,
+    period: Period,
+    *,
+    seed: int,
+    index: int = 0,
+    vehicle: str | None = None,
+    consumption_kwh_per_100km: float | None = None,
+    temp_air_c: Signal | None = None,
+) -> Trips:
+    """The trips of household number `index` that touch `period`.
+
+    The consumption is the annual mean in Potsdam's climate, which is also the default for `temp_air_c`.
+    """
+    from v2hsim.vehicle import PRESETS
+
+    if seed < 0 or index < 0:
+        raise InputError(f"The seed ({seed}) and the number of the profile ({index}) must not be negative.")
+    vehicle = vehicle or _VEHICLES_IN_TURN[index % 2]
+    if consumption_kwh_per_100km is None:
+        if vehicle not in PRESETS:
+            raise InputError(f"There is no vehicle preset {vehicle}. {suggestion(vehicle, PRESETS)}")
+        consumption_kwh_per_100km = PRESETS[vehicle].consumption_kwh_per_100km
+
+    diary = _routine(settings, period) if settings.routine else _habitual(settings, period, seed, index)
+    absences_s = untangled(from_wall_s(diary.wall_s.ravel(), period.timezone).reshape(-1, 2))
+    kept = touching(absences_s, period)
+    absences_s, distance_km = absences_s[kept], diary.distance_km[kept].round(2)
+    climate = _climate_factor(absences_s, period, temp_air_c)
+    return Trips(
+        departure_s=absences_s[:, 0].copy(),
+        arrival_s=absences_s[:, 1].copy(),
+        energy_kwh=(distance_km * consumption_kwh_per_100km / 100 * climate).round(3),
+        distance_km=distance_km,
+        vehicle=vehicle,
+        household="routine" if settings.routine else settings.household,
+        synthetic=True,
+    )
+
+
+def trips_frame(trips: Trips, timezone: str) -> pd.DataFrame:
+    """The columns of a trip file, with times in `timezone`. What the trips do not state is left out."""
+    columns = {
+        "departure": to_times(trips.departure_s, timezone),
+        "arrival": to_times(trips.arrival_s, timezone),
+        "energy_kwh": trips.energy_kwh,
+        "distance_km": trips.distance_km,
+        "vehicle": trips.vehicle,
+        "household": trips.household,
+        "source": "synthetic" if trips.synthetic else None,
+    }
+    return pd.DataFrame({name: values for name, values in columns.items() if values is not None})
+
+
+def consumption_factor(temp_air_c: Floats) -> Floats:
+    """Consumption relative to a mild day: heating adds 1 % per K below 15 °C, cooling 0.6 % above 20 °C."""
+    return 1 + 0.01 * np.maximum(15 - temp_air_c, 0) + 0.006 * np.maximum(temp_air_c - 20, 0)
+
+
+def _habitual(settings: Mobility, period: Period, seed: int, index: int) -> Diary:
+    """Each calendar year has its own random stream, so no trip depends on the period asked for."""
+    identity = (seed, crc32(settings.household.encode()), index)
+    own = habits(settings.household, seed, index, np.random.default_rng(identity))
+    if settings.annual_km is not None:
+        own = replace(own, annual_km=settings.annual_km)
+    # The last outing of a year may end in the next.
+    first_year = (period.start - pd.Timedelta(days=1)).year
+    last_year = (period.end - pd.Timedelta(seconds=1)).year
+    diaries = [
+        draw_year(own, year, np.random.default_rng((*identity, year)))
+        for year in range(first_year, last_year + 1)
+    ]
+    return Diary(*map(np.concatenate, zip(*diaries, strict=True)))
+
+
+def _routine(settings: Mobility, period: Period) -> Diary:
+    week = parse_routine(settings.routine)
+    start_s, end_s = to_wall_s(np.array([period.start_s, period.end_s]), period.timezone)
+    # From the week before, whose last trip may still be under way.
+    mondays_s = np.arange(start_s - (start_s - _FIRST_MONDAY_S) % _WEEK_S - _WEEK_S, end_s + DAY_S, _WEEK_S)
+    week_s = np.array([(trip.departure_s, trip.arrival_s) for trip in week])
+    return Diary(
+        (mondays_s[:, None, None] + week_s).reshape(-1, 2),
+        np.tile([trip.distance_km for trip in week], len(mondays_s)),
+    )
+
+
+def _climate_factor(absences_s: Seconds, period: Period, temp_air_c: Signal | None) -> Floats:
+    """Each trip's consumption relative to the annual mean. Half is driven on leaving, half on returning."""
+    around = Period(
+        int(absences_s.min(initial=period.start_s)),
+        int(absences_s.max(initial=period.end_s)) + 1,
+        period.timezone,
+    )
+    laid, _ = lay_signal(temp_air_c or reference_temperature_c(*POTSDAM), around, "The air temperature")
+    steps = ((absences_s - laid.start_s) // laid.step_s).clip(0, len(laid.values) - 1)
+    return consumption_factor(laid.values[steps]).mean(axis=1) / _mean_consumption_factor()
+
+
+@cache
+def _mean_consumption_factor() -> float:
+    """The cold and heat that a vehicle's stated consumption already includes (Salehi 2024, table 3.1)."""
+    hourly_c = reference_temperature_c(*POTSDAM).values.reshape(-1, 24)
+    return float(consumption_factor(hourly_c[:, _DRIVING_HOURS]).mean())
