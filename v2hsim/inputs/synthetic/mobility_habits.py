@@ -63,12 +63,12 @@ _MILD_SEASON = (2, 2, 3, 4, 5, 5, 3, 3, 5, 4, 2, 1)
 _AVERAGE = {
     "family": Habits(
         annual_km=15_100,
-        nights_away=36.5,
+        nights_away=38,
         stays=(
             Stay(0.6, (6, 14), 700, _week(1, 12, 3), _SCHOOL_HOLIDAYS),
             Stay(0.4, (1, 2), 190, (0, 0, 0, 0, 1, 1, 0), _ALL_YEAR),
         ),
-        commute=Outing(_week(0.95, 0, 0), 7.4, 0.2, 8.3, 40, variation=0.07),
+        commute=Outing(_week(0.95, 0, 0), 7.4, 0.2, 8.0, 40, variation=0.07),
         outings=(
             Outing(_week(0.01, 0.14, 0.2), 10.2, 1.2, 7.0, 110),  # a day out
             Outing(_week(0.06, 0.3, 0.05), 18.9, 0.7, 3.3, 20),  # an evening out
