@@ -18,9 +18,9 @@ SHORTEST_PULSE = 0.3
 """The least share of its interval for which a briefly used appliance runs."""
 LARGEST_PULSE_W = 2500.0
 """About what a socket delivers. A higher peak is not squeezed into still fewer seconds."""
-RAMP_S = 6
+RAMP_S = 4
 """The time that the edge of a cloud's shadow takes to cross a roof."""
-RAMP_SIZE = 1.0
+RAMP_SIZE = 1.65
 """The largest ramp, relative to how far the intervals nearby are from a straight line."""
 OVERSHOOT = 1.1
 """How far a second of PV may rise above the highest of its interval and the two next to it."""

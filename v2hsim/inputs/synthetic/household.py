@@ -15,10 +15,12 @@ _BDEW_NAMES = {"household": "H25", "business": "G25", "farm": "L25"}
 PROFILES = tuple(_BDEW_NAMES)
 
 _STEP_S = 900
-_STANDBY_SHARE = 0.15
+_STANDBY_SHARE = 0.22
 """The part of a household's mean load that is drawn whatever its people do."""
-_IRREGULARITY = {_STEP_S: 0.45, 2 * HOUR_S: 0.5, DAY_S: 0.25}
+_IRREGULARITY = {1200: 0.65, 2 * HOUR_S: 0.72, DAY_S: 0.15}
 """How far one house strays from the average of many: the spread of the logarithm, by time scale in s."""
+_BUSIEST = 3.0
+"""The largest such logarithm: a house has only so many appliances."""
 
 
 def generate_load(period: Period, annual_kwh: float, seed: int, profile: str = "household") -> Signal:
@@ -69,6 +71,6 @@ def _one_house(average: Floats, times: pd.DatetimeIndex, rng: np.random.Generato
         spread * wander(rng, len(average), scale_s / _STEP_S) for scale_s, spread in _IRREGULARITY.items()
     )
     usual = average - standby
-    actual = usual * np.exp(activity)
+    actual = usual * np.exp(np.minimum(activity, _BUSIEST))
     month = times.month.to_numpy() - 1
     return standby + actual * (np.bincount(month, usual) / np.bincount(month, actual))[month]

@@ -36,11 +36,11 @@ def _refine(
     if not np.isfinite(signal.values).all():
         raise ValueError("gaps must be filled before a signal is refined")
     step_s = _step_near_a_minute_s(signal.step_s)
-    values = signal.values
+    values = np.asarray(signal.values, np.float64)
     if step_s < signal.step_s:
         # A negative interval, such as an inverter's draw at night, is held as it is.
-        values = first_stage(Signal(signal.start_s, signal.step_s, np.maximum(signal.values, 0.0)), step_s)
-        values += np.repeat(np.minimum(signal.values, 0.0), signal.step_s // step_s)
+        held = np.repeat(np.minimum(values, 0), signal.step_s // step_s)
+        values = held + first_stage(Signal(signal.start_s, signal.step_s, np.maximum(values, 0)), step_s)
     return DetailedSignal(signal.start_s, step_s, values, kind, seed)
 
 

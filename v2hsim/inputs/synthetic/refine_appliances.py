@@ -16,51 +16,60 @@ from v2hsim.timeline import HOUR_S, Floats, Signal
 
 
 class Appliances(NamedTuple):
-    """The constants of the model. `scripts/refinement.py --calibrate` fits the last four."""
+    """The constants that `scripts/refinement.py --calibrate` fits."""
 
-    heater_w: float = 2200.0
-    """Ovens, washing machines, dishwashers."""
-    burst_w: float = 1000.0
-    """Microwaves, coffee machines, the thermostats of hobs and irons."""
-    small_w: float = 100.0
-    """Fridges, lights, screens, pumps."""
-    small_s: float = 600.0
-    heater_s: float = 600.0
-    burst_s: float = 90.0
-    switched_share: float = 0.3
+    heater_s: float = 250.0
+    """A typical run of the heating element of an oven, a washing machine or a kettle."""
+    burst_s: float = 140.0
+    """A typical run of a microwave, or of a hob or an iron on its thermostat."""
+    switched_share: float = 0.13
     """The part of a level that lasts for hours which is switched appliances all the same."""
-    least_rating: float = 1.2
-    """A heater's least rating, relative to the mean power left to explain: high peaks have large causes."""
+    least_rating: float = 2.8
+    """A heater's rating is at least this multiple of the mean power to explain."""
 
 
-SWITCHED_BASE_W = 1000.0
-"""Base load above this level is the sum of many consumers, whose switching evens out."""
-MOST_AT_ONCE = 4
-"""Where more than this many lesser appliances would have to run at once, they count as a larger one."""
+HEATER_W, BURST_W, SMALL_W = 2200.0, 1400.0, 100.0
+SMALL_S = 600.0
+LARGEST_HEATER_W = 11_000.0
+"""16 A on three phases."""
+SWITCHED_BASE_W = 2000.0
+"""No more of a lasting level is switched: the rest is steady, or so many consumers that they even out."""
+MOST_AT_ONCE = 10
+"""More appliances at once than this count as fewer and larger ones, which bounds the work for a factory."""
+
+
+class _Kind(NamedTuple):
+    power_w: float
+    run_s: float
+    least_rating: float
+    takes_the_rest: bool
 
 
 def switch_appliances(signal: Signal, step_s: int, seed: int, model: Appliances) -> Floats:
     """The load at `step_s`, which divides the signal's step. The signal must not be negative."""
-    rows_w = _base_load_w(signal, step_s, model.switched_share)
+    # The shorter the intervals, the more of the switching they already show.
+    hidden = np.sqrt(min(signal.step_s / HOUR_S, 1))
+    rows_w = _base_load_w(signal, step_s, hidden, model.switched_share)
     left_ws = np.maximum(signal.values - rows_w.mean(axis=1), 0) * signal.step_s
     load_w = rows_w.ravel()
-    kinds = np.array(
-        [
-            (model.heater_w, model.heater_s, model.least_rating),
-            (model.burst_w, model.burst_s, 1 / MOST_AT_ONCE),
-            (model.small_w, model.small_s, 1 / MOST_AT_ONCE),
-        ]
+    kinds = (
+        _Kind(HEATER_W, float(model.heater_s), float(model.least_rating), takes_the_rest=False),
+        _Kind(BURST_W, float(model.burst_s), 0.0, takes_the_rest=False),
+        _Kind(SMALL_W, SMALL_S, 0.0, takes_the_rest=True),
     )
     _spend(load_w, left_ws, kinds, signal.start_s, step_s, stream_key(seed, Stream.APPLIANCES))
     return load_w
 
 
-def _base_load_w(signal: Signal, step_s: int, hourly_switched_share: float) -> Floats:
+def _base_load_w(signal: Signal, step_s: int, hidden: float, switched_share: float) -> Floats:
     """A row for each interval, with no more than the interval's energy."""
     lasting_w = ndimage.grey_opening(signal.values, size=3, mode="nearest")
-    # The shorter the intervals, the more of the switching they already show.
-    switched_share = hourly_switched_share * np.sqrt(signal.step_s / HOUR_S)
-    level_w = lasting_w - switched_share * np.minimum(lasting_w, SWITCHED_BASE_W)
+    for_hours_w = ndimage.grey_opening(
+        lasting_w, size=max(3, 3 * HOUR_S // signal.step_s) | 1, mode="nearest"
+    )
+    # Cooking and washing last for an hour or two, but switch all the while.
+    switched_w = lasting_w - for_hours_w + switched_share * for_hours_w
+    level_w = lasting_w - hidden * np.minimum(switched_w, SWITCHED_BASE_W)
     count, parts = len(level_w), signal.step_s // step_s
     middles = (np.arange(count * parts) + 0.5) / parts - 0.5
     rows_w = np.interp(middles, np.arange(count), level_w).reshape(count, parts)
@@ -71,26 +80,33 @@ def _base_load_w(signal: Signal, step_s: int, hourly_switched_share: float) -> F
 
 
 @kernel
-def _spend(load_w: Floats, left_ws: Floats, kinds: Floats, start_s: int, step_s: int, key: int) -> None:
-    """Add runs to `load_w` until no interval has energy left.
-
-    `kinds` has a row of typical power, typical duration and least rating for each kind of appliance.
-    A kind is used until a run of it does not fit. The last kind takes whatever is left.
-    """
+def _spend(
+    load_w: Floats, left_ws: Floats, kinds: tuple[_Kind, ...], start_s: int, step_s: int, key: int
+) -> None:
+    """Add runs to `load_w` until no interval has energy left. A kind is used until a run does not fit."""
     parts = len(load_w) // len(left_ws)
     interval_s = parts * step_s
     for i in range(len(left_ws)):
         time_s, draw = start_s + i * interval_s, 0
-        for kind in range(len(kinds)):
-            typical_w = max(kinds[kind, 0], kinds[kind, 2] * left_ws[i] / interval_s)
+        for kind in kinds:
+            typical_w = _rating_w(kind, left_ws[i] / interval_s)
             while left_ws[i] > 0:
-                power_w = typical_w * _scatter(uniform(key, time_s, draw), 1.6)
-                run_s = kinds[kind, 1] * _scatter(uniform(key, time_s, draw + 1), 3.0)
+                power_w = typical_w * _scatter(uniform(key, time_s, draw), 1.4)
+                run_s = kind.run_s * _scatter(uniform(key, time_s, draw + 1), 3.0)
                 begin = (i + uniform(key, time_s, draw + 2)) * parts
                 draw += 3
-                if kind < len(kinds) - 1 and power_w * min(run_s, interval_s / 2) > left_ws[i]:
+                # On average a long run has half of the interval before it.
+                if not kind.takes_the_rest and power_w * min(run_s, interval_s / 2) > left_ws[i]:
                     break
                 _run(load_w, left_ws, power_w, begin, begin + run_s / step_s, step_s)
+
+
+@compiled
+def _rating_w(kind: _Kind, unexplained_w: float) -> float:
+    """High peaks have large causes."""
+    return max(
+        kind.power_w, min(kind.least_rating * unexplained_w, LARGEST_HEATER_W), unexplained_w / MOST_AT_ONCE
+    )
 
 
 @compiled

@@ -8,6 +8,7 @@ site nor the roof nor the unit needs to be known.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import ndimage
 
 from v2hsim.inputs.synthetic.refine_noise import Stream, stream_key, wander
@@ -15,26 +16,28 @@ from v2hsim.timeline import DAY_S, HOUR_S, Floats, Signal
 
 
 class Clouds(NamedTuple):
-    """The constants of the model. `scripts/refinement.py --calibrate` fits the last three."""
+    """The constants that `scripts/refinement.py --calibrate` fits."""
 
-    enhancement: float = 1.1
-    """Sunshine between clouds, relative to a clear sky: their edges reflect light onto the roof."""
-    shade: float = 0.2
-    """The diffuse light behind a cloud, relative to sunshine."""
-    layer_s: float = 900.0
-    """The time in which a closed layer thickens or thins."""
-    cumulus_s: float = 150.0
+    cumulus_s: float = 140.0
     """The time that a small cloud takes to pass."""
-    cumulus_contrast: float = 3.0
+    cumulus_contrast: float = 2.0
     """The spread in the log-odds of sunshine that broken clouds cause."""
-    layer_contrast: float = 0.7
+    layer_contrast: float = 1.0
     """The same for a closed layer."""
+    broken_roughness: float = 0.08
+    """The roughness of the series, relative to a clear sky's power, from which the sky is fully broken."""
 
 
+CLEAR_ROUGHNESS = 0.006
+"""Up to this roughness the sky is clear."""
+ENHANCEMENT = 0.15
+"""How much sunshine between clouds exceeds the best hourly means: their edges reflect light onto the roof."""
+SHADE = 0.2
+"""The diffuse light behind a cloud, relative to sunshine."""
+LAYER_S = 900.0
+"""The time in which a closed layer thickens or thins."""
 CLEAR_SKY_DAYS = 12
 """So many days before and after usually include a clear one, under much the same sun."""
-CLEAR_BEND, CLOUDY_BEND = 0.01, 0.04
-"""A clear-sky index that strays less from a straight line is a clear sky; one that strays more is not."""
 _PASSES = 4
 _TINY = 1e-9
 
@@ -48,21 +51,20 @@ def pass_clouds(signal: Signal, step_s: int, seed: int, model: Clouds) -> Floats
         return power.ravel()
     means = signal.values[lit]
     clear = _clear_sky(signal)
-    limit = _inverter_limit(means)
+    limit = _inverter_limit(signal.values)
     trend = _fit_under(_smooth(signal.values, lit, parts), means, np.full((len(lit), parts), limit))
-    sun = np.clip(model.enhancement * _smooth(clear, lit, parts), trend, limit)
-    sun = np.maximum(sun, trend) * (1 + _TINY)
-    shade = np.minimum(model.shade * sun, trend / 2)
+    # The shorter the intervals, the more of the enhancement their best values already show.
+    enhanced = 1 + ENHANCEMENT * np.sqrt(min(signal.step_s / HOUR_S, 1))
+    sun = np.clip(enhanced * _smooth(clear, lit, parts), trend, limit)
+    shade = np.minimum(SHADE * sun, trend / 2)
 
     rng = np.random.default_rng(stream_key(seed, Stream.CLOUDS))
-    cumulus, layer = (
-        wander(rng, trend.size, memory_s / step_s).reshape(trend.shape)
-        for memory_s in (model.cumulus_s, model.layer_s)
-    )
-    # Under a dark sky there are no gaps for the sun to shine through.
-    broken = _ramp(trend / np.maximum(sun, _TINY * means[:, None]), model.shade, 0.5)
-    field = model.layer_contrast * layer + model.cumulus_contrast * broken * cumulus
-    field *= _between(_cloudiness(signal, clear), lit, parts)
+    cumulus = wander(rng, trend.size, model.cumulus_s / step_s).reshape(trend.shape)
+    layer = wander(rng, trend.size, LAYER_S / step_s).reshape(trend.shape)
+    broken = _ramp(_roughness(signal, clear), CLEAR_ROUGHNESS, model.broken_roughness)
+    dark = 1 - _ramp(_clear_sky_index(signal, clear), SHADE, 0.6)
+    field = model.cumulus_contrast * _between(broken * (1 - dark), lit, parts) * cumulus
+    field += model.layer_contrast * _between(np.maximum(broken, dark), lit, parts) * layer
 
     odds = (trend - shade) / np.maximum(sun - trend, _TINY * means[:, None])
     odds *= np.exp(field - field.mean(axis=1, keepdims=True))
@@ -82,26 +84,32 @@ def _clear_sky(signal: Signal) -> Floats:
     return np.where(highest > 0, filled, 0.0)
 
 
-def _inverter_limit(means: Floats) -> float:
-    """The level at which the series is cut off. Only clipping makes its highest values all alike."""
-    peak = float(means.max())
-    clipped = np.count_nonzero(means > 0.998 * peak) >= max(3, 0.002 * len(means))
-    return peak if clipped else 2 * peak
+def _inverter_limit(values: Floats) -> float:
+    """The level at which the series is cut off. Only clipping holds the highest value for long."""
+    peak = float(values.max())
+    held = ndimage.minimum_filter1d(values, 3, mode="constant").max()
+    return peak if held > 0.998 * peak else 2 * peak
 
 
-def _cloudiness(signal: Signal, clear: Floats) -> Floats:
-    """0 where the series follows the clear sky's shape for a few hours, rising to 1 where it does not."""
-    index = np.divide(signal.values, clear, out=np.zeros_like(clear), where=clear > 0)
-    bend = np.abs(ndimage.convolve1d(index, [-0.5, 1, -0.5], mode="nearest"))
-    # Dawn and dusk shift from day to day, which bends the index of a clear day too.
-    day_peak = ndimage.maximum_filter1d(clear, _odd(DAY_S / signal.step_s), mode="nearest")
-    weight = ndimage.minimum_filter1d(clear, 3, mode="nearest") / np.where(day_peak > 0, day_peak, 1)
-    window = _odd(max(3, 2 * HOUR_S / signal.step_s))
-    unsteady = _ramp(ndimage.uniform_filter1d(bend * weight, window, mode="nearest"), CLEAR_BEND, CLOUDY_BEND)
-    day_index = ndimage.uniform_filter1d(signal.values, 2 * window + 1, mode="nearest") / np.maximum(
-        ndimage.uniform_filter1d(clear, 2 * window + 1, mode="nearest"), _TINY * clear.max()
-    )
-    return np.maximum(unsteady, 1 - _ramp(day_index, 0.4, 0.7))
+def _roughness(signal: Signal, clear: Floats) -> Floats:
+    """How far the values nearby are from the cubic through their neighbours, relative to a clear sky."""
+    misfit = np.abs(ndimage.convolve1d(signal.values, np.array([1, -4, 6, -4, 1]) / 6, mode="nearest"))
+    # A clear day has kinks too: at dawn and dusk, and where the sun comes round to the roof. So intervals
+    # next to darkness or to an end of the series are not counted, and a low sun counts for little.
+    counted = ndimage.minimum_filter1d(signal.values, 5, mode="constant") > 0
+    high_sun = ndimage.maximum_filter1d(clear, _odd(6 * HOUR_S / signal.step_s))
+    weight = np.divide(clear, high_sun, out=np.zeros_like(clear), where=counted)
+    return _ratio_nearby(misfit * weight, high_sun * counted, max(3, HOUR_S / signal.step_s))
+
+
+def _clear_sky_index(signal: Signal, clear: Floats) -> Floats:
+    return _ratio_nearby(signal.values, clear, 3 * HOUR_S / signal.step_s)
+
+
+def _ratio_nearby(part: Floats, whole: Floats, intervals: float) -> Floats:
+    """The ratio of the sums over a moving window; 0 where there is nothing to sum."""
+    part, whole = (ndimage.convolve1d(values, np.ones(_odd(intervals))) for values in (part, whole))
+    return np.divide(part, whole, out=np.zeros_like(whole), where=whole > 0)
 
 
 def _let_sun_through(odds: Floats, shade: Floats, sun: Floats, means: Floats) -> Floats:
@@ -117,18 +125,16 @@ def _let_sun_through(odds: Floats, shade: Floats, sun: Floats, means: Floats) ->
 
 
 def _fit_under(rows: Floats, means: Floats, ceiling: Floats) -> Floats:
-    """`rows` with exactly `means`, by shrinking each towards zero or towards its ceiling."""
+    """`rows` with exactly `means`, by scaling each down or by filling part of the room under its ceiling."""
     rows = np.minimum(rows, ceiling)
     actual = rows.mean(axis=1)
-    anchor = np.where((actual < means)[:, None], ceiling, 0.0)
-    anchor_mean = anchor.mean(axis=1)
-    shrink = np.divide(
-        means - anchor_mean, actual - anchor_mean, out=np.zeros_like(means), where=actual != anchor_mean
-    )
-    return anchor + (rows - anchor) * np.clip(shrink, 0, 1)[:, None]
+    headroom = ceiling - rows
+    missing, room = means - actual, headroom.mean(axis=1)
+    filled = np.divide(missing, room, out=np.zeros_like(room), where=room > 0).clip(0, 1)
+    return rows * np.minimum(means / actual, 1)[:, None] + headroom * filled[:, None]
 
 
-def _smooth(values: Floats, chosen: np.ndarray, parts: int) -> Floats:
+def _smooth(values: Floats, chosen: NDArray[np.intp], parts: int) -> Floats:
     """Rows of a nearly continuous curve that has the mean of each chosen interval, all of them positive."""
     knots = values.copy()
     for _ in range(3 * _PASSES):
@@ -143,7 +149,7 @@ def _smooth(values: Floats, chosen: np.ndarray, parts: int) -> Floats:
     return rows * (values[chosen] / rows.mean(axis=1))[:, None]
 
 
-def _between(values: Floats, chosen: np.ndarray, parts: int) -> Floats:
+def _between(values: Floats, chosen: NDArray[np.intp], parts: int) -> Floats:
     """A row for each chosen interval, on the straight lines between the intervals' middles."""
     offsets = (np.arange(parts) + 0.5) / parts - 0.5
     return np.interp(chosen[:, None] + offsets, np.arange(len(values)), values)

@@ -20,7 +20,7 @@ class Stream(IntEnum):
 
 def stream_key(seed: int, stream: Stream) -> int:
     """The key of one stream of `seed`, for `uniform` or to seed a NumPy generator."""
-    return int(np.random.SeedSequence([seed % 2**64, stream]).generate_state(1, np.uint64)[0]) >> 1
+    return int(np.random.SeedSequence([int(seed) % 2**64, stream]).generate_state(1, np.uint64)[0]) >> 1
 
 
 @compiled
