@@ -24,7 +24,7 @@ def test_the_nearest_station_is_chosen():
 
 @pytest.mark.parametrize("station", reference_year._STATIONS, ids=lambda station: station.name)
 def test_the_light_is_centred_on_the_suns_noon(station):
-    """Taken at their labels, the files are 10 to 30 minutes early."""
+    """Taken at their labels, the files are 12 to 31 minutes early."""
     place = station.latitude_deg, station.longitude_deg
     ghi = reference_weather(*place)[0].ghi_w_m2
     clear_w_m2 = sun.clear_sky_w_m2(sun.position(ghi.times_s + 1800.0, *place).zenith_deg)
