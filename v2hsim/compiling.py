@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any, ClassVar, Self, TypeVar, cast, get_type_hints
+from typing import Any, ClassVar, TypeVar, cast, get_type_hints
 
 import numba
 import numpy as np
@@ -17,6 +17,7 @@ from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_CONFIG: Any = numba.config
 _PACKAGE = Path(__file__).parent
 _IMPORT = re.compile(r"^from v2hsim([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
@@ -30,11 +31,11 @@ def kernel(function: Function) -> Function:
     """Compiled code that Python calls. It is cached on disk and lets other threads run meanwhile."""
     dispatcher = numba.njit(function, error_model="numpy", nogil=True)
     if folder := _cache_folder(Path(function.__code__.co_filename)):
-        users_choice, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        users_choice, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, str(folder)
         try:
             dispatcher.enable_caching()
         finally:
-            numba.config.CACHE_DIR = users_choice
+            _CONFIG.CACHE_DIR = users_choice
     return cast(Function, dispatcher)
 
 
@@ -47,20 +48,12 @@ class Record:
     dtype: ClassVar[np.dtype]
 
     def __init_subclass__(cls) -> None:
-        cls.dtype = _dtype(cls)
+        cls.dtype = _dtype(cast(type, cls))
 
     @classmethod
     def zeros(cls, *shape: int) -> Any:
         """An array of records, all zero."""
         return np.zeros(shape, cls.dtype)
-
-    @classmethod
-    def new(cls, **values: Any) -> Self:
-        """One record with the given fields set and the others zero."""
-        record = cls.zeros(1).view(np.recarray)[0]
-        for name, value in values.items():
-            record[name] = value
-        return cast(Self, record)
 
 
 def as_records(rows: Sequence[Any], kind: type) -> Any:
@@ -85,7 +78,7 @@ def _cache_folder(source: Path) -> Path | None:
     digest = hashlib.sha256(numba.__version__.encode())
     for path in sorted(_with_imports(source, set())):
         digest.update(path.read_bytes())
-    root = Path(numba.config.CACHE_DIR or platformdirs.user_cache_dir("v2hsim", appauthor=False))
+    root = Path(_CONFIG.CACHE_DIR or platformdirs.user_cache_dir("v2hsim", appauthor=False))
     folder = root / digest.hexdigest()[:16]
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -61,7 +61,9 @@ def balance_error_kwh(account: Account) -> float:
     return throughput_kwh(totals) - used_kwh - sum(totals[loss] for loss in LOSSES) - stored_kwh
 
 
-def figures(account: Account, tariff: TariffSettings, baselines: Mapping[str, Account]) -> dict[str, float | None]:
+def figures(
+    account: Account, tariff: TariffSettings, baselines: Mapping[str, Account]
+) -> dict[str, float | None]:
     """All figures of a run. `baselines` holds, under the name of each saving, the run that it refers to."""
     totals = account.totals
     costs = costs_eur(totals, tariff)

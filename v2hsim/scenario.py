@@ -51,7 +51,9 @@ class Scenario(Section):
                 table = table.setdefault(name, {})
             table[path[-1]] = value
         try:
-            return self.model_validate({name: getattr(self, name) for name in self.model_fields_set} | changed)
+            return self.model_validate(
+                {name: getattr(self, name) for name in self.model_fields_set} | changed
+            )
         except ValidationError as error:
             faults = [fault for fault in error.errors() if fault["type"] != "default_factory_not_called"]
             raise InputError("\n".join(dict.fromkeys(map(_explain, faults)))) from None

@@ -11,10 +11,9 @@ from typing import Any
 from charset_normalizer import from_bytes
 
 from v2hsim.errors import InputError
+from v2hsim.inputs.profiles import NO_CAR
 from v2hsim.parameters import Section
 from v2hsim.scenario import KEYS, Scenario, dotted
-
-NO_CAR = "none"
 
 
 def read_scenario(path: str | Path) -> Scenario:

@@ -54,6 +54,9 @@ def on_arrival_baseline(scenario: Scenario) -> Scenario:
     return scenario.model_copy(update={"control": control, "battery": _NO_BATTERY})
 
 
+BASELINES = {"saving_eur": on_arrival_baseline}
+"""For each saving, the scenario that it refers to."""
+
 _ON_ARRIVAL = Scenario().with_settings({"control.strategy": "on-arrival"}).control
 _NO_BATTERY = BatterySettings()
 
@@ -66,7 +69,6 @@ def _supply(scenario: Scenario, inputs: Inputs) -> Supply:
     return Supply(
         period=inputs.period,
         load=inputs.load,
-        load_scale=inputs.load_scale,
         peripherals_w=scenario.control.peripherals_w * scenario.losses.standby,
         pv=pv,
         pv_scale=size_kwp if per_kwp else size_kwp / source_kwp if source_kwp else 1.0,
@@ -83,9 +85,9 @@ def _vehicle_levels(scenario: Scenario, inputs: Inputs, hardware: Hardware) -> V
     ):
         if range_km * kwh_per_km > car.capacity_kwh * room:
             raise InputError(
-                f"vehicle.{key} = {range_km:g} is beyond the battery: at {kwh_per_km * 100:.1f} kWh/100 km it "
-                f"takes {range_km * kwh_per_km:.1f} kWh, and vehicle.capacity_kwh is {car.capacity_kwh:g}. "
-                f"Set it to at most {math.floor(car.capacity_kwh * room / kwh_per_km)}, or raise the capacity."
+                f"vehicle.{key} = {range_km:g} is beyond the battery: at {kwh_per_km * 100:.1f} kWh/100 km "
+                f"it takes {range_km * kwh_per_km:.1f} kWh, and vehicle.capacity_kwh is {car.capacity_kwh:g}. "
+                f"Set it to at most {math.floor(car.capacity_kwh * room / kwh_per_km)}."
             )
     ac_w, loss_w = convert(hardware.wallbox.converter, hardware.wallbox.full_power_w)
     fastest = supply(hardware.vehicle, ac_w - loss_w, 0.0, False)

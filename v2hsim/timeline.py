@@ -22,7 +22,9 @@ def to_seconds(times: pd.DatetimeIndex | pd.Series) -> Seconds:
 
 def to_times(seconds: Seconds, timezone: str) -> pd.DatetimeIndex:
     """Unix seconds as times in `timezone`."""
-    return pd.DatetimeIndex(np.asarray(seconds, np.int64).astype("datetime64[s]"), tz="UTC").tz_convert(timezone)
+    return pd.DatetimeIndex(np.asarray(seconds, np.int64).astype("datetime64[s]"), tz="UTC").tz_convert(
+        timezone
+    )
 
 
 def to_time(second: int, timezone: str) -> pd.Timestamp:
@@ -58,9 +60,17 @@ class Period:
     @cached_property
     def month_edges_s(self) -> list[int]:
         """The start, the start of each later calendar month within the period, and the end."""
-        firsts = pd.date_range(self.start.tz_localize(None).normalize(), self.end.tz_localize(None), freq="MS")
-        local = firsts.tz_localize(self.timezone, ambiguous=np.ones(len(firsts), bool), nonexistent="shift_forward")
-        return [self.start_s, *(s for s in to_seconds(local).tolist() if self.start_s < s < self.end_s), self.end_s]
+        firsts = pd.date_range(
+            self.start.tz_localize(None).normalize(), self.end.tz_localize(None), freq="MS"
+        )
+        local = firsts.tz_localize(
+            self.timezone, ambiguous=np.ones(len(firsts), bool), nonexistent="shift_forward"
+        )
+        return [
+            self.start_s,
+            *(s for s in to_seconds(local).tolist() if self.start_s < s < self.end_s),
+            self.end_s,
+        ]
 
     def __str__(self) -> str:
         return f"{self.start:%Y-%m-%d %H:%M} to {self.end:%Y-%m-%d %H:%M}"
@@ -87,6 +97,10 @@ class Signal:
     def energy_kwh(self) -> float:
         """The integral of values in W, gaps left out."""
         return float(np.nansum(self.values)) * self.step_s / WS_PER_KWH
+
+    def held(self) -> "Signal":
+        """The same values, without any detail that a subclass adds within an interval."""
+        return Signal(self.start_s, self.step_s, self.values)
 
     def seconds(self, start_s: int, end_s: int) -> Floats:
         """One value for each second of a window inside the signal: each interval's value is held."""

@@ -11,6 +11,8 @@ from v2hsim.errors import InputError
 
 # Each command's module imports the heavy libraries inside its function, so that --help answers at once.
 _COMMANDS = {
+    "run": "run",
+    "init": "init",
     "inspect": "inspect",
     "profiles": "profiles",
 }

@@ -29,7 +29,7 @@ class Account:
         return dict(zip(COLUMNS, self.monthly.sum(axis=0).tolist(), strict=True))
 
 
-def in_kwh(supply_ledgers: np.ndarray, ledgers: np.ndarray) -> Floats:
+def in_kwh(supply_sums: Floats, ledgers: np.ndarray) -> Floats:
     """The engine's monthly records as `Account.monthly`."""
-    parts = [np.ascontiguousarray(part).view(float).reshape(len(part), -1) for part in (supply_ledgers, ledgers)]
-    return np.hstack(parts) / _UNITS
+    sums = np.ascontiguousarray(ledgers).view(float).reshape(len(ledgers), -1)
+    return np.hstack([supply_sums, sums]) / _UNITS

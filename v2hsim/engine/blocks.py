@@ -77,7 +77,9 @@ def advance_by_blocks(team: Team, window: Window, ledgers: Any, memo: Memo) -> N
                     slot = min(memo.used[block], SLOTS - 1)
                     memo.used[block] = slot + 1
                     increments[slot, block] = 0.0
-                    _work_out(run, window, start_s, end_s, memo.outcomes[slot, block], memo.ledgers[slot, block])
+                    _work_out(
+                        run, window, start_s, end_s, memo.outcomes[slot, block], memo.ledgers[slot, block]
+                    )
                 if _take_over(run, memo.outcomes[slot, block], end_s):
                     for entry in range(sums.shape[1]):
                         sums[index, entry] += increments[slot, block, entry]
@@ -125,7 +127,9 @@ def _track(change: tuple[float, float, float], stored_w: float) -> tuple[float, 
 def _take_over(run: Run, outcome: Outcome, end_s: int) -> bool:
     """Move the run to the end of the block, unless its mode might change on the way."""
     at, vehicle, battery = run.at, outcome.vehicle, outcome.battery
-    lowest = next_mode(run.rules, at, at.vehicle_ws + vehicle.lowest_ws, at.battery_ws + battery.lowest_ws, end_s)
+    lowest = next_mode(
+        run.rules, at, at.vehicle_ws + vehicle.lowest_ws, at.battery_ws + battery.lowest_ws, end_s
+    )
     highest = next_mode(
         run.rules, at, at.vehicle_ws + vehicle.highest_ws, at.battery_ws + battery.highest_ws, end_s
     )

@@ -19,9 +19,10 @@ from v2hsim.engine.account import Account, in_kwh
 from v2hsim.engine.blocks import Memo, advance_by_blocks
 from v2hsim.engine.case import Case, line_up
 from v2hsim.engine.ledger import Ledger, SupplyLedger
+from v2hsim.engine.step import Window
 from v2hsim.engine.stepping import Sample, step_through
 from v2hsim.engine.supply import Supply
-from v2hsim.timeline import DAY_S, WS_PER_KWH, Period
+from v2hsim.timeline import DAY_S, WS_PER_KWH, Floats, Period
 
 CHUNK_S = 2 * DAY_S
 TEAM_SIZE = 25
@@ -67,17 +68,29 @@ def simulate(
 class _Squad:
     """A team with its ledgers, and the number of chunks that it has behind it."""
 
-    def __init__(self, cases: list[Case], supply_ledgers: np.ndarray) -> None:
+    def __init__(self, cases: list[Case], months: int) -> None:
         self.cases = cases
         self.team = line_up(cases)
-        self.supply_ledgers = supply_ledgers
-        self.ledgers = Ledger.zeros(len(supply_ledgers), len(cases))
+        self.supply_sums = np.zeros((months, len(SupplyLedger.dtype)))
+        self.ledgers = Ledger.zeros(months, len(cases))
         self.chunks_done = 0
+
+    def advance(self, window: Window, month: int, supply_sums: Floats, memo: Memo | None) -> None:
+        """Go through the window by blocks or, without a memo, second by second."""
+        self.supply_sums[month] += supply_sums
+        if memo:
+            advance_by_blocks(self.team, window, self.ledgers[month], memo)
+            return
+        for run, ledger in zip(self.team.runs, self.ledgers[month], strict=True):
+            step_through(run, self.team.stays, window, window.start_s, window.end_s, ledger, Sample.zeros(0))
 
     def accounts(self) -> Iterator[tuple[Case, Account]]:
         for case, ledgers, at in zip(self.cases, self.ledgers.T, self.team.runs["at"], strict=True):
             stored_ws = case.vehicle_start_ws, at["vehicle_ws"], 0.0, at["battery_ws"]
-            yield case, Account(in_kwh(self.supply_ledgers, ledgers), *(float(e) / WS_PER_KWH for e in stored_ws))
+            yield (
+                case,
+                Account(in_kwh(self.supply_sums, ledgers), *(float(e) / WS_PER_KWH for e in stored_ws)),
+            )
 
 
 class _Relay:
@@ -86,6 +99,7 @@ class _Relay:
     def __init__(self, cases: Sequence[Case], by_blocks: bool, chunk_s: int) -> None:
         (period,) = {case.supply.period for case in cases}
         self.chunks = list(chunks(period, chunk_s))
+        months = self.chunks[-1].month + 1
         self.by_blocks = by_blocks
         self.chunk_s = chunk_s
         self._turn = threading.Condition()
@@ -97,12 +111,13 @@ class _Relay:
             alike[case.supply][case.hardware, case.rules.on_arrival].append(case)
         self._families: dict[Supply, list[list[_Squad]]] = {}
         for supply, families in alike.items():
-            ledgers = SupplyLedger.zeros(len(period.month_edges_s) - 1)
             self._families[supply] = [
-                [_Squad(family[i : i + TEAM_SIZE], ledgers) for i in range(0, len(family), TEAM_SIZE)]
+                [_Squad(family[i : i + TEAM_SIZE], months) for i in range(0, len(family), TEAM_SIZE)]
                 for family in families.values()
             ]
-        self.squads = [squad for families in self._families.values() for family in families for squad in family]
+        self.squads = [
+            squad for families in self._families.values() for family in families for squad in family
+        ]
 
     def stop(self) -> None:
         with self._turn:
@@ -123,14 +138,7 @@ class _Relay:
                 for squad in family:
                     if not self._wait_for(squad, number):
                         return
-                    if squad is families[0][0]:
-                        for name in sums.dtype.names:
-                            squad.supply_ledgers[chunk.month][name] += sums[name]
-                    if self.by_blocks:
-                        advance_by_blocks(squad.team, window, squad.ledgers[chunk.month], memo)
-                    else:
-                        for run, ledger in zip(squad.team.runs, squad.ledgers[chunk.month], strict=True):
-                            step_through(run, squad.team.stays, window, chunk.start_s, chunk.end_s, ledger, Sample.zeros(0))
+                    squad.advance(window, chunk.month, sums, memo if self.by_blocks else None)
                     self._hand_on(squad)
 
     def _wait_for(self, squad: _Squad, number: int) -> bool:

@@ -119,7 +119,9 @@ def _run_car(hardware: Hardware, mode: int, lag: Lag, set_w: float, ledger: Ledg
 
 
 @compiled
-def _run_battery(hardware: Hardware, mode: int, lag: Lag, set_w: float, ledger: Ledger) -> tuple[float, float]:
+def _run_battery(
+    hardware: Hardware, mode: int, lag: Lag, set_w: float, ledger: Ledger
+) -> tuple[float, float]:
     """The battery's AC power and the change in its stored energy."""
     if not hardware.battery.present:
         return 0.0, 0.0

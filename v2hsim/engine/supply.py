@@ -18,23 +18,22 @@ class Supply:
 
     period: Period
     load: Signal
-    load_scale: float
     peripherals_w: float
     pv: Signal | None
     pv_scale: float
     inverter: Inverter | None
     """None if the PV series is AC already."""
 
-    def window(self, start_s: int, end_s: int) -> tuple[Window, SupplyLedger]:
-        """The powers from `start_s` to `end_s` and their sums. Before the period, all is 0."""
+    def window(self, start_s: int, end_s: int) -> tuple[Window, Floats]:
+        """The powers from `start_s` to `end_s`, and a `SupplyLedger`'s sums. Before the period, all is 0."""
         first_s = max(start_s - LEAD_S, self.period.start_s)
         load_w = self.load.seconds(first_s, end_s)
         pv_w = self.pv.seconds(first_s, end_s) if self.pv else np.zeros_like(load_w)
         window = Window(start_s, end_s, *np.empty((2, LEAD_S + end_s - start_s)))
         inverters = as_records([self.inverter] if self.inverter else [], Inverter)
         ledgers = SupplyLedger.zeros(2)
-        _fill(window, pv_w, self.pv_scale, load_w, self.load_scale, self.peripherals_w, inverters, ledgers)
-        return window, ledgers[1]
+        _fill(window, pv_w, self.pv_scale, load_w, self.peripherals_w, inverters, ledgers)
+        return window, ledgers[1:].view(float)
 
 
 @kernel
@@ -43,7 +42,6 @@ def _fill(
     pv: Floats,
     pv_scale: float,
     load: Floats,
-    load_scale: float,
     peripherals_w: float,
     inverters: Any,
     ledgers: Any,
@@ -53,7 +51,7 @@ def _fill(
     window.pv_w[:missing] = 0.0
     window.house_w[:missing] = 0.0
     for i in range(missing, len(window.pv_w)):
-        pv_w, load_w = pv[i - missing] * pv_scale, load[i - missing] * load_scale
+        pv_w, load_w = pv[i - missing] * pv_scale, load[i - missing]
         source_w = max(pv_w, 0.0)
         if len(inverters):
             out = invert(inverters[0], source_w)

@@ -24,7 +24,6 @@ class Inputs:
 
     period: Period
     load: Signal
-    load_scale: float
     pv: Signal | None
     pv_quantity: PvQuantity
     prices: Signal | None

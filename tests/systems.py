@@ -1,0 +1,103 @@
+"""Small systems for tests: series given second by second, and trips in seconds from the start."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from hypothesis import strategies as st
+
+from v2hsim import kpis
+from v2hsim.engine.driver import simulate
+from v2hsim.engine.trace import trace
+from v2hsim.inputs.bundle import Inputs
+from v2hsim.mobility import Trips
+from v2hsim.scenario import Scenario
+from v2hsim.system import build_case
+from v2hsim.timeline import Period, Signal
+
+START_S = int(pd.Timestamp("2025-05-31", tz="Europe/Berlin").timestamp())
+LOSSLESS = {f"losses.{name}": False for name in ("conversion", "control", "standby", "vehicle_draw")}
+
+
+def make_trips(rows):
+    departure, arrival, energy_kwh = np.array(rows, float).reshape(-1, 3).T
+    return Trips(START_S + departure.astype(np.int64), START_S + arrival.astype(np.int64), energy_kwh)
+
+
+def make_inputs(pv_w, load_w, trips=(), step_s=1, quantity="pv_ac_w"):
+    """`trips` holds (departure, arrival, kWh). None: no car."""
+    pv_w, load_w = (np.array(values, float) for values in np.broadcast_arrays(pv_w, load_w))
+    load = Signal(START_S, step_s, load_w)
+    period = Period(START_S, load.end_s, "Europe/Berlin")
+    trips = None if trips is None else make_trips(trips)
+    return Inputs(period, load, Signal(START_S, step_s, pv_w), quantity, None, trips, ())
+
+
+def make_case(settings, *args, **kwargs):
+    return build_case(Scenario().with_settings(settings), make_inputs(*args, **kwargs))
+
+
+def seconds_of(case):
+    period = case.supply.period
+    pieces = [pd.DataFrame(columns) for _, columns in trace(case, period.start_s, period.end_s)]
+    return pd.concat(pieces, ignore_index=True)
+
+
+def figures_of(case, **options):
+    return kpis.figures(simulate([case], **options)[0], Scenario().tariff, {})
+
+
+@st.composite
+def random_settings(draw):
+    def number(low, high):
+        return draw(st.floats(low, high))
+
+    def choice(*values):
+        return draw(st.sampled_from(values))
+
+    return {
+        "pv.peak_power_kwp": choice(0, 3, 10, 16),
+        "wallbox.preset": choice("reference", "measured"),
+        "wallbox.charge_w": number(2000, 22000),
+        "wallbox.discharge_w": choice(0, number(1000, 22000)),
+        "wallbox.standby_w": number(0, 50),
+        "vehicle.capacity_kwh": number(4, 30),
+        "vehicle.awake_w": number(0, 400),
+        "vehicle.efficiency": number(0.8, 1),
+        "vehicle.safety_range_km": choice(0, number(0, 15)),
+        "vehicle.return_range_km": number(0, 15),
+        "battery.capacity_kwh": choice(0, number(0.2, 8)),
+        "battery.charge_w": number(500, 11000),
+        "battery.discharge_w": number(500, 11000),
+        "battery.efficiency": number(0.8, 1),
+        "control.strategy": choice("v2h", "v2h", "on-arrival"),
+        "control.dead_time_s": draw(st.integers(0, 12)),
+        "control.time_constant_s": choice(0, 1, number(0, 20)),
+        "control.offset_w": number(0, 40),
+        "control.discharge_first": choice("battery", "vehicle"),
+        **{key: choice(True, True, True, False) for key in LOSSLESS},
+    }
+
+
+def random_trips(rng, duration_s):
+    times = np.sort(rng.integers(-3000, duration_s + 3000, 2 * rng.integers(0, 6))).reshape(-1, 2)
+    return np.column_stack([times, rng.exponential(4, len(times))])
+
+
+def random_series(rng, duration_s, step_s):
+    """PV in W/kWp and a load: slow swings that fill and empty the stores, with noise in every step."""
+    hours = np.arange(duration_s // step_s) * step_s / 3600
+    sun = np.maximum(np.sin(hours / rng.uniform(1, 4) + rng.uniform(0, 6)), 0)
+    pv = sun * rng.uniform(600, 1200, len(hours))
+    return pv, rng.exponential(500, len(hours)) + 4000 * (rng.random(len(hours)) < 0.05)
+
+
+@st.composite
+def random_cases(draw, count=1):
+    """Cases that share a random system and random series, and differ in their trips."""
+    settings, rng = draw(random_settings()), np.random.default_rng(draw(st.integers(0, 10**6)))
+    step_s, duration_s = draw(st.sampled_from([1, 7, 60, 900])), 126_000
+    inputs = make_inputs(*random_series(rng, duration_s, step_s), (), step_s, "pv_dc_w_per_kwp")
+    scenario = Scenario().with_settings(settings)
+    trips = [make_trips(random_trips(rng, duration_s)) for _ in range(count)]
+    return [build_case(scenario, replace(inputs, trips=profile)) for profile in trips]

@@ -1,0 +1,74 @@
+"""Mobility profiles: where the trips of each run come from."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TypeAlias
+
+import pandas as pd
+
+from v2hsim.errors import InputError
+
+NO_CAR = "none"
+_SUFFIXES = {".csv", ".tsv", ".txt", ".gz", ".xlsx", ".xls", ".ods", ".parquet"}
+
+TripSource: TypeAlias = str | Path | pd.DataFrame
+MobilitySource: TypeAlias = TripSource | Iterable[TripSource] | Mapping[str, TripSource]
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """Trips from `source`, or else generated ones. The source "none" means that there is no car."""
+
+    name: str
+    source: TripSource | None = None
+    household: str | None = None
+    """For generated trips, in place of the scenario's."""
+    number: int = 0
+
+    @property
+    def has_car(self) -> bool:
+        return not (isinstance(self.source, str) and self.source.lower() == NO_CAR)
+
+
+GENERATED = Profile("synthetic")
+
+
+def generated_profiles(households: Iterable[str], count: int) -> list[Profile]:
+    """The profiles that `v2hsim profiles generate` would write."""
+    return [Profile(f"{name}_{n + 1:03}", None, name, n) for name in households for n in range(count)]
+
+
+def find_profiles(mobility: MobilitySource) -> list[Profile]:
+    """A profile for each file, each file in a folder, and each DataFrame."""
+    if isinstance(mobility, Mapping):
+        return [Profile(str(name), source) for name, source in mobility.items()]
+    sources = [mobility] if isinstance(mobility, str | Path | pd.DataFrame) else list(mobility)
+    if not sources:
+        raise InputError('The list of mobility profiles is empty. Give trips, or "none" for no car.')
+    profiles = [
+        Profile(f"trips_{number + 1}" if isinstance(source, pd.DataFrame) else _stem(Path(source)), source)
+        for number, given in enumerate(sources)
+        for source in _expand(given)
+    ]
+    # Files of one name in several folders are told apart by their paths.
+    uses = Counter(profile.name for profile in profiles)
+    return [replace(p, name=str(p.source)) if uses[p.name] > 1 else p for p in profiles]
+
+
+def _expand(source: TripSource) -> list[TripSource]:
+    if isinstance(source, pd.DataFrame) or source == NO_CAR or not Path(source).is_dir():
+        return [source]
+    files: list[TripSource] = [
+        path
+        for path in sorted(Path(source).iterdir())
+        if path.suffix.lower() in _SUFFIXES and not path.name.startswith((".", "~"))
+    ]
+    if not files:
+        raise InputError(f"{source} holds no trip files. `v2hsim profiles generate` writes some.")
+    return files
+
+
+def _stem(path: Path) -> str:
+    return Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem

@@ -1,0 +1,280 @@
+"""Gathers a run's inputs from files, pandas objects and generators, and lays them on one calendar."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numpy as np
+import pandas as pd
+
+from v2hsim.errors import InputError
+from v2hsim.inputs import reading
+from v2hsim.inputs.bundle import Inputs, Origin, PvQuantity
+from v2hsim.inputs.laying import lay_signal, lay_weather
+from v2hsim.inputs.laying_trips import lay_trips
+from v2hsim.inputs.profiles import Profile
+from v2hsim.inputs.reference_year import POTSDAM, reference_temperature_c, reference_weather
+from v2hsim.inputs.synthetic.household import generate_load
+from v2hsim.inputs.synthetic.refine import refine_load, refine_pv
+from v2hsim.mobility import Trips
+from v2hsim.pv import Pv, dc_w_per_kwp
+from v2hsim.scenario import Scenario
+from v2hsim.timeline import Period, Signal, Weather, to_time
+
+EXAMPLE_YEAR = 2025
+EXAMPLE_LOAD_KWH = 5010.0
+FAR_FROM_STATION_KM = 250
+COARSE_STEP_S = 60
+
+Result = TypeVar("Result")
+
+
+class Sources:
+    """Whatever is read, laid or generated is kept, so that all runs of a study share it."""
+
+    def __init__(self, objects: Mapping[str, pd.Series | pd.DataFrame] | None = None) -> None:
+        """`objects` holds, by kind, the pandas objects that take the place of files."""
+        self._objects = dict(objects or {})
+        self._kept: dict[tuple, Any] = {}
+
+    def gather(self, scenario: Scenario, profile: Profile) -> tuple[Scenario, Inputs]:
+        """The inputs of a run, and its scenario with the vehicle that the profile was made for."""
+        trips = self._read_trips(scenario, profile)
+        house = self.house(
+            scenario, _main_year(trips.trips, scenario.site.timezone) if trips else EXAMPLE_YEAR
+        )
+        if not profile.has_car:
+            return scenario, house
+        if trips is None:
+            laid, origin = self._generated_trips(scenario, profile, house.period)
+        else:
+            name = _name(profile.source)
+            laid, notes = self._once(lay_trips, trips.trips, house.period, name)
+            origin = Origin("mobility", name, laid.synthetic, (*trips.notes, *notes))
+        if laid.vehicle and "preset" not in scenario.vehicle.model_fields_set:
+            scenario = scenario.with_settings({"vehicle.preset": laid.vehicle})
+        return scenario, replace(house, trips=laid, origins=(*house.origins, origin))
+
+    def house(self, scenario: Scenario, year: int = EXAMPLE_YEAR) -> Inputs:
+        """All inputs but the trips. `year` is the calendar unless a file sets it."""
+        calendar = self._calendar(scenario, year)
+        load, load_origin = self._load(scenario, calendar)
+        pv, quantity, pv_origins = self._pv(scenario, calendar)
+        prices, price_origins = self._prices(scenario, calendar)
+
+        laid: list[Period | Signal] = [calendar, *(signal for signal in (pv, prices) if signal)]
+        period = Period(max(s.start_s for s in laid), min(s.end_s for s in laid), calendar.timezone)
+        if period.end_s <= period.start_s:
+            raise InputError(
+                f"PV and prices cover different parts of {calendar}. Give them for the same dates."
+            )
+        if period != calendar:
+            note = f"Only {period} is simulated, as the other inputs do not cover all of {calendar}."
+            load_origin = load_origin._replace(notes=(*load_origin.notes, note))
+        return Inputs(period, load, pv, quantity, prices, None, (load_origin, *pv_origins, *price_origins))
+
+    def _once(self, function: Callable[..., Result], *args: Any, **options: Any) -> Result:
+        return self._keep((function, args, *options.items()), lambda: function(*args, **options))
+
+    def _keep(self, key: tuple, make: Callable[[], Result]) -> Result:
+        """Refusals are kept too, so that a bad file is not read again for each run."""
+        if key not in self._kept:
+            try:
+                self._kept[key] = make()
+            except InputError as error:
+                self._kept[key] = error
+        if isinstance(kept := self._kept[key], InputError):
+            raise InputError(str(kept))
+        return kept
+
+    def _source(self, scenario: Scenario, kind: str) -> Any:
+        return self._objects.get(kind, getattr(scenario.inputs, kind).file)
+
+    def _read(self, scenario: Scenario, kind: str) -> Any:
+        """The reading of one kind of series, or None if the user gives none."""
+        source, settings, site = self._source(scenario, kind), getattr(scenario.inputs, kind), scenario.site
+        if source is None:
+            return None
+        where = {"location": site.location} if kind in ("pv", "weather") else {}
+        key = (kind, settings, site.timezone, *where.values())
+        return self._keep(
+            key, lambda: getattr(reading, f"read_{kind}")(source, settings, site.timezone, **where)
+        )
+
+    def _read_trips(self, scenario: Scenario, profile: Profile) -> reading.TripsReading | None:
+        if profile.source is None or not profile.has_car:
+            return None
+        how = scenario.inputs.mobility, scenario.site.timezone
+        return self._keep((profile, *how), partial(reading.read_trips, profile.source, *how))
+
+    def _calendar(self, scenario: Scenario, year: int) -> Period:
+        """The load's period. A synthetic load takes that of the first input that has real dates."""
+        load, pv, weather, prices = (
+            self._read(scenario, kind) for kind in ("load", "pv", "weather", "prices")
+        )
+        if pv and weather:
+            raise InputError(
+                "Both PV and weather are given, but PV takes the weather's place. Keep one of them."
+            )
+        dated = [found.signal for found in (load, pv) if found]
+        dated += [weather.weather.ghi_w_m2] if weather and not weather.typical_year else []
+        dated += [prices.signal] if prices else []
+        if not dated:
+            return self._once(Period.of_year, year, scenario.site.timezone)
+        return self._once(Period, dated[0].start_s, dated[0].end_s, scenario.site.timezone)
+
+    def _load(self, scenario: Scenario, period: Period) -> tuple[Signal, Origin]:
+        settings = scenario.inputs
+        if not (found := self._read(scenario, "load")):
+            annual_kwh = EXAMPLE_LOAD_KWH if settings.annual_load_kwh is None else settings.annual_load_kwh
+            signal = self._once(generate_load, period, annual_kwh, settings.seed)
+            if settings.refine == "hold":
+                signal = self._once(Signal.held, signal)
+            return signal, Origin("load", f"a household of {annual_kwh:g} kWh a year", True)
+        signal, notes = found.signal, found.notes
+        if settings.annual_load_kwh is not None:
+            signal, note = self._once(_scaled, signal, period, settings.annual_load_kwh)
+            notes = (*notes, note)
+        origin = Origin("load", _name(self._source(scenario, "load")), False, notes)
+        return self._detailed(scenario, signal, refine_load, origin)
+
+    def _pv(self, scenario: Scenario, period: Period) -> tuple[Signal | None, PvQuantity, list[Origin]]:
+        if found := self._read(scenario, "pv"):
+            name = _name(self._source(scenario, "pv"))
+            signal, notes = self._once(lay_signal, found.signal, period, name)
+            notes = [*found.notes, *notes, *_pv_size_notes(scenario.pv, found.quantity)]
+            signal, origin = self._detailed(
+                scenario, signal, refine_pv, Origin("pv", name, False, tuple(notes))
+            )
+            return signal, cast(PvQuantity, found.quantity), [origin]
+
+        location = scenario.site.location
+        if found := self._read(scenario, "weather"):
+            weather, name, notes = found.weather, _name(self._source(scenario, "weather")), list(found.notes)
+            location = location or found.location
+            if location is None:
+                notes.append("The site is taken to be Potsdam. Set site.latitude_deg and site.longitude_deg.")
+        elif scenario.pv.size_kwp == 0:
+            return None, "pv_dc_w_per_kwp", []
+        else:
+            weather, name, notes = self._once(_typical_weather, location or POTSDAM)
+        weather, shifts = self._once(lay_weather, weather, period, name)
+        # A typical year has no dates of its own, so there is no shift to report.
+        notes = notes + (shifts if found and not found.typical_year else [])
+        origins = [Origin("weather", name, False, tuple(notes))]
+
+        signal = self._once(dc_w_per_kwp, _per_kwp(scenario.pv), weather, *(location or POTSDAM))
+        if scenario.inputs.refine == "synthetic" or (scenario.inputs.refine is None and not found):
+            signal = self._once(_with_clouds, signal, weather.ghi_w_m2.step_s, scenario.inputs.seed)
+            origins.append(Origin("pv", "modelled from the weather, with passing clouds added", True))
+        elif found and weather.ghi_w_m2.step_s > COARSE_STEP_S:
+            origins = [origins[0]._replace(notes=(*notes, _coarse_note(weather.ghi_w_m2, "smoothed")))]
+        return signal, "pv_dc_w_per_kwp", origins
+
+    def _prices(self, scenario: Scenario, period: Period) -> tuple[Signal | None, list[Origin]]:
+        if not (found := self._read(scenario, "prices")):
+            return None, []
+        name = _name(self._source(scenario, "prices"))
+        signal, notes = self._once(lay_signal, found.signal, period, name, by_clock=True)
+        return signal, [Origin("prices", name, False, (*found.notes, *notes))]
+
+    def _detailed(
+        self, scenario: Scenario, signal: Signal, refine: Callable[[Signal, int], Signal], origin: Origin
+    ) -> tuple[Signal, Origin]:
+        """A user's series as `inputs.refine` asks."""
+        if scenario.inputs.refine == "synthetic" and signal.step_s > 1:
+            name = f"{origin.name}, with detail added within each {_duration(signal.step_s)}"
+            return self._once(refine, signal, scenario.inputs.seed), origin._replace(
+                name=name, synthetic=True
+            )
+        if signal.step_s > COARSE_STEP_S:
+            origin = origin._replace(notes=(*origin.notes, _coarse_note(signal, "held")))
+        return signal, origin
+
+    def _generated_trips(self, scenario: Scenario, profile: Profile, period: Period) -> tuple[Trips, Origin]:
+        from v2hsim.inputs.synthetic.trips import generate_trips
+
+        settings, car = scenario.mobility, scenario.vehicle
+        if profile.household:
+            settings = settings.model_copy(update={"household": profile.household})
+        chosen = car.model_fields_set
+        trips = self._once(
+            generate_trips,
+            settings,
+            period,
+            seed=scenario.inputs.seed,
+            index=profile.number,
+            vehicle=car.preset if "preset" in chosen else None,
+            consumption_kwh_per_100km=car.consumption_kwh_per_100km
+            if "consumption_kwh_per_100km" in chosen
+            else None,
+            temp_air_c=self._once(reference_temperature_c, *(scenario.site.location or POTSDAM)),
+        )
+        name = (
+            "the scenario's weekly routine" if settings.routine else f"a {settings.household} household's car"
+        )
+        return trips, Origin("mobility", name, True)
+
+
+def _name(source: Any) -> str:
+    return Path(source).name if isinstance(source, str | Path) else f"a {type(source).__name__}"
+
+
+def _main_year(trips: Trips, timezone: str) -> int:
+    return to_time(trips.departure_s[len(trips) // 2], timezone).year
+
+
+def _duration(step_s: int) -> str:
+    return f"{step_s // 60} min" if step_s % 60 == 0 else f"{step_s} s"
+
+
+def _coarse_note(signal: Signal, treatment: str) -> str:
+    return (
+        f"Steps of {_duration(signal.step_s)} are {treatment}, which hides control losses and overstates "
+        "direct use. inputs.refine=synthetic adds detail."
+    )
+
+
+def _scaled(load: Signal, period: Period, annual_kwh: float) -> tuple[Signal, str]:
+    years = period.days / 365.25
+    whole_years = round(years) >= 1 and abs(years - round(years)) * 365.25 < 1
+    found_kwh = load.energy_kwh / (round(years) if whole_years else years)
+    if found_kwh <= 0:
+        raise InputError("inputs.annual_load_kwh cannot scale a load that is 0 throughout. Remove the key.")
+    note = f"Scaled from {found_kwh:.0f} to {annual_kwh:g} kWh a year"
+    note += "." if whole_years else f", as if the whole year were like its {period.days:.0f} days."
+    return replace(load, values=load.values * (annual_kwh / found_kwh)), note
+
+
+def _pv_size_notes(pv: Pv, quantity: str) -> list[str]:
+    if quantity == "pv_dc_w_per_kwp" or pv.size_kwp == 0:
+        return []
+    if pv.source_peak_power_kwp:
+        return [f"Scaled from {pv.source_peak_power_kwp:g} to {pv.size_kwp:g} kWp."]
+    if quantity == "pv_dc_w":
+        return [
+            f"Taken as it is, behind an inverter for {pv.size_kwp:g} kWp (pv.peak_power_kwp). "
+            "To resize it, set pv.source_peak_power_kwp."
+        ]
+    if pv.peak_power_kwp is not None:
+        return ["Taken as it is. For pv.peak_power_kwp to resize it, set pv.source_peak_power_kwp."]
+    return []
+
+
+def _per_kwp(pv: Pv) -> Pv:
+    """The generator without its size, so that all sizes share one run of the PV model."""
+    return Pv(**pv.model_dump(exclude={"peak_power_kwp", "source_peak_power_kwp"}))
+
+
+def _typical_weather(location: tuple[float, float]) -> tuple[Weather, str, list[str]]:
+    weather, station, distance_km = reference_weather(*location)
+    far = f"The site is {distance_km:.0f} km from {station}, whose weather is used. Give --weather."
+    return weather, f"the DWD test reference year of {station}", [far] * (distance_km > FAR_FROM_STATION_KM)
+
+
+def _with_clouds(pv: Signal, weather_step_s: int, seed: int) -> Signal:
+    """The PV model's smooth output is averaged back to the weather's step, within which clouds then pass."""
+    means = np.mean(pv.values.reshape(-1, weather_step_s // pv.step_s), axis=1)
+    return refine_pv(Signal(pv.start_s, weather_step_s, means), seed)

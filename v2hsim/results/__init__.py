@@ -1,0 +1,1 @@
+"""What a simulation leaves behind, and the ways to look at it."""

@@ -1,0 +1,118 @@
+"""One run in words and a few short lists, for the terminal and the report alike."""
+
+from typing import NamedTuple
+
+from v2hsim.kpis import LOSSES
+from v2hsim.results.outcome import RunResult
+
+LOSS_NAMES = {
+    "loss_inverter_clipping_kwh": "Inverter, clipping",
+    "loss_inverter_conversion_kwh": "Inverter, conversion",
+    "loss_inverter_standby_kwh": "Inverter, standby",
+    "loss_peripherals_kwh": "Peripherals",
+    "loss_wallbox_charging_kwh": "Wallbox, charging",
+    "loss_wallbox_discharging_kwh": "Wallbox, discharging",
+    "loss_wallbox_standby_kwh": "Wallbox, standby",
+    "loss_vehicle_draw_kwh": "Car's own draw",
+    "loss_vehicle_cells_kwh": "Car's cells",
+    "loss_public_charging_kwh": "Public charging",
+    "loss_battery_charging_kwh": "Battery, charging",
+    "loss_battery_discharging_kwh": "Battery, discharging",
+    "loss_battery_standby_kwh": "Battery, standby",
+    "loss_battery_cells_kwh": "Battery's cells",
+}
+
+
+class Listing(NamedTuple):
+    """Named amounts in one unit. The last line of a list with `has_total` is the sum of the others."""
+
+    title: str
+    unit: str
+    lines: dict[str, float]
+    has_total: bool = False
+
+
+def heading(run: RunResult) -> str:
+    scenario, period = run.scenario, run.inputs.period
+    parts = [f"Strategy {scenario.control.strategy}" if run.inputs.trips is not None else "No car"]
+    if run.inputs.pv is None or scenario.pv.size_kwp == 0:
+        parts.append("no PV")
+    elif run.inputs.pv_quantity == "pv_dc_w_per_kwp" or scenario.pv.source_peak_power_kwp:
+        parts.append(f"{scenario.pv.size_kwp:g} kWp")
+    if run.inputs.trips is not None:
+        parts += [f"{scenario.vehicle.capacity_kwh:g} kWh car", f"{scenario.wallbox.preset} wallbox"]
+    if scenario.battery.capacity_kwh:
+        parts.append(f"{scenario.battery.capacity_kwh:g} kWh battery")
+    return f"{', '.join(parts)}. {period} ({period.days:.4g} days)."
+
+
+def listings(run: RunResult) -> list[Listing]:
+    """Where the energy came from and went, what was lost where, and what it cost."""
+    value = {key: figure or 0.0 for key, figure in run.figures.items()}
+    stored_kwh = sum(
+        value[f"{store}_end_kwh"] - value[f"{store}_start_kwh"] for store in ("vehicle", "battery")
+    )
+    sources = {
+        "PV generator": value["pv_dc_kwh"],
+        "Grid": value["grid_import_kwh"],
+        "Public charging": value["public_charge_kwh"],
+    }
+    uses = {
+        "Household": value["load_kwh"],
+        "Driving": value["driving_kwh"],
+        "Grid": value["grid_export_kwh"],
+        "Losses": value["losses_kwh"],
+        "Change in stores": stored_kwh,
+    }
+    stores = {
+        "Into the car": value["wallbox_charge_kwh"],
+        "  in emergencies": value["emergency_charge_kwh"],
+        "Out of the car": value["wallbox_discharge_kwh"],
+        "Into the battery": value["battery_charge_kwh"],
+        "Out of the battery": value["battery_discharge_kwh"],
+    }
+    losses = {LOSS_NAMES[key]: value[key] for key in sorted(LOSSES, key=lambda key: -value[key])}
+    costs = {
+        "Grid import": value["import_cost_eur"],
+        "Public charging": value["public_cost_eur"],
+        "Export": -value["export_revenue_eur"],
+    }
+    found = [
+        Listing("Energy from", "kWh", _not_zero(sources)),
+        Listing("Energy to", "kWh", _not_zero(uses)),
+        Listing("Stores, AC side", "kWh", _not_zero(stores)),
+        Listing("Losses", "kWh", _not_zero(losses)),
+        Listing("Costs", "€", _not_zero(costs) | {"Net cost": value["net_cost_eur"]}, has_total=True),
+    ]
+    return [listing for listing in found if listing.lines]
+
+
+def verdict(run: RunResult) -> list[str]:
+    """What the system saves, in sentences."""
+    figures = run.figures
+    baseline = "charging on arrival" if run.inputs.trips is not None else "the same house"
+    baseline += " without a battery" * (run.scenario.battery.capacity_kwh > 0 or run.inputs.trips is None)
+    sentences = [f"{saves(figures['saving_eur'] or 0.0).capitalize()} {baseline}."]
+    shares = {"autarky": figures["autarky"], "self-consumption": figures["self_consumption"]}
+    if defined := [f"{name} {share * 100:.1f} %" for name, share in shares.items() if share is not None]:
+        sentences.append(", ".join(defined).capitalize() + ".")
+    if figures["short_trips"]:
+        sentences.append(
+            f"{figures['short_trips']:.0f} of {figures['trips']:.0f} trips began short of their target."
+        )
+    return sentences
+
+
+def saves(saving_eur: float) -> str:
+    """The start of a comparison, to be followed by what is compared with."""
+    amount = f"{abs(saving_eur):.{0 if abs(saving_eur) >= 20 else 2}f} €"
+    return f"saves {amount} against" if saving_eur > -0.005 else f"costs {amount} more than"
+
+
+def origins(run: RunResult) -> list[tuple[str, str]]:
+    """Each kind of input and where it came from."""
+    return [(o.kind, f"synthetic: {o.name}" if o.synthetic else o.name) for o in run.inputs.origins]
+
+
+def _not_zero(lines: dict[str, float]) -> dict[str, float]:
+    return {name: amount for name, amount in lines.items() if abs(amount) > 1e-6}

@@ -1,0 +1,1 @@
+"""Studies are lists of runs. One runner works through them."""

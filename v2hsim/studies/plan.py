@@ -1,0 +1,79 @@
+"""A study before it is run: variants of a scenario, each for every mobility profile."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from v2hsim.errors import InputError
+from v2hsim.inputs.profiles import GENERATED, MobilitySource, Profile, find_profiles
+from v2hsim.inputs.sources import Sources
+from v2hsim.results.outcome import Figures, Labels
+from v2hsim.scenario import Scenario
+from v2hsim.scenario_file import read_scenario
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What every simulating command is given."""
+
+    scenario: Scenario
+    sources: Sources
+    profiles: Sequence[Profile]
+    """Empty if the user names no trips."""
+
+    @classmethod
+    def of(
+        cls,
+        scenario: Any = None,
+        settings: Mapping[str, Any] | None = None,
+        mobility: MobilitySource | None = None,
+        **series: Any,
+    ) -> "Setup":
+        """`scenario` is a Scenario or a file. Each of `series` is a file or a pandas object, by its kind."""
+        if not isinstance(scenario, Scenario):
+            scenario = Scenario() if scenario is None else read_scenario(scenario)
+        given = {kind: source for kind, source in series.items() if source is not None}
+        objects = {
+            kind: source for kind, source in given.items() if isinstance(source, pd.Series | pd.DataFrame)
+        }
+        files: dict[str, Any] = {}
+        if given.keys() & {"pv", "weather"}:
+            # PV and weather stand in for each other, so either overrides both.
+            files = {"inputs.pv.file": None, "inputs.weather.file": None}
+        files |= {f"inputs.{kind}.file": None if kind in objects else str(given[kind]) for kind in given}
+        scenario = scenario.with_settings({**(settings or {}), **files})
+        mobility = scenario.inputs.mobility.file if mobility is None else mobility
+        return cls(scenario, Sources(objects), [] if mobility is None else find_profiles(mobility))
+
+
+@dataclass(frozen=True)
+class Variant:
+    """One scenario of a study."""
+
+    labels: Labels
+    scenario: Scenario
+    related: Mapping[Any, Scenario] = field(default_factory=dict)
+    """Scenarios that are simulated only for `derive`, and get no row."""
+    derive: Callable[[Figures, Mapping[Any, Figures]], Figures] | None = None
+    """Further figures, from the run's own and those of the related runs."""
+    profiles: Sequence[Profile] = ()
+    """In place of the plan's."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    kind: str
+    sources: Sources
+    variants: Sequence[Variant]
+    profiles: Sequence[Profile]
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+
+def plan_run(setup: Setup) -> Plan:
+    if len(setup.profiles) > 1:
+        raise InputError(
+            f"run takes one mobility profile, but got {len(setup.profiles)}. Use batch for several."
+        )
+    return Plan("run", setup.sources, [Variant({}, setup.scenario)], setup.profiles or [GENERATED])

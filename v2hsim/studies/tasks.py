@@ -1,0 +1,80 @@
+"""From a plan to the engine's cases, and from their accounts to results."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from v2hsim import kpis
+from v2hsim.engine.account import Account
+from v2hsim.engine.case import Case
+from v2hsim.errors import InputError
+from v2hsim.inputs.bundle import Inputs
+from v2hsim.inputs.profiles import Profile
+from v2hsim.inputs.sources import Sources
+from v2hsim.results.outcome import Failure, Labels, RunResult
+from v2hsim.scenario import Scenario
+from v2hsim.studies.plan import Plan, Variant
+from v2hsim.system import BASELINES, build_case
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """One row of a study, ready to be simulated."""
+
+    labels: Labels
+    variant: Variant
+    scenario: Scenario
+    inputs: Inputs
+    own: Case
+    baselines: Mapping[str, Case]
+    related: Mapping[Any, Case]
+
+    @property
+    def cases(self) -> list[Case]:
+        return [self.own, *self.baselines.values(), *self.related.values()]
+
+    def finish(self, accounts: Mapping[tuple, Account]) -> RunResult | Failure:
+        """The result, given an account for the identity of each case."""
+        account = accounts[self.own.identity]
+        baselines = {saving: accounts[case.identity] for saving, case in self.baselines.items()}
+        figures = kpis.figures(account, self.scenario.tariff, baselines)
+        if self.variant.derive:
+            related = {
+                name: kpis.figures(accounts[case.identity], self.variant.related[name].tariff, {})
+                for name, case in self.related.items()
+            }
+            figures |= self.variant.derive(figures, related)
+        if not all(value is None or math.isfinite(value) for value in figures.values()):
+            return Failure(self.labels, "The figures overflow. Check the units of the inputs and parameters.")
+        return RunResult(self.labels, self.scenario, self.inputs, figures, account)
+
+
+def prepare(plan: Plan) -> tuple[list[Task], list[Failure]]:
+    """Read and check every input. A fault that leaves no run to do is raised."""
+    tasks, failures = [], []
+    for variant in plan.variants:
+        for profile in variant.profiles or plan.profiles:
+            labels = {"profile": profile.name, **variant.labels}
+            try:
+                tasks.append(_task(plan.sources, variant, profile, labels))
+            except InputError as error:
+                failures.append(Failure(labels, str(error)))
+    if not tasks:
+        raise InputError(failures[0].reason)
+    return tasks, failures
+
+
+def _task(sources: Sources, variant: Variant, profile: Profile, labels: Labels) -> Task:
+    scenario, inputs = sources.gather(variant.scenario, profile)
+    return Task(
+        labels=labels,
+        variant=variant,
+        scenario=scenario,
+        inputs=inputs,
+        own=build_case(scenario, inputs),
+        baselines={saving: build_case(baseline(scenario), inputs) for saving, baseline in BASELINES.items()},
+        related={
+            name: build_case(*sources.gather(other, profile)) for name, other in variant.related.items()
+        },
+    )
