@@ -1,54 +1,68 @@
-"""Input files and pandas objects, read as they are."""
+"""Input files and pandas objects, read as they are.
 
-import pandas as pd
+No reader here knows a vendor. Each stage works out one thing, and says so or asks where it is in doubt:
+
+    sources     any file as a table of cells     text, delimited, layout, workbook, arrays, hdf5
+    channels    the series in the table          reshaping, moments, clock, vocabulary, units
+    choosing    the one that was asked for
+    measuring   its values at an even step       numerals, stamps, dates, zones, rows, registers, intervals
+    gaps        what is missing, filled
+
+`series`, `weather` and `trips` put the stages together.
+"""
+
+from typing import Any
 
 from v2hsim.inputs.file_settings import FileSettings
-from v2hsim.inputs.reading.readings import Location, Reading, Source, TripsReading, WeatherReading
-from v2hsim.mobility import Trips
-from v2hsim.timeline import Period, Signal, Weather, to_seconds
+from v2hsim.inputs.reading import inspection, series, trips, weather
+from v2hsim.inputs.reading.readings import Kind, Location, Reading, Source, TripsReading, WeatherReading
+from v2hsim.inputs.reading.request import Request
 
-
-def _frame(source: Source) -> pd.DataFrame:
-    if isinstance(source, pd.Series | pd.DataFrame):
-        return pd.DataFrame(source).rename_axis("time").reset_index()
-    return pd.read_csv(source, engine="pyarrow")
-
-
-def _signal(frame: pd.DataFrame, column: str) -> Signal:
-    times = to_seconds(frame["time"])
-    return Signal(int(times[0]), int(times[1] - times[0]), frame[column].to_numpy(float))
+__all__ = [
+    "Kind",
+    "Location",
+    "Reading",
+    "Source",
+    "TripsReading",
+    "WeatherReading",
+    "inspect_file",
+    "read_load",
+    "read_prices",
+    "read_pv",
+    "read_trips",
+    "read_weather",
+]
 
 
 def read_load(source: Source, settings: FileSettings, timezone: str) -> Reading:
-    frame = _frame(source)
-    return Reading(_signal(frame, frame.columns[1]), frame.columns[1])
-
-
-read_prices = read_load
+    """The household's load in W. `timezone` is the site's."""
+    return series.read_series(Request(source, "load", settings, timezone))
 
 
 def read_pv(
     source: Source, settings: FileSettings, timezone: str, *, location: Location | None = None
 ) -> Reading:
-    return read_load(source, settings, timezone)
+    """PV power, as the reading's `quantity` says. `location` only serves to tell night from day."""
+    return series.read_series(Request(source, "pv", settings, timezone), location)
+
+
+def read_prices(source: Source, settings: FileSettings, timezone: str) -> Reading:
+    """Prices in EUR/kWh."""
+    return series.read_series(Request(source, "prices", settings, timezone))
 
 
 def read_weather(
     source: Source, settings: FileSettings, timezone: str, *, location: Location | None = None
 ) -> WeatherReading:
-    frame = _frame(source)
-    weather = Weather(*(_signal(frame, name) for name in ("ghi_w_m2", "dhi_w_m2", "temp_air_c")))
-    return WeatherReading(weather, None, False)
+    """Weather. Diffuse irradiance that is missing is estimated for `location`, or else for the file's."""
+    return weather.read_weather(Request(source, "weather", settings, timezone), location)
 
 
 def read_trips(source: Source, settings: FileSettings, timezone: str) -> TripsReading:
-    frame = _frame(source)
-    energy, distance = (
-        frame[n].to_numpy(float) if n in frame else None for n in ("energy_kwh", "distance_km")
-    )
-    vehicle, household, origin = (
-        frame[n][0] if n in frame else None for n in ("vehicle", "household", "source")
-    )
-    departure, arrival = to_seconds(frame["departure"]), to_seconds(frame["arrival"])
-    trips = Trips(departure, arrival, energy, distance, vehicle, household, origin == "synthetic")
-    return TripsReading(trips, Period(int(departure[0]), int(arrival[-1]), timezone))
+    """Absences from home."""
+    return trips.read_trips(Request(source, "mobility", settings, timezone))
+
+
+def inspect_file(source: Source, kind: Kind, settings: FileSettings, timezone: str) -> dict[str, Any]:
+    """What `source` holds before any gap is filled, and how it was understood. Fit for JSON."""
+    return inspection.inspect(Request(source, kind, settings, timezone))

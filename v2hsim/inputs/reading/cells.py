@@ -1,0 +1,78 @@
+"""What a cell holds, judged by its shape: its text in lower case, with every digit turned into 0."""
+
+import re
+from functools import lru_cache
+from typing import Literal
+
+Content = Literal["empty", "time", "number", "text"]
+
+MISSING = frozenset(
+    {"", "-", "--", "---", "–", "—", "?", "nan", "nat", "na", "n/a", "n.a.", "<na>", "null", "none"}
+    | {"unavailable", "unknown", "missing", "#n/a", "#nv", "#n/b", "k.a.", "n.v.", "n/e"}
+)
+"""How exports mark a value that they do not have."""
+
+TO_SHAPE = bytes.maketrans(b"123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ", b"000000000abcdefghijklmnopqrstuvwxyz")
+
+_MONTH_NAMES = (
+    "jan|jän feb mar|mär|mrz|mrt|maa apr may|mai|mei jun jul aug sep oct|okt nov dec|dez"  # EN, DE, NL
+)
+MONTHS = {
+    name.encode(): number
+    for number, names in enumerate(_MONTH_NAMES.split(), start=1)
+    for name in names.split("|")
+}
+
+_NAME = rf"(?P<name>{_MONTH_NAMES.replace(' ', '|')})[a-z]*\.?"
+_WEEKDAY = r"(?:(?:mo|tu|we|th|fr|sa|su|di|mi|do|so|ma|wo|vr|za|zo)[a-z]*\.?,? )?"
+_CLOCK = r"(?P<hour>00?)[:.](?P<minute>00)(?:[:.](?P<second>00)(?:[.,](?P<fraction>0+))?)?"
+_COMPACT_DATE = r"(?P<year>0000)(?P<month>00)(?P<day>00)"
+_COMPACT_CLOCK = r"(?P<hour>00):?(?P<minute>00)(?::?(?P<second>00))?"
+_HALF = r" ?(?P<half>[ap]\.?m\.?)?(?:uhr|uur)?"
+_ZONE = r" ?\(?(?P<zone>z|utc|gmt|cest|cet|mesz|mez)?\)?"
+_OFFSET = r"(?:(?P<sign>[+-])(?P<offset_hour>00?)(?::?(?P<offset_minute>00))?)?(?:\[[a-z_/]+\])?"
+_UNTIL = r"(?P<until> (?:-|–|bis|to|tot) .*0.*)?"
+_AFTER_CLOCK = _HALF + _ZONE + _OFFSET
+_DATES = (
+    r"(?P<year>0000)[-/.](?P<month>00?)[-/.](?P<day>00?)",
+    r"(?P<first>00?)(?P<mark>[-/.]) ?(?P<middle>00?)[-/.] ?(?P<last>0000|00)",
+    rf"(?P<day>00?)\.?[-/ ]?{_NAME}[-/ ,]*(?P<year>0000|00)",
+    rf"{_NAME} (?P<day>00?),? (?P<year>0000)",
+)
+_TIMES = [
+    re.compile(pattern.encode())
+    for pattern in (
+        *(rf"{_WEEKDAY}{date}(?:(?:[t_]|,? +| - ){_CLOCK}{_AFTER_CLOCK})?{_UNTIL}" for date in _DATES),
+        # Digits alone are a number, until the column's name or place says that they are a time.
+        rf"(?!0+(?:[.,]0*)?$){_COMPACT_DATE}(?P<joint>[t:_ ]?){_COMPACT_CLOCK}{_AFTER_CLOCK}",
+        r"(?P<hour>00?):(?P<minute>00)(?P<until> ?(?:-|–|bis) ?00?:00)",
+        _CLOCK.replace("[:.]", ":") + _AFTER_CLOCK + _UNTIL,
+    )
+]
+_NUMBER = re.compile(r"[-+−]?(?:0(?:[0.,'’]|\s0)*|[.,]0+)(?:e[-+]?0+)?(?: ?(?:[km]?wh?|km|€|ct|°c|w/m[0²]))?")
+
+
+@lru_cache(maxsize=4096)
+def match_time(shape: bytes) -> re.Match[bytes] | None:
+    """Where the fields of a date or a time of day lie in cells of this shape."""
+    return next(filter(None, (pattern.fullmatch(shape) for pattern in _TIMES)), None)
+
+
+def shape_of(cell: str) -> bytes:
+    return cell.strip().encode(errors="replace").translate(TO_SHAPE)
+
+
+def content_of(cell: str) -> Content:
+    return _content(shape_of(cell))
+
+
+@lru_cache(maxsize=4096)
+def _content(shape: bytes) -> Content:
+    text = shape.decode()
+    if text in MISSING:
+        return "empty"
+    if len(text) > 80:
+        return "text"
+    if match_time(shape):
+        return "time"
+    return "number" if _NUMBER.fullmatch(text) else "text"

@@ -1,0 +1,96 @@
+"""Units: finding one in a name, and its size in the simulator's units."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal
+
+Dimension = Literal["power", "energy", "price", "irradiance", "irradiation", "temperature", "distance"]
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A value times `factor`, plus `offset`, is in W, Ws, EUR/kWh, W/m², Ws/m², °C or km."""
+
+    symbol: str
+    dimension: Dimension
+    factor: float
+    offset: float = 0.0
+
+    @property
+    def is_amount(self) -> bool:
+        """It adds up over time, like an energy and unlike a power."""
+        return self.dimension in ("energy", "irradiation")
+
+    @property
+    def is_per_kwp(self) -> bool:
+        return self.symbol.endswith("/kWp")
+
+
+_PER = r"[ _]?(?:/|per|pro|je)?[ _]?"
+_M2 = rf"{_PER}m\^?-?2"
+_EUR = "(?:€|euro?)"
+_CENT = "(?:ct|cents?|eurocents?|c€|€ ?ct)"
+_W = "(?:w|watts?)"
+_KW = "(?:kw|kilowatts?)"
+_WH = "(?:wh|watt[ -]?hours?|wattstunden?)"
+_KWH = "(?:kwh|kilowatt[ -]?hours?|kilowattstunden?)"
+
+# The first that fits is taken, so compound units come before their parts.
+_UNITS = (
+    (rf"{_CENT}{_PER}kwh", Unit("ct/kWh", "price", 0.01)),
+    (rf"{_EUR}{_PER}kwh", Unit("EUR/kWh", "price", 1)),
+    (rf"{_EUR}{_PER}mwh", Unit("EUR/MWh", "price", 0.001)),
+    (rf"kwh{_M2}", Unit("kWh/m²", "irradiation", 3.6e6)),
+    (rf"wh{_M2}", Unit("Wh/m²", "irradiation", 3600)),
+    (rf"j{_PER}cm\^?2", Unit("J/cm²", "irradiation", 1e4)),
+    (rf"mj{_M2}", Unit("MJ/m²", "irradiation", 1e6)),
+    (rf"kj{_M2}", Unit("kJ/m²", "irradiation", 1e3)),
+    (rf"j{_M2}", Unit("J/m²", "irradiation", 1)),
+    (rf"kw{_M2}", Unit("kW/m²", "irradiance", 1e3)),
+    (rf"w{_M2}", Unit("W/m²", "irradiance", 1)),
+    (rf"kwh{_PER}kwp", Unit("kWh/kWp", "energy", 3.6e6)),
+    (rf"wh{_PER}kwp", Unit("Wh/kWp", "energy", 3600)),
+    (rf"kw{_PER}kwp", Unit("kW/kWp", "power", 1e3)),
+    (rf"w{_PER}kwp", Unit("W/kWp", "power", 1)),
+    (r"\w+ ?(?:/|_?per_?|pro) ?(?:[km]wh|(?:100 ?_?)?km)|km[/_]?h", None),  # another currency, or a rate
+    (_KWH, Unit("kWh", "energy", 3.6e6)),
+    ("mwh", Unit("MWh", "energy", 3.6e9)),
+    (_WH, Unit("Wh", "energy", 3600)),
+    (_KW, Unit("kW", "power", 1e3)),
+    ("mw", Unit("MW", "power", 1e6)),
+    (_W, Unit("W", "power", 1)),
+    (r"0\.1 (?:graden|degrees) celsius", Unit("0.1 °C", "temperature", 0.1)),
+    ("° ?f|deg ?f|fahrenheit", Unit("°F", "temperature", 5 / 9, -160 / 9)),
+    ("° ?c|(?:deg|grad) ?c|celsius|(?<=_)c$", Unit("°C", "temperature", 1)),
+    ("kelvin|^k$|(?<=_)k$", Unit("K", "temperature", 1, -273.15)),
+    ("km|kilomet(?:er|re)s?", Unit("km", "distance", 1)),
+    ("mi|miles?", Unit("mi", "distance", 1.609344)),
+    ("^m$|(?<=_)m$", Unit("m", "distance", 0.001)),
+)
+_BRACKETED = re.compile(r"[\[(]([^\])]*)[\])]")
+_FOREIGN = re.compile(r"[\[(](?:m?[va]|hz|%|m3|ohm|€|eur|h?pa|m/s)[\])]", re.IGNORECASE)
+
+
+@lru_cache(maxsize=4096)
+def unit_in(text: str) -> Unit | None:
+    """The unit that `text` names. What stands in brackets counts first."""
+    text = unicodedata.normalize("NFKC", text)
+    if re.search(r"(?<![A-Za-z])mWh?\b", text):  # milli, which lower case would turn into mega
+        return Unit("mWh", "energy", 3.6) if "mWh" in text else Unit("mW", "power", 0.001)
+    text = re.sub(r"(?<=[a-z]{3})(?<!_k)(?=KWh?$|Kwh?$)|(?<=[a-z]{2}[a-jl-z])(?=k?Wh?$)", " ", text).lower()
+    for part in (*reversed(_BRACKETED.findall(text)), text):
+        for pattern, unit in _UNITS:
+            if re.search(rf"(?<![a-z0-9])(?:{pattern})(?![a-z0-9])", part.strip()):
+                return unit
+    return None
+
+
+def has_foreign_unit(name: str) -> bool:
+    """Whether `name` states the unit of something that no input is, such as a voltage."""
+    return unit_in(name) is None and _FOREIGN.search(name) is not None
+
+
+def units_of(*dimensions: Dimension) -> list[Unit]:
+    return [unit for _, unit in _UNITS if unit and unit.dimension in dimensions]

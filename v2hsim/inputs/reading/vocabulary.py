@@ -1,0 +1,114 @@
+"""What the words in a header mean, in English, German and Dutch."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import Literal
+
+Role = Literal["load", "pv", "import", "export", "grid", "price", "other", "unnamed"]
+
+_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ë": "e", "é": "e"})
+
+
+@lru_cache(maxsize=4096)
+def words(name: str) -> str:
+    """`name` in lower case, with one space between words: "Metering.TotWhOut" is "metering tot wh out"."""
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", unicodedata.normalize("NFKC", name))
+    text = text.casefold().translate(_UMLAUTS)
+    return " ".join(re.findall(r"\d+(?:\.\d+)+|[^\W_]+", text))
+
+
+class Words:
+    """A family of words. Those in `parts` count inside compounds too, those in `whole` only alone."""
+
+    def __init__(self, parts: str = "", whole: str = "") -> None:
+        self._pattern = "|".join(filter(None, [parts, whole and rf"\b(?:{whole})\b"]))
+
+    def __contains__(self, name: str) -> bool:
+        return re.search(self._pattern, words(name)) is not None
+
+    def removed_from(self, name: str) -> str:
+        return " ".join(re.sub(self._pattern, " ", words(name)).split())
+
+
+TIME = Words(
+    "time|zeit|tijd|datum|stamp|epoch|unix|date(?!n)|datenum|last changed|period|interval",
+    "t|ts|dt|utc|tag|day|dag|yyyymmdd",
+)
+START = Words("begin|start", "von|ab|from|van|vanaf|anfang|valid from")
+END = Words("endzeit|enddat|endtime|eind|intervallende|periodenende", "bis|end|ende|ending|to|until|till|tot")
+ON_CHANGE = Words("last changed|last updated")
+CALENDAR_FIELDS = {
+    "year": "year|jahr|jaar|yyyy|jjjj|yr",
+    "month": "month|monat|maand|mm|mo",
+    "day": "day|tag|dag|dd|dy",
+    "hour": "hour|stunde|uur|hh|hr",
+    "minute": "minute|minuut|min|mi",
+    "second": "second|sekunde|seconde|sec|ss",
+}
+
+REGISTER = Words("zaehlerstand|zaehlerwert|meterstand|kumul|cumul|counter|register|lifetime", "reading|stand")
+TOTAL = Words("gesamt|total|totaal|summe", "tot|sum")
+VALUE = Words("wert|value|waarde|volume|menge|energ|leistung|power|vermogen", "state")
+IDENTIFIER = Words("nummer|number|zaehlpunkt|serial|unnamed", "id|ean|nr|no|index")
+ENTITY = Words(whole="entity|entity id")
+UNIT = Words(whole="unit|units|einheit|masseinheit|eenheid|uom|unit of measurement")
+PHASE = Words(whole="(?:phase|phs|fase) ?[123abc]|p?l[123]|[abc]")
+ONE_PHASE = Words(whole="(?:phase|phs|fase) ?[123abc]|p?l[123]")
+TARIFF = Words(
+    "hochtarif|niedertarif|niedrigtarif",
+    r"t[1-4]|(?:tarif|tariff|tarief) ?[1-4]|[12]\.8\.[1-4]|ht|nt|dal|piek|normaal|laag|hoog|dag|nacht"
+    "|(?:off )?peak|low|high|normal|day|night",
+)
+DC = Words("gleichstrom", r"dc|pdc\d?")
+AC = Words("wechselstrom", r"ac|pac\d?")
+
+_OTHER = Words(
+    "batter|akku|accu(?!m)|speicher|blind|reactive|schein|apparent|spann|voltage|stromstaerke|frequen|temperat"
+    "|status|qualit|kwalit|ersatzwert|kosten|eigenverbrauch|direktverbrauch|self consum|autark|wallbox"
+    "|prognose|forecast|gemeinschaft|eigendeckung",
+    r"gas|water|wasser|soc|max|maximum|minimum|costs?|ql[123]|k?varh?|k?va|[34]\.8\.\d",
+)
+_PRICE = Words("preis|price|prijs|day ahead|spot")
+_EXPORT = Words(
+    "einspeis|eingespeist|export|terug|returned|inject|feed ?in|ueberschuss|to grid|abgabe",
+    r"2\.(?:[789]|29)\.\d",
+)
+_IMPORT = Words("bezug|bezogen|import|afname|levering|from grid|purchase", r"1\.(?:[789]|29)\.\d")
+_GRID = Words("netz(?!e)|grid", "net")
+_LOAD = Words("verbrauch|consum|verbruik|demand|usage|lastgang|lastprofil|haushalt|bedarf", "load|last")
+_PV = Words(
+    "solar|photovolt|erzeug|ertrag|generat|produ[ck]t|yield|opwek|opgewekt|opbrengst|wechselrichter|inverter",
+    r"pv\d?|wh out|zon",
+)
+
+
+@lru_cache(maxsize=4096)
+def role_of(name: str) -> Role:
+    """What a column of this name measures."""
+    if name in _OTHER:
+        return "other"
+    if name in _PRICE:
+        return "price"
+    if name in _EXPORT:
+        return "grid" if name in _IMPORT and "terug" not in words(name) else "export"
+    if name in _LOAD:
+        if name in _PV:
+            return "other"
+        return "import" if name in _GRID else "load"
+    if name in _IMPORT:
+        return "import"
+    if name in _GRID:
+        return "grid"
+    return "pv" if name in _PV else "unnamed"
+
+
+def stated_zone(text: str) -> str | None:
+    """The time zone that a header or a remark names."""
+    if named := re.search(r"\b(?:Europe|America|Asia|Africa|Australia|Pacific|Atlantic)/[A-Za-z_]+", text):
+        return named[0]
+    if offset := re.search(r"(?i)(?:utc|gmt) ?([+-]\d\d?)(?::?00)?(?![\d:])", text):
+        return f"Etc/GMT{-int(offset[1]):+d}"  # the sign of these zones is reversed
+    if text in Words(whole="utc|gmt|ut|mess datum"):  # the last is the weather service's, always in UTC
+        return "UTC"
+    return "Europe/Berlin" if text in Words(whole="mez|mesz|cet|cest") else None
