@@ -1,8 +1,13 @@
 import os
+import shlex
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
+
+from tests.samples import write_inputs
+from v2hsim.cli import main
 
 settings.register_profile(
     "seeded",
@@ -22,3 +27,23 @@ def data():
     if not folder:
         pytest.skip("V2HSIM_VALIDATION_DATA is not set")
     return Path(folder).resolve()
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """An empty working folder, but for three synthetic days around the end of May as plain input files."""
+    monkeypatch.chdir(tmp_path)
+    write_inputs(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture
+def cli(folder):
+    """Runs `v2hsim` with the words of a line, and checks its exit status."""
+
+    def invoke(line, status=0):
+        result = CliRunner().invoke(main, shlex.split(line, comments=True), catch_exceptions=False)
+        assert result.exit_code == status, result.output
+        return result
+
+    return invoke

@@ -18,18 +18,21 @@ from numba.extending import register_jitable
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _CONFIG: Any = numba.config
+# Without numba's runtime, passing an array costs no atomic reference count, which would double the time
+# of a step. In return, compiled code cannot allocate: its callers hand in the arrays.
+_OPTIONS = {"error_model": "numpy", "_nrt": False}
 _PACKAGE = Path(__file__).parent
 _IMPORT = re.compile(r"^from v2hsim([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 def compiled(function: Function) -> Function:
     """A function that kernels compile into themselves, at no cost per call. To Python it stays as it is."""
-    return register_jitable(error_model="numpy", forceinline=True)(function)
+    return register_jitable(forceinline=True, **_OPTIONS)(function)
 
 
 def kernel(function: Function) -> Function:
     """Compiled code that Python calls. It is cached on disk and lets other threads run meanwhile."""
-    dispatcher = numba.njit(function, error_model="numpy", nogil=True)
+    dispatcher = numba.njit(function, nogil=True, **_OPTIONS)
     if folder := _cache_folder(Path(function.__code__.co_filename)):
         users_choice, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, str(folder)
         try:

@@ -96,7 +96,7 @@ def _check_key(key: str) -> str:
     siblings = [known for known in KEYS if known.rpartition(".")[0] == section]
     namesakes = [known for known in KEYS if known.endswith(f".{name}")]
     within = [known for known in KEYS if known.startswith(f"{key}.")]
-    hint = suggestion(key, within or namesakes or siblings or KEYS)
+    hint = suggestion(key, within or siblings or namesakes or KEYS)
     if not (within or namesakes or siblings or hint.startswith("Did")):
         hint = "`v2hsim init` writes a file with all keys."
     raise InputError(f"{key} is not a scenario key. {hint}")

@@ -85,7 +85,8 @@ def _vehicle_levels(scenario: Scenario, inputs: Inputs, hardware: Hardware) -> V
     ):
         if range_km * kwh_per_km > car.capacity_kwh * room:
             raise InputError(
-                f"vehicle.{key} = {range_km:g} is beyond the battery: at {kwh_per_km * 100:.1f} kWh/100 km "
+                f"vehicle.{key} = {range_km:g} is beyond the battery: "
+                f"at {kwh_per_km * 100:.1f} kWh/100 km "
                 f"it takes {range_km * kwh_per_km:.1f} kWh, and vehicle.capacity_kwh is {car.capacity_kwh:g}. "
                 f"Set it to at most {math.floor(car.capacity_kwh * room / kwh_per_km)}."
             )

@@ -13,16 +13,14 @@ import numpy as np
 from v2hsim.compiling import Record, compiled, kernel
 from v2hsim.engine.ledger import Ledger
 from v2hsim.engine.mode import ACTING, next_mode
-from v2hsim.engine.step import Lag, Window, step
-from v2hsim.engine.stepping import Run, Sample, Team, step_through, update_mode
+from v2hsim.engine.step import Lag, Window, second_at, step
+from v2hsim.engine.stepping import Run, Team, step_through, update_mode
 
 BLOCK_S = 180
 SLOTS = 32
 """Outcomes kept per block. When they are used up, the last is overwritten."""
 SAME_LAG_W = 1e-9
 """A lag forgets its past only down to rounding, so entry powers this close count as equal."""
-
-_SAMPLE = Sample.dtype
 
 
 class Change(Record):
@@ -62,7 +60,6 @@ class Memo(NamedTuple):
 @kernel
 def advance_by_blocks(team: Team, window: Window, ledgers: Any, memo: Memo) -> None:
     """Take each run of the team through the window. Teams that share `memo` must share their hardware."""
-    no_samples = np.empty(0, _SAMPLE)
     sums = ledgers.view(np.float64).reshape(len(ledgers), -1)
     increments = memo.ledgers.view(np.float64).reshape(SLOTS, len(memo.used), -1)
     block, start_s = 0, window.start_s
@@ -84,7 +81,7 @@ def advance_by_blocks(team: Team, window: Window, ledgers: Any, memo: Memo) -> N
                     for entry in range(sums.shape[1]):
                         sums[index, entry] += increments[slot, block, entry]
                     continue
-            step_through(run, team.stays, window, start_s, end_s, ledgers[index], no_samples)
+            step_through(run, team.stays, window, start_s, end_s, ledgers[index], None)
         block, start_s = block + 1, end_s
 
 
@@ -110,7 +107,9 @@ def _work_out(run: Run, window: Window, start_s: int, end_s: int, outcome: Outco
     outcome.exit = run.lag
     vehicle = battery = (0.0, 0.0, 0.0)
     for now_s in range(start_s, end_s):
-        powers = step(run.hardware, mode, outcome.exit, window, now_s, ledger)
+        powers = step(
+            run.hardware, mode, outcome.exit, second_at(window, run.hardware.controller, now_s), ledger
+        )
         vehicle = _track(vehicle, powers.vehicle_stored_w)
         battery = _track(battery, powers.battery_stored_w)
     outcome.vehicle.total_ws, outcome.vehicle.lowest_ws, outcome.vehicle.highest_ws = vehicle

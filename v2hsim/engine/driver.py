@@ -20,7 +20,7 @@ from v2hsim.engine.blocks import Memo, advance_by_blocks
 from v2hsim.engine.case import Case, line_up
 from v2hsim.engine.ledger import Ledger, SupplyLedger
 from v2hsim.engine.step import Window
-from v2hsim.engine.stepping import Sample, step_through
+from v2hsim.engine.stepping import step_through
 from v2hsim.engine.supply import Supply
 from v2hsim.timeline import DAY_S, WS_PER_KWH, Floats, Period
 
@@ -82,7 +82,7 @@ class _Squad:
             advance_by_blocks(self.team, window, self.ledgers[month], memo)
             return
         for run, ledger in zip(self.team.runs, self.ledgers[month], strict=True):
-            step_through(run, self.team.stays, window, window.start_s, window.end_s, ledger, Sample.zeros(0))
+            step_through(run, self.team.stays, window, window.start_s, window.end_s, ledger, None)
 
     def accounts(self) -> Iterator[tuple[Case, Account]]:
         for case, ledgers, at in zip(self.cases, self.ledgers.T, self.team.runs["at"], strict=True):

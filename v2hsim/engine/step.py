@@ -49,18 +49,30 @@ class Powers(NamedTuple):
     battery_stored_w: float
 
 
-@compiled
-def step(hardware: Hardware, mode: int, lag: Lag, window: Window, now_s: int, ledger: Ledger) -> Powers:
-    """Run the second that begins at `now_s`, and book it."""
-    now = now_s - window.start_s + LEAD_S
-    seen = now - hardware.controller.dead_time_s
-    request_w = window.pv_w[seen] - window.house_w[seen]
+class Second(NamedTuple):
+    """One second of the window."""
 
-    wallbox_set_w, battery_set_w = _set_points(hardware, mode, request_w)
+    pv_w: float
+    house_w: float
+    request_w: float
+    """The residual power as the controller sees it, a dead time late (Salehi 2024, eq. 2.4 and 2.5)."""
+
+
+@compiled
+def second_at(window: Window, controller: Controller, now_s: int) -> Second:
+    now = now_s - window.start_s + LEAD_S
+    seen = now - controller.dead_time_s
+    return Second(window.pv_w[now], window.house_w[now], window.pv_w[seen] - window.house_w[seen])
+
+
+@compiled
+def step(hardware: Hardware, mode: int, lag: Lag, second: Second, ledger: Ledger) -> Powers:
+    """Run one second, and book it."""
+    wallbox_set_w, battery_set_w = _set_points(hardware, mode, second.request_w)
     wallbox_w, vehicle_stored_w = _run_car(hardware, mode, lag, wallbox_set_w, ledger)
     battery_w, battery_stored_w = _run_battery(hardware, mode, lag, battery_set_w, ledger)
 
-    book_flows(ledger, window.pv_w[now], window.house_w[now], wallbox_w, battery_w)
+    book_flows(ledger, second.pv_w, second.house_w, wallbox_w, battery_w)
     ledger.home_s += has(mode, flags.AT_HOME)
     return Powers(wallbox_w, battery_w, vehicle_stored_w, battery_stored_w)
 

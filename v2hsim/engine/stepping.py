@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from v2hsim.compiling import Record, compiled, kernel
 from v2hsim.engine.ledger import Ledger
 from v2hsim.engine.mode import Position, Rules, move, next_mode
-from v2hsim.engine.step import Hardware, Lag, Window, step
+from v2hsim.engine.step import Hardware, Lag, Window, second_at, step
 
 
 class Run(Record):
@@ -46,14 +46,16 @@ def update_mode(run: Run, stays: Any, now_s: int, ledger: Ledger) -> None:
 def step_through(
     run: Run, stays: Any, window: Window, start_s: int, end_s: int, ledger: Ledger, samples: Any
 ) -> None:
-    """Step from `start_s` to `end_s`. Unless `samples` is empty, it receives each second."""
+    """Step from `start_s` to `end_s`. Unless `samples` is None, it receives each second."""
     at = run.at
     for now_s in range(start_s, end_s):
         update_mode(run, stays, now_s, ledger)
-        powers = step(run.hardware, at.mode, run.lag, window, now_s, ledger)
+        powers = step(
+            run.hardware, at.mode, run.lag, second_at(window, run.hardware.controller, now_s), ledger
+        )
         at.vehicle_ws += powers.vehicle_stored_w
         at.battery_ws += powers.battery_stored_w
-        if len(samples):
+        if samples is not None:
             sample = samples[now_s - start_s]
             sample.wallbox_w, sample.battery_w = powers.wallbox_w, powers.battery_w
             sample.vehicle_ws, sample.battery_ws, sample.at_home = at.vehicle_ws, at.battery_ws, at.at_home

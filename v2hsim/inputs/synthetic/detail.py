@@ -47,7 +47,10 @@ class DetailedSignal(Signal):
         if self.kind == "load":
             _fill_steps(rows, around, start_s - skipped, stream_key(self.seed, Stream.LOAD_SECONDS))
         else:
-            _fill_ramps(rows, around, start_s - skipped, stream_key(self.seed, Stream.PV_SECONDS), self._peak)
+            corners = np.empty(max(2, self.step_s // RAMP_S) + 1)
+            _fill_ramps(
+                rows, corners, around, start_s - skipped, stream_key(self.seed, Stream.PV_SECONDS), self._peak
+            )
         return rows.ravel()[skipped : skipped + end_s - start_s]
 
     @cached_property
@@ -91,11 +94,9 @@ def _level_between(means_w: Floats, i: int) -> float:
 
 
 @kernel
-def _fill_ramps(rows: Floats, around: Floats, start_s: int, key: int, peak: float) -> None:
+def _fill_ramps(rows: Floats, corners: Floats, around: Floats, start_s: int, key: int, peak: float) -> None:
     """Join the intervals by straight ramps, which stray as much as the intervals nearby do."""
     count, step_s = rows.shape
-    ramps = max(2, step_s // RAMP_S)
-    corners = np.empty(ramps + 1)
     for i in range(count):
         before, mean, after = around[i + 1], around[i + 2], around[i + 3]
         if mean <= 0:

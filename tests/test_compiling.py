@@ -1,0 +1,21 @@
+from pathlib import Path
+
+from v2hsim import compiling, converter
+from v2hsim.engine import blocks
+
+
+def test_a_kernels_cache_depends_on_the_files_that_it_calls_into():
+    sources = {path.name for path in compiling._with_imports(Path(blocks.__file__), set())}
+    assert {Path(converter.__file__).name, "mode.py", "step.py", "vehicle.py"} <= sources
+    assert "printing.py" not in sources
+
+
+def test_an_edit_changes_the_cache_and_an_unwritable_one_is_done_without(tmp_path, monkeypatch):
+    monkeypatch.setattr(compiling._CONFIG, "CACHE_DIR", str(tmp_path))
+    source, folder_for = tmp_path / "source.py", compiling._cache_folder.__wrapped__
+    source.write_text("a = 1")
+    before = folder_for(source)
+    source.write_text("a = 2")
+    assert folder_for(source) not in (before, None)
+    monkeypatch.setattr(compiling._CONFIG, "CACHE_DIR", str(source))
+    assert folder_for(source) is None
