@@ -51,9 +51,7 @@ def with_dark_nights(request: Request, signal: Signal, location: Location) -> Si
         return signal
     values = signal.values.copy()
     values[_inside(begins[is_night], ends[is_night])] = 0
-    request.note(
-        f"It has no values for {duration(length_s[is_night].sum())} at night, which were taken as zero."
-    )
+    request.note(f"Took {duration(length_s[is_night].sum())} without values at night as zero.")
     return replace(signal, values=values)
 
 
@@ -75,7 +73,7 @@ def check_gaps(request: Request, signal: Signal, spread_s: float = 0) -> None:
         longest = f" The longest gap is {length}, from {start:%Y-%m-%d %H:%M}."
     raise request.fault(
         f"{share * 100:.1f} % of its period is missing, and gaps are filled only up to {limit * 100:g} %."
-        f"{longest} Use a more complete file or a shorter period, or raise inputs.{request.kind}.max_gap_share."
+        f"{longest} Use a more complete file, or raise inputs.{request.kind}.max_gap_share."
     )
 
 

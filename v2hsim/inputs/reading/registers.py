@@ -10,6 +10,7 @@ from v2hsim.inputs.reading.rows import Rows
 
 _IMPOSSIBLE_W = 50_000
 """More than a house draws for long."""
+_LEAST_W = 25
 _LOOK_AHEAD_ROWS = 200
 
 
@@ -23,11 +24,15 @@ def is_register(request: Request, name: str, rows: Rows) -> bool:
     changes = np.diff(rows.values)
     rises, falls = int((changes > 0).sum()), int((changes < 0).sum())
     step_s = np.median(np.diff(rows.time_ms[:1000])) / 1000
-    if name in vocabulary.REGISTER or np.median(rows.values) / step_s > _IMPOSSIBLE_W:
+    if name in vocabulary.REGISTER or np.quantile(rows.values, 0.75) / step_s > _IMPOSSIBLE_W:
         return bool(rises >= 2 * falls)
     # A total that is still small, such as a day's yield: it only ever falls back to about zero.
     falls_to_zero = (rows.values[1:][changes < 0] <= 3 * changes.max()).all()
-    if rises >= max(5 * falls, 8) and falls_to_zero:
+    if rises >= max(5 * falls, 8) and falls_to_zero and np.median(changes[changes > 0]) / step_s > _LEAST_W:
+        request.note(
+            "The values keep rising, and were read as a meter's running total. "
+            f"If each is the energy of its interval, set {request.setting('cumulative')} to false."
+        )
         return True
     if rises >= max(5 * falls, 2):
         request.note(

@@ -27,7 +27,8 @@ _DIFFUSE = Words("diff?uu?s", "dhi|ds 10|fd lberg|gd h")
 _DIRECT = Words("dire[ck]t|beam", "bhi")
 _GLOBAL = Words("global|shortwave|irradia|strahlung|straling|solar radiation", "ghi|gs 10|fg lberg|g h")
 _NOT_SUNLIGHT_ON_GROUND = Words(
-    "normal|clear|terr|waerme|thermal|infrared|long ?wave|langwell|gegenstr|reflect|uncert|source|qualit|flag",
+    "normal|clear|terr|waerme|thermal|infrared|long ?wave|langwell|gegenstr|reflect"
+    "|uncert|source|qualit|flag",
     "dni|bni|toa",
 )
 _TILTED = Words("tilt|inclined|geneigt|array", "poa|gti")
