@@ -1,0 +1,70 @@
+"""Least squares for the loss curve, among the curves that a scenario accepts."""
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import TypeAdapter, ValidationError
+from scipy.optimize import nnls
+from scipy.stats import median_abs_deviation
+
+from v2hsim.converter import Coefficients
+from v2hsim.timeline import Floats
+
+Mask = NDArray[np.bool_]
+
+_DECIMALS = 2
+_COEFFICIENTS = TypeAdapter[Coefficients](Coefficients)
+# The columns are (1 − p)², 2p(1 − p) and p². None is negative from 0 to 1, and so neither is a positive mix.
+_BERNSTEIN = np.array([[1.0, -2.0, 1.0], [-2.0, 2.0, 0.0], [1.0, 0.0, 0.0]])
+
+
+def fit_curve(load: Floats, loss_w: Floats, weight: Floats) -> Coefficients:
+    """The `[a, b, c]` nearest to `loss_w` over `load`, the power as a share of the rating."""
+    best = np.polyfit(load, loss_w, 2, w=weight)
+    if not _is_accepted(best):
+        mix, _ = nnls(np.vander(load, 3) @ _BERNSTEIN * weight[:, None], loss_w * weight)
+        best = _BERNSTEIN @ mix
+    best = best.round(_DECIMALS)
+    while not _is_accepted(best):  # Rounding can push a curve that touches zero below it.
+        best[2] += 10.0**-_DECIMALS
+    a, b, c = (round(float(value), _DECIMALS) + 0.0 for value in best)
+    return a, b, c
+
+
+def determines_curve(power_w: Floats) -> bool:
+    """Whether there is a low, a middle and a high power. Noise around two levels does not make three."""
+    if power_w.size < 3:
+        return False
+    share = power_w / power_w.max()
+    return bool(share.min() <= 0.75 and ((share > share.min() + 0.04) & (share < 0.96)).any())
+
+
+def outliers(power_w: Floats, loss_w: Floats, peak_w: float) -> Mask:
+    """The rows that lie far from the curve that most rows follow. `peak_w` is the highest credible power."""
+    load = power_w / peak_w
+    # A meter's error has a fixed part, and one that grows with the reading.
+    spread = load + 0.3
+    residual_w = _least_absolute_residuals(load, loss_w)
+    noise_w = median_abs_deviation(residual_w / spread, scale="normal") * spread
+    # A real converter is not exactly quadratic. However quiet the meters, that is no reason to drop a row.
+    misfit_w = 0.01 * power_w + 0.002 * peak_w
+    return np.abs(residual_w) > np.maximum(5 * noise_w, misfit_w)
+
+
+def _least_absolute_residuals(load: Floats, loss_w: Floats) -> Floats:
+    """Residuals of the curve with the least absolute error, by iteratively reweighted least squares."""
+    terms = np.vander(load, 3)
+    # Far beyond the others, a single spike would have the leverage to bend the curve to itself.
+    voting = terms.T * (load < 1.5)
+    residual_w = loss_w - np.median(loss_w)
+    for _ in range(30):
+        weighted = voting / np.maximum(np.abs(residual_w), 0.1)
+        residual_w = loss_w - terms @ np.linalg.lstsq(weighted @ terms, weighted @ loss_w)[0]
+    return residual_w
+
+
+def _is_accepted(coefficients: Floats) -> bool:
+    try:
+        _COEFFICIENTS.validate_python(coefficients.tolist())
+    except ValidationError:
+        return False
+    return True

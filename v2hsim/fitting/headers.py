@@ -1,0 +1,59 @@
+"""What a column holds, as told by its name."""
+
+import re
+
+from v2hsim.inputs.reading.units import unit_in
+from v2hsim.inputs.reading.vocabulary import AC, DC, TIME, Words, words
+
+DIRECTION = Words("direction|richtung|richting", "mode|modus")
+ENDS = Words("input|output|eingang|ausgang", "in(?! (?:k?w|watt))|out")
+"""Which side these mean depends on the direction."""
+
+_CHARGE = Words("charg|lade|ladung")
+_DISCHARGE = Words(r"\w*(?:discharg|entlad|ontla)\w*")
+_EFFICIENCY = Words("efficien|effizienz|wirkungsgrad|rendement", "eta|eff|η")
+_SET_POINT = Words(r"set ?point|soll\w*|request|target|vorgabe", "set")
+_POWER = Words("power|leistung|vermogen", "p|load|last|rating")
+_SHARE = Words(r"\w*(?:share|relativ|fraction|normali|anteil|auslastung|teillast)\w*", "rel|pu|p u")
+_PERCENT = Words(whole="percent|per cent|pct|prozent")
+_FILLERS = Words(whole="of|rated|nominal|measured|wallbox|battery|inverter")
+_SECONDS = {"ms": 0.001, "s": 1, "sec": 1, "second": 1, "seconds": 1, "min": 60, "minutes": 60, "h": 3600}
+
+
+def quantity_of(name: str) -> str | None:
+    """One of ac, dc, power, set_point and the efficiencies, or None for a column that is of no use here."""
+    if name in _EFFICIENCY:
+        return {1: "charge_efficiency", -1: "discharge_efficiency", 0: "efficiency"}[sign_of(name)]
+    unit = unit_in(name)
+    # Without a unit of power, only the bare name counts: dc_voltage and power_factor are no powers.
+    if unit.dimension != "power" if unit else _unknown_words(name):
+        return None
+    for quantity, family in (("set_point", _SET_POINT), ("ac", AC), ("dc", DC), ("power", _POWER)):
+        if name in family:
+            return quantity
+    return "power" if name in _SHARE else None
+
+
+def sign_of(text: str) -> int:
+    """1 if `text` speaks of charging, -1 of discharging, and 0 of both or neither."""
+    return (_DISCHARGE.removed_from(text) in _CHARGE) - (text in _DISCHARGE)
+
+
+def is_percent(name: str) -> bool:
+    return "%" in name or name in _PERCENT
+
+
+def is_share(name: str) -> bool:
+    return is_percent(name) or name in _SHARE
+
+
+def seconds_per_unit(name: str) -> float | None:
+    """For a column of elapsed time, such as time_s or t [min]."""
+    unit = words(name).rpartition(" ")[2]
+    return _SECONDS.get(unit) if name in TIME or re.match("elapsed|second", words(name)) else None
+
+
+def _unknown_words(name: str) -> str:
+    for family in (_SET_POINT, AC, DC, _SHARE, _POWER, _PERCENT, _FILLERS, ENDS):
+        name = family.removed_from(name)
+    return name

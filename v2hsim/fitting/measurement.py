@@ -1,0 +1,100 @@
+"""Operating points from measured AC and DC power, without standby, transients and outliers."""
+
+import numpy as np
+import pandas as pd
+
+from v2hsim.errors import InputError
+from v2hsim.fitting.curve import Mask, outliers
+from v2hsim.fitting.data import Data, Points
+from v2hsim.fitting.paths import INVERTER, PowerPath
+from v2hsim.timeline import Floats
+
+_IDLE_SHARE = 0.005
+"""Of the highest power. Below it on either side, a device is taken to stand by."""
+_STEADY_SHARE = 0.005
+"""Of the highest power. A smaller change from row to row is never a transient."""
+_STRAY_SHARE = 0.002
+"""Of the energy. A direction with less is not in the data."""
+_MANY_ROWS = 10
+"""With fewer, there is no majority to tell an outlier from."""
+_MAX_GAINING_SHARE = 0.15
+_SIGNS = "Both powers must be positive when charging and negative when discharging."
+
+
+def idle_limit_w(frame: pd.DataFrame) -> float:
+    return _IDLE_SHARE * _peak_w(frame)
+
+
+def is_running(path: PowerPath, ac_w: Floats, dc_w: Floats, idle_w: float) -> Mask:
+    if path == INVERTER:  # Its power flows one way only, so either sign is clear.
+        return np.minimum(np.abs(ac_w), np.abs(dc_w)) > idle_w
+    return np.minimum(path.sign * ac_w, path.sign * dc_w) > idle_w
+
+
+def check_sides_agree(data: Data, paths: tuple[PowerPath, ...]) -> None:
+    """Refuse AC and DC power in different units, or with different ideas of what is positive."""
+    ac_w, dc_w = data.frame["ac_w"], data.frame["dc_w"]
+    ac_sum_w, dc_sum_w = ac_w.abs().sum(), dc_w.abs().sum()
+    if not dc_sum_w / 100 < ac_sum_w < dc_sum_w * 100:
+        raise data.error(
+            f"AC power reaches {ac_w.abs().max():g} W and DC power {dc_w.abs().max():g} W. "
+            "Check the units in the columns' names, and that the device ran."
+        )
+    shared_w = np.minimum(ac_w.abs(), dc_w.abs())
+    opposed_w = shared_w[ac_w * dc_w < 0]
+    if INVERTER not in paths and opposed_w[opposed_w > 0.05 * shared_w.max()].sum() > 0.05 * shared_w.sum():
+        raise data.error(f"AC and DC power have opposite signs. {_SIGNS}", opposed_w.idxmax())
+
+
+def measured_points(data: Data, path: PowerPath) -> Points | None:
+    """The rows in which the device runs steadily on `path`, if there are any."""
+    frame = data.frame
+    running = is_running(path, frame["ac_w"].to_numpy(), frame["dc_w"].to_numpy(), idle_limit_w(frame))
+    # Noise in standby makes a few rows look like running.
+    if frame["ac_w"][running].abs().sum() <= _STRAY_SHARE * frame["ac_w"].abs().sum():
+        return None
+    steady = _is_steady(frame, running) if "time_s" in frame else running
+    points = _points(frame[steady], path)
+    is_few = len(points.rows) < _MANY_ROWS
+    stray = outliers(points.power_w, points.loss_w, _peak_w(frame[running])) & (not is_few)
+
+    # In a log, noise and transients make some rows gain energy. Only a wrong sign makes many.
+    gaining = points.loss_w < 0
+    if gaining.mean() > (0 if is_few else 0.5) or (gaining & stray).mean() > _MAX_GAINING_SHARE:
+        raise _gain_error(data, points, gaining)
+    if stray.any():
+        data.note(
+            f"For {path.activity}, {stray.sum()} of {stray.size} rows lie far from the curve and are left "
+            f"out. The first is {data.row_word} {points.rows[stray][0]}."
+        )
+    return _points(frame[steady][~stray], path)
+
+
+def _peak_w(frame: pd.DataFrame) -> float:
+    """The highest power that both meters saw, so that a spike on one does not count."""
+    return float(np.minimum(frame["ac_w"].abs(), frame["dc_w"].abs()).max())
+
+
+def _is_steady(frame: pd.DataFrame, running: Mask) -> Mask:
+    """Two meters never sample quite together, so while the power moves, their difference is not the loss."""
+    step_w = np.abs(np.diff(frame[["ac_w", "dc_w"]].to_numpy(), axis=0)).max(axis=1)
+    change_w = np.maximum(np.append(step_w, 0), np.append(0, step_w))
+    usual_w = float(np.median(change_w[running]))
+    return running & (change_w <= max(_STEADY_SHARE * _peak_w(frame), 3 * usual_w))
+
+
+def _points(frame: pd.DataFrame, path: PowerPath) -> Points:
+    ac_w, dc_w = frame["ac_w"].abs().to_numpy(), frame["dc_w"].abs().to_numpy()
+    input_w, output_w = (ac_w, dc_w) if path.input_side == "ac" else (dc_w, ac_w)
+    return Points(path, frame.index, input_w, output_w, weight=np.ones(len(frame)))
+
+
+def _gain_error(data: Data, points: Points, gaining: Mask) -> InputError:
+    first = int(gaining.argmax())
+    cure = "Check that the AC and DC columns are not swapped."
+    return data.error(
+        f"for {points.path.activity}, {points.input_w[first]:g} W go in and {points.output_w[first]:g} W "
+        f"come out, and {gaining.sum()} of {gaining.size} rows create energy like this. "
+        + (cure if points.path == INVERTER else f"{_SIGNS} {cure}"),
+        points.rows[first],
+    )

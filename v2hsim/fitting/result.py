@@ -1,0 +1,75 @@
+"""The result of a fit, and its two printed forms."""
+
+import textwrap
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
+
+import pandas as pd
+
+from v2hsim.scenario_file import to_toml
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A device's fitted scenario keys, and how well they match the data."""
+
+    settings: dict[str, Any]
+    """The keys that were fitted or given, for `run(settings=...)`."""
+    errors: pd.DataFrame
+    """For each curve: its points, their range, and its error in W and in percentage points."""
+    energies: pd.DataFrame | None
+    """Measured against simulated energy. None without a replay."""
+    control_errors_w: pd.Series | None
+    """The mean error of the AC power under AC and under DC set-point control. None without a replay."""
+    notes: list[str]
+    """What was assumed or left out."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """One flat object, as `--json` prints it."""
+        flat = {
+            key: list(value) if isinstance(value, tuple) else value for key, value in self.settings.items()
+        }
+        for table in (self.errors, self.energies):
+            if table is not None:
+                for row, figures in table.to_dict("index").items():
+                    flat |= {f"{row}_{name}": figure for name, figure in figures.items()}
+        if self.control_errors_w is not None:
+            flat |= self.control_errors_w.add_suffix("_error_w").to_dict()
+        return flat | {"notes": self.notes}
+
+    def to_toml(self) -> str:
+        """A scenario file, with the errors as comments."""
+        lines = [f"# {line}".rstrip() for line in (*self._error_lines(), *self._replay_lines())]
+        for table, keys in groupby(sorted(self.settings, key=_table), _table):
+            lines += ["", f"[{table}]"]
+            lines += [f"{key.rpartition('.')[2]} = {to_toml(self.settings[key])}" for key in keys]
+        return "\n".join(lines) + "\n"
+
+    def _error_lines(self) -> Iterator[str]:
+        for fit in self.errors.itertuples():
+            yield f"{fit.Index}: {fit.points} points from {fit.min_power_w:.0f} to {fit.max_power_w:.0f} W"
+            yield f"  loss off by {fit.rms_error_w:.1f} W rms, at most {fit.max_error_w:.1f}"
+            yield f"  efficiency off by {fit.rms_error_pp:.2f} points rms, at most {fit.max_error_pp:.2f}"
+
+    def _replay_lines(self) -> Iterator[str]:
+        if self.energies is None or self.control_errors_w is None:
+            return
+        yield ""
+        yield f"{'replay':14}{'measured':>12}{'simulated':>14}{'deviation':>20}"
+        for row in self.energies.itertuples():
+            direction, side = row.Index.split("_")
+            yield (
+                f"{f'{direction} {side.upper()}':14}{row.measured_kwh:8.3f} kWh{row.simulated_kwh:10.3f} kWh"
+                f"{row.deviation_kwh * 1000:+z8.0f} Wh{row.deviation_share * 100:+z7.2f} %"
+            )
+        yield from textwrap.wrap(
+            "Steady AC power is missed by {ac_control:.1f} W on average with AC set-point control, "
+            "and by {dc_control:.1f} W with DC set-point control.".format(**self.control_errors_w),
+            70,
+        )
+
+
+def _table(key: str) -> str:
+    return key.rpartition(".")[0]

@@ -1,0 +1,125 @@
+"""A file or a DataFrame of efficiencies or measurements, as `Data`."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from v2hsim.fitting import headers, units
+from v2hsim.fitting.data import SIDES, Data
+from v2hsim.fitting.paths import Side
+from v2hsim.inputs.file_settings import FileSettings
+from v2hsim.inputs.reading.clock import find_clock
+from v2hsim.inputs.reading.dates import NO_TIME
+from v2hsim.inputs.reading.numerals import read_numbers, unit_suffix
+from v2hsim.inputs.reading.request import Request, quoted
+from v2hsim.inputs.reading.sources import open_table
+from v2hsim.inputs.reading.stamps import read_stamps
+from v2hsim.inputs.reading.table import Column, Table
+from v2hsim.inputs.reading.units import unit_in
+from v2hsim.timeline import Floats
+
+
+class _Request(Request):
+    """This table is no input of a scenario, so its settings are only options."""
+
+    @property
+    def name(self) -> str:
+        return "the DataFrame" if self.is_pandas else str(self.source)
+
+    def setting(self, key: str) -> str:
+        return f"--{key.replace('_', '-')}"
+
+
+def read_data(source: str | Path | pd.DataFrame, settings: FileSettings, side: Side | None = None) -> Data:
+    """The columns that a fit can use. `side` is that of a power whose name states none."""
+    table = open_table(_Request(source, "load", settings, "UTC"))
+    columns = _recognised(table, side)
+    with table.whole(table.columns):
+        lines = pd.RangeIndex(len(table.columns[0].cells)) + table.first_line
+        data = Data(
+            table.request.name, pd.DataFrame(index=lines), table.request.line_word, table.request.notes
+        )
+        for quantity, column in columns.items():
+            values = _values(table, data, quantity, column)
+            data.frame[values.name] = values
+        if (time_s := _time_s(table)) is not None:
+            data.frame["time_s"] = time_s
+        data = replace(data, frame=data.frame.dropna(how="all"))
+        _apply_directions(table, data)
+    return data
+
+
+def _recognised(table: Table, side: Side | None) -> dict[str, Column]:
+    found: dict[str, list[Column]] = {}
+    for column in table.columns:
+        if len(column.filled) and (quantity := headers.quantity_of(column.name)):
+            found.setdefault(side if side and quantity == "power" else quantity, []).append(column)
+    if {"ac", "dc"} <= set(found):
+        found = {quantity: found[quantity] for quantity in ("ac", "dc", "set_point") if quantity in found}
+    elif not set(SIDES) & set(found) or not any(quantity.endswith("efficiency") for quantity in found):
+        raise table.request.fault(
+            f"its columns are {', '.join(quoted(column.name) for column in table.columns[:12])}. "
+            "A fit takes power_w and efficiency, or ac_w and dc_w. Name them so in a header; kW will do too."
+        )
+    for quantity, (first, *others) in found.items():
+        if others:
+            raise table.request.fault(f"{first} and {others[0]} hold the same quantity. Remove one.")
+        if quantity == "power" and first.name in headers.ENDS:
+            raise table.request.fault(f"{first} may be AC or DC power. Say which in its name, or by --side.")
+    return {quantity: columns[0] for quantity, columns in found.items()}
+
+
+def _values(table: Table, data: Data, quantity: str, column: Column) -> pd.Series:
+    """A column in W or as fractions, under its name in `Data`."""
+    name = column.name
+    if column.is_text and any(cell.endswith("%") for cell in column.sample):
+        name, column = f"{name} %", replace(column, cells=pc.replace_substring(column.cells, "%", ""))
+    values = pd.Series(read_numbers(table, column), data.frame.index)
+    if quantity.endswith("efficiency"):
+        return units.efficiency_fraction(data, values).rename(quantity)
+    if headers.sign_of(name) < 0:
+        values = -values.abs()
+    if unit := unit_in(unit_suffix(column)) or unit_in(name):
+        return (values * unit.factor).rename(f"{quantity}_w")
+    if headers.is_share(name):
+        return units.share_fraction(data, values, headers.is_percent(name)).rename(f"{quantity}_share")
+    cure = f"Put the unit in the name of {column}, as in {quantity}_kw."
+    return units.bare_watts(data, values, cure).rename(f"{quantity}_w")
+
+
+def _time_s(table: Table) -> Floats | None:
+    for column in table.columns:
+        if column.content == "number" and (unit_s := headers.seconds_per_unit(column.name)):
+            return read_numbers(table, column) * unit_s
+    clocks = [column for column in table.columns if column.content == "time"]
+    if moment := find_clock(table.columns).main:
+        ms = moment.read(table).ms
+    elif clocks:  # times of day without a date
+        ms = read_stamps(table, clocks[0]).ms
+    else:
+        return None
+    return np.where(ms == NO_TIME, np.nan, (ms - ms.max()) / 1000)
+
+
+def _apply_directions(table: Table, data: Data) -> None:
+    """Turn a column that says "charging" or "discharging" into the sign of the powers."""
+    column = next((c for c in table.columns if c.content == "text" and c.name in headers.DIRECTION), None)
+    if column is None:
+        return
+    frame = data.frame
+    texts = pd.Series(column.cells.to_numpy()).set_axis(np.arange(len(column.cells)) + table.first_line)
+    signs = texts[frame.index].map(headers.sign_of)
+    for name in frame.filter(regex="_(w|share)$"):
+        frame[name] = frame[name].mask(signs != 0, frame[name].abs() * signs)
+    if "efficiency" in frame:
+        if (unclear := signs == 0).any():
+            row = unclear.idxmax()
+            raise data.error(f"{quoted(texts[row])} is no direction. Write charge or discharge.", row)
+        efficiency = frame.pop("efficiency")
+        frame["charge_efficiency"], frame["discharge_efficiency"] = (
+            efficiency[signs > 0],
+            efficiency[signs < 0],
+        )
