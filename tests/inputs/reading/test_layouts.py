@@ -15,10 +15,19 @@ def table(header, row, footer=""):
     """`row` is formatted for each quarter of an hour."""
     starts = pd.date_range("2024-05-21 10:00", periods=4, freq="15min", tz="Europe/Berlin")
     lines = [
-        row.format(t=start, e=start + pd.Timedelta("15min"), u=start.tz_convert("UTC"), n=n, w=w, kwh=w / 4000,
-                   de=str(w / 4000).replace(".", ","), half=w // 2, quarter=w // 4)
+        row.format(
+            t=start,
+            e=start + pd.Timedelta("15min"),
+            u=start.tz_convert("UTC"),
+            n=n,
+            w=w,
+            kwh=w / 4000,
+            de=str(w / 4000).replace(".", ","),
+            half=w // 2,
+            quarter=w // 4,
+        )
         for n, (start, w) in enumerate(zip(starts, POWER_W, strict=True))
-    ]  # fmt: skip
+    ]
     return "\n".join([*filter(None, [header]), *lines, footer])
 
 
@@ -26,6 +35,8 @@ LAYOUTS = {
     "ends named": ("Ende Ablesezeitraum;Messintervall;Verbrauch [kWh]", "{e:%d.%m.%Y %H:%M};QH;{de}"),
     "range in a cell": ("Zeitraum;Bezug kWh", "{t:%d.%m.%Y %H:%M} - {e:%d.%m.%Y %H:%M};{de}"),
     "range of hours": ("Datum;Zeit;Bezug kWh", "{t:%d.%m.%Y};{t:%H:%M}-{e:%H:%M};{de}"),
+    "unit after a slash": ("Zeit;Energie / k Wh", "{t:%d.%m.%Y %H:%M};{de}"),
+    "time of export": ("Exportiert;Zeitpunkt;Last [W]", "01.06.2024 09:12;{t:%d.%m.%Y %H:%M};{w}"),
     "weekday": ("Datum;Leistung in W", "Di., {t:%d.%m.%Y %H:%M} Uhr;{w}"),
     "month name": ("Tijdstip;Vermogen (W)", "21 mei 2024 {t:%H:%M};{w}"),
     "fields": ("Year,Month,Day,Hour,Minute,Demand (W)", "2024,5,21,10,{t.minute},{w}"),
@@ -143,7 +154,8 @@ def test_umlauts_survive_the_encoding(inspect, encoding):
 
 
 def test_a_file_of_many_blocks_keeps_its_values_and_line_numbers(read, monkeypatch):
-    monkeypatch.setattr(text, "BLOCK_CHARS", 50_000)
+    monkeypatch.setattr(text, "BLOCK_CHARS", 10_000)
+    monkeypatch.setattr(text, "HEAD_BLOCKS", 1)
     times = pd.date_range("2023-10-28", periods=9000, freq="min", tz="Europe/Berlin")
     lines = [f"{time};{n},5" for n, time in enumerate(times.strftime("%d.%m.%Y;%H:%M"))]
     content = "\n".join(["Titel", "", "Datum;Zeit;Last [W]", *lines, "Summe;;12"])

@@ -96,8 +96,9 @@ from v2hsim.inputs.file_settings import FileSettings
 from v2hsim.inputs.reading import read_load, read_pv, read_trips, read_weather
 
 files = {"load.csv.gz": read_load, "pv.csv.gz": read_pv, "trips.csv": read_trips, "weather.csv": read_weather}
-load, pv, *rest = (read(f"{sys.argv[1]}/{name}", FileSettings(), "Europe/Berlin") for name, read in files.items())
-print(round(load.signal.energy_kwh, 1), round(pv.signal.energy_kwh, 1), sum(len(r.notes) for r in (load, pv, *rest)))
+found = [read(f"{sys.argv[1]}/{name}", FileSettings(), "Europe/Berlin") for name, read in files.items()]
+print(*(round(reading.signal.energy_kwh, 1) for reading in found[:2]))
+print(sum(len(reading.notes) for reading in found))
 print({"pvlib", "scipy", "numba", "h5py"} & set(sys.modules))
 """
     command = [sys.executable, "-c", script, str(data / "reference")]

@@ -21,7 +21,10 @@ FAULTS = {
     "header alone": ("time,load_w\n", "empty"),
     "empty column": (quarters("time,load_w", "", ""), "empty"),
     "one row": (quarters("time,load_w", 1), "single row"),
-    "text": (quarters("time,load_w", 1, 2, "ca. 3", 4), r'line 4: "ca\. 3" in column "load_w" is not a number'),
+    "text": (
+        quarters("time,load_w", 1, 2, "ca. 3", 4),
+        r'line 4: "ca\. 3" in column "load_w" is not a number',
+    ),
     "text first": (quarters("time,load_w", "abc", 2, 3, 4), 'line 2: "abc"'),
     "text last": (quarters("time,load_w", 1, 2, "abc"), 'line 4: "abc"'),
     "only text": (quarters("time,load_w", "a", "b"), 'line 2: "a"'),
@@ -31,17 +34,26 @@ FAULTS = {
     "negative": (quarters("time,load_w", 100, -900, 100), "line 3.*negative.*exchange with the grid"),
     "no such date": (quarters("time,load_w", 1, 2, day="2023-02-29"), "line 2.*not a date"),
     "no such hour": (quarters("time,load_w", 1, 2, 3).replace("10:15", "25:15"), "line 3.*not a time"),
-    "first time damaged": (quarters("time,load_w", 1, 2, 3).replace("2024-05-21 10:00", "x"), "line 2.*not a time"),
+    "first time damaged": (
+        quarters("time,load_w", 1, 2, 3).replace("2024-05-21 10:00", "x"),
+        "line 2.*not a time",
+    ),
     "time missing": (quarters("time,load_w", 1, 2, 3).replace("2024-05-21 10:15", ""), "line 3.*no time"),
     "one offset": (quarters("time,load_w", 1, 2, 3).replace("10:15", "10:15Z"), "offset"),
     "two values": (quarters("time,load_w", 1, 2, 3).replace("10:30", "10:15"), "line 4.*same time as line 3"),
-    "skipped hour": ("time,load_w\n" + "".join(f"2024-03-31 0{t},1\n" for t in ("1:30", "1:45", "2:30", "3:00", "3:15")), "line 4.*does not exist"),
+    "skipped hour": (
+        "time,load_w\n" + "".join(f"2024-03-31 0{t},1\n" for t in ("1:30", "1:45", "2:30", "3:00", "3:15")),
+        "line 4.*does not exist",
+    ),
     "daily": ("Datum;Verbrauch kWh\n21.05.2024;9\n22.05.2024;8\n", "step is 24 h"),
     "a century": (quarters("time,load_w", 1, 2, 3) + "2124-05-21 10:00,4", "limit of 40 years"),
-    "too many seconds": ("time,load_w\n" + "".join(f"2024-05-21 10:00:0{s},1\n" for s in range(9)) + "2044-05-21 10:00:00,1", "limit of 160,000,000"),
+    "too many seconds": (
+        "time,load_w\n" + "".join(f"2024-05-21 10:00:0{s},1\n" for s in range(9)) + "2044-05-21 10:00:00,1",
+        "limit of 160,000,000",
+    ),
     "PV as load": (quarters("time,pv_ac_w", 1, 2), "no column looks like the load"),
     "JSON": ('[{"time": 1}]', "JSON"),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("fault", FAULTS)

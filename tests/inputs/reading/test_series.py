@@ -50,6 +50,29 @@ def test_both_ways_to_label_ends_at_a_clock_change(read, day, ends):
     assert read("bis;W\n" + rows).signal.values.tolist() == values
 
 
+@pytest.mark.parametrize("midnight", ["21.05.2024;24:00", "21.05.2024;00:00", "22.05.2024;00:00"])
+def test_a_whole_day_that_is_labelled_by_ends(read, midnight):
+    rows = "".join(f"21.05.2024;{hour}:00;{hour}00\n" for hour in range(1, 24))
+    signal = read(f"Datum;Zeit;W\n{rows}{midnight};2400").signal
+    assert (signal.start_s, signal.values.tolist()) == (
+        at("2024-05-21 00:00+02:00"),
+        [*range(100, 2500, 100)],
+    )
+
+
+def test_blanks_are_zero_if_the_meter_stood_still(read):
+    reading = read(
+        """
+        Ablesezeitpunkt;Zählerstand [kWh];Verbrauch [kWh]
+        21.05.2024 01:00;70,5;0,5
+        21.05.2024 02:00;70,5;
+        21.05.2024 03:00;71,5;1,0
+        """,
+        column="Verbrauch",
+    )
+    assert reading.signal.values.tolist() == [500, 0, 1000]
+
+
 def test_the_repeated_hour_in_a_sorted_file(read):
     times = ["01:30", "02:00", "02:00", "02:30", "02:30", "03:00"]
     rows = "".join(f"2023-10-29 {time},{w}00\n" for time, w in zip(times, (1, 2, 4, 3, 5, 6), strict=True))

@@ -22,6 +22,11 @@ LAYOUTS = {
         21.05.2024;08:00;09:00;4000;18,2;Arbeit
         Summe;;;6500;;
     """,
+    "days as a spreadsheet counts them": """
+        departure,arrival,energy_kwh
+        45433.333333,45433.375,4
+        45433.979167,45434.020833,2.5
+    """,
     "legs": """
         start,end,origin,destination,energy_kwh
         2024-05-21 08:00,2024-05-21 08:20,home,shop,1
@@ -61,6 +66,12 @@ def test_a_state_for_each_quarter_of_an_hour(inspect):
     report = inspect("date,hh,state,distance,consumption\n" + rows, "mobility")
     assert (report["trips"], report["energy_kwh"], report["distance_km"]) == (2, 5.5, 27)
     assert report["home_share"] == pytest.approx(2 / 6)
+
+
+def test_a_trip_in_the_skipped_hour_shows_that_there_is_no_summer_time(read):
+    reading = read("departure,arrival,energy_kwh\n2024-03-31 02:30,2024-03-31 03:15,4", "mobility")
+    assert (reading.trips.arrival_s - reading.trips.departure_s).tolist() == [45 * 60]
+    assert "without summer time" in reading.notes[0]
 
 
 def test_distance_alone(read):

@@ -155,7 +155,7 @@ def unit_of(table: Table, channel: Channel, default: str | None = None) -> Unit:
     request = table.request
     dimensions = DIMENSIONS[request.kind]
     known = [unit for unit in units_of(*dimensions) if request.kind == "pv" or not unit.is_per_kwp]
-    advice = f"Set {request.setting('unit')} to one of {', '.join(unit.symbol for unit in reversed(known))}."
+    advice = f"Set {request.setting('unit')} to one of {', '.join(unit.symbol for unit in known)}."
     if given := request.settings.unit:
         unit = unit_in(given)
         if unit is None or unit.dimension not in dimensions or (unit.is_per_kwp and request.kind != "pv"):

@@ -55,11 +55,14 @@ class Clock:
         stamps = self.main.read(table)
         if self.is_pvgis:
             return Stamps(np.where(stamps.ms == NO_TIME, NO_TIME, stamps.ms // HOUR_MS * HOUR_MS), True), None
-        return stamps, _lengths(table, stamps, self.end.read(table)) if self.end else None
+        if self.end:
+            return stamps, _lengths(table, stamps, self.end.read(table))
+        return _with_midnights_in_place(stamps), None
 
 
 def find_clock(columns: list[Column]) -> Clock:
     moments = find_moments(columns)
+    moments = [moment for moment in moments if moment.varies] or moments  # not the time of the export
     # Of two spellings of one time, that with an offset leaves the least doubt.
     moments.sort(key=lambda moment: not (moment.has_field("zone", "sign") or "utc" in moment.name.lower()))
     ends = [m for m in moments if m.own_name in vocabulary.END and m.own_name not in vocabulary.START]
@@ -131,6 +134,19 @@ def _fills_days_by_ends(rows: Rows, zone: str) -> bool:
     return first == step_ms and (
         last == 0 or (step_ms < HOUR_MS and first_value == 0 and last != DAY_MS - step_ms)
     )
+
+
+def _with_midnights_in_place(stamps: Stamps) -> Stamps:
+    """Some exports end a day with its own date and 00:00, where they mean 24:00."""
+    ms = stamps.ms
+    rows = np.flatnonzero(ms[1:] < ms[:-1]) + 1
+    back_ms = ms[rows - 1] - ms[rows]
+    rows = rows[(ms[rows] % DAY_MS == 0) & (back_ms >= 23 * HOUR_MS) & (back_ms < DAY_MS)]
+    if not len(rows) or np.count_nonzero(np.isin(ms, ms[rows])) > len(rows):  # the latter are repeats
+        return stamps
+    ms = ms.copy()
+    ms[rows] += DAY_MS
+    return replace(stamps, ms=ms)
 
 
 def _lengths(table: Table, start: Stamps, end: Stamps) -> Millis:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
-from itertools import zip_longest
+from itertools import islice, zip_longest
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -22,9 +22,10 @@ _NO_SEPARATOR = "\x1f"
 
 
 def read_delimited(request: Request) -> Table:
-    """The table in a text file. Of a large file, only the first block is read for now."""
+    """The table in a text file. Of a large file, only the beginning is read for now."""
     with closing(text.blocks(request)) as blocks:
-        block, is_last = next(blocks)
+        first_blocks = list(islice(blocks, text.HEAD_BLOCKS))
+    block, is_whole = first_blocks[0][0], first_blocks[-1][1]
     head = block.split("\n", EDGE_ROWS)[:EDGE_ROWS]
     if re.match(r'\s*(?:[\[{]\s*["{\[]|<[?!a-z])', block):
         raise request.fault("it is JSON, XML or a web page, not a table. Export it as CSV or xlsx.")
@@ -38,7 +39,7 @@ def read_delimited(request: Request) -> Table:
         width = max(place for place, name in enumerate(layout.names) if name) + 1
         layout = replace(layout, names=layout.names[: max(width, layout.key + 1)])
     body = _Body(request, separator, layout)
-    cells, footer = body.read([(block, is_last)], range(len(layout.names)))
+    cells, footer = body.read(first_blocks, range(len(layout.names)))
     columns = [
         Column(number, *column)
         for number, column in enumerate(zip(layout.names, cells, layout.legends(footer), strict=True), 1)
@@ -53,7 +54,7 @@ def read_delimited(request: Request) -> Table:
         first_line=layout.first_row + 1,
         title=layout.title,
         separator=separator,
-        read_whole=None if is_last else read_whole,
+        read_whole=None if is_whole else read_whole,
     )
 
 
@@ -170,8 +171,8 @@ class _Body:
                 pyarrow.csv.ParseOptions(delimiter=self.separator, ignore_empty_lines=False),
                 pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
             )
-            if '"' not in block or len(table) == block.count("\n"):
-                return [column.combine_chunks() for column in table.columns]
+            if table.column(0).num_chunks == 1 and ('"' not in block or len(table) == block.count("\n")):
+                return [column.chunk(0) for column in table.columns]
         return None
 
     def _ragged_columns(self, block: str) -> Iterator[pa.Array]:

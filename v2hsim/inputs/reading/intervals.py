@@ -41,7 +41,7 @@ def of_rows(request: Request, rows: Rows, *, ends: bool, are_amounts: bool, hold
     else:
         if not hold:
             _shorten_gaps(steps_ms)
-        outer_ms = int(np.median(steps_ms[:3] if ends else steps_ms[-3:]))
+        outer_ms = int(np.quantile(steps_ms[:3] if ends else steps_ms[-3:], 0.5, method="lower"))
         length_ms = np.concatenate(([outer_ms], steps_ms) if ends else (steps_ms, [outer_ms]))
     if not hold:
         check_step(request, length_ms)

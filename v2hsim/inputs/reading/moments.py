@@ -18,6 +18,8 @@ from v2hsim.timeline import Floats
 TYPICAL_YEAR = 2010
 """Where data without a year are put. It has no leap day."""
 
+_TIME_WORDS = (vocabulary.TIME, vocabulary.START, vocabulary.END, vocabulary.DEPARTURE, vocabulary.ARRIVAL)
+_DOTTED_DATE_OR_MIDNIGHT = re.compile(r"\d+\. ?\d+\. ?\d{2,4}(?![:\d])|[T ]0?0:00(:00)?(\.0+)?$")
 _FIELD_MS = {"hour": HOUR_MS, "minute": 60_000, "second": 1000}
 
 
@@ -43,6 +45,10 @@ class Moment:
     @property
     def lacks_year(self) -> bool:
         return not {"date", "year"} & set(self.parts)
+
+    @property
+    def varies(self) -> bool:
+        return any(len(set(column.sample)) > 1 for column in self.parts.values())
 
     def has_field(self, *fields: str) -> bool:
         return any(column.is_text and has_field(column, *fields) for column in self.parts.values())
@@ -100,22 +106,19 @@ def find_moments(columns: list[Column]) -> list[Moment]:
 
 
 def _has_clock(column: Column) -> bool:
+    """Whether a column of dates has a time of day other than midnight."""
     if column.content == "number":
-        return _form(column) != "digits8" and not (
-            _form(column) == "excel" and (_sample(column) % 1 == 0).all()
-        )
-    return any(
-        re.search(r"\d[:.]\d\d", re.sub(r"\d+\. ?\d+\. ?\d{2,4}(?![:\d])|[T ]0?0:00(:00)?(\.0+)?$", "", cell))
-        for cell in column.sample
-    )
+        is_whole_days = _form(column) == "excel" and (_sample(column) % 1 == 0).all()
+        return _form(column) != "digits8" and not is_whole_days
+    if column.is_text and has_field(column, "joint", "zone", "sign"):
+        return True
+    return any(re.search(r"\d[:.]\d\d", _DOTTED_DATE_OR_MIDNIGHT.sub("", cell)) for cell in column.sample)
 
 
 def _is_numeric_time(column: Column, *, is_first: bool) -> bool:
     if column.content != "number" or unit_in(column.name) or (form := _form(column)) is None:
         return False
-    is_named = (
-        column.name in vocabulary.TIME or column.name in vocabulary.START or column.name in vocabulary.END
-    )
+    is_named = any(column.name in family for family in _TIME_WORDS)
     is_distinctive = form not in ("excel", "matlab", "digits8") and len(set(column.sample)) > 1
     return (
         is_named

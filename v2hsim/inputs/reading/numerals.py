@@ -30,7 +30,7 @@ def read_numbers(table: Table, column: Column) -> Floats:
         numbers = _parse(table, column, cells, mark, row) if column.is_text else cells
         values[row : row + len(cells)] = numbers.to_numpy(zero_copy_only=False)
         row += len(cells)
-    if (too_large := np.abs(values) > _LARGEST).any():
+    if (too_large := (values > _LARGEST) | (values < -_LARGEST)).any():
         row = int(too_large.argmax())
         raise table.fault(
             f"{quoted(column.cells[row])} in {column} is not a finite number. Correct it or leave it empty.",

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from v2hsim.inputs.reading import zones
-from v2hsim.inputs.reading.dates import DAY_MS, NO_TIME, Millis
+from v2hsim.inputs.reading.dates import DAY_MS, HOUR_MS, NO_TIME, Millis
 from v2hsim.inputs.reading.request import MAX_YEARS, Request, counted
 from v2hsim.timeline import Floats
 
@@ -88,24 +88,30 @@ def _is_padding(rows: Rows, is_skipped: zones.Flags) -> bool:
 
 
 def _in_standard_time(request: Request, rows: Rows, zone: str, row: int) -> Rows:
-    """A clock that runs through the skipped hour, and repeats none, has no summer time."""
-    cause = f"{shown(rows.time_ms[row])} does not exist in {zone}, where the clocks skip that hour"
-    setting = request.setting("timezone")
-    ordered = np.sort(rows.time_ms[np.abs(rows.time_ms - rows.time_ms[row]) <= DAY_MS // 8])
-    steps = np.diff(ordered)
-    if request.settings.timezone or (len(steps) and steps.max() > 1.5 * np.median(steps)):
+    """A clock that runs evenly through the skipped hour has no summer time. A stray row there is a fault."""
+    steps_ms = np.diff(np.unique(rows.time_ms[np.abs(rows.time_ms - rows.time_ms[row]) <= DAY_MS // 8]))
+    if request.settings.timezone or (len(steps_ms) and steps_ms.max() > 1.5 * np.median(steps_ms)):
         raise request.fault(
-            f"{cause}. Correct it, or set {setting} to a zone without summer time: "
-            "UTC, or Etc/GMT-1 for UTC+1.",
+            f"{_never_was(rows.time_ms[row], zone)}. Correct it, or set {request.setting('timezone')} to a "
+            "zone without summer time: UTC, or Etc/GMT-1 for UTC+1.",
             rows.lines[row],
         )
-    offset_ms = zones.standard_offset_ms(zone, int(rows.time_ms[row]))
-    name = f"UTC{offset_ms / 3.6e6:+g}"
+    return replace(rows, time_ms=rows.time_ms - standard_time_ms(request, int(rows.time_ms[row]), zone))
+
+
+def standard_time_ms(request: Request, skipped_ms: int, zone: str) -> int:
+    """The offset for a file that has a time in the skipped hour. The user is told."""
+    offset_ms = zones.standard_offset_ms(zone, skipped_ms)
+    request.understood["timezone"] = name = f"UTC{offset_ms / HOUR_MS:+g}"
     request.note(
-        f"{cause}. So all times were read as {name}, without summer time. If they are UTC, set {setting}."
+        f"{_never_was(skipped_ms, zone)}. So all times were read as {name}, without summer time. "
+        f"If they are UTC, set {request.setting('timezone')}."
     )
-    request.understood["timezone"] = name
-    return replace(rows, time_ms=rows.time_ms - offset_ms)
+    return offset_ms
+
+
+def _never_was(wall_ms: int, zone: str) -> str:
+    return f"{shown(wall_ms)} does not exist in {zone}, where the clocks skip that hour"
 
 
 def in_order(request: Request, rows: Rows, *, last_wins: bool) -> Rows:

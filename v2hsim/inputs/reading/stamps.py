@@ -49,7 +49,7 @@ def read_stamps(table: Table, column: Column) -> Stamps:
 
 def _from_timestamps(cells: pa.ChunkedArray) -> Stamps:
     ms = cells.cast(pa.timestamp("ms", cells.type.tz), safe=False).cast(pa.int64())
-    return Stamps(ms.fill_null(NO_TIME).to_numpy(), cells.type.tz is not None)
+    return Stamps((ms.fill_null(NO_TIME) if ms.null_count else ms).to_numpy(), cells.type.tz is not None)
 
 
 class _ShapeReader:

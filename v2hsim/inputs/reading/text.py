@@ -9,7 +9,9 @@ from pathlib import Path
 
 from v2hsim.inputs.reading.request import MAX_BYTES, Request
 
-BLOCK_CHARS = 1 << 23
+BLOCK_CHARS = 1 << 20
+HEAD_BLOCKS = 24
+"""A file of up to this many blocks is read at once. Of a longer one, only the columns that are needed."""
 _TAIL_CHARS = 1 << 16
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -12,7 +12,7 @@ from v2hsim.inputs.reading.moments import Moment, find_moments
 from v2hsim.inputs.reading.numerals import read_numbers
 from v2hsim.inputs.reading.readings import TripsReading
 from v2hsim.inputs.reading.request import Request, counted, quoted
-from v2hsim.inputs.reading.rows import Rows, check_period, in_order, in_utc, with_times
+from v2hsim.inputs.reading.rows import Rows, check_period, in_order, in_utc, standard_time_ms, with_times
 from v2hsim.inputs.reading.sources import open_table
 from v2hsim.inputs.reading.table import Column, Table
 from v2hsim.inputs.reading.trip_columns import DRIVING, HOME, Amounts, place_columns, read_amounts, says
@@ -20,10 +20,6 @@ from v2hsim.inputs.reading.vocabulary import Words
 from v2hsim.mobility import Trips
 from v2hsim.timeline import Floats, Period
 
-_DEPARTURE = Words("depart|abfahrt|abreise|vertrek|leav|begin|start", "von|from|van|ab|dep")
-_ARRIVAL = Words(
-    "arriv|ankunft|aankomst|rueckkehr|return|terug|ende|eind|endzeit|enddat|endtime", "end|bis|to|tot|an|arr"
-)
 _DESTINATION = Words("destination|ziel|bestemming|arriv|ankunft", "to|nach|naar|end")
 _LABELS = {"vehicle": ("large", "midsize"), "household": ("family", "retiree")}
 
@@ -74,8 +70,10 @@ def _departure_and_arrival(
     request: Request, moments: list[Moment], *, has_places: bool
 ) -> tuple[Moment, Moment] | None:
     """The two moments of a list of trips, or None for a log of places."""
-    arrivals = [moment for moment in moments if moment.name in _ARRIVAL]
-    departures = [moment for moment in moments if moment.name in _DEPARTURE and moment not in arrivals]
+    arrivals = [moment for moment in moments if moment.name in vocabulary.ARRIVAL]
+    departures = [
+        moment for moment in moments if moment.name in vocabulary.DEPARTURE and moment not in arrivals
+    ]
     if departures and arrivals:
         return departures[0], arrivals[0]
     if moments and has_places:
@@ -103,11 +101,14 @@ def _from_trips(
     ):
         request.note(f"The arrival was put on the next day for {counted(is_late.sum(), 'trip')}.")
         times_ms[1] += is_late * DAY_MS
-    zone = zone_of(table, departure)
-    request.understood["timezone"] = "given with each time" if leaves.is_utc else zone
+    if leaves.is_utc != returns.is_utc:
+        raise request.fault(
+            "only one of departure and arrival has an offset from UTC. Give both one, or none."
+        )
+    request.understood["timezone"] = "given with each time"
+    both_ms = np.array(times_ms)
     departure_ms, arrival_ms = (
-        ms if stamps.is_utc else zones.to_utc(ms, zone, is_series=False)
-        for ms, stamps in zip(times_ms, (leaves, returns), strict=True)
+        both_ms if leaves.is_utc else _in_utc(request, both_ms, zone_of(table, departure))
     )
     order = _checked_order(table, rows, departure_ms, arrival_ms, values[0][rows])
     rows, departure_ms, arrival_ms = rows[order], departure_ms[order], arrival_ms[order]
@@ -118,6 +119,15 @@ def _from_trips(
     first_rows = np.flatnonzero(np.r_[True, ends_at_home[:-1]])
     span_ms = int(departure_ms[0]), int(arrival_ms[-1])
     return _Absences(departure_ms[first_rows], arrival_ms[ends_at_home], rows, first_rows, span_ms)
+
+
+def _in_utc(request: Request, wall_ms: Millis, zone: str) -> Millis:
+    """Generators of trips often know no summer time, which shows when one drives in the skipped hour."""
+    request.understood["timezone"] = zone
+    is_skipped = zones.skipped(wall_ms.ravel(), zone)
+    if is_skipped.any():
+        return wall_ms - standard_time_ms(request, int(wall_ms.ravel()[is_skipped][0]), zone)
+    return zones.to_utc(wall_ms, zone, is_series=False)
 
 
 def _checked_order(

@@ -33,9 +33,9 @@ _M2 = rf"{_PER}m\^?-?2"
 _EUR = "(?:€|euro?)"
 _CENT = "(?:ct|cents?|eurocents?|c€|€ ?ct)"
 _W = "(?:w|watts?)"
-_KW = "(?:kw|kilowatts?)"
+_KW = "(?:k[ _]?w|kilo ?watts?)"
 _WH = "(?:wh|watt[ -]?hours?|wattstunden?)"
-_KWH = "(?:kwh|kilowatt[ -]?hours?|kilowattstunden?)"
+_KWH = "(?:k[ _]?w[ _]?h|kilo ?watt[ -]?hours?|kilowattstunden?)"
 
 # The first that fits is taken, so compound units come before their parts.
 _UNITS = (
@@ -54,7 +54,9 @@ _UNITS = (
     (rf"wh{_PER}kwp", Unit("Wh/kWp", "energy", 3600)),
     (rf"kw{_PER}kwp", Unit("kW/kWp", "power", 1e3)),
     (rf"w{_PER}kwp", Unit("W/kWp", "power", 1)),
-    (r"\w+ ?(?:/|_?per_?|pro) ?(?:[km]wh|(?:100 ?_?)?km)|km[/_]?h", None),  # another currency, or a rate
+    (rf"(?:chf|rp|gbp|p|usd|[dsn][eko]k|pln|czk|[$£]|k?g){_PER}[km]wh", None),  # not an energy, nor in euros
+    (r"\w+[ _]?(?:/|per|pro)[ _]?(?:100[ _]?)?km|km[/_]?h", None),
+    ("kwh ?/ ?h", Unit("kW", "power", 1e3)),
     (_KWH, Unit("kWh", "energy", 3.6e6)),
     ("mwh", Unit("MWh", "energy", 3.6e9)),
     (_WH, Unit("Wh", "energy", 3600)),
@@ -93,4 +95,4 @@ def has_foreign_unit(name: str) -> bool:
 
 
 def units_of(*dimensions: Dimension) -> list[Unit]:
-    return [unit for _, unit in _UNITS if unit and unit.dimension in dimensions]
+    return list(dict.fromkeys(unit for _, unit in reversed(_UNITS) if unit and unit.dimension in dimensions))

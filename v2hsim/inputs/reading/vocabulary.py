@@ -37,6 +37,10 @@ TIME = Words(
 )
 START = Words("begin|start", "von|ab|from|van|vanaf|anfang|valid from")
 END = Words("endzeit|enddat|endtime|eind|intervallende|periodenende", "bis|end|ende|ending|to|until|till|tot")
+DEPARTURE = Words("depart|abfahrt|abreise|vertrek|leav|begin|start", "von|from|van|ab|dep")
+ARRIVAL = Words(
+    "arriv|ankunft|aankomst|rueckkehr|return|terug|ende|eind|endzeit|enddat|endtime", "end|bis|to|tot|an|arr"
+)
 ON_CHANGE = Words("last changed|last updated")
 CALENDAR_FIELDS = {
     "year": "year|jahr|jaar|yyyy|jjjj|yr",

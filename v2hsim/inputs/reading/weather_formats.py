@@ -3,6 +3,7 @@
 import io
 from contextlib import closing
 from dataclasses import dataclass
+from itertools import islice
 
 import pandas as pd
 
@@ -31,7 +32,7 @@ def read_known_format(request: Request) -> KnownFormat | None:
     if request.is_pandas or first_bytes(request).startswith(_BINARY):
         return None
     with closing(text.blocks(request)) as blocks:
-        content, _ = next(blocks)
+        content = "".join(block for block, _ in islice(blocks, text.HEAD_BLOCKS))
     head = content[:3000]
     if head.startswith("LOCATION,"):
         form, read = "EPW", _epw
