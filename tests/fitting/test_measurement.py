@@ -28,6 +28,11 @@ def test_standby_spikes_and_a_late_meter_leave_the_curves_within_3_w(columns):
     assert worst_error_w(settings) < 3
 
 
+def test_noisy_standby_is_not_taken_for_low_power():
+    log = wallbox_log({}, hold_s=300, noise_w=40).drop(columns="set_point_w")
+    assert fit(log).errors["min_power_w"].min() > 500  # The lowest stair is 800 W.
+
+
 def test_a_log_that_never_stands_still_is_used_whole():
     stairs_w = np.random.default_rng(3).uniform(-11000, 11000, 600)
     log = wallbox_log({}, hold_s=1, stairs_w=stairs_w).drop(columns="set_point_w")

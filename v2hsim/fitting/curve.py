@@ -42,7 +42,7 @@ def outliers(power_w: Floats, loss_w: Floats, peak_w: float) -> Mask:
     """The rows that lie far from the curve that most rows follow. `peak_w` is the highest credible power."""
     load = power_w / peak_w
     # A meter's error has a fixed part, and one that grows with the reading.
-    spread = load + 0.3
+    spread = 1 + load
     residual_w = _least_absolute_residuals(load, loss_w)
     noise_w = median_abs_deviation(residual_w / spread, scale="normal") * spread
     # A real converter is not exactly quadratic. However quiet the meters, that is no reason to drop a row.

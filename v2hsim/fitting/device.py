@@ -68,7 +68,10 @@ def _complete_rows(data: Data) -> Data:
     frame = data.frame.copy()
     if "set_point_w" in frame:  # Some loggers write a set-point only when it changes.
         frame["set_point_w"] = frame["set_point_w"].ffill()
-    if (lacking := frame.isna().any(axis=1)).any():
+    lacking = frame.isna().any(axis=1)
+    if lacking.all():
+        raise data.error("no row has all its values. Put AC and DC power of the same moment in one row.")
+    if lacking.any():
         data.note(
             f"{lacking.sum()} row(s) lack a value and are left out. "
             f"The first is {data.row_word} {lacking.idxmax()}."

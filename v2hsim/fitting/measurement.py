@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from scipy.ndimage import binary_erosion
 
 from v2hsim.errors import InputError
 from v2hsim.fitting.curve import Mask, outliers
@@ -17,7 +18,8 @@ _STRAY_SHARE = 0.002
 """Of the energy. A direction with less is not in the data."""
 _MANY_ROWS = 10
 """With fewer, there is no majority to tell an outlier from."""
-_MAX_GAINING_SHARE = 0.15
+_LOG_ROWS = 50
+"""Fewer are a list of operating points, even if they have times."""
 _SIGNS = "Both powers must be positive when charging and negative when discharging."
 
 
@@ -53,21 +55,23 @@ def measured_points(data: Data, path: PowerPath) -> Points | None:
     # Noise in standby makes a few rows look like running.
     if frame["ac_w"][running].abs().sum() <= _STRAY_SHARE * frame["ac_w"].abs().sum():
         return None
-    steady = _is_steady(frame, running) if "time_s" in frame else running
-    points = _points(frame[steady], path)
+    is_log = "time_s" in frame and running.sum() >= _LOG_ROWS
+    steady = _is_steady(frame, running) if is_log else running
+    points = _points(frame[steady if steady.any() else running], path)
     is_few = len(points.rows) < _MANY_ROWS
     stray = outliers(points.power_w, points.loss_w, _peak_w(frame[running])) & (not is_few)
 
     # In a log, noise and transients make some rows gain energy. Only a wrong sign makes many.
     gaining = points.loss_w < 0
-    if gaining.mean() > (0 if is_few else 0.5) or (gaining & stray).mean() > _MAX_GAINING_SHARE:
+    if gaining.mean() > (0 if is_few else 0.5) or (gaining & stray).mean() > (0.03 if is_log else 0.15):
         raise _gain_error(data, points, gaining)
     if stray.any():
         data.note(
             f"For {path.activity}, {stray.sum()} of {stray.size} rows lie far from the curve and are left "
-            f"out. The first is {data.row_word} {points.rows[stray][0]}."
+            f"out; {(gaining & stray).sum()} of them would create energy. "
+            f"The first is {data.row_word} {points.rows[stray][0]}."
         )
-    return _points(frame[steady][~stray], path)
+    return _points(frame.loc[points.rows[~stray]], path)
 
 
 def _peak_w(frame: pd.DataFrame) -> float:
@@ -80,7 +84,10 @@ def _is_steady(frame: pd.DataFrame, running: Mask) -> Mask:
     step_w = np.abs(np.diff(frame[["ac_w", "dc_w"]].to_numpy(), axis=0)).max(axis=1)
     change_w = np.maximum(np.append(step_w, 0), np.append(0, step_w))
     usual_w = float(np.median(change_w[running]))
-    return running & (change_w <= max(_STEADY_SHARE * _peak_w(frame), 3 * usual_w))
+    # Noise in standby can look like running, but not for five rows on end.
+    return binary_erosion(running, iterations=2) & (
+        change_w <= max(_STEADY_SHARE * _peak_w(frame), 3 * usual_w)
+    )
 
 
 def _points(frame: pd.DataFrame, path: PowerPath) -> Points:

@@ -60,8 +60,9 @@ def _recognised(table: Table, side: Side | None) -> dict[str, Column]:
     if {"ac", "dc"} <= set(found):
         found = {quantity: found[quantity] for quantity in ("ac", "dc", "set_point") if quantity in found}
     elif not set(SIDES) & set(found) or not any(quantity.endswith("efficiency") for quantity in found):
+        names = [quoted(column.name) for column in table.columns if len(column.filled)]
         raise table.request.fault(
-            f"its columns are {', '.join(quoted(column.name) for column in table.columns[:12])}. "
+            f"the columns with values are {', '.join(names[:12])}. "
             "A fit takes power_w and efficiency, or ac_w and dc_w. Name them so in a header; kW will do too."
         )
     for quantity, (first, *others) in found.items():
