@@ -37,6 +37,7 @@ LAYOUTS = {
     "range of hours": ("Datum;Zeit;Bezug kWh", "{t:%d.%m.%Y};{t:%H:%M}-{e:%H:%M};{de}"),
     "unit after a slash": ("Zeit;Energie / k Wh", "{t:%d.%m.%Y %H:%M};{de}"),
     "time of export": ("Exportiert;Zeitpunkt;Last [W]", "01.06.2024 09:12;{t:%d.%m.%Y %H:%M};{w}"),
+    "own use apart": ("Zeit;Direkt verbraucht [W];Verbrauch [W]", "{t};{half};{w}"),
     "weekday": ("Datum;Leistung in W", "Di., {t:%d.%m.%Y %H:%M} Uhr;{w}"),
     "month name": ("Tijdstip;Vermogen (W)", "21 mei 2024 {t:%H:%M};{w}"),
     "fields": ("Year,Month,Day,Hour,Minute,Demand (W)", "2024,5,21,10,{t.minute},{w}"),

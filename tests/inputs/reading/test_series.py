@@ -201,8 +201,9 @@ def test_prices_may_be_negative(read, name, value):
         (csv("price_eur_per_kwh", [80, 90]), "prices", "implausible"),
         (csv("pv_ac_w", np.roll(sunny_days(), -16)), "pv", "at night"),
         (csv("Netzbezug [W]", [400, 600]), "load", "exchange with the grid"),
+        ("Richtung,Einspeisung\n\n" + csv("W", [400, 600]), "load", "feed-in"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_warnings(read, content, kind, words):
     assert noted(read(content, kind), words)

@@ -1,3 +1,4 @@
+import json
 from importlib.resources import files
 from pathlib import Path
 
@@ -98,3 +99,17 @@ def test_the_tmy3_file_of_pvlib(read):
     )
     assert reading.weather.ghi_w_m2.start_s == pd.Timestamp("2010-01-01 00:00-05:00").timestamp()
     assert (reading.typical_year, reading.location) == (True, (36.1, -79.95))
+
+
+def test_a_typical_year_of_pvgis_as_json(read):
+    hours = pd.date_range("2019-01-01", periods=8760, freq="h").strftime("%Y%m%d:%H%M")
+    rows = [{"time(UTC)": hour, "T2m": 9, "G(h)": 300 * hour.endswith("1100"), "Gd(h)": 0} for hour in hours]
+    inputs = {"location": {"latitude": 48.1, "longitude": 11.6}}
+    document = {
+        "inputs": inputs,
+        "outputs": {"months_selected": [], "tmy_hourly": rows},
+        "meta": {"inputs": {}},
+    }
+    reading = read(json.dumps(document), "weather")
+    assert reading.weather.ghi_w_m2.energy_kwh == pytest.approx(0.3 * 365)
+    assert (reading.typical_year, reading.location) == (True, (48.1, 11.6))

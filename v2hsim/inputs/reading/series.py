@@ -80,7 +80,7 @@ def _read(request: Request, *, is_whole: bool) -> Series:
     if not is_plain(parts[0]) and not isinstance(request.source, pd.Series):
         request.notes.insert(0, f"Read {columns} in {in_unit}.")
     if request.kind == "load":
-        _warn_of_grid_exchange(request, parts[0], channels)
+        _warn_of_grid_exchange(table, parts[0], channels)
         names = [parts[0].name, "" if request.is_pandas else Path(request.name).stem]
         if is_whole and len(parts) == 1 and any(name in vocabulary.ONE_PHASE for name in names):
             request.note('Warning: this seems to be one phase of three. Add columns or files as "A + B + C".')
@@ -167,7 +167,13 @@ def _detail(measured: Measured) -> tuple[float, bool]:
     return round(np.count_nonzero(values > 0) / len(values), 1), measured.nature == "running total"
 
 
-def _warn_of_grid_exchange(request: Request, chosen: Channel, channels: list[Channel]) -> None:
+def _warn_of_grid_exchange(table: Table, chosen: Channel, channels: list[Channel]) -> None:
+    request = table.request
+    in_title = set(map(vocabulary.role_of, table.title))
+    if chosen.role == "unnamed" and in_title & {"export", "pv"} and not in_title & {"load", "import"}:
+        request.note(
+            "Warning: its title speaks of feed-in or generation, not of consumption. Check the file."
+        )
     roles = {channel.role for channel in channels if channel.column.content == "number"}
     # A file that has a load besides the grid's columns comes from a system that measures the house.
     is_from_meter = "export" in roles and not (chosen.role == "load" and roles & {"import", "grid", "pv"})

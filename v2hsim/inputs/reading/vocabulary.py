@@ -69,7 +69,8 @@ AC = Words("wechselstrom", r"ac|pac\d?")
 
 _OTHER = Words(
     "batter|akku|accu(?!m)|speicher|blind|reactive|schein|apparent|spann|voltage|stromstaerke|frequen|temperat"
-    "|status|qualit|kwalit|ersatzwert|kosten|eigenverbrauch|direktverbrauch|self consum|autark|wallbox"
+    "|status|qualit|kwalit|ersatzwert|kosten|eigenverbrauch|self consum|autark|wallbox"
+    "|dire[ck]t(?:ly)? ?(?:verbrauch|consum)|consumed directly"
     "|prognose|forecast|gemeinschaft|eigendeckung",
     r"gas|water|wasser|soc|max|maximum|minimum|costs?|ql[123]|k?varh?|k?va|[34]\.8\.\d",
 )
