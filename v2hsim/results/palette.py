@@ -1,0 +1,27 @@
+"""One colour per device, for every figure and page.
+
+The hues are those of Okabe and Ito, which stay apart for colour-blind readers.
+"""
+
+PV = "#E69F00"
+LOAD = "#222222"
+VEHICLE = WALLBOX = "#0072B2"
+BATTERY = "#009E73"
+GRID = "#8C8C8C"
+LOSSES = "#D55E00"
+
+# For what is no device: a figure of merit, its counterpart, and the hours in which the car is away.
+ACCENT = "#56B4E9"
+CONTRAST = "#CC79A7"
+AWAY = "#ECECEC"
+
+# By the columns of a run's series.
+SERIES = {
+    "pv_ac_w": PV,
+    "load_w": LOAD,
+    "wallbox_w": WALLBOX,
+    "battery_w": BATTERY,
+    "grid_w": GRID,
+    "vehicle_soc": VEHICLE,
+    "battery_soc": BATTERY,
+}
