@@ -1,0 +1,168 @@
+"""Reads a results file that may come from anyone.
+
+It uses h5py because PyTables unpickles attributes, and it checks the inputs because the engine does not.
+"""
+
+import json
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from v2hsim.engine.account import COLUMNS, Account
+from v2hsim.errors import InputError
+from v2hsim.inputs.bundle import Inputs, Origin
+from v2hsim.inputs.synthetic.detail import DetailedSignal
+from v2hsim.mobility import Trips
+from v2hsim.results.file_format import FORMAT_VERSION, PROGRAM
+from v2hsim.results.outcome import Failure, RunResult, StudyResult
+from v2hsim.scenario import Scenario
+from v2hsim.timeline import HOUR_S, Period, Signal
+
+MAX_DATASET_BYTES = 2**33
+
+
+def read_study(path: str | Path) -> StudyResult:
+    with _opened(path) as file:
+        about = json.loads(_dataset(file, "study")[()].tobytes())
+        failures = [Failure(dict(labels), str(reason)) for labels, reason in about["failures"]]
+        runs = list(_runs(file))
+        _require(bool(runs), "it holds no runs")
+        return StudyResult(
+            _text(file.attrs["kind"]), runs, failures, about["details"], int(file.attrs["unfinished"])
+        )
+
+
+def read_plan(path: str | Path) -> dict[str, str]:
+    """The fingerprint of each run that the study set out to do."""
+    with _opened(path) as file:
+        return dict(json.loads(_dataset(file, "study")[()].tobytes())["planned"])
+
+
+@contextmanager
+def _opened(path: str | Path) -> Iterator[h5py.File]:
+    if not Path(path).is_file():
+        raise InputError(f"There is no file {path}. Check the path; --out writes a results file.")
+    foreign = InputError(f"{path} is not a V2Hsim results file. Write one with --out.")
+    try:
+        if not h5py.is_hdf5(path):
+            raise foreign
+        with h5py.File(path, "r") as file:
+            if _text(file.attrs.get("program", "")) != PROGRAM:
+                raise foreign
+            if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
+                raise InputError(
+                    f"{path} has format {version}, and this V2Hsim reads up to {FORMAT_VERSION}. Upgrade V2Hsim."
+                )
+            yield file
+    except InputError:
+        raise
+    except (
+        OSError,
+        LookupError,
+        ValueError,
+        TypeError,
+        AttributeError,
+        RuntimeError,
+        OverflowError,
+    ) as error:
+        raise InputError(
+            f"{path} is truncated or damaged ({error}). Copy it again, or rerun the study."
+        ) from None
+
+
+def _require(condition: Any, fault: str) -> None:
+    if not condition:
+        raise ValueError(fault)
+
+
+def _text(value: Any) -> str:
+    return value.decode() if isinstance(value, bytes) else str(value)
+
+
+def _dataset(file: h5py.File, path: str) -> h5py.Dataset:
+    """A dataset that lies in the file itself: HDF5 could also point at any other file on the machine."""
+    node = file
+    for name in path.split("/"):
+        _require(isinstance(node.get(name, getlink=True), h5py.HardLink), f"{path} is missing")
+        node = node[name]
+    _require(not node.external and not node.is_virtual, f"{path} refers to another file")
+    _require(node.nbytes <= MAX_DATASET_BYTES, f"{path} is too large")
+    return node
+
+
+def _runs(file: h5py.File) -> Iterator[RunResult]:
+    table, monthly, scenarios, all_sources = (
+        _dataset(file, name)[()] for name in ("runs", "monthly", "scenarios", "sources")
+    )
+    numeric = [name for name in table.dtype.names if table.dtype[name].kind in "if"]
+    # A column that the ledger gained after the file was written had nothing to record.
+    absent = np.zeros(len(monthly))
+    ledger = np.column_stack([monthly[name] if name in monthly.dtype.names else absent for name in COLUMNS])
+    first_rows = np.searchsorted(monthly["run"], np.arange(len(table) + 1))
+    signal_of, scenario_of, period_of = (
+        cache(partial(_signal, file)),
+        cache(Scenario.model_validate_json),
+        cache(Period),
+    )
+    trips_of = cache(
+        partial(_trips, _dataset(file, "inputs/trips")[()] if "trips" in file["inputs"] else None)
+    )
+
+    for number, (row, scenario_text, sources_text) in enumerate(
+        zip(table, scenarios, all_sources, strict=True)
+    ):
+        scenario, sources = scenario_of(bytes(scenario_text)), json.loads(sources_text)
+        period = period_of(int(sources["start_s"]), int(sources["end_s"]), scenario.site.timezone)
+        load, pv, prices = (sources[kind] and signal_of(sources[kind]) for kind in ("load", "pv", "prices"))
+        for signal in (load, *filter(None, (pv, prices))):
+            _require(signal.start_s <= period.start_s < period.end_s <= signal.end_s, "an input is too short")
+        trips = None if sources["trips"] is None else trips_of(sources["trips"], sources["household"])
+        origins = tuple(
+            Origin(str(o["kind"]), str(o["name"]), bool(o["synthetic"]), tuple(map(str, o["notes"])))
+            for o in sources["origins"]
+        )
+        inputs = Inputs(period, load, pv, sources["pv_quantity"], prices, trips, origins)
+
+        values = {name: row[name].item() for name in numeric if name not in sources["labels"]}
+        figures = {name: None if math.isnan(value) else value for name, value in values.items()}
+        stored = [
+            values[f"{store}_{end}_kwh"] for store in ("vehicle", "battery") for end in ("start", "end")
+        ]
+        account = Account(ledger[first_rows[number] : first_rows[number + 1]], *stored)
+        _require(len(account.monthly) == len(period.month_edges_s) - 1, "months are missing")
+        yield RunResult(dict(sources["labels"]), scenario, inputs, figures, account)
+
+
+def _signal(file: h5py.File, name: str) -> Signal:
+    node = _dataset(file, f"inputs/{name}")
+    start_s, step_s, values = (
+        int(node.attrs["start_s"]),
+        int(node.attrs["step_s"]),
+        np.asarray(node[()], float),
+    )
+    _require(1 <= step_s <= HOUR_S and values.ndim == 1 and np.isfinite(values).all(), f"{name} is invalid")
+    if "detail" not in node.attrs:
+        return Signal(start_s, step_s, values)
+    kind = _text(node.attrs["detail"])
+    return DetailedSignal(
+        start_s, step_s, values, "load" if kind == "load" else "pv", int(node.attrs["seed"])
+    )
+
+
+def _trips(table: Any, number: int, household: str | None) -> Trips:
+    rows = table[slice(*np.searchsorted(table["trips"], [number, number + 1]))]
+    departure_s, arrival_s = (rows[name].astype(np.int64) for name in ("departure_s", "arrival_s"))
+    times = np.column_stack([departure_s, arrival_s]).ravel()
+    _require((np.diff(times) >= 0).all() and (abs(times) < 2**40).all(), "trips are out of order")
+    energy_kwh, distance_km = (
+        rows[name].astype(float) if np.isfinite(rows[name]).all() else None
+        for name in ("energy_kwh", "distance_km")
+    )
+    _require(energy_kwh is not None or distance_km is not None, "trips have no energy")
+    return Trips(departure_s, arrival_s, energy_kwh, distance_km, household=household)

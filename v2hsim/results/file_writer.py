@@ -1,0 +1,174 @@
+"""Writes the results file. docs/results-file.md describes its layout.
+
+The file is built in memory and then put in place whole, so no crash or full disk can leave half of one.
+"""
+
+import json
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+import numpy as np
+import pandas as pd
+import tables
+
+from v2hsim import __version__
+from v2hsim.engine.account import COLUMNS
+from v2hsim.errors import InputError
+from v2hsim.files import replacing
+from v2hsim.inputs.bundle import Inputs
+from v2hsim.inputs.synthetic.detail import DetailedSignal
+from v2hsim.mobility import Trips
+from v2hsim.results.file_format import FORMAT_VERSION, PROGRAM, unit_of
+from v2hsim.results.outcome import RunResult, StudyResult
+from v2hsim.results.series import edges_s
+from v2hsim.timeline import Signal, to_seconds
+
+MAX_SERIES_ROWS = 70_000_000
+"""Two years of seconds: about 5 GB before compression."""
+
+_ZLIB = tables.Filters(complevel=4, complib="zlib", shuffle=True)
+_ZLIB_TEXT = tables.Filters(complevel=4, complib="zlib", shuffle=False)
+
+
+class Writer:
+    """Saves the states of one study. Its inputs are compressed only once."""
+
+    def __init__(
+        self, path: Path, inputs: Sequence[Inputs], planned: Mapping[str, str], series_step: str | None
+    ) -> None:
+        self._path, self._planned, self._series_step = path, planned, series_step
+        if series_step:
+            _check_size(inputs, series_step)
+        self._names: dict[Signal | Trips | None, Any] = {None: None}
+        with _in_memory(None) as file:
+            self._write_inputs(file, inputs)
+            self._with_inputs = file.get_file_image()
+
+    def save(self, study: StudyResult) -> None:
+        with _in_memory(self._with_inputs) as file:
+            _annotate(file.root, format_version=FORMAT_VERSION, program=PROGRAM, program_version=__version__)
+            _annotate(file.root, kind=study.kind, unfinished=study.unfinished)
+            _write_table(file, "/", "runs", study.table)
+            _write_table(file, "/", "monthly", _monthly(study))
+            names = list(dict.fromkeys([*study.table, *COLUMNS]))
+            _write_table(file, "/", "units", pd.DataFrame({"name": names, "unit": map(unit_of, names)}))
+            _write_texts(file, "scenarios", [run.scenario.model_dump_json() for run in study.runs])
+            _write_texts(file, "sources", [json.dumps(self._sources(run)) for run in study.runs])
+            about = {"details": study.details, "failures": study.failures, "planned": self._planned}
+            text = np.frombuffer(json.dumps(about).encode(), np.uint8)
+            file.create_carray("/", "study", obj=text, filters=_ZLIB_TEXT)
+            if self._series_step and not study.unfinished:
+                for number, run in enumerate(study.runs):
+                    _write_series(file, number, run, self._series_step)
+            file.flush()
+            with replacing(self._path) as draft:
+                draft.write_bytes(file.get_file_image())
+
+    def _write_inputs(self, file: tables.File, inputs: Sequence[Inputs]) -> None:
+        group = file.create_group("/", "inputs")
+        for kind in ("load", "pv", "prices"):
+            used = {getattr(each, kind): each for each in inputs if getattr(each, kind)}
+            for number, (signal, user) in enumerate(used.items()):
+                self._names[signal] = f"{kind}_{number}"
+                node = file.create_carray(group, self._names[signal], obj=signal.values, filters=_ZLIB)
+                quantity = {"load": "load_w", "pv": user.pv_quantity, "prices": "price_eur_per_kwh"}[kind]
+                _annotate(node, start_s=signal.start_s, step_s=signal.step_s, quantity=quantity)
+                if isinstance(signal, DetailedSignal):
+                    _annotate(node, detail=signal.kind, seed=signal.seed)
+
+        profiles = list(dict.fromkeys(each.trips for each in inputs if each.trips is not None))
+        self._names |= {trips: number for number, trips in enumerate(profiles)}
+        if profiles:
+            _write_table(file, group, "trips", pd.concat(_trip_rows(*pair) for pair in enumerate(profiles)))
+
+    def _sources(self, run: RunResult) -> dict[str, Any]:
+        inputs, trips = run.inputs, run.inputs.trips
+        return {
+            "labels": run.labels,
+            "start_s": inputs.period.start_s,
+            "end_s": inputs.period.end_s,
+            **{kind: self._names[getattr(inputs, kind)] for kind in ("load", "pv", "prices", "trips")},
+            "pv_quantity": inputs.pv_quantity,
+            "household": None if trips is None else trips.household,
+            "origins": [origin._asdict() for origin in inputs.origins],
+        }
+
+
+@contextmanager
+def _in_memory(image: bytes | None) -> Iterator[tables.File]:
+    options = {"driver": "H5FD_CORE", "driver_core_backing_store": 0, "driver_core_image": image}
+    with warnings.catch_warnings():
+        # Scenario keys have dots in their names.
+        warnings.simplefilter("ignore", tables.NaturalNameWarning)
+        warnings.simplefilter("ignore", tables.PerformanceWarning)
+        with tables.open_file(f"v2hsim-{uuid4().hex}", "a" if image else "w", **options) as file:
+            yield file
+
+
+def _annotate(node: tables.Node, **attributes: str | int) -> None:
+    """PyTables would pickle anything but a NumPy scalar."""
+    for name, value in attributes.items():
+        node._v_attrs[name] = np.bytes_(value) if isinstance(value, str) else np.int64(value)
+
+
+def _write_table(file: tables.File, where: Any, name: str, frame: pd.DataFrame) -> None:
+    file.create_table(where, name, _records(frame), filters=_ZLIB, createparents=True)
+
+
+def _records(frame: pd.DataFrame) -> np.ndarray:
+    columns = [
+        values.to_numpy() if values.dtype.kind in "bif" else _utf8(values.fillna(""))
+        for _, values in frame.items()
+    ]
+    return np.rec.fromarrays(
+        columns, [(name, column.dtype) for name, column in zip(frame, columns, strict=True)]
+    )
+
+
+def _utf8(values: Any) -> np.ndarray:
+    texts = (value if isinstance(value, str) else json.dumps(value) for value in values)
+    return np.array([text.encode(errors="replace") for text in texts], np.bytes_)
+
+
+def _write_texts(file: tables.File, name: str, texts: list[str]) -> None:
+    file.create_carray("/", name, obj=_utf8(texts), filters=_ZLIB_TEXT)
+
+
+def _trip_rows(number: int, trips: Trips) -> pd.DataFrame:
+    amounts = {"energy_kwh": trips.energy_kwh, "distance_km": trips.distance_km}
+    times = {"departure_s": trips.departure_s, "arrival_s": trips.arrival_s}
+    known = {name: np.nan if values is None else values for name, values in amounts.items()}
+    return pd.DataFrame({"trips": number, **times, **known})
+
+
+def _monthly(study: StudyResult) -> pd.DataFrame:
+    months = {period: period.months.strftime("%Y-%m") for period in {run.inputs.period for run in study.runs}}
+    frame = pd.DataFrame(np.vstack([run.account.monthly for run in study.runs]), columns=list(COLUMNS))
+    frame.insert(0, "month", np.concatenate([months[run.inputs.period] for run in study.runs]))
+    frame.insert(
+        0, "run", np.repeat(range(len(study.runs)), [len(run.account.monthly) for run in study.runs])
+    )
+    return frame
+
+
+def _check_size(inputs: Sequence[Inputs], step: str) -> None:
+    rows = sum(len(edges_s(each.period, step)) for each in inputs)
+    if rows > MAX_SERIES_ROWS:
+        raise InputError(
+            f"--series {step} would store {rows:,} rows, and the limit is {MAX_SERIES_ROWS:,}. Choose a longer "
+            "step. `v2hsim export` gives any run at any step, even if the file holds no series."
+        )
+
+
+def _write_series(file: tables.File, number: int, run: RunResult, step: str) -> None:
+    name = f"/series/run_{number}"
+    for piece in run.series(None, None, step):
+        piece.insert(0, "time_s", to_seconds(piece.index))
+        if name in file:
+            file.get_node(name).append(_records(piece))
+        else:
+            _write_table(file, "/series", f"run_{number}", piece)

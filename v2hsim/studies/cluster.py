@@ -1,0 +1,93 @@
+"""Runs the engine on a Dask cluster whose workers share no files with the client."""
+
+import io
+import logging
+import pickle
+import warnings
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+from uuid import uuid4
+
+from v2hsim import __version__
+from v2hsim.engine.account import Account
+from v2hsim.engine.case import Case
+from v2hsim.engine.driver import simulate
+from v2hsim.errors import InputError
+from v2hsim.timeline import Signal
+
+CONNECT_TIMEOUT_S = 10
+
+
+def simulate_on_cluster(
+    waves: Sequence[Sequence[Case]], address: str
+) -> Iterator[tuple[Sequence[Case], Sequence[Account]]]:
+    """Each family of each wave with its accounts, as they finish. A family stays whole, to share its blocks."""
+    try:
+        from distributed import Client, as_completed
+    except ImportError:
+        raise InputError('--scheduler needs Dask. Install it with: pip install ".[cluster]"') from None
+    try:
+        client = Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"No Dask scheduler answers at {address} ({error}). Check the address.") from None
+    with client, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph")
+        if not client.nthreads():
+            logging.getLogger("v2hsim").info("Waiting for a worker to join %s.", address)
+        # Series are tasks and not scattered data, so that the scheduler can restore them if workers die.
+        shared: dict[Signal, Any] = {}
+        groups = {}
+        for number, family in enumerate(_families(waves)):
+            packed, signals = _pack(family)
+            for signal in signals:
+                if signal not in shared:
+                    shared[signal] = client.submit(_as_it_is, signal, key=f"v2hsim-input-{uuid4().hex}")
+            inputs = [shared[signal] for signal in signals]
+            groups[client.submit(_simulate, __version__, packed, *inputs, pure=False, priority=-number)] = (
+                family
+            )
+        for future in as_completed(groups, loop=client.loop):
+            try:
+                accounts = future.result()
+            except Exception as error:
+                raise InputError(
+                    f"The cluster at {address} failed: {error!r}. Check that its workers run v2hsim "
+                    f"{__version__} and have enough memory. With --out, --resume then does the rest."
+                ) from error
+            yield groups.pop(future), accounts
+
+
+def _families(waves: Sequence[Sequence[Case]]) -> Iterator[list[Case]]:
+    for wave in waves:
+        families = defaultdict(list)
+        for case in wave:
+            families[case.family].append(case)
+        yield from families.values()
+
+
+def _pack(cases: Sequence[Case]) -> tuple[bytes, list[Signal]]:
+    """The cases without their series, and those series."""
+    numbers: dict[Signal, int] = {}
+
+    class Packer(pickle.Pickler):
+        def persistent_id(self, item: Any) -> int | None:
+            return numbers.setdefault(item, len(numbers)) if isinstance(item, Signal) else None
+
+    Packer(packed := io.BytesIO()).dump(cases)
+    return packed.getvalue(), list(numbers)
+
+
+def _as_it_is(signal: Signal) -> Signal:
+    return signal
+
+
+def _simulate(version: str, packed: bytes, *signals: Signal) -> list[Account]:
+    if version != __version__:
+        raise RuntimeError(f"a worker runs v2hsim {__version__}")
+
+    class Unpacker(pickle.Unpickler):
+        def persistent_load(self, number: int) -> Signal:
+            return signals[number]
+
+    return simulate(Unpacker(io.BytesIO(packed)).load(), jobs=1)

@@ -1,0 +1,121 @@
+"""Keeps a study's results file up to date while it runs, and picks up where an earlier one stopped."""
+
+import hashlib
+import json
+import logging
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from v2hsim import __version__
+from v2hsim.errors import InputError
+from v2hsim.files import check_writable
+from v2hsim.inputs.settings import KINDS
+from v2hsim.mobility import Trips
+from v2hsim.results.outcome import RunResult, StudyResult, describe
+from v2hsim.studies.plan import Plan
+from v2hsim.studies.tasks import Task
+from v2hsim.timeline import Signal
+
+WORK_PER_SAVING = 5
+"""The file is rewritten whole, so a study works at least this many times as long as the last saving took."""
+
+
+class Keeper:
+    """Without a path, it does nothing."""
+
+    def __init__(
+        self, path: str | Path | None, overwrite: bool, resume: bool, series_step: str | None
+    ) -> None:
+        cure = "replace it with --overwrite, or finish its study with --resume"
+        self._path = None if path is None else check_writable(path, overwrite or resume, cure)
+        self._resume, self._series_step = resume, series_step
+
+    def begin(self, plan: Plan, tasks: Sequence[Task]) -> dict[Task, RunResult]:
+        """The results that an earlier try at the same study has left."""
+        if self._path is None:
+            return {}
+        from v2hsim.results.file_writer import Writer
+
+        planned = _fingerprints(plan, tasks)
+        done = (
+            self._finished_before(self._path, tasks, planned) if self._resume and self._path.exists() else {}
+        )
+        self._writer = Writer(self._path, [task.inputs for task in tasks], planned, self._series_step)
+        return done
+
+    @contextmanager
+    def keeping(self, so_far: Callable[[], StudyResult]) -> Iterator[Callable[[], None]]:
+        """Gives a function to call when more runs have finished. Saves at the end, and on an interruption."""
+        due, unsaved = 0.0, False
+
+        def checkpoint() -> None:
+            nonlocal due, unsaved
+            unsaved = self._path is not None
+            if (
+                unsaved
+                and (began := time.monotonic()) >= due
+                and (study := so_far()).runs
+                and study.unfinished
+            ):
+                unsaved = False
+                self._writer.save(study)
+                due = time.monotonic() + WORK_PER_SAVING * (time.monotonic() - began)
+
+        try:
+            yield checkpoint
+            unsaved = self._path is not None
+        finally:
+            if unsaved and (study := so_far()).runs:
+                self._writer.save(study)
+
+    @staticmethod
+    def _finished_before(path: Path, tasks: Sequence[Task], planned: dict[str, str]) -> dict[Task, RunResult]:
+        from v2hsim.results.file_reader import read_plan, read_study
+
+        study, before = read_study(path), read_plan(path)
+        # A profile that was left out may have been mended since.
+        may_join = {describe(failure.labels) for failure in study.failures}
+        changed = [name for name in before if planned.get(name) != before[name]]
+        changed += [name for name in planned if name not in before and name not in may_join]
+        if changed:
+            raise InputError(
+                f"{path} cannot be resumed: the scenario, the inputs, the list of runs or the program's version "
+                f"has changed, first for {changed[0]}. Restore them, or start anew with --overwrite."
+            )
+        finished = {describe(run.labels): run for run in study.runs}
+        logging.getLogger("v2hsim").info("%d of %d runs are done already.", len(finished), len(tasks))
+        return {
+            task: replace(run, scenario=task.scenario, inputs=task.inputs)
+            for task in tasks
+            if (run := finished.get(describe(task.labels)))
+        }
+
+
+def _fingerprints(plan: Plan, tasks: Sequence[Task]) -> dict[str, str]:
+    """For each run, a digest of all that decides its result. Files count by content, not by path."""
+    paths = {"inputs": {kind: {"file"} for kind in KINDS}}
+    content = cache(_content)
+    fingerprints = {}
+    for task in tasks:
+        inputs = task.inputs
+        series = [content(part) for part in (inputs.load, inputs.pv, inputs.prices, inputs.trips)]
+        parts = [__version__, plan.kind, plan.details, task.scenario.model_dump_json(exclude=paths), series]
+        text = json.dumps([*parts, inputs.pv_quantity, inputs.period.start_s, inputs.period.end_s])
+        fingerprints[describe(task.labels)] = hashlib.sha256(text.encode()).hexdigest()[:24]
+    return fingerprints
+
+
+def _content(part: Signal | Trips | None) -> str:
+    digest = hashlib.sha256()
+    for name in getattr(part, "__dataclass_fields__", ()):
+        value = getattr(part, name)
+        digest.update(
+            np.ascontiguousarray(value).data if isinstance(value, np.ndarray) else str(value).encode()
+        )
+    return digest.hexdigest()
