@@ -9,6 +9,7 @@ from typing import Any
 
 from v2hsim.inputs.profiles import find_profiles
 from v2hsim.results.outcome import Figures
+from v2hsim.studies.cascade import plan_losses
 from v2hsim.studies.plan import Setup, plan_run
 from v2hsim.studies.runner import execute
 
@@ -62,6 +63,12 @@ OPENBATLIB: Comparison = {
     ),
 }
 
+# The second implementation's loss cascade: export and import, absolute at first and then as changes.
+CASCADE = {
+    "reference": [(5669, 3684), (0, 0), (-253, 382), (11, 9), (-17, 113), (-88, 937)],
+    "measured": [(5669, 3683), (1, 1), (-321, 810), (126, 89), (-22, 120), (-111, 938)],
+}
+
 
 def data_folder() -> Path:
     if not (folder := os.environ.get("V2HSIM_VALIDATION_DATA")):
@@ -78,6 +85,26 @@ def run_system(setup: Setup, settings: Mapping[str, Any], car: bool = True) -> F
     profiles = setup.profiles if car else find_profiles("none")
     setup = replace(setup, scenario=setup.scenario.with_settings(settings), profiles=profiles)
     return execute(plan_run(setup)).runs[0].figures
+
+
+def cascade(setup: Setup, wallbox: str) -> dict[str, tuple[float, float]]:
+    """Our figures for a column of `CASCADE`, by step."""
+    setup = replace(setup, scenario=setup.scenario.with_settings({"wallbox.preset": wallbox}))
+    first, *later = execute(plan_losses(setup)).runs
+    changes = {
+        r.labels["step"]: (r.figures["export_change_kwh"], r.figures["import_change_kwh"]) for r in later
+    }
+    return {"lossless": (first.figures["grid_export_kwh"], first.figures["grid_import_kwh"]), **changes}
+
+
+def print_cascades(setup: Setup) -> None:
+    columns = []
+    for wallbox, theirs in CASCADE.items():
+        ours = cascade(setup, wallbox)
+        columns.append(
+            [f"{a:z.0f} / {b:z.0f} ({c} / {d})" for (a, b), (c, d) in zip(ours.values(), theirs, strict=True)]
+        )
+    print_table(["step", *(f"{wallbox} wallbox" for wallbox in CASCADE)], zip(ours, *columns, strict=True))
 
 
 def print_table(header: Iterable[str], rows: Iterable[Iterable[str]]) -> None:
@@ -100,6 +127,7 @@ def main() -> None:
     print_comparison(setup, REFERENCE, 1)
     print_comparison(setup, OPENBATLIB, 1, car=False)
     print_comparison(setup, THESIS, 0)
+    print_cascades(setup)
 
 
 if __name__ == "__main__":

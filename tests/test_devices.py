@@ -123,3 +123,15 @@ def test_battery_standby_comes_from_the_cells_or_when_empty_from_the_house():
     assert operate(battery, 0, False) == approx((0, 0, -12.5, 0, 10, 2.5))
     assert operate(battery, 0, True) == (10, 0, 0, 0, 10, 0)
     assert operate(battery, 11000, True) == approx((11000, 11000, 10616.7 * 0.8, 383.3, 0, 10616.7 * 0.2))
+
+
+@pytest.mark.parametrize("preset", ["reference", "measured"])
+@pytest.mark.parametrize("ac_w", [500, 3000, 9000, -500, -3000, -9000])
+def test_efficiency_shift(preset, ac_w):
+    def efficiency(shift):
+        _, loss_w = convert(
+            section("wallbox", preset=preset, efficiency_shift=shift).wallbox().converter, ac_w
+        )
+        return 1 - loss_w / ac_w if ac_w > 0 else ac_w / (ac_w - loss_w)
+
+    assert efficiency(0.02) - efficiency(0) == approx(0.02, abs=0.001)

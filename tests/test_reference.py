@@ -2,7 +2,7 @@
 
 import pytest
 
-from scripts.validation import OPENBATLIB, REFERENCE, reference_setup, run_system
+from scripts.validation import CASCADE, OPENBATLIB, REFERENCE, cascade, reference_setup, run_system
 
 
 @pytest.fixture(scope="module")
@@ -25,3 +25,9 @@ def test_openbatlib_table(setup, system):
     settings, expected = OPENBATLIB[system]
     figures = run_system(setup, settings, car=False)
     assert {key: figures[key] for key in expected} == pytest.approx(expected, rel=0.003)
+
+
+@pytest.mark.parametrize("wallbox", CASCADE)
+def test_loss_cascade(setup, wallbox):
+    for (step, ours), theirs in zip(cascade(setup, wallbox).items(), CASCADE[wallbox], strict=True):
+        assert ours == pytest.approx(theirs, rel=0.002, abs=2), step

@@ -4,7 +4,24 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Run", "Scenario", "read_scenario", "run"]
+__all__ = [
+    "Fit",
+    "InputError",
+    "Results",
+    "Run",
+    "Scenario",
+    "batch",
+    "compare",
+    "fit",
+    "generate_profiles",
+    "inspect",
+    "losses",
+    "open_results",
+    "read_scenario",
+    "run",
+    "sensitivity",
+    "sweep",
+]
 
 if TYPE_CHECKING:
     from v2hsim.api import *

@@ -20,7 +20,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _CONFIG: Any = numba.config
 # Without numba's runtime, passing an array costs no atomic reference count, which would double the time
 # of a step. In return, compiled code cannot allocate: its callers hand in the arrays.
-_OPTIONS = {"error_model": "numpy", "_nrt": False}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 _PACKAGE = Path(__file__).parent
 _IMPORT = re.compile(r"^from v2hsim([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 

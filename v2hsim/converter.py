@@ -6,6 +6,7 @@ Throughout the package, powers are in W, and positive means charging.
 from collections.abc import Callable
 from typing import Annotated, Any, NamedTuple, Self
 
+import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
 from v2hsim.compiling import compiled
@@ -14,7 +15,7 @@ from v2hsim.parameters import Section
 MAX_POWER_W = 1e8
 
 
-def _never_negative(coefficients: tuple[float, float, float]) -> tuple[float, float, float]:
+def never_negative(coefficients: tuple[float, float, float]) -> tuple[float, float, float]:
     a, b, c = coefficients
     vertex = min(max(-b / (2 * a), 0.0), 1.0) if a > 0 else 0.0
     for load in (0.0, vertex, 1.0):
@@ -26,7 +27,7 @@ def _never_negative(coefficients: tuple[float, float, float]) -> tuple[float, fl
     return coefficients
 
 
-Coefficients = Annotated[tuple[float, float, float], AfterValidator(_never_negative)]
+Coefficients = Annotated[tuple[float, float, float], AfterValidator(never_negative)]
 
 
 class LossCurve(NamedTuple):
@@ -79,6 +80,22 @@ def convert(converter: Converter, ac_w: float) -> tuple[float, float]:
         if ac_w > loss:
             return ac_w, loss
     return 0.0, 0.0
+
+
+def with_efficiency_shift(curve: LossCurve, shift: float, over_input: bool) -> LossCurve:
+    """The curve of a device whose efficiency is higher by `shift` at every power.
+
+    For a curve over the input power that is exact. One over the output power is fitted anew.
+    """
+    if shift == 0 or curve == NO_LOSS:
+        return curve
+    if over_input:
+        return curve._replace(linear_w=curve.linear_w - shift * curve.rating_w)
+    load = np.linspace(0.02, 1, 50)
+    output_w = load * curve.rating_w
+    efficiency = output_w / (output_w + np.polyval(curve[:3], load)) + shift
+    a, b, c = np.polyfit(load, output_w / efficiency - output_w, 2, w=efficiency**2 / load).tolist()
+    return LossCurve(a, b, c, curve.rating_w)
 
 
 def check_passes_power(key: str, coefficients: Coefficients, rating_w: float) -> None:

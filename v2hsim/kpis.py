@@ -1,9 +1,13 @@
 """From the ledger to the figures that users quote."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from v2hsim.engine.account import COLUMNS, Account
+from v2hsim.mobility import Trips
 from v2hsim.tariff import TariffSettings
+from v2hsim.timeline import Period
+from v2hsim.vehicle import VehicleSettings
 
 Totals = Mapping[str, float]
 
@@ -47,6 +51,17 @@ def costs_eur(totals: Totals, tariff: TariffSettings) -> dict[str, float]:
     }
 
 
+def travel(
+    account: Account, vehicle: VehicleSettings, trips: Trips | None, period: Period
+) -> dict[str, float]:
+    """How far the car went, at its mean consumption, and the share of the time that it was at home."""
+    kwh_per_km = trips.consumption_kwh_per_km(vehicle.consumption_kwh_per_100km) if trips is not None else 0.0
+    return {
+        "distance_km": account.totals["driving_kwh"] / kwh_per_km if kwh_per_km else 0.0,
+        "home_share": account.totals["home_s"] / (period.end_s - period.start_s),
+    }
+
+
 def throughput_kwh(totals: Totals) -> float:
     """All the energy that enters the system."""
     return totals["pv_dc_kwh"] + outflow_kwh(totals, "grid") + totals["public_charge_kwh"]
@@ -61,9 +76,7 @@ def balance_error_kwh(account: Account) -> float:
     return throughput_kwh(totals) - used_kwh - sum(totals[loss] for loss in LOSSES) - stored_kwh
 
 
-def figures(
-    account: Account, tariff: TariffSettings, baselines: Mapping[str, Account]
-) -> dict[str, float | None]:
+def figures(account: Account, tariff: TariffSettings, baselines: Mapping[str, Account]) -> dict[str, Any]:
     """All figures of a run. `baselines` holds, under the name of each saving, the run that it refers to."""
     totals = account.totals
     costs = costs_eur(totals, tariff)

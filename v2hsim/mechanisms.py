@@ -1,11 +1,13 @@
 """The five loss mechanisms of Salehi (2024, section 3.2). Each is switched off through its parameters."""
 
 import math
+from collections.abc import Iterable
 
 from v2hsim.battery import Battery
 from v2hsim.cells import Cells
 from v2hsim.control import Controller
 from v2hsim.converter import NO_LOSS, Converter
+from v2hsim.errors import InputError, suggestion
 from v2hsim.inverter import Inverter
 from v2hsim.parameters import Section
 from v2hsim.vehicle import Vehicle
@@ -70,3 +72,14 @@ class Mechanisms(Section):
         if not self.control:
             converter = converter._replace(min_charge_w=0.0, min_discharge_w=0.0)
         return converter
+
+
+def switched_off(names: Iterable[str]) -> dict[str, bool]:
+    """The settings that switch off the mechanisms of these names, or "all"."""
+    known = list(Mechanisms.model_fields)
+    settings: dict[str, bool] = {}
+    for name in names:
+        if name not in (*known, "all"):
+            raise InputError(f"There is no loss mechanism {name!r}. {suggestion(name, [*known, 'all'])}")
+        settings |= {f"losses.{each}": False for each in known if name in (each, "all")}
+    return settings

@@ -1,6 +1,7 @@
 """Trips, and what they ask of the car: its presence and its energy at each departure."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -56,9 +57,10 @@ def day_needs(departure_s: Seconds, energies: Floats, timezone: str) -> Floats:
     return so_far[last_of_day] - so_far + energies
 
 
-def stays(trips: Trips, trip_kwh: Floats, period: Period, return_ws: float, full_ws: float) -> np.ndarray:
+@lru_cache(maxsize=256)
+def stays(trips: Trips, kwh_per_100km: float, period: Period, return_ws: float, full_ws: float) -> np.ndarray:
     """The stays at home from the start of `period` on, with their targets (Salehi 2024, eq. 2.11)."""
-    trip_ws = trip_kwh * WS_PER_KWH
+    trip_ws = trips.energies_kwh(kwh_per_100km) * WS_PER_KWH
     target_ws = np.minimum(day_needs(trips.departure_s, trip_ws, period.timezone) + return_ws, full_ws)
     table = np.zeros(len(trips) + 1, STAY)
     table["arrival_s"] = np.append(period.start_s, trips.arrival_s)

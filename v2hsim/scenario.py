@@ -43,7 +43,7 @@ class Scenario(Section):
         """
         changed: dict[str, Any] = {}
         for key, value in dotted(settings):
-            section, *path = _check_key(key).split(".")
+            section, *path = check_key(key).split(".")
             if section not in changed:
                 changed[section] = getattr(self, section).model_dump(exclude_unset=True)
             table = changed[section]
@@ -61,7 +61,7 @@ class Scenario(Section):
     def __getitem__(self, key: str) -> Any:
         """The value of a key such as `"battery.capacity_kwh"`."""
         value: Any = self
-        for name in _check_key(key).split("."):
+        for name in check_key(key).split("."):
             value = getattr(value, name)
         return value
 
@@ -89,7 +89,7 @@ def dotted(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str,
             yield _FILE_SHORTHANDS.get(key, key), value
 
 
-def _check_key(key: str) -> str:
+def check_key(key: str) -> str:
     if key in KEYS:
         return key
     section, _, name = key.rpartition(".")

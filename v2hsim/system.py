@@ -27,23 +27,27 @@ def build_case(scenario: Scenario, inputs: Inputs) -> Case:
     )
     if inputs.trips is None:
         return Case(_supply(scenario, inputs), hardware, rules, NO_CAR, 0.0)
-    trip_kwh = inputs.trips.energies_kwh(scenario.vehicle.consumption_kwh_per_100km)
+    consumption = scenario.vehicle.consumption_kwh_per_100km
     return Case(
         supply=_supply(scenario, inputs),
         hardware=hardware,
         rules=rules,
-        stays=stays(inputs.trips, trip_kwh, inputs.period, levels.return_ws, levels.full_ws),
+        stays=stays(inputs.trips, consumption, inputs.period, levels.return_ws, levels.full_ws),
         vehicle_start_ws=levels.full_ws if rules.on_arrival else levels.safety_ws + levels.band_ws,
     )
 
 
 def build_hardware(scenario: Scenario) -> Hardware:
     on = scenario.losses
+    controller = on.controller(scenario.control.controller())
+    if not scenario.battery.capacity_kwh:
+        # The order of the stores then makes no difference, so runs that differ only in it become one.
+        controller = controller._replace(vehicle_discharges_first=False)
     return Hardware(
         wallbox=on.wallbox(scenario.wallbox.wallbox()),
         vehicle=on.vehicle(scenario.vehicle.vehicle()),
         battery=on.battery(scenario.battery.battery()),
-        controller=on.controller(scenario.control.controller()),
+        controller=controller,
     )
 
 
@@ -87,7 +91,7 @@ def _vehicle_levels(scenario: Scenario, inputs: Inputs, hardware: Hardware) -> V
             raise InputError(
                 f"vehicle.{key} = {range_km:g} is beyond the battery: "
                 f"at {kwh_per_km * 100:.1f} kWh/100 km "
-                f"it takes {range_km * kwh_per_km:.1f} kWh, and vehicle.capacity_kwh is {car.capacity_kwh:g}. "
+                f"it takes {range_km * kwh_per_km:.1f} kWh of vehicle.capacity_kwh = {car.capacity_kwh:g}. "
                 f"Set it to at most {math.floor(car.capacity_kwh * room / kwh_per_km)}."
             )
     ac_w, loss_w = convert(hardware.wallbox.converter, hardware.wallbox.full_power_w)

@@ -45,11 +45,11 @@ class Period:
         start, end = (int(pd.Timestamp(y, 1, 1).tz_localize(timezone).timestamp()) for y in (year, year + 1))
         return cls(start, end, timezone)
 
-    @property
+    @cached_property
     def start(self) -> pd.Timestamp:
         return to_time(self.start_s, self.timezone)
 
-    @property
+    @cached_property
     def end(self) -> pd.Timestamp:
         return to_time(self.end_s, self.timezone)
 
@@ -71,6 +71,11 @@ class Period:
             *(s for s in to_seconds(local).tolist() if self.start_s < s < self.end_s),
             self.end_s,
         ]
+
+    @property
+    def months(self) -> pd.DatetimeIndex:
+        """When each calendar month begins within the period."""
+        return to_times(np.array(self.month_edges_s[:-1]), self.timezone).rename("month")
 
     def __str__(self) -> str:
         return f"{self.start:%Y-%m-%d %H:%M} to {self.end:%Y-%m-%d %H:%M}"

@@ -1,8 +1,9 @@
 """The bidirectional DC wallbox."""
 
-from typing import Any, Literal, NamedTuple
+from functools import partial
+from typing import Any, Literal, NamedTuple, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from v2hsim.compiling import compiled
 from v2hsim.converter import (
@@ -13,6 +14,8 @@ from v2hsim.converter import (
     ConverterSettings,
     LossCurve,
     loss_w,
+    never_negative,
+    with_efficiency_shift,
 )
 
 
@@ -80,15 +83,32 @@ class WallboxSettings(ConverterSettings):
     """With dc_control: the charging loss over DC power. Default: as measured, or else charge_loss_w."""
     dc_discharge_loss_w: Coefficients = Field(default_factory=lambda keys: _loss_over_dc("discharge", keys))
     """The same for discharging."""
+    efficiency_shift: float = Field(0, ge=-0.2, le=0.2)
+    """Added to the efficiency at every power, in both directions. 0.02 is two points better."""
+
+    @model_validator(mode="after")
+    def _shift_creates_no_energy(self) -> Self:
+        converter = self.wallbox().converter
+        for curve in (converter.charge_curve, converter.discharge_curve):
+            try:
+                never_negative(curve[:3])
+            except ValueError:
+                raise ValueError("efficiency_shift lifts the efficiency above 100 %. Lower it") from None
+        return self
 
     def wallbox(self) -> Wallbox:
+        shifted, converter = partial(with_efficiency_shift, shift=self.efficiency_shift), self.converter()
+        converter = converter._replace(
+            charge_curve=shifted(converter.charge_curve, over_input=True),
+            discharge_curve=shifted(converter.discharge_curve, over_input=False),
+        )
+        dc_charge_w = self.charge_w - sum(self.charge_loss_w)
+        dc_discharge_w = self.discharge_w + sum(self.discharge_loss_w)
         dc_control = DcControl(
             active=self.dc_control,
             charge_factor=self.dc_charge_factor,
             discharge_factor=self.dc_discharge_factor,
-            charge_curve=LossCurve.of(self.dc_charge_loss_w, self.charge_w - sum(self.charge_loss_w)),
-            discharge_curve=LossCurve.of(
-                self.dc_discharge_loss_w, self.discharge_w + sum(self.discharge_loss_w)
-            ),
+            charge_curve=shifted(LossCurve.of(self.dc_charge_loss_w, dc_charge_w), over_input=False),
+            discharge_curve=shifted(LossCurve.of(self.dc_discharge_loss_w, dc_discharge_w), over_input=True),
         )
-        return Wallbox(self.converter(), dc_control, self.charge_w, self.standby_w)
+        return Wallbox(converter, dc_control, self.charge_w, self.standby_w)

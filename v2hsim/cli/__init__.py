@@ -14,7 +14,9 @@ _COMMANDS = {
     "run": "run",
     "init": "init",
     "inspect": "inspect",
+    "fit": "fit",
     "profiles": "profiles",
+    **dict.fromkeys(["batch", "sweep", "sensitivity", "losses", "compare"], "studies"),
 }
 
 

@@ -1,14 +1,23 @@
 """Results on the terminal."""
 
 import json
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import click
 from rich import box
 from rich.console import Console, Group
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeRemainingColumn
 from rich.table import Table
 
 from v2hsim.results import overview
-from v2hsim.results.outcome import RunResult, StudyResult
+from v2hsim.results.outcome import RunResult, StudyResult, describe
+from v2hsim.results.presentation import presented
+from v2hsim.results.summary import summary
+
+_MOST_NOTES = 12
+_LOG_EVERY_S = 30
 
 
 def console(stderr: bool = False) -> Console:
@@ -16,13 +25,69 @@ def console(stderr: bool = False) -> Console:
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
 
 
-def print_study(study: StudyResult, as_json: bool) -> None:
-    if as_json:
-        click.echo(json.dumps(study.runs[0].row(), indent=2, allow_nan=False))
-    else:
+@contextmanager
+def progress_bar() -> Iterator[Callable[[float], None]]:
+    """A function that takes the share done. A terminal gets a bar, and a log a line every half minute."""
+    out = console(stderr=True)
+    columns = BarColumn(), TaskProgressColumn(), TimeRemainingColumn(), "left"
+    with Progress(*columns, console=out, transient=True, disable=not out.is_terminal) as bar:
+        task = bar.add_task("", total=1)
+        began = logged = time.monotonic()
+
+        def show(done: float) -> None:
+            nonlocal logged
+            bar.update(task, completed=done)
+            if not out.is_terminal and (now := time.monotonic()) - logged > _LOG_EVERY_S:
+                logged = now
+                out.print(f"{done:.0%} done, about {(now - began) * (1 / done - 1):.0f} s left")
+
+        yield show
+
+
+def print_study(study: StudyResult, as_json: bool, only_summary: bool) -> None:
+    """The result on stdout. Notes and failures go to stderr."""
+    if as_json and only_summary:
+        click.echo(summary(study).to_json(orient="records", indent=2, double_precision=15))
+    elif as_json:
+        rows = [run.row() for run in study.runs]
+        click.echo(json.dumps(rows[0] if study.kind == "run" else rows, indent=2, allow_nan=False))
+    elif study.kind == "run":
         _print_run(study.runs[0])
-    for note in study.notes:
+    else:
+        _print_summary(study)
+    notes = study.notes
+    for note in notes[:_MOST_NOTES]:
         click.echo(f"Note on {note}", err=True)
+    if len(notes) > _MOST_NOTES:
+        click.echo(f"There are {len(notes) - _MOST_NOTES} more notes. A report lists them all.", err=True)
+    for failure in study.failures:
+        click.echo(f"Failed: {describe(failure.labels)}: {failure.reason}", err=True)
+    if study.unfinished:
+        click.echo(f"{study.unfinished} runs are missing. Repeat the command with --resume.", err=True)
+
+
+def _print_summary(study: StudyResult) -> None:
+    out = console()
+    out.print(overview.study_heading(study), end="\n\n", soft_wrap=True)
+    for title, cells in presented(study):
+        table = Table(title=title, title_justify="left", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+        for name in cells:
+            table.add_column(
+                name, justify="right" if name in cells.attrs["numeric"] else "left", overflow="fold"
+            )
+        for row in cells.itertuples(index=False):
+            table.add_row(*row)
+        if not out.is_terminal:
+            out.width = 200
+        out.print(table, "")
+    _print_close(overview.answer(study), overview.origins(study.runs))
+
+
+def _print_close(sentences: list[str], origins: list[tuple[str, str]]) -> None:
+    out = console()
+    out.print("\n".join(sentences), style="bold", end="\n\n", soft_wrap=True)
+    for kind, origin in origins:
+        out.print(f"{kind:9} {origin}", style="dim", soft_wrap=True)
 
 
 def _print_run(run: RunResult) -> None:
@@ -38,9 +103,7 @@ def _print_run(run: RunResult) -> None:
 
     out.print(overview.heading(run), end="\n\n", soft_wrap=True)
     out.print(columns)
-    out.print("\n".join(overview.verdict(run)), style="bold", end="\n\n", soft_wrap=True)
-    for kind, origin in overview.origins(run):
-        out.print(f"{kind:9} {origin}", style="dim", soft_wrap=True)
+    _print_close(overview.verdict(run), overview.origins([run]))
 
 
 def _listing(listing: overview.Listing, decimals: int) -> Group:

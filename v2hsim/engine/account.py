@@ -8,7 +8,8 @@ import numpy as np
 from v2hsim.engine.ledger import COUNTS, Ledger, SupplyLedger
 from v2hsim.timeline import WS_PER_KWH, Floats
 
-_ENTRIES = (*(SupplyLedger.dtype.names or ()), *(Ledger.dtype.names or ()))
+SUPPLY_ENTRIES = SupplyLedger.dtype.names or ()
+_ENTRIES = (*SUPPLY_ENTRIES, *(Ledger.dtype.names or ()))
 COLUMNS = tuple(name if name in COUNTS else f"{name}_kwh" for name in _ENTRIES)
 _UNITS = np.array([1.0 if name in COUNTS else WS_PER_KWH for name in _ENTRIES])
 

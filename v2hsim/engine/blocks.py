@@ -4,6 +4,9 @@ Runs with the same supply and hardware differ only in their trips and stored ene
 step only through the mode. So a block of a few minutes is stepped once for each mode and entry lag that
 some run brings to it. Every run that enters the same way, and whose mode holds throughout, takes over the
 outcome. Only a run that meets a trip or a threshold in the block steps through it by itself.
+
+A lag forgets its past to the last bit within about 40 time constants, so runs soon enter alike again. As they
+must do so exactly, a run's result does not depend on which others go with it.
 """
 
 from typing import Any, NamedTuple
@@ -19,8 +22,6 @@ from v2hsim.engine.stepping import Run, Team, step_through, update_mode
 BLOCK_S = 180
 SLOTS = 32
 """Outcomes kept per block. When they are used up, the last is overwritten."""
-SAME_LAG_W = 1e-9
-"""A lag forgets its past only down to rounding, so entry powers this close count as equal."""
 
 
 class Change(Record):
@@ -96,7 +97,7 @@ def _find(memo: Memo, block: int, run: Run) -> int:
 
 @compiled
 def _same(one: Lag, other: Lag) -> bool:
-    return abs(one.wallbox_w - other.wallbox_w) + abs(one.battery_w - other.battery_w) <= SAME_LAG_W
+    return one.wallbox_w == other.wallbox_w and one.battery_w == other.battery_w
 
 
 @kernel

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -20,7 +19,12 @@ class Case:
     stays: np.ndarray
     vehicle_start_ws: float
 
-    @cached_property
+    @property
+    def family(self) -> tuple:
+        """Equal for cases that can share the outcomes of blocks, and mostly do."""
+        return self.supply, self.hardware, self.rules.on_arrival
+
+    @property
     def identity(self) -> tuple:
         """Equal for cases that must give the same result."""
         return self.supply, self.hardware, self.rules, self.stays.tobytes(), self.vehicle_start_ws

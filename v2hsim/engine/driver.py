@@ -1,31 +1,27 @@
 """Streams the period through the engine in chunks, on as many threads as are asked for.
 
-Each thread takes the next chunk and leads every team through it, one team behind the thread with the chunk
+Each thread takes the next chunk and leads every squad through it, one squad behind the thread with the chunk
 before. So a chunk's supply and block outcomes are worked out once, whatever the number of threads, and the
 results do not depend on that number.
 """
 
 import os
 import threading
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from typing import NamedTuple
 
-import numpy as np
-
-from v2hsim.engine.account import Account, in_kwh
-from v2hsim.engine.blocks import Memo, advance_by_blocks
-from v2hsim.engine.case import Case, line_up
-from v2hsim.engine.ledger import Ledger, SupplyLedger
-from v2hsim.engine.step import Window
-from v2hsim.engine.stepping import step_through
+from v2hsim.engine.account import Account
+from v2hsim.engine.blocks import Memo
+from v2hsim.engine.case import Case
+from v2hsim.engine.squad import Squad
 from v2hsim.engine.supply import Supply
-from v2hsim.timeline import DAY_S, WS_PER_KWH, Floats, Period
+from v2hsim.timeline import DAY_S, Period
 
 CHUNK_S = 2 * DAY_S
-TEAM_SIZE = 25
+SQUAD_SIZE = 25
 
 
 class Chunk(NamedTuple):
@@ -51,46 +47,22 @@ def simulate(
     *,
     by_blocks: bool = True,
     chunk_s: int = CHUNK_S,
-    on_progress: Callable[[float], None] = lambda share: None,
+    on_progress: Callable[[float], None] = lambda done: None,
 ) -> list[Account]:
-    """The account of each case. All must have the same period. `on_progress` gets each share that is done."""
+    """The account of each case. All must have the same period. `on_progress` gets the share done."""
     relay = _Relay(cases, by_blocks, chunk_s)
     with ThreadPoolExecutor(jobs or all_cores()) as pool:
         try:
-            for _ in pool.map(relay.lead_through, range(len(relay.chunks))):
-                on_progress(1 / len(relay.chunks))
+            for done, _ in enumerate(pool.map(relay.lead_through, range(len(relay.chunks))), 1):
+                on_progress(done / len(relay.chunks))
         finally:
             relay.stop()
-    accounts = {case: account for squad in relay.squads for case, account in squad.accounts()}
+    accounts = {
+        case: account
+        for squad in relay.squads
+        for case, account in zip(squad.cases, squad.accounts(), strict=True)
+    }
     return [accounts[case] for case in cases]
-
-
-class _Squad:
-    """A team with its ledgers, and the number of chunks that it has behind it."""
-
-    def __init__(self, cases: list[Case], months: int) -> None:
-        self.cases = cases
-        self.team = line_up(cases)
-        self.supply_sums = np.zeros((months, len(SupplyLedger.dtype)))
-        self.ledgers = Ledger.zeros(months, len(cases))
-        self.chunks_done = 0
-
-    def advance(self, window: Window, month: int, supply_sums: Floats, memo: Memo | None) -> None:
-        """Go through the window by blocks or, without a memo, second by second."""
-        self.supply_sums[month] += supply_sums
-        if memo:
-            advance_by_blocks(self.team, window, self.ledgers[month], memo)
-            return
-        for run, ledger in zip(self.team.runs, self.ledgers[month], strict=True):
-            step_through(run, self.team.stays, window, window.start_s, window.end_s, ledger, None)
-
-    def accounts(self) -> Iterator[tuple[Case, Account]]:
-        for case, ledgers, at in zip(self.cases, self.ledgers.T, self.team.runs["at"], strict=True):
-            stored_ws = case.vehicle_start_ws, at["vehicle_ws"], 0.0, at["battery_ws"]
-            yield (
-                case,
-                Account(in_kwh(self.supply_sums, ledgers), *(float(e) / WS_PER_KWH for e in stored_ws)),
-            )
 
 
 class _Relay:
@@ -99,20 +71,20 @@ class _Relay:
     def __init__(self, cases: Sequence[Case], by_blocks: bool, chunk_s: int) -> None:
         (period,) = {case.supply.period for case in cases}
         self.chunks = list(chunks(period, chunk_s))
-        months = self.chunks[-1].month + 1
         self.by_blocks = by_blocks
         self.chunk_s = chunk_s
         self._turn = threading.Condition()
+        self._chunks_done: Counter[Squad] = Counter()
         self._stopped = False
         self._local = threading.local()
 
         alike: dict[Supply, dict[tuple, list[Case]]] = defaultdict(lambda: defaultdict(list))
         for case in cases:
-            alike[case.supply][case.hardware, case.rules.on_arrival].append(case)
-        self._families: dict[Supply, list[list[_Squad]]] = {}
+            alike[case.supply][case.family].append(case)
+        self._families: dict[Supply, list[list[Squad]]] = {}
         for supply, families in alike.items():
             self._families[supply] = [
-                [_Squad(family[i : i + TEAM_SIZE], months) for i in range(0, len(family), TEAM_SIZE)]
+                [Squad(family[i : i + SQUAD_SIZE]) for i in range(0, len(family), SQUAD_SIZE)]
                 for family in families.values()
             ]
         self.squads = [
@@ -138,15 +110,15 @@ class _Relay:
                 for squad in family:
                     if not self._wait_for(squad, number):
                         return
-                    squad.advance(window, chunk.month, sums, memo if self.by_blocks else None)
+                    squad.advance(window, sums, chunk.month, memo if self.by_blocks else None)
                     self._hand_on(squad)
 
-    def _wait_for(self, squad: _Squad, number: int) -> bool:
+    def _wait_for(self, squad: Squad, number: int) -> bool:
         with self._turn:
-            self._turn.wait_for(lambda: self._stopped or squad.chunks_done == number)
+            self._turn.wait_for(lambda: self._stopped or self._chunks_done[squad] == number)
         return not self._stopped
 
-    def _hand_on(self, squad: _Squad) -> None:
+    def _hand_on(self, squad: Squad) -> None:
         with self._turn:
-            squad.chunks_done += 1
+            self._chunks_done[squad] += 1
             self._turn.notify_all()

@@ -65,7 +65,9 @@ class Sources:
         prices, price_origins = self._prices(scenario, calendar)
 
         laid: list[Period | Signal] = [calendar, *(signal for signal in (pv, prices) if signal)]
-        period = Period(max(s.start_s for s in laid), min(s.end_s for s in laid), calendar.timezone)
+        period = self._once(
+            Period, max(s.start_s for s in laid), min(s.end_s for s in laid), calendar.timezone
+        )
         if period.end_s <= period.start_s:
             raise InputError(
                 f"PV and prices cover different parts of {calendar}. Give them for the same dates."
@@ -74,6 +76,11 @@ class Sources:
             note = f"Only {period} is simulated, as the other inputs do not cover all of {calendar}."
             load_origin = load_origin._replace(notes=(*load_origin.notes, note))
         return Inputs(period, load, pv, quantity, prices, None, (load_origin, *pv_origins, *price_origins))
+
+    def pv_series_quantity(self, scenario: Scenario) -> str | None:
+        """What the user's PV series holds, if there is one."""
+        found = self._read(scenario, "pv")
+        return found and found.quantity
 
     def _once(self, function: Callable[..., Result], *args: Any, **options: Any) -> Result:
         return self._keep((function, args, *options.items()), lambda: function(*args, **options))

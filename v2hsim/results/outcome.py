@@ -1,5 +1,7 @@
 """The outcome of a run and of a study, as the package passes them around."""
 
+import json
+import logging
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -8,17 +10,37 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from v2hsim import kpis
 from v2hsim.engine.account import COLUMNS, Account
-from v2hsim.engine.trace import trace
+from v2hsim.engine.replay import Replay
 from v2hsim.errors import InputError
 from v2hsim.inputs.bundle import Inputs
 from v2hsim.results import series
 from v2hsim.scenario import Scenario
 from v2hsim.system import build_case
-from v2hsim.timeline import to_times
+
+_REPLAY_TOLERANCE = 1e-6
 
 Labels = Mapping[str, Any]
-Figures = Mapping[str, float | None]
+Figures = Mapping[str, Any]
+"""Numbers, and None where one is undefined."""
+
+
+def as_text(value: Any) -> str:
+    """A label's value for people to read."""
+    value = value.item() if isinstance(value, np.generic) else value
+    return (
+        value
+        if isinstance(value, str)
+        else f"{value:.12g}"
+        if isinstance(value, float)
+        else json.dumps(value)
+    )
+
+
+def describe(labels: Labels) -> str:
+    """A run's name, which no other run of its study has."""
+    return ", ".join(as_text(v) if "." not in key else f"{key}={as_text(v)}" for key, v in labels.items())
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,9 +56,12 @@ class RunResult:
 
     def row(self) -> dict[str, Any]:
         """Labels and figures, as `--json` prints them."""
+        trips = self.inputs.trips
         return {
             **self.labels,
             **self.figures,
+            "household": (trips.household if trips is not None else None) or "",
+            "vehicle": self.scenario.vehicle.preset if trips is not None else "",
             "start": self.inputs.period.start.isoformat(),
             "end": self.inputs.period.end.isoformat(),
             "synthetic": ", ".join(self.inputs.synthetic),
@@ -44,16 +69,34 @@ class RunResult:
 
     def monthly(self) -> pd.DataFrame:
         """The ledger by calendar month."""
-        period = self.inputs.period
-        months = to_times(np.array(period.month_edges_s[:-1]), period.timezone).rename("month")
-        return pd.DataFrame(self.account.monthly, months, list(COLUMNS))
+        return pd.DataFrame(self.account.monthly, self.inputs.period.months, list(COLUMNS))
 
     def series(self, start: series.Time, end: series.Time, step: str) -> Iterator[pd.DataFrame]:
         """Mean powers and states of charge, replayed piece by piece so that any length fits in memory."""
         span = series.window(self.inputs.period, start, end)
         edges = series.edges_s(span, step)
-        seconds = trace(build_case(self.scenario, self.inputs), span.start_s, span.end_s)
-        return series.averaged(seconds, edges, span.timezone)
+        return series.averaged(self.replay.seconds(span.start_s, span.end_s), edges, span.timezone)
+
+    @cached_property
+    def replay(self) -> Replay:
+        """The run, simulated again. It warns if that no longer gives the stored figures."""
+        replay = Replay(build_case(self.scenario, self.inputs))
+        if drift := self.drift_of(replay):
+            logging.getLogger("v2hsim").warning(drift)
+        return replay
+
+    def drift_of(self, replay: Replay) -> str | None:
+        """A warning if the replay's figures are not the stored ones."""
+        again = kpis.figures(replay.account, self.scenario.tariff, {})
+        stored = {key: value for key, value in self.figures.items() if value is not None}
+        gaps = {key: abs(again[key] - stored[key]) for key in stored if again.get(key) is not None}
+        key = max(gaps, key=gaps.__getitem__)
+        if gaps[key] <= _REPLAY_TOLERANCE * kpis.throughput_kwh(replay.account.totals) + 1e-9:
+            return None
+        return (
+            f"Warning: the replay no longer gives the stored figures. {key} was {stored[key]:.3f} and is now "
+            f"{again[key]:.3f}. The file was changed, or comes from another version."
+        )
 
 
 class Failure(NamedTuple):
@@ -73,6 +116,8 @@ class StudyResult:
     failures: Sequence[Failure] = ()
     details: Mapping[str, Any] = field(default_factory=dict)
     """What the study's summary needs beside the runs, such as the varied keys. It is plain JSON."""
+    unfinished: int = 0
+    """The number of runs that an interrupted study has yet to do."""
 
     @cached_property
     def table(self) -> pd.DataFrame:

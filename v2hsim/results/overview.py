@@ -1,9 +1,12 @@
-"""One run in words and a few short lists, for the terminal and the report alike."""
+"""Results in words and a few short lists, for the terminal and the report alike."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from v2hsim.kpis import LOSSES
-from v2hsim.results.outcome import RunResult
+from v2hsim.results.outcome import RunResult, StudyResult, describe
+from v2hsim.results.summary import summary
 
 LOSS_NAMES = {
     "loss_inverter_clipping_kwh": "Inverter, clipping",
@@ -103,15 +106,56 @@ def verdict(run: RunResult) -> list[str]:
     return sentences
 
 
+def euros(amount: float) -> str:
+    return f"{amount:z.{0 if abs(amount) >= 20 else 2}f} €"
+
+
 def saves(saving_eur: float) -> str:
     """The start of a comparison, to be followed by what is compared with."""
-    amount = f"{abs(saving_eur):.{0 if abs(saving_eur) >= 20 else 2}f} €"
+    amount = euros(abs(saving_eur))
     return f"saves {amount} against" if saving_eur > -0.005 else f"costs {amount} more than"
 
 
-def origins(run: RunResult) -> list[tuple[str, str]]:
+def study_heading(study: StudyResult) -> str:
+    profiles = study.table["profile"].nunique()
+    periods = list(
+        dict.fromkeys(f"{run.inputs.period} ({run.inputs.period.days:.4g} days)" for run in study.runs)
+    )
+    means = f", as means of {profiles} profiles" if profiles > 1 and study.kind != "batch" else ""
+    return f"{study.kind.capitalize()}: {len(study.runs)} runs{means}. {' and '.join(periods)}."
+
+
+def answer(study: StudyResult) -> list[str]:
+    """What the study found, in sentences."""
+    if study.kind == "run":
+        return verdict(study.runs[0])
+    table = study.table if study.kind == "batch" else summary(study)
+    if study.kind == "batch":
+        low, high = table["saving_eur"].min(), table["saving_eur"].max()
+        mean = saves(table["saving_eur"].mean())
+        return [f"On average it {mean} charging on arrival (savings: {euros(low)} to {euros(high)})."]
+    if study.kind == "losses":
+        worst, total = table.loc[table["shapley_cost_eur"].idxmax()], table["cost_change_eur"].sum()
+        share = euros(worst["shapley_cost_eur"])
+        return [f"Losses cost {euros(total)}. The largest share, {share}, is that of {worst['step']}."]
+    if study.kind == "sensitivity":
+        return [f"The saving depends most on {table['parameter'][0]}."] if "parameter" in table else []
+    best = table.loc[table["net_cost_eur"].idxmin()]
+    name = describe({key: best[key] for key in study.details.get("varied", ["system"])})
+    return [
+        f"The net cost is lowest, {euros(best['net_cost_eur'])}, with {name}. Investments are not counted."
+    ]
+
+
+def origins(runs: Sequence[RunResult]) -> list[tuple[str, str]]:
     """Each kind of input and where it came from."""
-    return [(o.kind, f"synthetic: {o.name}" if o.synthetic else o.name) for o in run.inputs.origins]
+    names: dict[tuple[str, bool], dict[str, None]] = defaultdict(dict)
+    for origin in (origin for run in runs for origin in run.inputs.origins):
+        names[origin.kind, origin.synthetic][origin.name] = None
+    return [
+        (kind, "synthetic: " * synthetic + ("; ".join(found) if len(found) < 4 else f"{len(found)} files"))
+        for (kind, synthetic), found in names.items()
+    ]
 
 
 def _not_zero(lines: dict[str, float]) -> dict[str, float]:

@@ -9,7 +9,7 @@ import pandas as pd
 from v2hsim.errors import InputError
 from v2hsim.inputs.profiles import GENERATED, MobilitySource, Profile, find_profiles
 from v2hsim.inputs.sources import Sources
-from v2hsim.results.outcome import Figures, Labels
+from v2hsim.results.outcome import Figures, Labels, RunResult
 from v2hsim.scenario import Scenario
 from v2hsim.scenario_file import read_scenario
 
@@ -69,6 +69,8 @@ class Plan:
     variants: Sequence[Variant]
     profiles: Sequence[Profile]
     details: Mapping[str, Any] = field(default_factory=dict)
+    order: Callable[[RunResult], float] = lambda run: 0
+    """Sorts the results. Where it makes no difference, they stay in the order of variants and profiles."""
 
 
 def plan_run(setup: Setup) -> Plan:

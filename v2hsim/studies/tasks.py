@@ -1,7 +1,7 @@
 """From a plan to the engine's cases, and from their accounts to results."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -34,14 +34,15 @@ class Task:
     def cases(self) -> list[Case]:
         return [self.own, *self.baselines.values(), *self.related.values()]
 
-    def finish(self, accounts: Mapping[tuple, Account]) -> RunResult | Failure:
-        """The result, given an account for the identity of each case."""
-        account = accounts[self.own.identity]
-        baselines = {saving: accounts[case.identity] for saving, case in self.baselines.items()}
+    def finish(self, accounts: Mapping[Case, Account]) -> RunResult | Failure:
+        """The result, given the account of each of its cases."""
+        account = accounts[self.own]
+        baselines = {saving: accounts[case] for saving, case in self.baselines.items()}
         figures = kpis.figures(account, self.scenario.tariff, baselines)
+        figures |= kpis.travel(account, self.scenario.vehicle, self.inputs.trips, self.inputs.period)
         if self.variant.derive:
             related = {
-                name: kpis.figures(accounts[case.identity], self.variant.related[name].tariff, {})
+                name: kpis.figures(accounts[case], self.variant.related[name].tariff, {})
                 for name, case in self.related.items()
             }
             figures |= self.variant.derive(figures, related)
@@ -51,13 +52,19 @@ class Task:
 
 
 def prepare(plan: Plan) -> tuple[list[Task], list[Failure]]:
-    """Read and check every input. A fault that leaves no run to do is raised."""
+    """Read and check every input. Equal cases become one. A fault that leaves no run to do is raised."""
     tasks, failures = [], []
+    distinct: dict[tuple, Case] = {}
+
+    def case_of(scenario: Scenario, inputs: Inputs) -> Case:
+        case = build_case(scenario, inputs)
+        return distinct.setdefault(case.identity, case)
+
     for variant in plan.variants:
         for profile in variant.profiles or plan.profiles:
             labels = {"profile": profile.name, **variant.labels}
             try:
-                tasks.append(_task(plan.sources, variant, profile, labels))
+                tasks.append(_task(plan.sources, case_of, variant, profile, labels))
             except InputError as error:
                 failures.append(Failure(labels, str(error)))
     if not tasks:
@@ -65,16 +72,20 @@ def prepare(plan: Plan) -> tuple[list[Task], list[Failure]]:
     return tasks, failures
 
 
-def _task(sources: Sources, variant: Variant, profile: Profile, labels: Labels) -> Task:
+def _task(
+    sources: Sources,
+    case_of: Callable[[Scenario, Inputs], Case],
+    variant: Variant,
+    profile: Profile,
+    labels: Labels,
+) -> Task:
     scenario, inputs = sources.gather(variant.scenario, profile)
     return Task(
         labels=labels,
         variant=variant,
         scenario=scenario,
         inputs=inputs,
-        own=build_case(scenario, inputs),
-        baselines={saving: build_case(baseline(scenario), inputs) for saving, baseline in BASELINES.items()},
-        related={
-            name: build_case(*sources.gather(other, profile)) for name, other in variant.related.items()
-        },
+        own=case_of(scenario, inputs),
+        baselines={saving: case_of(baseline(scenario), inputs) for saving, baseline in BASELINES.items()},
+        related={name: case_of(*sources.gather(other, profile)) for name, other in variant.related.items()},
     )

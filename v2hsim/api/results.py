@@ -1,23 +1,15 @@
-"""The Python interface: what the command line does, with pandas objects in and out."""
+"""Results as the Python interface hands them out."""
 
-from collections.abc import Mapping
-from pathlib import Path
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
-from v2hsim.errors import InputError
-from v2hsim.inputs.profiles import TripSource
-from v2hsim.inputs.reading import Source
 from v2hsim.kpis import FLOWS, LOSSES
 from v2hsim.results.outcome import StudyResult
 from v2hsim.results.series import Time
+from v2hsim.results.summary import summary
 from v2hsim.scenario import Scenario
-from v2hsim.scenario_file import read_scenario
-from v2hsim.studies.plan import Setup, plan_run
-from v2hsim.studies.runner import execute
-
-__all__ = ["InputError", "Run", "Scenario", "read_scenario", "run"]
 
 
 class Run:
@@ -68,20 +60,39 @@ class Run:
         return f"<Run {self._run.inputs.period}: net cost {cost:.2f} €, saving {saving:.2f} €>"
 
 
-def run(
-    scenario: Scenario | str | Path | None = None,
-    *,
-    settings: Mapping[str, Any] | None = None,
-    load: Source | None = None,
-    pv: Source | None = None,
-    weather: Source | None = None,
-    mobility: TripSource | None = None,
-    prices: Source | None = None,
-) -> Run:
-    """Simulate one system and its baseline.
+class Results(Sequence[Run]):
+    """The runs of a study or of a results file. `results[n]` is run number n."""
 
-    `settings` overrides keys of the scenario, as in `{"battery.capacity_kwh": 10}`. Each input is a file
-    or a pandas object, and what is not given comes from the built-in example. `mobility="none"`: no car.
-    """
-    setup = Setup.of(scenario, settings, mobility, load=load, pv=pv, weather=weather, prices=prices)
-    return Run(execute(plan_run(setup)), 0)
+    def __init__(self, study: StudyResult) -> None:
+        self._study = study
+
+    @property
+    def runs(self) -> pd.DataFrame:
+        """A row for each run, with its labels and figures."""
+        return self._study.table.copy()
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """The table that the command prints."""
+        return summary(self._study)
+
+    @property
+    def failures(self) -> pd.DataFrame:
+        """The labels of each run that could not be done, and the reason."""
+        rows = [{**failure.labels, "reason": failure.reason} for failure in self._study.failures]
+        return pd.DataFrame(rows, columns=None if rows else ["profile", "reason"])
+
+    @property
+    def notes(self) -> list[str]:
+        """What was assumed, filled, shifted or cut in the inputs."""
+        return self._study.notes
+
+    def __len__(self) -> int:
+        return len(self._study.runs)
+
+    def __getitem__(self, number: Any) -> Any:
+        chosen = range(len(self))[number]
+        return [self[each] for each in chosen] if isinstance(chosen, range) else Run(self._study, chosen)
+
+    def __repr__(self) -> str:
+        return f"<Results of {self._study.kind}: {len(self)} runs>"

@@ -1,0 +1,182 @@
+"""Measures the figures in docs/performance.md. Name parts to run only those; all take about half an hour.
+
+With V2HSIM_VALIDATION_DATA it uses the measured PV and load and the 100 trip files there, and otherwise
+the built-in synthetic inputs. Every ratio is of two times from this one run.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from v2hsim import kpis
+from v2hsim.engine.case import Case
+from v2hsim.engine.driver import all_cores, simulate
+from v2hsim.inputs.laying import lay_signal
+from v2hsim.inputs.laying_trips import lay_trips
+from v2hsim.inputs.profiles import GENERATED
+from v2hsim.studies.batch import plan_batch
+from v2hsim.studies.plan import Setup
+from v2hsim.studies.tasks import prepare
+from v2hsim.system import build_case
+from v2hsim.timeline import DAY_S, Period, Signal
+
+DATA = (
+    Path(os.environ["V2HSIM_VALIDATION_DATA"]).resolve() if os.environ.get("V2HSIM_VALIDATION_DATA") else None
+)
+HOUSE = {kind: DATA / f"reference/{kind}.csv.gz" for kind in ("pv", "load")} if DATA else {}
+HOUSE_OPTIONS = [word for kind, path in HOUSE.items() for word in (f"--{kind}", path)]
+ONE_CAR = ["--mobility", DATA / "reference/trips.csv"] if DATA else []
+ALL_CARS = ["--mobility", DATA / "trips"] if DATA else []
+BSLIB_DAYS = 3
+
+
+def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
+    """The shortest time that `work` takes, and its result."""
+    times = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        result = work()
+        times.append(time.perf_counter() - began)
+    return min(times), result
+
+
+def command(name: str, *words: Any, repeats: int = 1, **environment: str) -> float:
+    """Time a whole `v2hsim` command, and print that with its peak memory."""
+
+    def run() -> float:
+        line = [Path(sys.executable).with_name("v2hsim"), *words]
+        process = subprocess.Popen(
+            line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=os.environ | environment
+        )
+        # A child starts with its parent's peak, so the parts that run commands come before the others.
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode:
+            sys.exit(f"Failed: {line}")
+        return usage.ru_maxrss / 1024
+
+    seconds, megabytes = timed(run, repeats)
+    print(f"{name}: {seconds:.2f} s, {megabytes:.0f} MB", flush=True)
+    return seconds
+
+
+def commands() -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        command("first run, compiling", "run", NUMBA_CACHE_DIR=scratch)
+        command("--help", "--help", repeats=5)
+        command("run, built-in example", "run", repeats=4)
+        command("run", "run", *HOUSE_OPTIONS, *ONE_CAR, repeats=3)
+        command("batch of 100", "batch", *HOUSE_OPTIONS, *ALL_CARS, repeats=3)
+        out, day = Path(scratch, "batch.h5"), Path(scratch, "day.csv")
+        command("batch of 100 with --out", "batch", *HOUSE_OPTIONS, *ALL_CARS, "--out", out)
+        print(f"its file: {out.stat().st_size / 1e6:.1f} MB")
+        year = pd.read_hdf(out, "runs")["start"][0][:4]
+        window = ["--from", f"{year}-12-30", "--to", f"{year}-12-31", "--step", "1s", "--overwrite"]
+        command("export of a day at 1 s", "export", out, "--run", "99", *window, "--out", day, repeats=3)
+
+
+def large() -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        thousand, hundred = Path(scratch, "1000"), Path(scratch, "100")
+        options = ["--household", "family", "--count", "1000", "--seed", "0", "--year", "2017"]
+        command("generating 1000 profiles", "profiles", "generate", *options, "--out", thousand)
+        hundred.mkdir()
+        for path in sorted(thousand.iterdir())[:100]:
+            shutil.copy(path, hundred)
+        few, many = (
+            command(f"batch of {f.name}", "batch", *HOUSE_OPTIONS, "--mobility", f)
+            for f in (hundred, thousand)
+        )
+        print(f"1000 profiles take {many / few:.1f} times as long as 100")
+    sizes = [*HOUSE_OPTIONS, *ALL_CARS, "--vary", "pv.peak_power_kwp=6:16:2"]
+    stores = ["--vary", "battery.capacity_kwh=0,5,10", "--vary", "control.discharge_first=battery,vehicle"]
+    command("6 PV sizes × 5 storage set-ups × the profiles, with baselines", "sweep", *sizes, *stores)
+
+
+def one_year() -> None:
+    from bslib.bslib import ACBatMod
+
+    setup = Setup.of(mobility=ONE_CAR[1] if DATA else None, **HOUSE)
+    scenario, inputs = setup.sources.gather(setup.scenario, (setup.profiles or [GENERATED])[0])
+    case, period = build_case(scenario, inputs), inputs.period
+    own_s, _ = timed(lambda: simulate([case], jobs=1), 4)
+    plain_s, _ = timed(lambda: simulate([case], jobs=1, by_blocks=False), 3)
+
+    window, _ = case.supply.window(period.start_s + 120 * DAY_S, period.start_s + (120 + BSLIB_DAYS) * DAY_S)
+    battery, residual_w = ACBatMod("S2"), (window.pv_w - window.house_w)[-BSLIB_DAYS * DAY_S :].tolist()
+
+    def run_bslib() -> None:
+        soc = 0.0
+        for power_w in residual_w:
+            soc = battery.simulate(p_load=power_w, soc=soc, dt=1).soc
+
+    bslib_s = timed(run_bslib, 2)[0] * period.days / BSLIB_DAYS
+    print(f"a year on one core: {own_s:.2f} s, by plain stepping {plain_s:.2f} s, bslib {bslib_s:.0f} s")
+    print(f"that is {bslib_s / own_s:.0f} times as fast as bslib")
+
+    assert inputs.pv and inputs.trips
+    decade = Period(period.start_s, period.start_s + 3650 * DAY_S, period.timezone)
+    load, pv = (lay_signal(signal, decade, "")[0] for signal in (inputs.load, inputs.pv))
+    trips, _ = lay_trips(inputs.trips, decade, "")
+    long_case = build_case(scenario, replace(inputs, period=decade, load=load, pv=pv, trips=trips))
+    long_s, _ = timed(lambda: simulate([long_case], jobs=1), 2)
+    print(f"ten years take {long_s / own_s:.1f} times as long as one")
+    for name, each in (("one year", case), ("ten years", long_case)):
+        tracemalloc.start()
+        simulate([each], jobs=1)
+        print(f"the engine's memory for {name}: {tracemalloc.get_traced_memory()[1] / 1e6:.1f} MB")
+        tracemalloc.stop()
+
+
+def blocks() -> None:
+    for name, settings in (("no battery", {}), ("10 kWh battery", {"battery.capacity_kwh": 10})):
+        setup = Setup.of(None, settings, ALL_CARS[1] if DATA else None, **HOUSE)
+        cases = [task.own for task in prepare(plan_batch(setup))[0]]
+        _compare_with_plain(name, cases)
+        _compare_with_plain(f"{name}, inputs that change every second", _with_noise(cases))
+
+
+def _with_noise(cases: Sequence[Case]) -> list[Case]:
+    rng, supply = np.random.default_rng(0), cases[0].supply
+
+    def noisy(signal: Any) -> Signal:
+        values = signal.seconds(signal.start_s, signal.end_s)
+        return Signal(signal.start_s, 1, values * rng.uniform(0.8, 1.2, len(values)))
+
+    supply = replace(supply, load=noisy(supply.load), pv=noisy(supply.pv))
+    return [replace(case, supply=supply) for case in cases]
+
+
+def _compare_with_plain(name: str, cases: Sequence[Case]) -> None:
+    fast_s, fast = timed(lambda: simulate(cases), 2)
+    plain_s, plain = timed(lambda: simulate(cases, by_blocks=False))
+    gap = max(
+        np.abs((one.monthly - other.monthly).sum(axis=0)).max() / kpis.throughput_kwh(other.totals)
+        for one, other in zip(fast, plain, strict=True)
+    )
+    print(
+        f"{name}: {fast_s:.1f} s against {plain_s:.1f} s, {plain_s / fast_s:.1f} times; gap {gap:.0e}",
+        flush=True,
+    )
+
+
+PARTS = {part.__name__: part for part in (commands, large, one_year, blocks)}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(PARTS):
+        sys.exit(f"There is no part {unknown.pop()}. Choose from: {', '.join(PARTS)}.")
+    print(f"{all_cores()} cores, {'measured' if DATA else 'synthetic'} PV and load")
+    for name, part in PARTS.items():
+        if name in sys.argv[1:] or not sys.argv[1:]:
+            part()

@@ -1,0 +1,96 @@
+"""One function for each simulating command."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, TypeAlias, TypedDict, Unpack
+
+from v2hsim.api.results import Results, Run
+from v2hsim.errors import suggestion
+from v2hsim.inputs.profiles import MobilitySource
+from v2hsim.inputs.reading import Source
+from v2hsim.scenario import Scenario
+from v2hsim.studies.batch import Variation, plan_batch, plan_sweep
+from v2hsim.studies.cascade import plan_losses
+from v2hsim.studies.compare import named, plan_compare, plan_compare_own
+from v2hsim.studies.plan import Plan, Setup, plan_run
+from v2hsim.studies.runner import Execution, execute
+from v2hsim.studies.sensitivity import plan_sensitivity
+
+ScenarioSource: TypeAlias = Scenario | str | Path | None
+_EXECUTION = {field.name for field in fields(Execution)}
+
+
+class Options(TypedDict, total=False):
+    """The keywords that all these functions take. They mean what the command line's options mean."""
+
+    settings: Mapping[str, Any] | None
+    load: Source | None
+    pv: Source | None
+    weather: Source | None
+    mobility: MobilitySource | None
+    prices: Source | None
+    out: str | Path | None
+    series: str | None
+    overwrite: bool
+    resume: bool
+    jobs: int | None
+    scheduler: str | None
+
+
+def run(scenario: ScenarioSource = None, **options: Unpack[Options]) -> Run:
+    """Simulate one system and its baselines.
+
+    `settings` overrides keys of the scenario, as in `{"battery.capacity_kwh": 10}`. `load`, `pv`, `weather`,
+    `mobility` and `prices` each take a file or a pandas object; what is not given comes from the built-in
+    example, and `mobility="none"` means no car. `out` names a results file.
+    """
+    return _carry_out(plan_run(_setup(scenario, options)), options)[0]
+
+
+def batch(scenario: ScenarioSource = None, **options: Unpack[Options]) -> Results:
+    """The scenario for each profile in `mobility`: a folder, a list, or a dict by name. See `run`."""
+    return _carry_out(plan_batch(_setup(scenario, options)), options)
+
+
+def sweep(scenario: ScenarioSource = None, *, vary: Variation, **options: Unpack[Options]) -> Results:
+    """Every combination of the profiles and the values in `vary`, as in `{"pv.peak_power_kwp": [6, 10]}`."""
+    return _carry_out(plan_sweep(_setup(scenario, options), vary), options)
+
+
+def sensitivity(
+    scenario: ScenarioSource = None,
+    *,
+    vary: Variation | None = None,
+    method: str = "one-at-a-time",
+    samples: int | None = None,
+    **options: Unpack[Options],
+) -> Results:
+    """How the saving changes with each key in `vary`. `method` may also be "morris" or "sobol"."""
+    return _carry_out(plan_sensitivity(_setup(scenario, options), vary, method, samples), options)
+
+
+def losses(scenario: ScenarioSource = None, **options: Unpack[Options]) -> Results:
+    """The loss cascade, with each mechanism's Shapley share."""
+    return _carry_out(plan_losses(_setup(scenario, options)), options)
+
+
+def compare(
+    scenarios: ScenarioSource | Sequence[ScenarioSource] | Mapping[str, ScenarioSource] = None,
+    **options: Unpack[Options],
+) -> Results:
+    """The usual systems, made from one scenario; or a list or dict of scenarios, side by side."""
+    if not scenarios or isinstance(scenarios, Scenario | str | Path):
+        return _carry_out(plan_compare(_setup(scenarios or None, options)), options)
+    setups = {name: _setup(scenario, options) for name, scenario in named(scenarios).items()}
+    return _carry_out(plan_compare_own(setups), options)
+
+
+def _setup(scenario: Any, options: Mapping[str, Any]) -> Setup:
+    for name in options.keys() - Options.__annotations__.keys():
+        raise TypeError(f"There is no option {name!r}. {suggestion(name, Options.__annotations__)}")
+    return Setup.of(scenario, **{name: value for name, value in options.items() if name not in _EXECUTION})
+
+
+def _carry_out(plan: Plan, options: Mapping[str, Any]) -> Results:
+    return Results(execute(plan, Execution(**{name: options[name] for name in options.keys() & _EXECUTION})))

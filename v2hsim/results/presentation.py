@@ -1,0 +1,66 @@
+"""Tables as people read them: plain names with units, and no more digits than matter."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from v2hsim.results.file_format import unit_of
+from v2hsim.results.outcome import StudyResult, as_text
+from v2hsim.results.summary import summary
+
+_NAMES = {
+    "grid_import_kwh": "import",
+    "grid_export_kwh": "export",
+    "pv_ac_kwh": "PV",
+    "self_consumption": "self-consumption",
+    "shapley_cost_eur": "Shapley share",
+    "total_share": "total",
+    "total_ci_share": "± total",
+    "first_order_share": "alone",
+    "first_order_ci_share": "± alone",
+}
+_SYMBOLS = {"EUR": "€", "fraction": "%"}
+_BATCH_FIGURES = ("autarky", "net_cost_eur", "saving_eur")
+
+
+def title_of(key: str) -> str:
+    """A figure's name and unit, as in "net cost, €". Fractions are shown in per cent."""
+    unit = unit_of(key)
+    if "." in key or not unit:
+        return key if "." in key else key.replace("_", " ")
+    stem = key if unit == "fraction" else key.removesuffix("_" + unit.lower().replace("/", "_per_"))
+    return f"{_NAMES.get(key, stem.replace('_', ' '))}, {_SYMBOLS.get(unit, unit).replace('EUR', '€')}"
+
+
+def formatted(table: pd.DataFrame, unit: str | None = None) -> pd.DataFrame:
+    """The table as text, with its columns of numbers in `attrs["numeric"]`. `unit` serves unnamed ones."""
+    columns, numeric = {}, set()
+    for key, values in table.items():
+        own_unit = unit_of(key) or unit
+        if values.dtype.kind in "if":
+            numeric.add(title_of(key))
+        if values.dtype.kind != "f" or "." in key or own_unit is None:
+            columns[title_of(key)] = values.map(as_text, na_action="ignore").fillna("–")
+            continue
+        scaled = values * 100 if own_unit == "fraction" else values
+        decimals = 1 if own_unit == "fraction" else 0 if scaled.abs().max() >= 25 else 2
+        columns[title_of(key)] = [f"{value:z.{decimals}f}" if pd.notna(value) else "–" for value in scaled]
+    cells = pd.DataFrame(columns, dtype=str)
+    cells.attrs["numeric"] = numeric
+    return cells
+
+
+def presented(study: StudyResult) -> Iterator[tuple[str, pd.DataFrame]]:
+    """The study's summary as tables of text, each with its title."""
+    table = summary(study)
+    if study.kind != "batch":
+        yield "", formatted(table)
+        return
+    about = ["group", "profiles", "representative"]
+    yield "", formatted(table[about].drop_duplicates())
+    for figure, rows in table[table["figure"].isin(_BATCH_FIGURES)].groupby("figure", sort=False):
+        title = title_of(figure)
+        yield (
+            title[0].upper() + title[1:],
+            formatted(rows.drop(columns=["figure", *about[1:]]), unit_of(figure)),
+        )

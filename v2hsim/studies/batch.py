@@ -1,0 +1,107 @@
+"""Batches and sweeps: many profiles, many values."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from decimal import Decimal, InvalidOperation
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from v2hsim.errors import InputError
+from v2hsim.inputs.profiles import GENERATED, generated_profiles
+from v2hsim.scenario import check_key, dotted
+from v2hsim.scenario_file import parse_value, split_setting
+from v2hsim.studies.plan import Plan, Setup, Variant
+
+PROFILES_PER_HOUSEHOLD = 50
+MAX_RUNS = 200_000
+
+Variation = Mapping[str, Iterable[Any]]
+
+
+def plan_batch(setup: Setup) -> Plan:
+    mobility = setup.scenario.mobility
+    households = [mobility.household] if "household" in mobility.model_fields_set else ["family", "retiree"]
+    generated = [GENERATED] if mobility.routine else generated_profiles(households, PROFILES_PER_HOUSEHOLD)
+    return Plan("batch", setup.sources, [Variant({}, setup.scenario)], setup.profiles or generated)
+
+
+def plan_sweep(setup: Setup, vary: Variation) -> Plan:
+    values, profiles = checked(setup, vary), setup.profiles or [GENERATED]
+    if not values:
+        raise InputError("A sweep needs a key to vary, as in --vary pv.peak_power_kwp=6:16:2.")
+    check_count(math.prod(map(len, values.values())) * len(profiles))
+    settings = [dict(zip(values, choice, strict=True)) for choice in product(*values.values())]
+    variants = [Variant(chosen, setup.scenario.with_settings(chosen)) for chosen in settings]
+    return Plan("sweep", setup.sources, variants, profiles, {"varied": list(values)})
+
+
+def check_count(runs: int) -> None:
+    if runs > MAX_RUNS:
+        raise InputError(f"That makes {runs:,} runs, and the limit is {MAX_RUNS:,}. Vary fewer values.")
+
+
+def checked(setup: Setup, vary: Variation) -> dict[str, list[Any]]:
+    """The values of each key as a plain list, each once. Refuses what cannot be varied."""
+    values = {}
+    for key, given in dotted(vary):
+        if isinstance(given, str) or not isinstance(given, Iterable):
+            given = [given]
+        plain = [value.tolist() if isinstance(value, np.generic | np.ndarray) else value for value in given]
+        plain = [str(value) if isinstance(value, Path | date) else value for value in plain]
+        values[key] = [value for number, value in enumerate(plain) if value not in plain[:number]]
+        if not values[key]:
+            raise InputError(f"{key} is varied over no values. Give at least one.")
+        _check_can_vary(setup, key)
+    return values
+
+
+def _check_can_vary(setup: Setup, key: str) -> None:
+    scenario = setup.scenario
+    check_key(key)
+    if key == "inputs.mobility.file":
+        raise InputError(f"{key} cannot be varied. Give --mobility a folder, or give it several times.")
+    if key.startswith("mobility.") and setup.profiles:
+        raise InputError(f"{key} shapes generated trips, but trips are given. Leave out --mobility.")
+    if not key.startswith("pv.") or not (quantity := setup.sources.pv_series_quantity(scenario)):
+        return
+    if key not in ("pv.peak_power_kwp", "pv.source_peak_power_kwp"):
+        raise InputError(f"{key} is part of the PV model, which a PV series replaces. Give weather instead.")
+    if key == "pv.peak_power_kwp" and quantity != "pv_dc_w_per_kwp" and not scenario.pv.source_peak_power_kwp:
+        raise InputError(
+            f"{key} cannot be varied: the PV series is in W, and the size of its plant is unknown. "
+            "State it with --set pv.source_peak_power_kwp=SIZE."
+        )
+
+
+def parse_variation(texts: Sequence[str]) -> dict[str, list[Any]]:
+    """Options such as `KEY=V1,V2` and `KEY=START:STOP:STEP`."""
+    values: dict[str, list[Any]] = {}
+    for key, text in map(split_setting, texts):
+        values.setdefault(key, []).extend(_values(key, text))
+    return values
+
+
+def _values(key: str, text: str) -> list[Any]:
+    if isinstance(listed := parse_value(f"[{text}]"), list) and ":" not in text:
+        return listed
+    if text.count(":") == 2 and not set(text) & set(",\"'"):
+        return _range(key, text)
+    return listed if isinstance(listed, list) else [parse_value(part) for part in text.split(",")]
+
+
+def _range(key: str, text: str) -> list[Any]:
+    try:
+        start, stop, step = map(Decimal, text.split(":"))
+        count = math.floor((stop - start) / step) + 1
+    except (InvalidOperation, ArithmeticError, ValueError):
+        count = 0
+    if count < 1:
+        raise InputError(f"{key}={text} is not a range. Write START:STOP:STEP, as in 6:16:2.")
+    check_count(count)
+    numbers = [start + step * number for number in range(count)]
+    kind = int if all(number == int(number) for number in numbers) else float
+    return [kind(number) for number in numbers]

@@ -1,0 +1,113 @@
+"""How the saving responds to each parameter: one at a time, or all together by Morris or Sobol."""
+
+import logging
+from collections.abc import Mapping
+from typing import Any
+
+from v2hsim.errors import InputError, suggestion
+from v2hsim.inputs.profiles import GENERATED
+from v2hsim.results.outcome import Figures, RunResult
+from v2hsim.scenario import KEYS, Scenario
+from v2hsim.studies.batch import Variation, check_count, checked
+from v2hsim.studies.plan import Plan, Setup, Variant
+from v2hsim.system import on_arrival_baseline
+
+DEFAULT_SAMPLES = {"one-at-a-time": 0, "morris": 10, "sobol": 64}
+
+
+def thesis_variation(scenario: Scenario) -> dict[str, list[Any]]:
+    """The changes of Salehi (2024, section 3.2), as far as the scenario allows them."""
+
+    def around(key: str, change: float) -> tuple[str, list[float]]:
+        return key, [round(scenario[key] - change, 9), round(scenario[key] + change, 9)]
+
+    changes: list[tuple[str, list[float]]] = [
+        around("tariff.import_eur_per_kwh", 0.05),
+        around("tariff.export_eur_per_kwh", 0.02),
+        around("vehicle.awake_w", 50),
+        ("control.dead_time_s", [3]),
+        ("control.time_constant_s", [3]),
+        ("wallbox.standby_w", [scenario.wallbox.standby_w / 2]),
+        around("wallbox.charge_w", 3000),
+        around("wallbox.discharge_w", 3000),
+        around("wallbox.efficiency_shift", 0.02),
+    ]
+    allowed = {key: [value for value in values if _allows(scenario, key, value)] for key, values in changes}
+    return {key: values for key, values in allowed.items() if values}
+
+
+def _allows(scenario: Scenario, key: str, value: Any) -> bool:
+    try:
+        scenario.with_settings({key: value})
+    except InputError as error:
+        logging.getLogger("v2hsim").info("Leaving out %s = %s. %s", key, value, error)
+        return False
+    return value != scenario[key]
+
+
+def plan_sensitivity(setup: Setup, vary: Variation | None, method: str, samples: int | None) -> Plan:
+    if method not in DEFAULT_SAMPLES:
+        raise InputError(f"There is no method {method!r}. {suggestion(method, DEFAULT_SAMPLES)}")
+    base, profiles = setup.scenario, setup.profiles or [GENERATED]
+    values = checked(setup, vary or thesis_variation(base))
+    as_given = {key: _plain_value(base, key) for key in values}
+    details: dict[str, Any] = {"method": method, "varied": list(values), "base": as_given}
+    if method == "one-at-a-time":
+        variants = [_variant(base, {"parameter": "base", **as_given}, {})]
+        for key, choices in values.items():
+            variants += [_variant(base, {"parameter": key, **as_given, key: v}, {key: v}) for v in choices]
+        return Plan("sensitivity", setup.sources, variants, profiles, details, _largest_first)
+
+    details["bounds"] = [_bounds(key, choices, as_given[key]) for key, choices in values.items()]
+    points = _sample(details, samples or DEFAULT_SAMPLES[method], len(profiles), base.inputs.seed)
+    variants = []
+    for number, point in enumerate(points):
+        chosen = {
+            key: round(x) if KEYS[key].annotation is int else x for key, x in zip(values, point, strict=True)
+        }
+        variants.append(_variant(base, {"sample": number, **chosen}, chosen))
+    return Plan("sensitivity", setup.sources, variants, profiles, details | {"points": points})
+
+
+def _plain_value(scenario: Scenario, key: str) -> Any:
+    if key == "pv.peak_power_kwp":
+        return scenario.pv.size_kwp
+    value: Any = scenario.model_dump(mode="json")
+    for name in key.split("."):
+        value = value[name]
+    return value
+
+
+def _variant(base: Scenario, labels: dict[str, Any], settings: dict[str, Any]) -> Variant:
+    related = {"base": base, "baseline": on_arrival_baseline(base)}
+    return Variant(labels, base.with_settings(settings), related, _saving_change)
+
+
+def _saving_change(own: Figures, related: Mapping[Any, Figures]) -> Figures:
+    base_saving_eur = related["baseline"]["net_cost_eur"] - related["base"]["net_cost_eur"]
+    return {"saving_change_eur": own["saving_eur"] - base_saving_eur}
+
+
+def _largest_first(run: RunResult) -> float:
+    return -abs(run.figures["saving_change_eur"])
+
+
+def _bounds(key: str, values: list[Any], base: Any) -> list[float]:
+    """From the lowest value to the highest. A single value spans the range from the scenario's own."""
+    values = values if len(values) > 1 else [*values, base]
+    if any(isinstance(v, bool) or not isinstance(v, int | float) for v in values) or len(set(values)) < 2:
+        raise InputError(f"Morris and Sobol need a range of numbers for {key}. Write it as {key}=LOW,HIGH.")
+    return [min(values), max(values)]
+
+
+def _sample(details: Mapping[str, Any], samples: int, profiles: int, seed: int) -> list[list[float]]:
+    from SALib.sample import morris, sobol
+
+    count = len(details["varied"])
+    problem = {"num_vars": count, "names": details["varied"], "bounds": details["bounds"]}
+    check_count(samples * (count + 2) * profiles)
+    if samples < 2 or (details["method"] == "sobol" and samples & (samples - 1)):
+        raise InputError(f"--samples is {samples}. Give at least 2, and for Sobol a power of two such as 64.")
+    if details["method"] == "morris":
+        return morris.sample(problem, samples, seed=seed).tolist()
+    return sobol.sample(problem, samples, calc_second_order=False, seed=seed).tolist()
