@@ -44,6 +44,12 @@ def read_plan(path: str | Path) -> dict[str, str]:
         return dict(json.loads(_dataset(file, "study")[()].tobytes())["planned"])
 
 
+def read_versions(path: str | Path) -> tuple[int, str]:
+    """The file's format, and the release of the program that wrote it."""
+    with _opened(path) as file:
+        return int(file.attrs["format_version"]), _text(file.attrs["program_version"])
+
+
 @contextmanager
 def _opened(path: str | Path) -> Iterator[h5py.File]:
     if not Path(path).is_file():
@@ -57,11 +63,14 @@ def _opened(path: str | Path) -> Iterator[h5py.File]:
                 raise foreign
             if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
                 raise InputError(
-                    f"{path} has format {version}, and this V2Hsim reads up to {FORMAT_VERSION}. Upgrade V2Hsim."
+                    f"{path} has format {version}, and this V2Hsim reads up to {FORMAT_VERSION}. "
+                    "Upgrade V2Hsim."
                 )
             yield file
     except InputError:
         raise
+    except PermissionError:
+        raise InputError(f"{path} may not be read. Check its permissions.") from None
     except (
         OSError,
         LookupError,

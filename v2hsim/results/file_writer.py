@@ -5,6 +5,7 @@ The file is built in memory and then put in place whole, so no crash or full dis
 
 import json
 import warnings
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -23,6 +24,7 @@ from v2hsim.inputs.bundle import Inputs
 from v2hsim.inputs.synthetic.detail import DetailedSignal
 from v2hsim.mobility import Trips
 from v2hsim.results.file_format import FORMAT_VERSION, PROGRAM, unit_of
+from v2hsim.results.monthly import monthly_table
 from v2hsim.results.outcome import RunResult, StudyResult
 from v2hsim.results.series import edges_s
 from v2hsim.timeline import Signal, to_seconds
@@ -48,12 +50,12 @@ class Writer:
             self._write_inputs(file, inputs)
             self._with_inputs = file.get_file_image()
 
-    def save(self, study: StudyResult) -> None:
+    def save(self, study: StudyResult, with_series: bool = False) -> None:
         with _in_memory(self._with_inputs) as file:
             _annotate(file.root, format_version=FORMAT_VERSION, program=PROGRAM, program_version=__version__)
             _annotate(file.root, kind=study.kind, unfinished=study.unfinished)
             _write_table(file, "/", "runs", study.table)
-            _write_table(file, "/", "monthly", _monthly(study))
+            _write_table(file, "/", "monthly", monthly_table(study))
             names = list(dict.fromkeys([*study.table, *COLUMNS]))
             _write_table(file, "/", "units", pd.DataFrame({"name": names, "unit": map(unit_of, names)}))
             _write_texts(file, "scenarios", [run.scenario.model_dump_json() for run in study.runs])
@@ -61,11 +63,11 @@ class Writer:
             about = {"details": study.details, "failures": study.failures, "planned": self._planned}
             text = np.frombuffer(json.dumps(about).encode(), np.uint8)
             file.create_carray("/", "study", obj=text, filters=_ZLIB_TEXT)
-            if self._series_step and not study.unfinished:
+            if self._series_step and with_series:
                 for number, run in enumerate(study.runs):
                     _write_series(file, number, run, self._series_step)
             file.flush()
-            with replacing(self._path) as draft:
+            with replacing(self._path, "Make room, and repeat the command with --resume") as draft:
                 draft.write_bytes(file.get_file_image())
 
     def _write_inputs(self, file: tables.File, inputs: Sequence[Inputs]) -> None:
@@ -145,22 +147,13 @@ def _trip_rows(number: int, trips: Trips) -> pd.DataFrame:
     return pd.DataFrame({"trips": number, **times, **known})
 
 
-def _monthly(study: StudyResult) -> pd.DataFrame:
-    months = {period: period.months.strftime("%Y-%m") for period in {run.inputs.period for run in study.runs}}
-    frame = pd.DataFrame(np.vstack([run.account.monthly for run in study.runs]), columns=list(COLUMNS))
-    frame.insert(0, "month", np.concatenate([months[run.inputs.period] for run in study.runs]))
-    frame.insert(
-        0, "run", np.repeat(range(len(study.runs)), [len(run.account.monthly) for run in study.runs])
-    )
-    return frame
-
-
 def _check_size(inputs: Sequence[Inputs], step: str) -> None:
-    rows = sum(len(edges_s(each.period, step)) for each in inputs)
+    periods = Counter(each.period for each in inputs)
+    rows = sum(count * (len(edges_s(period, step)) - 1) for period, count in periods.items())
     if rows > MAX_SERIES_ROWS:
         raise InputError(
-            f"--series {step} would store {rows:,} rows, and the limit is {MAX_SERIES_ROWS:,}. Choose a longer "
-            "step. `v2hsim export` gives any run at any step, even if the file holds no series."
+            f"--series {step} would store {rows:,} rows, and the limit is {MAX_SERIES_ROWS:,}. Choose a "
+            "longer step. `v2hsim export` gives any run at any step, even if the file holds no series."
         )
 
 

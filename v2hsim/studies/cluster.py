@@ -22,7 +22,7 @@ CONNECT_TIMEOUT_S = 10
 def simulate_on_cluster(
     waves: Sequence[Sequence[Case]], address: str
 ) -> Iterator[tuple[Sequence[Case], Sequence[Account]]]:
-    """Each family of each wave with its accounts, as they finish. A family stays whole, to share its blocks."""
+    """Each family of each wave and its accounts, when done. A family stays whole, to share its blocks."""
     try:
         from distributed import Client, as_completed
     except ImportError:

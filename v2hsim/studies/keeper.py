@@ -52,27 +52,33 @@ class Keeper:
     @contextmanager
     def keeping(self, so_far: Callable[[], StudyResult]) -> Iterator[Callable[[], None]]:
         """Gives a function to call when more runs have finished. Saves at the end, and on an interruption."""
-        due, unsaved = 0.0, False
+        if self._path is None:
+            yield lambda: None
+            return
+        due, saved = 0.0, len(so_far().runs)
+
+        def save_news(study: StudyResult) -> None:
+            nonlocal saved
+            if len(study.runs) > saved:
+                self._writer.save(study)
+                saved = len(study.runs)
 
         def checkpoint() -> None:
-            nonlocal due, unsaved
-            unsaved = self._path is not None
-            if (
-                unsaved
-                and (began := time.monotonic()) >= due
-                and (study := so_far()).runs
-                and study.unfinished
-            ):
-                unsaved = False
-                self._writer.save(study)
+            nonlocal due
+            if (began := time.monotonic()) >= due and (study := so_far()).unfinished:
+                save_news(study)
                 due = time.monotonic() + WORK_PER_SAVING * (time.monotonic() - began)
 
         try:
             yield checkpoint
-            unsaved = self._path is not None
-        finally:
-            if unsaved and (study := so_far()).runs:
-                self._writer.save(study)
+            if (study := so_far()).runs:
+                if self._series_step:
+                    # Series take long and much room, so the runs are made safe first.
+                    save_news(study)
+                self._writer.save(study, with_series=True)
+        except BaseException:
+            save_news(so_far())
+            raise
 
     @staticmethod
     def _finished_before(path: Path, tasks: Sequence[Task], planned: dict[str, str]) -> dict[Task, RunResult]:
@@ -85,8 +91,8 @@ class Keeper:
         changed += [name for name in planned if name not in before and name not in may_join]
         if changed:
             raise InputError(
-                f"{path} cannot be resumed: the scenario, the inputs, the list of runs or the program's version "
-                f"has changed, first for {changed[0]}. Restore them, or start anew with --overwrite."
+                f"{path} cannot be resumed: the scenario, the inputs, the list of runs or the program's "
+                f"version has changed, first for {changed[0]}. Restore them, or start anew with --overwrite."
             )
         finished = {describe(run.labels): run for run in study.runs}
         logging.getLogger("v2hsim").info("%d of %d runs are done already.", len(finished), len(tasks))

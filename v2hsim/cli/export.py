@@ -1,0 +1,53 @@
+"""`v2hsim export`."""
+
+from pathlib import Path
+
+import click
+
+from v2hsim.cli.options import overwrite_option
+from v2hsim.errors import InputError
+from v2hsim.files import check_writable
+
+DEFAULT_STEP = "15min"
+
+
+@click.command()
+@click.argument("results", metavar="RESULTS.h5", type=click.Path(path_type=Path, readable=False))
+@click.option("--table", type=click.Choice(["runs", "monthly", "summary"]), help="Default: runs.")
+@click.option("--run", "number", type=int, metavar="N", help="The run whose series to write, from 0.")
+@click.option("--from", "start", metavar="TIME", help="The series' start, as in 2025-06-21T13:30.")
+@click.option("--to", "end", metavar="TIME", help="The series' end, which is not included.")
+@click.option("--step", metavar="STEP", help=f"As in 1s, 1min, 1h or 1d. Default: {DEFAULT_STEP}.")
+@click.option("--out", metavar="FILE", required=True, help="Ends in .csv, .csv.gz, .xlsx or .parquet.")
+@overwrite_option
+def export(
+    results: Path,
+    table: str | None,
+    number: int | None,
+    start: str | None,
+    end: str | None,
+    step: str | None,
+    out: str,
+    overwrite: bool,
+) -> None:
+    """Write a table or one run's series to a file.
+
+    Any of --run, --from, --to and --step asks for a series. Without them, the table of runs is written.
+    """
+    from v2hsim.results.export import export_series, export_table
+    from v2hsim.results.file_reader import read_study
+
+    wants_series = any(option is not None for option in (number, start, end, step))
+    if table and wants_series:
+        raise InputError("--table writes all runs, and --run, --from, --to and --step a series. Choose one.")
+    study = read_study(results)
+    path = check_writable(out, overwrite, source=results)
+    if not wants_series:
+        rows = export_table(study, table or "runs", path)
+    elif number is None and len(study.runs) > 1:
+        raise InputError(f"{results} holds several runs. Choose one with --run 0 to {len(study.runs) - 1}.")
+    else:
+        rows = export_series(study.run(number or 0), start, end, DEFAULT_STEP if step is None else step, path)
+    click.echo(f"Wrote {rows:,} row{'s' * (rows != 1)} to {path}.", err=True)
+    if study.unfinished and not wants_series:
+        click.echo(f"The study is incomplete: {study.unfinished} runs are missing.", err=True)

@@ -1,0 +1,176 @@
+"""Tables and series as CSV, Excel or Parquet files. A series is written piece by piece."""
+
+import gzip
+import math
+import re
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from v2hsim.errors import InputError
+from v2hsim.files import replacing
+from v2hsim.results import series
+from v2hsim.results.monthly import monthly_table
+from v2hsim.results.outcome import RunResult, StudyResult, as_text
+from v2hsim.results.summary import summary
+
+EXCEL_ROWS = 1_048_575
+"""What a sheet holds below its header."""
+SERIES_DECIMALS = 9
+"""In CSV. It drops the noise of averaging, and still shows what a second adds to a state of charge."""
+
+TABLES: dict[str, Callable[[StudyResult], pd.DataFrame]] = {
+    "runs": lambda study: study.table.reset_index(),
+    "monthly": monthly_table,
+    "summary": summary,
+}
+
+Pieces = Iterable[pd.DataFrame]
+Write = Callable[[Pieces, Path], None]
+
+_FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
+_NUMBER = re.compile(r"[+-]\d+(\.\d+)?(e[+-]?\d+)?")
+
+
+def export_table(study: StudyResult, name: str, path: Path) -> int:
+    """Write one of `TABLES`, and return its number of rows."""
+    table = TABLES[name](study)
+    write = _writer_for(path, len(table))
+    with replacing(path) as draft:
+        write([table], draft)
+    return len(table)
+
+
+def export_series(run: RunResult, start: series.Time, end: series.Time, step: str, path: Path) -> int:
+    """Write a run's series from `start` up to `end`, and return its number of rows."""
+    rows = len(series.edges_s(series.window(run.inputs.period, start, end), step)) - 1
+    write = _writer_for(path, rows)
+    with replacing(path) as draft:
+        write((piece.reset_index() for piece in run.series(start, end, step)), draft)
+    return rows
+
+
+def _writer_for(path: Path, rows: int) -> Write:
+    writers: dict[str, Write] = {
+        ".csv": _write_csv,
+        ".csv.gz": partial(_write_csv, compressed=True),
+        ".xlsx": _write_xlsx,
+        ".parquet": _write_parquet,
+    }
+    ending = next((ending for ending in writers if path.name.lower().endswith(ending)), None)
+    if ending is None:
+        raise InputError(f"{path} names no format to export to. End it in one of {', '.join(writers)}.")
+    if ending == ".xlsx" and rows > EXCEL_ROWS:
+        raise InputError(
+            f"{path} would get {rows:,} rows, and an Excel sheet holds {EXCEL_ROWS:,}. "
+            "Export to .csv or .parquet, or choose a longer --step or a shorter window."
+        )
+    return writers[ending]
+
+
+def _iso_times(times: pd.Series) -> np.ndarray:
+    """Times as in 2025-06-21T13:30:00+02:00. `strftime` is too slow for millions of them."""
+    local = times.dt.tz_localize(None)
+    _, firsts, which = np.unique(local - times.dt.tz_convert(None), return_index=True, return_inverse=True)
+    offsets = np.array([time.isoformat()[19:] for time in times.iloc[firsts]])
+    return np.strings.add(local.to_numpy("datetime64[s]").astype("S19"), offsets.astype("S")[which])
+
+
+def _write_csv(pieces: Pieces, path: Path, compressed: bool = False) -> None:
+    with ExitStack() as stack:
+        file: Any = stack.enter_context(path.open("wb"))
+        if compressed:
+            # Without a name of its own, the archive would unpack to the draft's.
+            file = stack.enter_context(gzip.GzipFile("", "wb", compresslevel=1, fileobj=file))
+        for number, piece in enumerate(pieces):
+            if number == 0:
+                piece[:0].rename(columns=_defused).to_csv(file, index=False, lineterminator="\n")
+            (_append_series if "time" in piece else _append_table)(piece, file)
+
+
+def _append_table(table: pd.DataFrame, file: Any) -> None:
+    texts = {
+        name: values.map(lambda value: _defused(as_text(value)), na_action="ignore")
+        for name, values in table.items()
+        if values.dtype.kind == "O"
+    }
+    table.assign(**texts).to_csv(file, index=False, header=False, lineterminator="\n")
+
+
+def _append_series(piece: pd.DataFrame, file: Any) -> None:
+    """Arrow writes numbers several times as fast as pandas."""
+    from pyarrow import csv
+
+    # Adding 0 turns -0.0 into 0.0.
+    numbers = {name: values.round(SERIES_DECIMALS) + 0 for name, values in piece.items() if name != "time"}
+    table = pa.table({"time": pa.array(_iso_times(piece["time"]), pa.string()), **numbers})
+    csv.write_csv(table, file, csv.WriteOptions(include_header=False, quoting_style="none"))
+
+
+def _defused(text: str) -> str:
+    """An apostrophe keeps a spreadsheet from running the text as a formula."""
+    return f"'{text}" if text.startswith(_FORMULA_START) and not _NUMBER.fullmatch(text) else text
+
+
+def _write_xlsx(pieces: Pieces, path: Path) -> None:
+    from xlsxwriter import Workbook
+    from xlsxwriter.exceptions import FileCreateError
+
+    with TemporaryDirectory() as scratch:
+        try:
+            with Workbook(path, {"constant_memory": True, "tmpdir": scratch}) as book:
+                _fill_sheet(book.add_worksheet(), book.add_format({"bold": True}), pieces)
+        except FileCreateError as error:
+            raise error.args[0] from None
+
+
+def _fill_sheet(sheet: Any, bold: Any, pieces: Pieces) -> None:
+    row = 0
+    for piece in pieces:
+        if "time" in piece:
+            # Excel's own times have no zone, so an hour in autumn would be there twice.
+            piece = piece.assign(time=_iso_times(piece["time"]).astype(str))
+        if row == 0:
+            sheet.freeze_panes(1, 1)
+            for column, (name, values) in enumerate(piece.items()):
+                sheet.set_column(column, column, max(len(name), 25 if values.dtype.kind == "O" else 10) + 2)
+                sheet.write_string(0, column, name, bold)
+        for cells in piece.itertuples(index=False, name=None):
+            row += 1
+            for column, value in enumerate(cells):
+                _write_cell(sheet, row, column, value)
+
+
+def _write_cell(sheet: Any, row: int, column: int, value: Any) -> None:
+    """By its type: the sheet's own `write` would guess formulas and links from a text."""
+    if isinstance(value, bool):
+        sheet.write_boolean(row, column, value)
+    elif isinstance(value, float | int):
+        if math.isfinite(value):
+            sheet.write_number(row, column, value)
+    elif value is not None:
+        sheet.write_string(row, column, as_text(value))
+
+
+def _write_parquet(pieces: Pieces, path: Path) -> None:
+    from pyarrow.parquet import ParquetWriter
+
+    with ExitStack() as stack:
+        writer = None
+        for piece in pieces:
+            # A column has one type, so labels that are lists or of mixed types become text.
+            mixed = {
+                name: piece[name].map(as_text, na_action="ignore")
+                for name in piece
+                if piece[name].dtype == object
+            }
+            table = pa.Table.from_pandas(piece.assign(**mixed), preserve_index=False)
+            writer = writer or stack.enter_context(ParquetWriter(path, table.schema))
+            writer.write_table(table)
