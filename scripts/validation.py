@@ -40,6 +40,15 @@ REFERENCE: Comparison = {
         {"wallbox.preset": "measured"},
         _row(_CAR, 5640.4, 5340.8, 5706.0, 675.3, 1600.3),
     ),
+    "v2h, protected trip energy": (
+        {"control.protect_trip_energy": True},
+        _row(_CAR, 5102.3, 5325.3, 5265.7, 757.7, 1413.0),
+    ),
+    "v2h, sleep after 300 s": (
+        {"vehicle.sleep_after_s": 300},
+        _row(_CAR, 4551.2, 5330.0, 4903.5, 951.3, 1219.8),
+    ),
+    "solar": ({"control.strategy": "solar"}, _row(_CAR, 4511.4, 5816.2, 3426.2, 0, 1171.9)),
 }
 
 # Salehi (2024), section 3.3: the same household, but another PV year and another car.

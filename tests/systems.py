@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from v2hsim import kpis
 from v2hsim.engine.driver import simulate
-from v2hsim.engine.replay import Replay
+from v2hsim.engine.replay import replay_of
 from v2hsim.inputs.bundle import Inputs
 from v2hsim.mobility import Trips
 from v2hsim.scenario import Scenario
@@ -39,7 +39,7 @@ def make_case(settings, *args, **kwargs):
 
 def seconds_of(case):
     period = case.supply.period
-    pieces = [pd.DataFrame(columns) for _, columns in Replay(case).seconds(period.start_s, period.end_s)]
+    pieces = [pd.DataFrame(columns) for _, columns in replay_of(case).seconds(period.start_s, period.end_s)]
     return pd.concat(pieces, ignore_index=True)
 
 

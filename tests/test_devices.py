@@ -113,16 +113,18 @@ def test_a_full_store_stays_full_down_to_the_recharge_level():
 
 def test_the_car_feeds_its_own_draw_and_the_idle_wallbox():
     car = section("vehicle", efficiency=0.81).vehicle()
-    assert supply(car, 1150, 0, False) == approx((900, 150, 0, 100))
-    assert supply(car, 0, 30, False) == approx((-200, 150, 30, 20))
-    assert supply(car, 0, 30, True) == (0, 0, 0, 0)
+    assert supply(car, 1150, 0, False, False) == approx((900, 150, 0, 100))
+    assert supply(car, 0, 30, False, False) == approx((-200, 150, 30, 20))
+    assert supply(car, 0, 30, True, False) == (0, 0, 0, 0)
 
 
 def test_battery_standby_comes_from_the_cells_or_when_empty_from_the_house():
     battery = section("battery", capacity_kwh=5, efficiency=0.64).battery()
-    assert operate(battery, 0, False) == approx((0, 0, -12.5, 0, 10, 2.5))
-    assert operate(battery, 0, True) == (10, 0, 0, 0, 10, 0)
-    assert operate(battery, 11000, True) == approx((11000, 11000, 10616.7 * 0.8, 383.3, 0, 10616.7 * 0.2))
+    assert operate(battery, 0, False, 0) == approx((0, 0, -12.5, 0, 10, 2.5, 0))
+    assert operate(battery, 0, True, 0) == (10, 0, 0, 0, 10, 0, 0)
+    assert operate(battery, 11000, True, 0) == approx(
+        (11000, 11000, 10616.7 * 0.8, 383.3, 0, 10616.7 * 0.2, 0)
+    )
 
 
 @pytest.mark.parametrize("preset", ["reference", "measured"])

@@ -6,7 +6,11 @@ from pydantic import Field
 
 from v2hsim.cells import Cells, store
 from v2hsim.compiling import compiled
-from v2hsim.converter import MAX_POWER_W, Converter, ConverterSettings, convert
+from v2hsim.converter import MAX_POWER_W, Converter, ConverterSettings, convert, resting
+from v2hsim.timeline import WS_PER_KWH
+
+RESERVE_BAND = 0.01
+"""The share of its reserve that a battery may lose before it refills it."""
 
 
 class Battery(NamedTuple):
@@ -15,7 +19,6 @@ class Battery(NamedTuple):
     present: bool
     converter: Converter
     cells: Cells
-    standby_w: float
 
 
 class BatteryLevels(NamedTuple):
@@ -23,6 +26,8 @@ class BatteryLevels(NamedTuple):
 
     full_ws: float
     recharge_ws: float
+    reserve_ws: float
+    band_ws: float
 
 
 class BatteryPower(NamedTuple):
@@ -33,17 +38,18 @@ class BatteryPower(NamedTuple):
     conversion_loss_w: float
     standby_w: float
     cell_loss_w: float
+    idles_s: int
 
 
 @compiled
-def operate(battery: Battery, settled_w: float, empty: bool) -> BatteryPower:
+def operate(battery: Battery, settled_w: float, empty: bool, idles_s: int) -> BatteryPower:
     """What the battery does when its control has settled to `settled_w` (Salehi 2024, eq. 2.16)."""
     ac_w, conversion_loss_w = convert(battery.converter, settled_w)
-    standby_w = battery.standby_w if ac_w == 0 else 0.0
+    standby_w, idles_s = resting(battery.converter, ac_w, idles_s)
     if empty and ac_w == 0:
-        return BatteryPower(standby_w, 0.0, 0.0, 0.0, standby_w, 0.0)
+        return BatteryPower(standby_w, 0.0, 0.0, 0.0, standby_w, 0.0, idles_s)
     stored_w, cell_loss_w = store(battery.cells, ac_w - conversion_loss_w - standby_w)
-    return BatteryPower(ac_w, ac_w, stored_w, conversion_loss_w, standby_w, cell_loss_w)
+    return BatteryPower(ac_w, ac_w, stored_w, conversion_loss_w, standby_w, cell_loss_w, idles_s)
 
 
 class BatterySettings(ConverterSettings):
@@ -59,6 +65,13 @@ class BatterySettings(ConverterSettings):
     """Round trip of the cells."""
     recharge_soc: float = Field(0.98, gt=0, le=1)
     """Once full, the battery charges again below this state of charge."""
+    reserve_kwh: float = Field(0, ge=0)
+    """Kept for import above grid.peak_limit_w, and refilled from the grid below it. At most the capacity."""
 
     def battery(self) -> Battery:
-        return Battery(self.capacity_kwh > 0, self.converter(), Cells.of(self.efficiency), self.standby_w)
+        return Battery(self.capacity_kwh > 0, self.converter(), Cells.of(self.efficiency))
+
+    def levels(self) -> BatteryLevels:
+        full_ws = self.capacity_kwh * WS_PER_KWH
+        reserve_ws = min(self.reserve_kwh * WS_PER_KWH, full_ws)
+        return BatteryLevels(full_ws, full_ws * self.recharge_soc, reserve_ws, reserve_ws * RESERVE_BAND)

@@ -6,18 +6,24 @@ from typing import Literal, NamedTuple
 from pydantic import Field
 
 from v2hsim.compiling import compiled
-from v2hsim.converter import MAX_POWER_W, Converter
+from v2hsim.converter import MAX_DEAD_TIME_S, MAX_POWER_W, Converter, ConverterSettings
 from v2hsim.parameters import Section
 
-MAX_DEAD_TIME_S = 900
 SETTLED_W = 1.0
 """A power that is settling towards 0 has arrived when it is smaller than this."""
 
 
-class Controller(NamedTuple):
+class Response(NamedTuple):
+    """How a device follows the request."""
+
     dead_time_s: int
     settling_gain: float
     """The share of the way to the set-point that a device goes in one second."""
+
+
+class Controller(NamedTuple):
+    wallbox: Response
+    battery: Response
     offset_w: float
     vehicle_discharges_first: bool
 
@@ -56,8 +62,9 @@ def settling_gain(time_constant_s: float) -> float:
 class ControlSettings(Section):
     """The energy manager."""
 
-    strategy: Literal["v2h", "on-arrival"] = "v2h"
-    """v2h: the car takes surplus and covers deficits. on-arrival: it charges at full power until full."""
+    strategy: Literal["v2h", "on-arrival", "solar", "smart", "optimum"] = "v2h"
+    """v2h: the car takes surplus and covers deficits. on-arrival: it charges at full power until full.
+    solar: it only takes surplus. smart: it plans with forecasts and prices. optimum: a bound on the cost."""
     dead_time_s: int = Field(1, ge=0, le=MAX_DEAD_TIME_S)
     """How late the controller sees the house's power, in whole seconds."""
     time_constant_s: float = Field(1, ge=0, le=3600)
@@ -68,11 +75,22 @@ class ControlSettings(Section):
     """Drawn at all times by meters and the controller."""
     discharge_first: Literal["battery", "vehicle"] = "battery"
     """Which store covers a deficit first."""
+    protect_trip_energy: bool = False
+    """Whether the car also keeps its target for the next departure from being discharged."""
+    discharge_to_grid: bool = False
+    """With smart: whether the stores may sell to the grid."""
+    notice_h: float = Field(48, ge=0, le=168)
+    """With smart: how long before their departure trips are announced."""
 
-    def controller(self) -> Controller:
+    def controller(self, wallbox: ConverterSettings, battery: ConverterSettings) -> Controller:
         return Controller(
-            dead_time_s=self.dead_time_s,
-            settling_gain=settling_gain(self.time_constant_s),
+            wallbox=self._response(wallbox),
+            battery=self._response(battery),
             offset_w=self.offset_w,
             vehicle_discharges_first=self.discharge_first == "vehicle",
         )
+
+    def _response(self, device: ConverterSettings) -> Response:
+        dead_time_s = self.dead_time_s if device.dead_time_s is None else device.dead_time_s
+        time_constant_s = self.time_constant_s if device.time_constant_s is None else device.time_constant_s
+        return Response(dead_time_s, settling_gain(time_constant_s))

@@ -13,6 +13,7 @@ from v2hsim.compiling import compiled
 from v2hsim.parameters import Section
 
 MAX_POWER_W = 1e8
+MAX_DEAD_TIME_S = 900
 
 
 def never_negative(coefficients: tuple[float, float, float]) -> tuple[float, float, float]:
@@ -45,22 +46,29 @@ class LossCurve(NamedTuple):
 
     def scaled_to(self, rating_w: float) -> Coefficients:
         """The coefficients of a device of another size with the same efficiency over relative power."""
-        scale = rating_w / self.rating_w
+        scale = rating_w / self.rating_w if self.rating_w else 0.0
         return self.quadratic_w * scale, self.linear_w * scale, self.idle_w * scale
 
 
 NO_LOSS = LossCurve(0.0, 0.0, 0.0, 1.0)
+NO_CURVE = LossCurve(0.0, 0.0, 0.0, 0.0)
 
 
 class Converter(NamedTuple):
     """An AC-coupled converter. Its limits, minimum powers and curves refer to the AC side."""
 
+    charge_rating_w: float
+    """The power at which it charges when told to, even where its limits are switched off."""
+    discharge_rating_w: float
     charge_limit_w: float
     discharge_limit_w: float
     min_charge_w: float
     min_discharge_w: float
     charge_curve: LossCurve
     discharge_curve: LossCurve
+    standby_w: float
+    idle_w: float
+    idle_s: int
 
 
 @compiled
@@ -80,6 +88,14 @@ def convert(converter: Converter, ac_w: float) -> tuple[float, float]:
         if ac_w > loss:
             return ac_w, loss
     return 0.0, 0.0
+
+
+@compiled
+def resting(converter: Converter, ac_w: float, idles_s: int) -> tuple[float, int]:
+    """What a converter draws while no power flows, and for how much longer it idles before standby."""
+    if ac_w != 0:
+        return 0.0, converter.idle_s
+    return (converter.idle_w, idles_s - 1) if idles_s > 0 else (converter.standby_w, 0)
 
 
 def with_efficiency_shift(curve: LossCurve, shift: float, over_input: bool) -> LossCurve:
@@ -112,12 +128,15 @@ class CurvePair(NamedTuple):
 
     charge: LossCurve
     discharge: LossCurve
+    least_charge_w: float | None = None
 
 
-# Salehi (2024), tables 2.1 and A.1.
+# The first two are from Salehi (2024), tables 2.1 and A.1. The third is a car's on-board charger, which
+# needs 6 A at 230 V; docs/model.md gives the reasons for its curve.
 CURVES = {
     "reference": CurvePair(LossCurve(223.4, 116.5, 43.4, 11000.0), LossCurve(199.6, 170.0, 45.6, 11000.0)),
     "measured": CurvePair(LossCurve(195.0, 505.3, 156.1, 10300.0), LossCurve(50.2, 74.9, 134.2, 9500.0)),
+    "ac": CurvePair(LossCurve(200.0, 250.0, 100.0, 11000.0), NO_CURVE, 6 * 230.0),
 }
 
 
@@ -139,10 +158,21 @@ class ConverterSettings(Section):
         lambda make, keys: make.discharge.scaled_to(keys["discharge_w"])
     )
     """The same for discharging."""
-    min_charge_w: float = Field(default_factory=lambda keys: keys["charge_loss_w"][2], ge=0)
-    """A smaller surplus is left to the grid. Default: the curve's c."""
+    min_charge_w: float = _from_preset(
+        lambda make, keys: make.least_charge_w or keys["charge_loss_w"][2], ge=0
+    )
+    """A smaller surplus is left to the grid. Default: the curve's c, or 1380 for the preset ac."""
     min_discharge_w: float = Field(default_factory=lambda keys: keys["discharge_loss_w"][2], ge=0)
     """A smaller deficit is left to the grid. Default: the curve's c."""
+    standby_w: float = 0
+    idle_s: int = Field(0, ge=0, le=86_400)
+    """How long it idles after power has stopped flowing, before it goes to standby."""
+    idle_w: float = Field(default_factory=lambda keys: keys["charge_loss_w"][2], ge=0, le=MAX_POWER_W)
+    """What it draws while it idles, in place of standby_w. Default: the charging curve's c."""
+    dead_time_s: int | None = Field(None, ge=0, le=MAX_DEAD_TIME_S)
+    """Its own dead time. Default: control.dead_time_s."""
+    time_constant_s: float | None = Field(None, ge=0, le=3600)
+    """Its own time constant. Default: control.time_constant_s."""
 
     @model_validator(mode="after")
     def _passes_power(self) -> Self:
@@ -154,10 +184,15 @@ class ConverterSettings(Section):
 
     def converter(self) -> Converter:
         return Converter(
+            charge_rating_w=self.charge_w,
+            discharge_rating_w=self.discharge_w,
             charge_limit_w=self.charge_w,
             discharge_limit_w=self.discharge_w,
             min_charge_w=self.min_charge_w,
             min_discharge_w=self.min_discharge_w,
             charge_curve=LossCurve.of(self.charge_loss_w, self.charge_w),
             discharge_curve=LossCurve.of(self.discharge_loss_w, self.discharge_w),
+            standby_w=self.standby_w,
+            idle_w=self.idle_w,
+            idle_s=self.idle_s,
         )

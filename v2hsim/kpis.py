@@ -38,17 +38,18 @@ def autarky(totals: Totals) -> float | None:
     return 1 - bought_kwh / demand_kwh if demand_kwh > 0 else None
 
 
-def costs_eur(totals: Totals, tariff: TariffSettings) -> dict[str, float]:
-    """The bill (eq. 2.24)."""
-    imported = outflow_kwh(totals, "grid") * tariff.import_eur_per_kwh
-    exported = inflow_kwh(totals, "grid") * tariff.export_eur_per_kwh
-    public = totals["public_charge_kwh"] * tariff.public_eur_per_kwh
-    return {
-        "import_cost_eur": imported,
-        "public_cost_eur": public,
-        "export_revenue_eur": exported,
-        "net_cost_eur": imported + public - exported,
+def costs_eur(account: Account, tariff: TariffSettings) -> dict[str, float]:
+    """The bill (eq. 2.24). Where a price varies, the engine has summed energy times price."""
+    totals, (import_varies, export_varies) = account.totals, account.varying
+    flat_import = outflow_kwh(totals, "grid") * tariff.import_eur_per_kwh
+    flat_export = inflow_kwh(totals, "grid") * tariff.export_eur_per_kwh
+    costs = {
+        "import_cost_eur": totals["varying_import_eur"] if import_varies else flat_import,
+        "public_cost_eur": totals["public_charge_kwh"] * tariff.public_eur_per_kwh,
+        "demand_cost_eur": account.peak_import_kw * tariff.demand_eur_per_kw * account.years,
     }
+    revenue = totals["varying_export_eur"] if export_varies else flat_export
+    return {**costs, "export_revenue_eur": revenue, "net_cost_eur": sum(costs.values()) - revenue}
 
 
 def travel(
@@ -79,7 +80,7 @@ def balance_error_kwh(account: Account) -> float:
 def figures(account: Account, tariff: TariffSettings, baselines: Mapping[str, Account]) -> dict[str, Any]:
     """All figures of a run. `baselines` holds, under the name of each saving, the run that it refers to."""
     totals = account.totals
-    costs = costs_eur(totals, tariff)
+    costs = costs_eur(account, tariff)
     return {
         **{key: totals[key] for key in ("pv_ac_kwh", "load_kwh", "driving_kwh", "public_charge_kwh")},
         "grid_import_kwh": outflow_kwh(totals, "grid"),
@@ -93,7 +94,7 @@ def figures(account: Account, tariff: TariffSettings, baselines: Mapping[str, Ac
         "autarky": autarky(totals),
         **costs,
         **{
-            saving: costs_eur(baseline.totals, tariff)["net_cost_eur"] - costs["net_cost_eur"]
+            saving: costs_eur(baseline, tariff)["net_cost_eur"] - costs["net_cost_eur"]
             for saving, baseline in baselines.items()
         },
         "balance_error_kwh": balance_error_kwh(account),
@@ -104,6 +105,9 @@ def figures(account: Account, tariff: TariffSettings, baselines: Mapping[str, Ac
         "vehicle_end_kwh": account.vehicle_end_kwh,
         "battery_start_kwh": account.battery_start_kwh,
         "battery_end_kwh": account.battery_end_kwh,
+        "peak_import_kw": account.peak_import_kw,
+        "over_limit_s": round(totals["over_limit_s"]),
+        "shortfall_kwh": totals["shortfall_kwh"],
         "trips": round(totals["trips"]),
         "short_trips": round(totals["short_trips"]),
     }

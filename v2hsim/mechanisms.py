@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from v2hsim.battery import Battery
 from v2hsim.cells import Cells
-from v2hsim.control import Controller
+from v2hsim.control import Controller, Response
 from v2hsim.converter import NO_LOSS, Converter
 from v2hsim.errors import InputError, suggestion
 from v2hsim.inverter import Inverter
@@ -22,7 +22,7 @@ class Mechanisms(Section):
     conversion: bool = True
     """The loss curves, and the efficiencies of the cells and of public charging."""
     control: bool = True
-    """Dead time, settling, offset, minimum powers and DC set-point control."""
+    """Dead time, settling, offset, minimum powers, DC set-point control, and the time to wake the car."""
     standby: bool = True
     """The standby of inverter, wallbox and battery, and the peripherals."""
     vehicle_draw: bool = True
@@ -39,23 +39,26 @@ class Mechanisms(Section):
         return wallbox._replace(
             converter=self._converter(wallbox.converter),
             dc_control=wallbox.dc_control._replace(active=wallbox.dc_control.active and self.control),
-            standby_w=wallbox.standby_w * self.standby,
         )
 
     def vehicle(self, vehicle: Vehicle) -> Vehicle:
-        return vehicle._replace(cells=self._cells(vehicle.cells), awake_w=vehicle.awake_w * self.vehicle_draw)
+        return vehicle._replace(
+            cells=self._cells(vehicle.cells),
+            awake_w=vehicle.awake_w * self.vehicle_draw,
+            sleep_w=vehicle.sleep_w * self.vehicle_draw,
+            wake_up_s=vehicle.wake_up_s * self.control,
+        )
 
     def battery(self, battery: Battery) -> Battery:
         return battery._replace(
             converter=self._converter(battery.converter),
             cells=self._cells(battery.cells),
-            standby_w=battery.standby_w * self.standby,
         )
 
     def controller(self, controller: Controller) -> Controller:
         if self.control:
             return controller
-        return controller._replace(dead_time_s=0, settling_gain=1.0, offset_w=0.0)
+        return controller._replace(wallbox=Response(0, 1.0), battery=Response(0, 1.0), offset_w=0.0)
 
     def _cells(self, cells: Cells) -> Cells:
         return cells if self.conversion else Cells.of(1.0)
@@ -71,6 +74,8 @@ class Mechanisms(Section):
             converter = converter._replace(charge_curve=NO_LOSS, discharge_curve=NO_LOSS)
         if not self.control:
             converter = converter._replace(min_charge_w=0.0, min_discharge_w=0.0)
+        if not self.standby:
+            converter = converter._replace(standby_w=0.0, idle_w=0.0)
         return converter
 
 

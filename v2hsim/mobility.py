@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
+from v2hsim.compiling import Record
 from v2hsim.timeline import DAY_S, WS_PER_KWH, Floats, Period, Seconds, to_times
 
 NEVER = np.iinfo(np.int64).max // 2
@@ -40,12 +42,26 @@ class Trips:
         return self.distance_km * vehicle_kwh_per_100km / 100
 
 
-STAY = np.dtype(
-    [("arrival_s", np.int64), ("trip_ws", float), ("departure_s", np.int64), ("target_ws", float)]
-)
-"""One stay at home: the energy of the trip that led to it, and the target for the one that ends it."""
+class Stay(Record):
+    """One stay at home: the energy of the trip that led to it, and the target for the one that ends it."""
 
-NO_CAR = np.array([(NEVER, 0.0, NEVER, 0.0)], STAY)
+    arrival_s: int
+    trip_ws: float
+    plugs_in: bool
+    departure_s: int
+    announced_s: int
+    target_ws: float
+
+
+NO_CAR = np.array([(NEVER, 0.0, False, NEVER, NEVER, 0.0)], Stay.dtype)
+
+
+class Driver(NamedTuple):
+    """How far the driver can be relied on."""
+
+    plug_in_share: float = 1.0
+    early_departure_s: int = 0
+    seed: int = 0
 
 
 def day_needs(departure_s: Seconds, energies: Floats, timezone: str) -> Floats:
@@ -58,13 +74,21 @@ def day_needs(departure_s: Seconds, energies: Floats, timezone: str) -> Floats:
 
 
 @lru_cache(maxsize=256)
-def stays(trips: Trips, kwh_per_100km: float, period: Period, return_ws: float, full_ws: float) -> np.ndarray:
+def stays(
+    trips: Trips, kwh_per_100km: float, period: Period, return_ws: float, full_ws: float, driver: Driver
+) -> np.ndarray:
     """The stays at home from the start of `period` on, with their targets (Salehi 2024, eq. 2.11)."""
     trip_ws = trips.energies_kwh(kwh_per_100km) * WS_PER_KWH
     target_ws = np.minimum(day_needs(trips.departure_s, trip_ws, period.timezone) + return_ws, full_ws)
-    table = np.zeros(len(trips) + 1, STAY)
+    table = Stay.zeros(len(trips) + 1)
     table["arrival_s"] = np.append(period.start_s, trips.arrival_s)
     table["trip_ws"] = np.append(0.0, trip_ws)
     table["departure_s"] = np.append(trips.departure_s, NEVER)
     table["target_ws"] = np.append(target_ws, 0.0)
-    return table[table["departure_s"] >= period.start_s]
+    # The first departure tells profiles apart, so that their drivers do not all forget on the same days.
+    plugging, hurry = (
+        np.random.default_rng([driver.seed, *abs(trips.departure_s[:1])]).random((len(table), 2)).T
+    )
+    table["plugs_in"] = plugging < driver.plug_in_share
+    table["announced_s"] = table["departure_s"] + (hurry * driver.early_departure_s).astype(np.int64)
+    return table[np.searchsorted(table["departure_s"], period.start_s) :]

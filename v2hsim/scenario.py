@@ -10,6 +10,7 @@ from pydantic_core import ErrorDetails
 from v2hsim.battery import BatterySettings
 from v2hsim.control import ControlSettings
 from v2hsim.errors import InputError, suggestion
+from v2hsim.grid import GridSettings
 from v2hsim.inputs.settings import KINDS, InputSettings, Site
 from v2hsim.inputs.synthetic.mobility_settings import Mobility
 from v2hsim.inverter import InverterSettings
@@ -33,6 +34,7 @@ class Scenario(Section):
     vehicle: VehicleSettings = VehicleSettings()
     battery: BatterySettings = BatterySettings()
     control: ControlSettings = ControlSettings()
+    grid: GridSettings = GridSettings()
     tariff: TariffSettings = TariffSettings()
     losses: Mechanisms = Mechanisms()
 

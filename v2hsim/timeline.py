@@ -57,6 +57,12 @@ class Period:
     def days(self) -> float:
         return (self.end_s - self.start_s) / DAY_S
 
+    @property
+    def years(self) -> float:
+        """The length in years. Within a day of a whole number of them, it is that number."""
+        years = self.days / 365.25
+        return float(round(years)) if years > 0.5 and abs(years - round(years)) * 365.25 < 1 else years
+
     @cached_property
     def month_edges_s(self) -> list[int]:
         """The start, the start of each later calendar month within the period, and the end."""
@@ -102,6 +108,10 @@ class Signal:
     def energy_kwh(self) -> float:
         """The integral of values in W, gaps left out."""
         return float(np.nansum(self.values)) * self.step_s / WS_PER_KWH
+
+    def at(self, times_s: Seconds) -> Floats:
+        """The values of the intervals that hold these times. Before and after the signal, its ends."""
+        return self.values.take((times_s - self.start_s) // self.step_s, mode="clip")
 
     def held(self) -> "Signal":
         """The same values, without any detail that a subclass adds within an interval."""

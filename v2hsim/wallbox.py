@@ -1,4 +1,4 @@
-"""The bidirectional DC wallbox."""
+"""The wallbox: bidirectional and DC, or one-way and AC."""
 
 from functools import partial
 from typing import Any, Literal, NamedTuple, Self
@@ -32,9 +32,6 @@ class DcControl(NamedTuple):
 class Wallbox(NamedTuple):
     converter: Converter
     dc_control: DcControl
-    full_power_w: float
-    """AC power of an emergency charge: the rating, even where the converter's limits are switched off."""
-    standby_w: float
 
 
 @compiled
@@ -69,10 +66,13 @@ def _loss_over_dc(direction: str, keys: dict[str, Any]) -> Coefficients:
 class WallboxSettings(ConverterSettings):
     """The wallbox."""
 
-    preset: Literal["reference", "measured"] = "reference"
-    """reference: as efficient as today's battery converters. measured: a real one, from TU Dortmund."""
-    standby_w: float = Field(20, ge=0, le=MAX_POWER_W)
-    """Taken from the plugged-in car while no power flows."""
+    preset: Literal["reference", "measured", "ac"] = "reference"
+    """reference: as efficient as today's battery converters. measured: a real one, from TU Dortmund.
+    ac: a one-way AC wallbox with the car's on-board charger."""
+    standby_w: float = Field(
+        default_factory=lambda keys: 0 if keys["preset"] == "ac" else 20, ge=0, le=MAX_POWER_W
+    )
+    """Taken from the plugged-in car while no power flows. Default: 20, or 0 for the preset ac."""
     dc_control: bool = Field(default_factory=lambda keys: keys["preset"] == "measured")
     """Whether the wallbox regulates its DC power and so misses the AC set-point. Default: the preset's."""
     dc_charge_factor: float = Field(0.92, gt=0, le=1)
@@ -87,7 +87,11 @@ class WallboxSettings(ConverterSettings):
     """Added to the efficiency at every power, in both directions. 0.02 is two points better."""
 
     @model_validator(mode="after")
-    def _shift_creates_no_energy(self) -> Self:
+    def _creates_no_energy(self) -> Self:
+        if self.preset == "ac" and self.discharge_w and "discharge_loss_w" not in self.model_fields_set:
+            raise ValueError(
+                "the preset ac cannot discharge. Remove discharge_w, or give discharge_loss_w too"
+            )
         converter = self.wallbox().converter
         for curve in (converter.charge_curve, converter.discharge_curve):
             try:
@@ -111,4 +115,4 @@ class WallboxSettings(ConverterSettings):
             charge_curve=shifted(LossCurve.of(self.dc_charge_loss_w, dc_charge_w), over_input=False),
             discharge_curve=shifted(LossCurve.of(self.dc_discharge_loss_w, dc_discharge_w), over_input=True),
         )
-        return Wallbox(converter, dc_control, self.charge_w, self.standby_w)
+        return Wallbox(converter, dc_control)

@@ -16,9 +16,9 @@ def wallbox_log(settings, hold_s=40, noise_w=0.0, stairs_w=STAIRS_W):
     wallbox, control = scenario.wallbox.wallbox(), scenario.control.controller()
     permit, asked_w = Permit(True, True), np.repeat(stairs_w, hold_s)
     ac_w, powers_w = 0.0, []
-    for request_w in np.append(np.zeros(control.dead_time_s), asked_w)[: asked_w.size]:
+    for request_w in np.append(np.zeros(control.wallbox.dead_time_s), asked_w)[: asked_w.size]:
         set_w = set_point_w(wallbox.converter, permit, control.offset_w, request_w)
-        settled_w = settle(control.settling_gain, permit, ac_w, set_w)
+        settled_w = settle(control.wallbox.settling_gain, permit, ac_w, set_w)
         ac_w, loss_w = convert(wallbox.converter, regulated_w(wallbox, settled_w, set_w))
         powers_w.append((ac_w, ac_w - loss_w if ac_w else -wallbox.standby_w))
     measured_w = np.random.default_rng(1).normal(powers_w, noise_w).round(1)

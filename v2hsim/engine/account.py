@@ -10,7 +10,7 @@ from v2hsim.timeline import WS_PER_KWH, Floats
 
 SUPPLY_ENTRIES = SupplyLedger.dtype.names or ()
 _ENTRIES = (*SUPPLY_ENTRIES, *(Ledger.dtype.names or ()))
-COLUMNS = tuple(name if name in COUNTS else f"{name}_kwh" for name in _ENTRIES)
+COLUMNS = tuple(name if name in COUNTS or name.endswith("_eur") else f"{name}_kwh" for name in _ENTRIES)
 _UNITS = np.array([1.0 if name in COUNTS else WS_PER_KWH for name in _ENTRIES])
 
 
@@ -24,6 +24,11 @@ class Account:
     vehicle_end_kwh: float
     battery_start_kwh: float
     battery_end_kwh: float
+    peak_import_kw: float = 0.0
+    years: float = 1.0
+    """The length of the period."""
+    varying: tuple[bool, bool] = (False, False)
+    """Whether the ledger has priced the import, and the export."""
 
     @cached_property
     def totals(self) -> dict[str, float]:
@@ -33,4 +38,7 @@ class Account:
 def in_kwh(supply_sums: Floats, ledgers: np.ndarray) -> Floats:
     """The engine's monthly records as `Account.monthly`."""
     sums = np.ascontiguousarray(ledgers).view(float).reshape(len(ledgers), -1)
-    return np.hstack([supply_sums, sums]) / _UNITS
+    monthly = np.hstack([supply_sums, sums]) / _UNITS
+    # The supply knows what the inverter could deliver, and only the run knows what it did.
+    monthly[:, COLUMNS.index("pv_ac_kwh")] -= monthly[:, COLUMNS.index("loss_curtailment_kwh")]
+    return monthly

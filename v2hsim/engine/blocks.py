@@ -15,11 +15,14 @@ import numpy as np
 
 from v2hsim.compiling import Record, compiled, kernel
 from v2hsim.engine.ledger import Ledger
-from v2hsim.engine.mode import ACTING, next_mode
-from v2hsim.engine.step import Lag, Window, second_at, step
+from v2hsim.engine.mode import ACTING, TAPERING, has, next_mode
+from v2hsim.engine.state import Lag, Window, same_lag, second_at
+from v2hsim.engine.step import step
 from v2hsim.engine.stepping import Run, Team, step_through, update_mode
+from v2hsim.grid import count_import
 
 BLOCK_S = 180
+"""It divides the quarter of an hour over which peaks are metered."""
 SLOTS = 32
 """Outcomes kept per block. When they are used up, the last is overwritten."""
 
@@ -40,6 +43,7 @@ class Outcome(Record):
     exit: Lag
     vehicle: Change
     battery: Change
+    imported_ws: float
 
 
 class Memo(NamedTuple):
@@ -59,7 +63,7 @@ class Memo(NamedTuple):
 
 
 @kernel
-def advance_by_blocks(team: Team, window: Window, ledgers: Any, memo: Memo) -> None:
+def advance_by_blocks(team: Team, window: Window, ledgers: Any, memo: Memo, no_samples: Any) -> None:
     """Take each run of the team through the window. Teams that share `memo` must share their hardware."""
     sums = ledgers.view(np.float64).reshape(len(ledgers), -1)
     increments = memo.ledgers.view(np.float64).reshape(SLOTS, len(memo.used), -1)
@@ -69,7 +73,7 @@ def advance_by_blocks(team: Team, window: Window, ledgers: Any, memo: Memo) -> N
         for index in range(len(ledgers)):
             run = team.runs[index]
             update_mode(run, team.stays, start_s, ledgers[index])
-            if run.at.next_move_s >= end_s:
+            if run.at.next_move_s >= end_s and not has(run.at.mode, TAPERING):
                 slot = _find(memo, block, run)
                 if slot < 0:
                     slot = min(memo.used[block], SLOTS - 1)
@@ -78,11 +82,11 @@ def advance_by_blocks(team: Team, window: Window, ledgers: Any, memo: Memo) -> N
                     _work_out(
                         run, window, start_s, end_s, memo.outcomes[slot, block], memo.ledgers[slot, block]
                     )
-                if _take_over(run, memo.outcomes[slot, block], end_s):
+                if _take_over(run, memo.outcomes[slot, block], start_s, end_s):
                     for entry in range(sums.shape[1]):
                         sums[index, entry] += increments[slot, block, entry]
                     continue
-            step_through(run, team.stays, window, start_s, end_s, ledgers[index], None)
+            step_through(run, team.stays, window, start_s, end_s, ledgers[index], no_samples)
         block, start_s = block + 1, end_s
 
 
@@ -90,14 +94,9 @@ def advance_by_blocks(team: Team, window: Window, ledgers: Any, memo: Memo) -> N
 def _find(memo: Memo, block: int, run: Run) -> int:
     for slot in range(memo.used[block]):
         outcome = memo.outcomes[slot, block]
-        if outcome.mode == run.at.mode & ACTING and _same(outcome.entry, run.lag):
+        if outcome.mode == run.at.mode & ACTING and same_lag(outcome.entry, run.lag):
             return slot
     return -1
-
-
-@compiled
-def _same(one: Lag, other: Lag) -> bool:
-    return one.wallbox_w == other.wallbox_w and one.battery_w == other.battery_w
 
 
 @kernel
@@ -107,14 +106,16 @@ def _work_out(run: Run, window: Window, start_s: int, end_s: int, outcome: Outco
     outcome.entry = run.lag
     outcome.exit = run.lag
     vehicle = battery = (0.0, 0.0, 0.0)
+    imported_ws = 0.0
     for now_s in range(start_s, end_s):
-        powers = step(
-            run.hardware, mode, outcome.exit, second_at(window, run.hardware.controller, now_s), ledger
-        )
+        second = second_at(window, run.hardware.controller, now_s)
+        powers = step(run.hardware, mode, run.at.orders, outcome.exit, second, ledger)
+        imported_ws += max(powers.grid_w, 0.0)
         vehicle = _track(vehicle, powers.vehicle_stored_w)
         battery = _track(battery, powers.battery_stored_w)
     outcome.vehicle.total_ws, outcome.vehicle.lowest_ws, outcome.vehicle.highest_ws = vehicle
     outcome.battery.total_ws, outcome.battery.lowest_ws, outcome.battery.highest_ws = battery
+    outcome.imported_ws = imported_ws
 
 
 @compiled
@@ -124,7 +125,7 @@ def _track(change: tuple[float, float, float], stored_w: float) -> tuple[float, 
 
 
 @compiled
-def _take_over(run: Run, outcome: Outcome, end_s: int) -> bool:
+def _take_over(run: Run, outcome: Outcome, start_s: int, end_s: int) -> bool:
     """Move the run to the end of the block, unless its mode might change on the way."""
     at, vehicle, battery = run.at, outcome.vehicle, outcome.battery
     lowest = next_mode(
@@ -137,5 +138,6 @@ def _take_over(run: Run, outcome: Outcome, end_s: int) -> bool:
         return False
     at.vehicle_ws += vehicle.total_ws
     at.battery_ws += battery.total_ws
-    run.lag.wallbox_w, run.lag.battery_w = outcome.exit.wallbox_w, outcome.exit.battery_w
+    run.lag = outcome.exit
+    count_import(run.meter, start_s, outcome.imported_ws)
     return True

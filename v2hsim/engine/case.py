@@ -2,13 +2,30 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from v2hsim.engine.account import Account
 from v2hsim.engine.mode import Rules
-from v2hsim.engine.step import Hardware
+from v2hsim.engine.state import Hardware
 from v2hsim.engine.stepping import Run, Team
 from v2hsim.engine.supply import Supply
+from v2hsim.grid import QUARTER_S
+from v2hsim.timeline import WS_PER_KWH, Floats
+
+
+class Foresight(NamedTuple):
+    """What a strategy that looks ahead needs beside the supply. The prices are the flat ones."""
+
+    perfect: bool
+    import_eur_per_kwh: float
+    export_eur_per_kwh: float
+    public_eur_per_kwh: float
+    demand_eur_per_kw: float
+    day_ahead: bool
+    """Whether varying prices are published only the day before."""
+    notice_s: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,16 +35,44 @@ class Case:
     rules: Rules
     stays: np.ndarray
     vehicle_start_ws: float
+    foresight: Foresight | None = None
+
+    @property
+    def is_bound(self) -> bool:
+        """Whether the case is solved as a linear programme, instead of being stepped."""
+        return self.foresight is not None and self.foresight.perfect
 
     @property
     def family(self) -> tuple:
         """Equal for cases that can share the outcomes of blocks, and mostly do."""
-        return self.supply, self.hardware, self.rules.on_arrival
+        return self.supply, self.hardware, self.rules.on_arrival, self if self.foresight else None
 
     @property
     def identity(self) -> tuple:
         """Equal for cases that must give the same result."""
-        return self.supply, self.hardware, self.rules, self.stays.tobytes(), self.vehicle_start_ws
+        return (
+            self.supply,
+            self.hardware,
+            self.rules,
+            self.stays.tobytes(),
+            self.vehicle_start_ws,
+            self.foresight,
+        )
+
+    def account(
+        self, monthly: Floats, vehicle_end_ws: float, battery_end_ws: float, peak_ws: float
+    ) -> Account:
+        imported, exported = self.supply.prices
+        return Account(
+            monthly=monthly,
+            vehicle_start_kwh=self.vehicle_start_ws / WS_PER_KWH,
+            vehicle_end_kwh=float(vehicle_end_ws) / WS_PER_KWH,
+            battery_start_kwh=0.0,
+            battery_end_kwh=float(battery_end_ws) / WS_PER_KWH,
+            peak_import_kw=float(peak_ws) / QUARTER_S / 1000,
+            years=self.supply.period.years,
+            varying=(imported is not None, exported is not None),
+        )
 
 
 def line_up(cases: Sequence[Case]) -> Team:
@@ -38,6 +83,7 @@ def line_up(cases: Sequence[Case]) -> Team:
         run["hardware"], run["rules"] = case.hardware, case.rules
         at, stay = run["at"], case.stays[0]
         at["vehicle_ws"], at["stay"], at["target_ws"] = case.vehicle_start_ws, first_stay, stay["target_ws"]
+        at["announced_s"], at["plugs_in"] = stay["announced_s"], stay["plugs_in"]
         at["at_home"] = stay["arrival_s"] <= case.supply.period.start_s
         at["next_move_s"] = stay["departure_s" if at["at_home"] else "arrival_s"]
         first_stay += len(case.stays)

@@ -8,33 +8,19 @@ results do not depend on that number.
 import os
 import threading
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from itertools import pairwise
-from typing import NamedTuple
 
 from v2hsim.engine.account import Account
 from v2hsim.engine.blocks import Memo
 from v2hsim.engine.case import Case
+from v2hsim.engine.chunks import CHUNK_S, chunks
+from v2hsim.engine.replay import replay_of
 from v2hsim.engine.squad import Squad
 from v2hsim.engine.supply import Supply
-from v2hsim.timeline import DAY_S, Period
+from v2hsim.timeline import Period
 
-CHUNK_S = 2 * DAY_S
 SQUAD_SIZE = 25
-
-
-class Chunk(NamedTuple):
-    start_s: int
-    end_s: int
-    month: int
-
-
-def chunks(period: Period, chunk_s: int = CHUNK_S) -> Iterator[Chunk]:
-    """The period in pieces of at most `chunk_s`, none of which spans two months."""
-    for month, (first_s, last_s) in enumerate(pairwise(period.month_edges_s)):
-        for start_s in range(first_s, last_s, chunk_s):
-            yield Chunk(start_s, min(start_s + chunk_s, last_s), month)
 
 
 def all_cores() -> int:
@@ -50,26 +36,29 @@ def simulate(
     on_progress: Callable[[float], None] = lambda done: None,
 ) -> list[Account]:
     """The account of each case. All must have the same period. `on_progress` gets the share done."""
-    relay = _Relay(cases, by_blocks, chunk_s)
+    bounds = [case for case in cases if case.is_bound]
+    accounts: dict[Case, Account] = {}
     with ThreadPoolExecutor(jobs or all_cores()) as pool:
+        solutions = pool.map(lambda case: replay_of(case).account, bounds)
+        relay = _Relay(
+            [case for case in cases if not case.is_bound], cases[0].supply.period, by_blocks, chunk_s
+        )
         try:
             for done, _ in enumerate(pool.map(relay.lead_through, range(len(relay.chunks))), 1):
                 on_progress(done / len(relay.chunks))
+            accounts.update(zip(bounds, solutions, strict=True))
         finally:
             relay.stop()
-    accounts = {
-        case: account
-        for squad in relay.squads
-        for case, account in zip(squad.cases, squad.accounts(), strict=True)
-    }
+            pool.shutdown(cancel_futures=True)
+    for squad in relay.squads:
+        accounts.update(zip(squad.cases, squad.accounts(), strict=True))
     return [accounts[case] for case in cases]
 
 
 class _Relay:
     """Hands the squads from chunk to chunk."""
 
-    def __init__(self, cases: Sequence[Case], by_blocks: bool, chunk_s: int) -> None:
-        (period,) = {case.supply.period for case in cases}
+    def __init__(self, cases: Sequence[Case], period: Period, by_blocks: bool, chunk_s: int) -> None:
         self.chunks = list(chunks(period, chunk_s))
         self.by_blocks = by_blocks
         self.chunk_s = chunk_s

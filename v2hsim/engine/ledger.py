@@ -42,17 +42,25 @@ class Ledger(Record):
     loss_battery_discharging: float
     loss_battery_standby: float
     loss_battery_cells: float
+    loss_curtailment: float
 
     driving: float
     public_charge: float
     emergency_charge: float
+    shortfall: float
+    """What the car lacked of its targets when it left."""
+
+    varying_import_eur: float
+    """Energy times its price, where that is not flat."""
+    varying_export_eur: float
 
     trips: float
     short_trips: float
     home_s: float
+    over_limit_s: float
 
 
-COUNTS = ("trips", "short_trips", "home_s")
+COUNTS = ("trips", "short_trips", "home_s", "over_limit_s")
 """The entries that are not energies."""
 
 

@@ -1,24 +1,35 @@
 """A run's powers and states over time, for any window, without storing them."""
 
 from bisect import bisect_right
-from collections.abc import Iterator
+from typing import Protocol
 
-import numpy as np
-
+from v2hsim.engine.account import Account
 from v2hsim.engine.blocks import Memo
 from v2hsim.engine.case import Case
-from v2hsim.engine.driver import CHUNK_S, chunks
+from v2hsim.engine.chunks import CHUNK_S, chunks
 from v2hsim.engine.ledger import Ledger
+from v2hsim.engine.samples import Seconds, columns_of
 from v2hsim.engine.squad import Squad
-from v2hsim.engine.step import LEAD_S, Window
 from v2hsim.engine.stepping import Sample
-from v2hsim.timeline import Floats
-
-Seconds = Iterator[tuple[int, dict[str, Floats]]]
-"""Chunk by chunk: when it begins, and a value for each of its seconds in each column."""
 
 
-class Replay:
+class Replay(Protocol):
+    """A run's account, and its seconds on demand."""
+
+    account: Account
+
+    def seconds(self, start_s: int, end_s: int) -> Seconds: ...
+
+
+def replay_of(case: Case) -> Replay:
+    if case.is_bound:
+        from v2hsim.engine.optimum.schedule import Schedule
+
+        return Schedule(case)
+    return _Stepped(case)
+
+
+class _Stepped:
     """Goes through the run once and keeps its state at each chunk, so that any window is quick to get."""
 
     def __init__(self, case: Case) -> None:
@@ -44,19 +55,3 @@ class Replay:
             skipped = max(start_s - window.start_s, 0)
             columns = columns_of(self._case, window, samples)
             yield window.start_s + skipped, {name: values[skipped:] for name, values in columns.items()}
-
-
-def columns_of(case: Case, window: Window, samples: np.ndarray) -> dict[str, Floats]:
-    pv_w, house_w = window.pv_w[LEAD_S:], window.house_w[LEAD_S:]
-    load_w = case.supply.load.seconds(window.start_s, window.end_s)
-    return {
-        "pv_ac_w": pv_w,
-        "load_w": load_w,
-        "wallbox_w": samples["wallbox_w"],
-        "battery_w": samples["battery_w"],
-        "grid_w": house_w + samples["wallbox_w"] + samples["battery_w"] - pv_w,
-        "vehicle_soc": samples["vehicle_ws"] / case.rules.vehicle.full_ws,
-        "battery_soc": samples["battery_ws"] / (case.rules.battery.full_ws or np.inf),
-        "at_home": samples["at_home"],
-        "auxiliary_w": house_w - load_w,
-    }

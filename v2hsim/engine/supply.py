@@ -7,8 +7,9 @@ import numpy as np
 
 from v2hsim.compiling import as_records, kernel
 from v2hsim.engine.ledger import SupplyLedger
-from v2hsim.engine.step import LEAD_S, Window
+from v2hsim.engine.state import LEAD_S, Window
 from v2hsim.inverter import Inverter, InverterPower, invert
+from v2hsim.tariff import VaryingPrices
 from v2hsim.timeline import Floats, Period, Signal
 
 
@@ -23,13 +24,18 @@ class Supply:
     pv_scale: float
     inverter: Inverter | None
     """None if the PV series is AC already."""
+    prices: VaryingPrices
 
     def window(self, start_s: int, end_s: int) -> tuple[Window, Floats]:
         """The powers from `start_s` to `end_s`, and a `SupplyLedger`'s sums. Before the period, all is 0."""
         first_s = max(start_s - LEAD_S, self.period.start_s)
         load_w = self.load.seconds(first_s, end_s)
         pv_w = self.pv.seconds(first_s, end_s) if self.pv else np.zeros_like(load_w)
-        window = Window(start_s, end_s, *np.empty((2, LEAD_S + end_s - start_s)))
+        imported, exported = (
+            price.seconds(start_s, end_s) if price else np.empty(0) for price in self.prices
+        )
+        pv_ac_w, house_w = np.empty((2, LEAD_S + end_s - start_s))
+        window = Window(start_s, end_s, pv_ac_w, house_w, imported, exported)
         inverters = as_records([self.inverter] if self.inverter else [], Inverter)
         ledgers = SupplyLedger.zeros(2)
         _fill(window, pv_w, self.pv_scale, load_w, self.peripherals_w, inverters, ledgers)

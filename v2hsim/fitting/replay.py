@@ -12,7 +12,9 @@ from v2hsim.compiling import as_records, kernel
 from v2hsim.converter import convert
 from v2hsim.engine import mode as flags
 from v2hsim.engine.ledger import Ledger
-from v2hsim.engine.step import LEAD_S, Hardware, Lag, Window, second_at, step
+from v2hsim.engine.mode import Orders
+from v2hsim.engine.state import LEAD_S, Hardware, Lag, Window, second_at
+from v2hsim.engine.step import step
 from v2hsim.fitting.data import Data
 from v2hsim.fitting.measurement import idle_limit_w, is_running
 from v2hsim.fitting.paths import PowerPath
@@ -21,7 +23,7 @@ from v2hsim.system import build_hardware
 from v2hsim.timeline import DAY_S, WS_PER_KWH, Floats
 
 # A car that is never full or empty, and no home battery to share the request with.
-_MODE = flags.PLUGGED_IN | flags.CAR_MAY_CHARGE | flags.CAR_MAY_DISCHARGE | flags.CAR_CHARGES_FIRST
+_MODE = flags.PLUGGED_IN | flags.MAY_CHARGE | flags.MAY_DISCHARGE | flags.CHARGES_FIRST
 _HELD_S = 15
 _GAP_STEPS = 10
 _MAX_DAYS = 31
@@ -48,7 +50,9 @@ class Log:
         rows = np.searchsorted(edges_s[:-1], np.arange(end_s) + 0.5, side="right") - 1
         # The log may begin in mid-run: until then, the wallbox was asked for what it is found doing.
         request_w = np.append(np.full(LEAD_S, frame["ac_w"].iloc[0]), frame["set_point_w"].to_numpy()[rows])
-        return cls(frame, edges_s, Window(0, end_s, request_w, np.zeros_like(request_w)))
+        return cls(
+            frame, edges_s, Window(0, end_s, request_w, np.zeros_like(request_w), np.empty(0), np.empty(0))
+        )
 
     def replay(self, scenario: Scenario) -> tuple[Floats, Floats]:
         """The simulated AC and DC power, as a mean over each row."""
@@ -56,7 +60,7 @@ class Log:
         lag["wallbox_w"] = self.frame["ac_w"].iloc[0]
         hardware = as_records([build_hardware(scenario)], Hardware)
         ac_w, dc_w = np.empty((2, self.window.end_s))
-        _step_through(hardware[0], lag[0], self.window, Ledger.zeros(1)[0], ac_w, dc_w)
+        _step_through(hardware[0], Orders.zeros(1)[0], lag[0], self.window, Ledger.zeros(1)[0], ac_w, dc_w)
         return self._row_means(ac_w), self._row_means(dc_w)
 
     def held_rows(self, rows: pd.Index) -> NDArray[np.intp]:
@@ -116,9 +120,9 @@ def _durations_s(data: Data) -> Floats:
 
 @kernel
 def _step_through(
-    hardware: Any, lag: Lag, window: Window, ledger: Ledger, ac_w: Floats, dc_w: Floats
+    hardware: Any, orders: Orders, lag: Lag, window: Window, ledger: Ledger, ac_w: Floats, dc_w: Floats
 ) -> None:
     for now_s in range(window.end_s):
-        powers = step(hardware, _MODE, lag, second_at(window, hardware.controller, now_s), ledger)
+        powers = step(hardware, _MODE, orders, lag, second_at(window, hardware.controller, now_s), ledger)
         ac_w[now_s], loss_w = convert(hardware.wallbox.converter, powers.wallbox_w)
         dc_w[now_s] = ac_w[now_s] - loss_w

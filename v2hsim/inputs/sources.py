@@ -245,13 +245,13 @@ def _coarse_note(signal: Signal, treatment: str) -> str:
 
 
 def _scaled(load: Signal, period: Period, annual_kwh: float) -> tuple[Signal, str]:
-    years = period.days / 365.25
-    whole_years = round(years) >= 1 and abs(years - round(years)) * 365.25 < 1
-    found_kwh = load.energy_kwh / (round(years) if whole_years else years)
+    found_kwh = load.energy_kwh / period.years
     if found_kwh <= 0:
         raise InputError("inputs.annual_load_kwh cannot scale a load that is 0 throughout. Remove the key.")
     note = f"Scaled from {found_kwh:.0f} to {annual_kwh:g} kWh a year"
-    note += "." if whole_years else f", as if the whole year were like its {period.days:.0f} days."
+    note += (
+        "." if period.years.is_integer() else f", as if the whole year were like its {period.days:.0f} days."
+    )
     return replace(load, values=load.values * (annual_kwh / found_kwh)), note
 
 

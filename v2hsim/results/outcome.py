@@ -12,7 +12,7 @@ import pandas as pd
 
 from v2hsim import kpis
 from v2hsim.engine.account import COLUMNS, Account
-from v2hsim.engine.replay import Replay
+from v2hsim.engine.replay import Replay, replay_of
 from v2hsim.errors import InputError
 from v2hsim.inputs.bundle import Inputs
 from v2hsim.results import series
@@ -80,7 +80,7 @@ class RunResult:
     @cached_property
     def replay(self) -> Replay:
         """The run, simulated again. It warns if that no longer gives the stored figures."""
-        replay = Replay(build_case(self.scenario, self.inputs))
+        replay = replay_of(build_case(self.scenario, self.inputs))
         if drift := self.drift_of(replay):
             logging.getLogger("v2hsim").warning(drift)
         return replay

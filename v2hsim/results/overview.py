@@ -23,6 +23,7 @@ LOSS_NAMES = {
     "loss_battery_discharging_kwh": "Battery, discharging",
     "loss_battery_standby_kwh": "Battery, standby",
     "loss_battery_cells_kwh": "Battery's cells",
+    "loss_curtailment_kwh": "PV curtailment",
 }
 
 
@@ -78,6 +79,7 @@ def listings(run: RunResult) -> list[Listing]:
     costs = {
         "Grid import": value["import_cost_eur"],
         "Public charging": value["public_cost_eur"],
+        "Demand charge": value["demand_cost_eur"],
         "Export": -value["export_revenue_eur"],
     }
     found = [

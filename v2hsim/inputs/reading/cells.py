@@ -49,7 +49,9 @@ _TIMES = [
         _CLOCK.replace("[:.]", ":") + _AFTER_CLOCK + _UNTIL,
     )
 ]
-_NUMBER = re.compile(r"[-+−]?(?:0(?:[0.,'’]|\s0)*|[.,]0+)(?:e[-+]?0+)?(?: ?(?:[km]?wh?|km|€|ct|°c|w/m[0²]))?")
+_NUMBER = re.compile(
+    r"[-+−]?(?:0(?:[0.,'’]|\s0)*|[.,]0+)(?:e[-+]?0+)?(?: ?(?:[km]?wh?|km|%|€|ct|°c|w/m[0²]))?"
+)
 
 
 @lru_cache(maxsize=4096)

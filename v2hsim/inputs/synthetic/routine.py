@@ -5,12 +5,11 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from v2hsim.errors import InputError
+from v2hsim.week import DAYS, day_of, days_of, plain, time_of_day_s
 
 _DAY_S = 86_400
 _WEEK_S = 7 * _DAY_S
 _TOP_SPEED_KM_H = 200
-_DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
-_GROUPS = {"daily": "mon-sun", "weekdays": "mon-fri", "weekend": "sat-sun", "weekends": "sat-sun"}
 _LINE = re.compile(
     r"(?P<days>[a-z][a-z ,-]*?)[ ,]+(?P<departure>\d\d?:\d\d)-"
     r"(?:(?P<return_day>[a-z]+) )?(?P<arrival>\d\d?:\d\d)[ ,]+(?P<km>\d+(?:\.\d+)?) ?km"
@@ -40,18 +39,17 @@ def parse_routine(lines: Iterable[str]) -> list[WeeklyTrip]:
 
 
 def _parse_line(line: str) -> list[WeeklyTrip]:
-    plain = re.sub(r" ?[-–—−] ?", "-", " ".join(line.lower().split()))
-    if not (match := _LINE.fullmatch(plain)):
+    if not (match := _LINE.fullmatch(plain(line))):
         raise ValueError('write days, times and distance as in "Mon-Fri 07:30-17:00, 40 km"')
-    days = _days(match["days"])
-    departure_s = _time_of_day_s(match["departure"])
-    duration_s = _time_of_day_s(match["arrival"]) - departure_s
+    days = days_of(match["days"])
+    departure_s = time_of_day_s(match["departure"])
+    duration_s = time_of_day_s(match["arrival"]) - departure_s
     if match["return_day"]:
         if len(days) > 1:
             raise ValueError(
                 'a day of return needs one day of departure, as in "Fri 16:00-Sun 20:00, 300 km"'
             )
-        duration_s = (duration_s + (_day(match["return_day"]) - days[0]) * _DAY_S) % _WEEK_S
+        duration_s = (duration_s + (day_of(match["return_day"]) - days[0]) * _DAY_S) % _WEEK_S
     elif duration_s < 0:
         duration_s += _DAY_S
     if duration_s == 0:
@@ -65,36 +63,12 @@ def _parse_line(line: str) -> list[WeeklyTrip]:
     ]
 
 
-def _days(text: str) -> list[int]:
-    """The days of a list such as "mon,wed-fri", with Monday as 0. A range may run over the weekend."""
-    days: set[int] = set()
-    for item in re.split("[ ,]+", text):
-        first, _, last = _GROUPS.get(item, item).partition("-")
-        start, end = _day(first), _day(last or first)
-        days.update((start + offset) % 7 for offset in range((end - start) % 7 + 1))
-    return sorted(days)
-
-
-def _day(name: str) -> int:
-    for number, day in enumerate(_DAYS):
-        if len(name) >= 2 and day.lower().startswith(name):
-            return number
-    raise ValueError(f'"{name}" is no day. Use Mon, Tue, Wed, Thu, Fri, Sat, Sun, weekdays, weekend or daily')
-
-
-def _time_of_day_s(text: str) -> int:
-    hours, minutes = map(int, text.split(":"))
-    if minutes > 59 or (hours, minutes) > (24, 0):
-        raise ValueError(f"{text} is no time of day. Use 00:00 to 24:00")
-    return hours * 3600 + minutes * 60
-
-
 def _refuse_overlap(week: list[WeeklyTrip]) -> None:
     for number, trip in enumerate(week, start=1):
         weeks_later, position = divmod(number, len(week))
         following = week[position]
         if trip.arrival_s > following.departure_s + weeks_later * _WEEK_S:
             raise InputError(
-                f'"{trip.line}" and "{following.line}" overlap on {_DAYS[following.departure_s // _DAY_S]}. '
+                f'"{trip.line}" and "{following.line}" overlap on {DAYS[following.departure_s // _DAY_S]}. '
                 "The car must be home before it leaves again"
             )

@@ -1,0 +1,126 @@
+"""What the energy manager knows, by quarter of an hour, and the futures that it makes from that."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from v2hsim.compiling import Record, compiled
+from v2hsim.engine.case import Case
+from v2hsim.engine.gains import battery_gain_w
+from v2hsim.engine.state import LEAD_S, Window
+from v2hsim.engine.stepping import Run
+from v2hsim.grid import QUARTER_S
+from v2hsim.timeline import DAY_S, Seconds, to_times
+
+DAY = DAY_S // QUARTER_S
+HORIZON = 10 * DAY
+PLAN_EVERY = DAY // 4
+PUBLISHED_AT_H = 13
+
+FUTURES = 7
+WEATHER_DAYS = 4
+"""Each future repeats the PV and load of this many days in a row, so some stay bright and some dull."""
+DAYS_APART = 2
+"""How much further back each future's days lie than those of the one before."""
+
+
+class Quarter(Record):
+    # Filled in once the quarter is over.
+    residual_w: float
+    after_battery_w: float
+    """What a plainly run battery would have left of the residual power, for the car."""
+    battery_ws: float
+
+    # To be read only up to `published`.
+    import_eur_per_kwh: float
+    export_eur_per_kwh: float
+    published: int
+    """The first quarter whose prices are not yet known in this one."""
+    planned_in: int
+
+    # To be read only as far ahead as trips are announced. Energies fall due at the quarter's start.
+    at_home: bool
+    trip_ws: float
+    target_ws: float
+
+
+class Guess(NamedTuple):
+    """One quarter of one future."""
+
+    residual_w: float
+    import_eur_per_kwh: float
+    export_eur_per_kwh: float
+
+
+def quarters_of(case: Case) -> Any:
+    """A row for each quarter of the period and of the horizon after it."""
+    assert case.foresight
+    period, foresight, (imported, exported) = case.supply.period, case.foresight, case.supply.prices
+    first = period.start_s // QUARTER_S
+    numbers = np.arange(period.end_s // QUARTER_S - first + HORIZON + 2)
+    times_s = (first + numbers) * QUARTER_S
+    quarters = Quarter.zeros(len(numbers))
+    middles_s = times_s + QUARTER_S // 2
+    quarters["import_eur_per_kwh"] = imported.at(middles_s) if imported else foresight.import_eur_per_kwh
+    quarters["export_eur_per_kwh"] = exported.at(middles_s) if exported else foresight.export_eur_per_kwh
+    quarters["published"] = _published(times_s, period.timezone) if foresight.day_ahead else len(numbers)
+    anew = (numbers % PLAN_EVERY == 0) | (np.diff(quarters["published"], prepend=0) != 0)
+    quarters["planned_in"] = np.maximum.accumulate(numbers * anew)
+
+    stays = case.stays
+    arrivals_s, departures_s = stays["arrival_s"] - times_s[0], stays["announced_s"] - times_s[0]
+    since = np.searchsorted(stays["arrival_s"], times_s, side="right") - 1
+    quarters["at_home"] = (since >= 0) & (stays["announced_s"][since] >= times_s + QUARTER_S)
+    left = -(-departures_s // QUARTER_S)
+    back = np.maximum(arrivals_s // QUARTER_S, np.append(0, left[:-1]))
+    np.maximum.at(quarters["target_ws"], left[left < len(numbers)], stays["target_ws"][left < len(numbers)])
+    np.add.at(quarters["trip_ws"], back[back < len(numbers)], stays["trip_ws"][back < len(numbers)])
+    return quarters
+
+
+def _published(times_s: Seconds, timezone: str) -> Seconds:
+    """Prices are known to the end of today, and from 13:00 on to the end of tomorrow."""
+    clock = to_times(times_s, timezone).tz_localize(None)
+    days = clock.normalize()
+    return days.searchsorted(days + pd.to_timedelta(np.where(clock.hour < PUBLISHED_AT_H, 1, 2), "D"))
+
+
+@compiled
+def remember(quarters: Any, ended: int, run: Run, window: Window, now_s: int) -> None:
+    """Note down the quarter that ends at `now_s`. The window's lead always reaches back to its start."""
+    end = now_s - window.start_s + LEAD_S
+    residual_w = 0.0
+    for second in range(end - QUARTER_S, end):
+        residual_w += (window.pv_w[second] - window.house_w[second]) / QUARTER_S
+    quarter, converter = quarters[ended], run.hardware.battery.converter
+    quarter.residual_w = quarter.after_battery_w = residual_w
+    if run.hardware.battery.present:
+        before_ws = quarters[ended - 1].battery_ws if ended else 0.0
+        battery_w = min(max(residual_w, -converter.discharge_rating_w), converter.charge_rating_w)
+        gain_ws = battery_gain_w(run.hardware, battery_w) * QUARTER_S
+        quarter.battery_ws = min(max(before_ws + gain_ws, 0.0), run.rules.battery.full_ws)
+        quarter.after_battery_w -= battery_w * (quarter.battery_ws - before_ws) / gain_ws if gain_ws else 0.0
+
+
+@compiled
+def guess(quarters: Any, now: int, ahead: int, future: int, for_car: bool) -> Guess:
+    """A coming quarter, as one of the futures has it: like the same time on a past day."""
+    days_known = now // DAY
+    if not days_known:
+        priced = quarters[now + ahead if now + ahead < quarters[now].published else now]
+        return Guess(0.0, priced.import_eur_per_kwh, priced.export_eur_per_kwh)
+    days_back = (future * DAYS_APART + ahead // DAY % WEATHER_DAYS) % days_known + 1
+    past = quarters[now + ahead % DAY - days_back * DAY]
+    priced = quarters[now + ahead] if now + ahead < quarters[now].published else past
+    residual_w = past.after_battery_w if for_car else past.residual_w
+    return Guess(residual_w, priced.import_eur_per_kwh, priced.export_eur_per_kwh)
+
+
+@compiled
+def diary_index(now: int, ahead: int, future: int, notice: int) -> int:
+    """The quarter whose trips a coming one is expected to have: itself, or its like some weeks ago."""
+    if ahead <= notice:
+        return now + ahead
+    earlier = now + ahead - (2 + future % 3) * 7 * DAY
+    return earlier if earlier >= 0 else now

@@ -1,0 +1,66 @@
+"""The grid connection: its limits, and the meter that finds the highest quarter of an hour."""
+
+import math
+from typing import NamedTuple
+
+from pydantic import Field
+
+from v2hsim.compiling import Record, compiled
+from v2hsim.converter import MAX_POWER_W
+from v2hsim.parameters import Section
+
+QUARTER_S = 900
+_UNNOTICED_W = 5.0
+"""An excess this small is the controller's offset, and does not count as over the limit."""
+
+
+class Grid(NamedTuple):
+    """Each limit is infinite if there is none."""
+
+    import_limit_w: float
+    export_limit_w: float
+    peak_limit_w: float
+    """The import that the stores try not to exceed. It is at most the import limit."""
+
+
+class Meter(Record):
+    """Imported energy by quarter of an hour: in the present one, and the most in any."""
+
+    quarter_ws: float
+    peak_ws: float
+
+
+@compiled
+def curtailed_w(grid: Grid, grid_w: float, pv_w: float) -> float:
+    """The PV power that must go for the export to keep its limit."""
+    return min(-grid_w - grid.export_limit_w, pv_w)
+
+
+@compiled
+def is_over_limit(grid: Grid, grid_w: float) -> bool:
+    return grid_w > grid.import_limit_w + _UNNOTICED_W
+
+
+@compiled
+def count_import(meter: Meter, since_s: int, imported_ws: float) -> None:
+    """Count what was imported from `since_s` on, within one quarter of an hour."""
+    meter.quarter_ws = imported_ws + (meter.quarter_ws if since_s % QUARTER_S else 0.0)
+    meter.peak_ws = max(meter.peak_ws, meter.quarter_ws)
+
+
+class GridSettings(Section):
+    """The grid connection."""
+
+    import_limit_w: float | None = Field(None, ge=0, le=MAX_POWER_W)
+    """Charging is throttled to keep the import below this, in an emergency too. Default: no limit."""
+    export_limit_w: float | None = Field(None, ge=0, le=MAX_POWER_W)
+    """PV is curtailed to keep the export below this. Default: no limit."""
+    peak_limit_w: float | None = Field(None, ge=0, le=MAX_POWER_W)
+    """Stores spend their reserve on import above this, and refill it below. Default: the import limit."""
+    expected_load_w: float = Field(1000, ge=0, le=MAX_POWER_W)
+    """The part of the import limit that is left for the house when an emergency charge is timed."""
+
+    def grid(self) -> Grid:
+        limits = self.import_limit_w, self.export_limit_w, self.peak_limit_w
+        import_w, export_w, peak_w = (math.inf if limit is None else limit for limit in limits)
+        return Grid(import_w, export_w, min(peak_w, import_w))
