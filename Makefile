@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: run test lint benchmark
 
 run: .venv/installed
-	$(BIN)/v2hsim run
+	$(BIN)/v2hsim run --report report.html --overwrite
 
 test: .venv/installed-dev
 	$(BIN)/pytest

@@ -1,15 +1,20 @@
 """Results as the Python interface hands them out."""
 
 from collections.abc import Sequence
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from v2hsim.kpis import FLOWS, LOSSES
+from v2hsim.results.monthly import monthly_table
 from v2hsim.results.outcome import StudyResult
 from v2hsim.results.series import Time
 from v2hsim.results.summary import summary
 from v2hsim.scenario import Scenario
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class Run:
@@ -55,6 +60,10 @@ class Run:
         """Mean powers and states of charge from `start` up to `end`, at a step such as "1s" or "1h"."""
         return pd.concat(self._run.series(start, end, step))
 
+    def plot(self, figure: str, start: Time = None, end: Time = None) -> "Figure":
+        """A figure of this run, such as "day" or "sankey". A wrong name gets the list of those that suit."""
+        return Results(self._study).plot(figure, run=self._number, start=start, end=end)
+
     def __repr__(self) -> str:
         cost, saving = self.kpis[["net_cost_eur", "saving_eur"]]
         return f"<Run {self._run.inputs.period}: net cost {cost:.2f} €, saving {saving:.2f} €>"
@@ -77,6 +86,16 @@ class Results(Sequence[Run]):
         return summary(self._study)
 
     @property
+    def monthly(self) -> pd.DataFrame:
+        """A row for each run and calendar month, with its flows and losses."""
+        return monthly_table(self._study)
+
+    @property
+    def unfinished(self) -> int:
+        """The number of runs that an interrupted study has yet to do."""
+        return self._study.unfinished
+
+    @property
     def failures(self) -> pd.DataFrame:
         """The labels of each run that could not be done, and the reason."""
         rows = [{**failure.labels, "reason": failure.reason} for failure in self._study.failures]
@@ -86,6 +105,26 @@ class Results(Sequence[Run]):
     def notes(self) -> list[str]:
         """What was assumed, filled, shifted or cut in the inputs."""
         return self._study.notes
+
+    def plot(
+        self,
+        figure: str,
+        *,
+        run: int | None = None,
+        start: Time = None,
+        end: Time = None,
+        kpi: str | Sequence[str] = (),
+    ) -> "Figure":
+        """The figure that `v2hsim plot` draws. It shows in a notebook, and its `savefig` writes it."""
+        from v2hsim.results.figures import draw
+
+        return draw(self._study, figure, run, start, end, kpi)
+
+    def report(self, path: str | Path, *, overwrite: bool = False) -> None:
+        """Write the results up as one web page that works offline."""
+        from v2hsim.results.report import check_path, write_report
+
+        write_report(self._study, check_path(path, overwrite))
 
     def __len__(self) -> int:
         return len(self._study.runs)

@@ -32,6 +32,7 @@ class Options(TypedDict, total=False):
     prices: Source | None
     out: str | Path | None
     series: str | None
+    report: str | Path | None
     overwrite: bool
     resume: bool
     jobs: int | None
@@ -43,7 +44,7 @@ def run(scenario: ScenarioSource = None, **options: Unpack[Options]) -> Run:
 
     `settings` overrides keys of the scenario, as in `{"battery.capacity_kwh": 10}`. `load`, `pv`, `weather`,
     `mobility` and `prices` each take a file or a pandas object; what is not given comes from the built-in
-    example, and `mobility="none"` means no car. `out` names a results file.
+    example, and `mobility="none"` means no car. `out` names a results file, and `report` a web page.
     """
     return _carry_out(plan_run(_setup(scenario, options)), options)[0]
 

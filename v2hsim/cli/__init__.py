@@ -17,6 +17,11 @@ _COMMANDS = {
     "fit": "fit",
     "profiles": "profiles",
     **dict.fromkeys(["batch", "sweep", "sensitivity", "losses", "compare"], "studies"),
+    "show": "show",
+    "export": "export",
+    "plot": "plot",
+    "report": "report",
+    "explore": "explore",
 }
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -33,6 +34,7 @@ _OPTIONS = [
     ),
     click.option("--out", metavar="FILE.h5", help="Keep the results."),
     click.option("--series", metavar="STEP", help="Also keep each run's series, at a step such as 15min."),
+    click.option("--report", metavar="FILE.html", help="Write the results up as a web page."),
     overwrite_option,
     click.option("--resume", is_flag=True, help="Do only the runs that --out does not hold yet."),
     json_option,
@@ -60,6 +62,7 @@ class Options:
     without: Sequence[str]
     out: str | None
     series: str | None
+    report: str | None
     overwrite: bool
     resume: bool
     as_json: bool
@@ -84,7 +87,9 @@ class Options:
         from v2hsim.cli.printing import print_study, progress_bar
         from v2hsim.studies.runner import Execution, execute
 
-        how = Execution(self.jobs, self.scheduler, self.out, self.overwrite, self.resume, self.series)
+        how = Execution(
+            self.jobs, self.scheduler, self.out, self.overwrite, self.resume, self.series, self.report
+        )
         try:
             with progress_bar() as on_progress:
                 study = execute(plan, how, on_progress)
@@ -93,5 +98,7 @@ class Options:
             click.echo(f"Stopped.{kept}", err=True)
             raise SystemExit(130) from None
         print_study(study, self.as_json, self.summary)
+        if self.report:
+            click.echo(f"The report is in {Path(self.report).resolve()}", err=True)
         if study.failures:
             raise SystemExit(2)

@@ -8,11 +8,13 @@ LOAD = "#222222"
 VEHICLE = WALLBOX = "#0072B2"
 BATTERY = "#009E73"
 GRID = "#8C8C8C"
+GRID_DARK = "#4D4D4D"
 LOSSES = "#D55E00"
 
 # For what is no device: a figure of merit, its counterpart, and the hours in which the car is away.
 ACCENT = "#56B4E9"
 CONTRAST = "#CC79A7"
+DISCHARGING = "#8C510A"  # on a colour scale whose other end is a store's own colour
 AWAY = "#ECECEC"
 
 # By the columns of a run's series.

@@ -39,6 +39,7 @@ class Execution:
     overwrite: bool = False
     resume: bool = False
     series: str | None = None
+    report: str | Path | None = None
 
     def __post_init__(self) -> None:
         if self.jobs is not None and self.jobs < 1:
@@ -55,6 +56,7 @@ def execute(
     """Simulate the plan. `on_progress` gets the share of the work that is done."""
     how = how or Execution()
     keeper = Keeper(how.out, how.overwrite, how.resume, how.series)
+    report = _reporter(how)
     tasks, failures = prepare(plan)
     for failure in failures:
         logging.getLogger("v2hsim").warning("Leaving out %s: %s", describe(failure.labels), failure.reason)
@@ -82,7 +84,19 @@ def execute(
     study = so_far()
     if not study.runs:
         raise InputError(study.failures[0].reason)
+    report(study)
     return study
+
+
+def _reporter(how: Execution) -> Callable[[StudyResult], None]:
+    """What writes the report, if one is wanted. A path that will not do is refused before any simulating."""
+    if how.report is None:
+        return lambda study: None
+    from v2hsim.results.report import check_path, write_report
+
+    if how.out is not None and Path(how.out).resolve() == Path(how.report).resolve():
+        raise InputError(f"--out and --report both name {how.out}. Give each its own file.")
+    return partial(write_report, path=check_path(how.report, how.overwrite or how.resume))
 
 
 def _waves(tasks: Sequence[Task]) -> list[list[Case]]:
