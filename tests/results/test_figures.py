@@ -95,14 +95,19 @@ def test_efficiency_is_output_over_input():
 
 @pytest.mark.parametrize("device", ["wallbox", "battery"])
 def test_the_step_response_shows_dead_time_and_settling(device):
-    control = {"dead_time_s": 4, "time_constant_s": 5, "offset_w": 0}
-    scenario = Scenario().with_settings({"control": control, "battery.capacity_kwh": 5})
+    lag = {"dead_time_s": 4, "time_constant_s": 5}
+    scenario = Scenario().with_settings({device: lag, "control.offset_w": 0, "battery.capacity_kwh": 5})
     seconds = step.response(scenario, device)
     power_w, surplus_w = seconds[f"{device}_w"], seconds["pv_ac_w"] - seconds["load_w"]
     begins = surplus_w.argmax() + 4
     assert power_w[begins - 1] < 50 < power_w[begins]
     assert power_w[begins + 4] == pytest.approx(surplus_w.max() * (1 - math.exp(-1)))
     assert power_w.min() == pytest.approx(surplus_w.min(), rel=0.01)
+
+
+def test_a_car_that_only_takes_surplus_does_not_answer_a_deficit():
+    power_w = step.response(Scenario().with_settings({"control.strategy": "solar"}), "wallbox")["wallbox_w"]
+    assert power_w.min() == 0 < power_w.max()
 
 
 def test_the_waterfall_ends_at_the_real_system():

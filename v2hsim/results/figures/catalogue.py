@@ -36,7 +36,7 @@ def _study(kind: str) -> Needs:
 
 _RUN = Needs("a run", lambda view: True)
 _CAR = Needs("a run with a car", lambda view: view.has_car)
-_CONTROL = Needs("a run in which the car or a battery follows the surplus", step.has_control)
+_CONTROL = Needs("a run in which the car or a battery follows a controller", step.has_control)
 _EFFECTS = Needs("enough finished runs of `v2hsim sensitivity`", tornado.has_effects, one_run=False)
 
 FIGURES = {

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from v2hsim.converter import convert
-from v2hsim.engine.step import Hardware
+from v2hsim.engine.state import Hardware
 from v2hsim.results import palette
 from v2hsim.results.figures.style import INK, legend_below, number
 from v2hsim.results.figures.view import View
@@ -44,5 +44,5 @@ def efficiencies(hardware: Hardware, ac_w: float) -> tuple[float, float]:
     """Output over input: between the AC and DC sides, and between the AC side and the stored energy."""
     flowing_w, loss_w = convert(hardware.wallbox.converter, ac_w)
     dc_w = flowing_w - loss_w
-    stored_w = supply(hardware.vehicle, dc_w, 0.0, False).stored_w
+    stored_w = supply(hardware.vehicle, dc_w, 0.0, False, False).stored_w
     return (dc_w / ac_w, max(stored_w / ac_w, 0.0)) if ac_w > 0 else (ac_w / dc_w, ac_w / stored_w)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from v2hsim.engine.replay import Replay
+from v2hsim.engine.replay import replay_of
 from v2hsim.inputs.bundle import Inputs
 from v2hsim.mobility import Trips
 from v2hsim.results import palette
@@ -20,7 +20,8 @@ _LEAD_S = 3
 
 
 def has_control(view: View) -> bool:
-    return _car_follows(view) or view.has_battery
+    """The optimum is a bound on the cost, and has no control loop."""
+    return view.run.scenario.control.strategy != "optimum" and (_car_follows(view) or view.has_battery)
 
 
 def _car_follows(view: View) -> bool:
@@ -42,8 +43,8 @@ def draw(figure: Figure, view: View) -> None:
     )
     axes.stairs(surplus_kw, edges_s, baseline=None, color=INK, ls="--", lw=1, label="Surplus", zorder=3)
     axes.stairs(device_kw, edges_s, baseline=None, color=colour, lw=1.8, label=device.capitalize())
-    control = scenario.control
-    lag = f"Dead time {control.dead_time_s} s, time constant {control.time_constant_s:g} s"
+    dead_time_s, time_constant_s = _lag_s(scenario, device)
+    lag = f"Dead time {dead_time_s} s, time constant {time_constant_s:.3g} s"
     axes.use_sticky_edges = False
     axes.margins(y=0.05)
     axes.set(xlabel="Time, s", ylabel="AC power, kW", xlim=edges_s[[0, -1]])
@@ -55,18 +56,18 @@ def draw(figure: Figure, view: View) -> None:
 
 def response(scenario: Scenario, device: str) -> pd.DataFrame:
     """The seconds of the wallbox or the battery alone, as a surplus comes, turns into a deficit, and ends."""
-    controller, ratings = build_hardware(scenario).controller, getattr(scenario, device)
-    hold_s = (
-        8 + controller.dead_time_s + math.ceil(6 * scenario.control.time_constant_s * scenario.losses.control)
-    )
+    ratings, (dead_time_s, time_constant_s) = getattr(scenario, device), _lag_s(scenario, device)
+    hold_s = 8 + dead_time_s + math.ceil(6 * time_constant_s)
     # A store begins empty. So the surplus comes first, and is the larger.
     surplus_w = 0.4 * ratings.charge_w
     deficit_w = min(0.4 * ratings.discharge_w or math.inf, surplus_w / 2)
     steps_w = np.repeat([0.0, surplus_w, -deficit_w, 0.0], [_LEAD_S, hold_s, hold_s, hold_s])
 
     sections = {name: getattr(scenario, name) for name in (device, "vehicle", "control", "losses")}
+    # A plan would hide the control loop, but a car that only charges must not be shown discharging.
+    strategy = "solar" if scenario.control.strategy == "solar" else "v2h"
     undisturbed = {
-        "control": {"strategy": "v2h", "peripherals_w": 0},
+        "control": {"strategy": strategy, "peripherals_w": 0},
         "vehicle": {"safety_range_km": 0, "return_range_km": 0},
     }
     bench = Scenario().model_copy(update=sections).with_settings(undisturbed)
@@ -80,5 +81,11 @@ def response(scenario: Scenario, device: str) -> pd.DataFrame:
         trips=Trips(never, never, np.zeros(0)) if device == "wallbox" else None,
         origins=(),
     )
-    pieces = Replay(build_case(bench, inputs)).seconds(0, len(steps_w))
+    pieces = replay_of(build_case(bench, inputs)).seconds(0, len(steps_w))
     return pd.concat([pd.DataFrame(columns) for _, columns in pieces], ignore_index=True)
+
+
+def _lag_s(scenario: Scenario, device: str) -> tuple[int, float]:
+    """The dead time and the time constant that the engine gives the device."""
+    dead_time_s, gain = getattr(build_hardware(scenario).controller, device)
+    return dead_time_s, -1 / math.log1p(-gain) if gain < 1 else 0.0

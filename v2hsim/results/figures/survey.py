@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from v2hsim.engine.replay import Seconds
+from v2hsim.engine.samples import Seconds
 from v2hsim.results import series
 from v2hsim.results.outcome import RunResult
 from v2hsim.timeline import HOUR_S, Floats, Period
