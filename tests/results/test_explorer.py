@@ -75,6 +75,28 @@ def test_any_window_has_a_few_ticks():
         assert 3 <= sum(NOON_S <= tick <= NOON_S + length_s for tick in ticks) <= 16
 
 
+def test_only_the_devices_that_are_there_get_a_chart(cli):
+    models = pytest.importorskip("bokeh.models")
+    from v2hsim.results.explorer.charts import Charts
+
+    cli("run --load load.csv --mobility none --set pv.peak_power_kwp=0 --out r.h5")
+    run = read_study("r.h5").run(0)
+    period = run.inputs.period
+    charts = Charts(envelopes.Zoom(run.replay, period).view(period.start_s, period.end_s), period)
+    legend = charts.layout.select({"type": models.LegendItem})
+    assert {item.label.value for item in legend} == {"load", "grid"}
+
+
+def test_the_table_of_a_sensitivity_study_names_the_one_change(cli):
+    pytest.importorskip("bokeh")
+    from v2hsim.results.explorer.runs_table import runs_table
+
+    cli(f"sensitivity {FILES} --vary wallbox.preset=measured --vary pv.peak_power_kwp=5 --out r.h5")
+    data = runs_table(read_study("r.h5")).source.data
+    changes = dict(zip(data["parameter"], data["value"], strict=True))
+    assert changes == {"base": "–", "wallbox.preset": "measured", "pv.peak_power_kwp": "5"}
+
+
 def test_without_bokeh_the_message_names_the_extra(cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "bokeh", None)
     assert "[explore]" in cli("explore r.h5", 2).stderr

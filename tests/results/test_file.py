@@ -34,6 +34,7 @@ def path(cli):
         f"sweep {FILES} --vary 'wallbox.charge_loss_w=[90,100,40],[80,90,30]' --vary losses.standby=false",
         f"sensitivity {FILES} --vary wallbox.preset=measured --vary pv.peak_power_kwp=5",
         f"sensitivity {FILES} --method morris --samples 2 --vary pv.peak_power_kwp=5,9 {AWAKE}",
+        f"sweep {FILES} --prices prices.csv --vary control.strategy=smart,optimum",
         f"losses {FILES}",
         f"compare {FILES}",
     ],
@@ -168,6 +169,14 @@ def test_foreign_missing_and_newer_files(cli, path):
     with h5py.File(path, "r+") as file:
         file.attrs["format_version"] = 99
     assert "Upgrade V2Hsim" in cli("show r.h5", 2).stderr
+
+
+def test_a_scenario_key_of_a_later_release(cli, path):
+    with h5py.File(path, "r+") as file:
+        file["scenarios"][0] = b'{"sauna": {}}'
+    message = cli("show r.h5", 2).stderr
+    assert "sauna" in message
+    assert "upgrade V2Hsim" in message
 
 
 def test_a_failed_write_leaves_the_old_file_and_no_draft(cli, path, folder, monkeypatch):

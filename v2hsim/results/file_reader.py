@@ -13,6 +13,7 @@ from typing import Any
 
 import h5py
 import numpy as np
+from pydantic import ValidationError
 
 from v2hsim.engine.account import COLUMNS, Account
 from v2hsim.errors import InputError
@@ -69,6 +70,12 @@ def _opened(path: str | Path) -> Iterator[h5py.File]:
             yield file
     except InputError:
         raise
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise InputError(
+            f"{path} holds a scenario that this V2Hsim does not accept ({'.'.join(map(str, fault['loc']))}: "
+            f"{fault['msg']}). If a later release wrote the file, upgrade V2Hsim. Otherwise it is damaged."
+        ) from None
     except PermissionError:
         raise InputError(f"{path} may not be read. Check its permissions.") from None
     except (

@@ -1,5 +1,6 @@
 """Runs the engine on a Dask cluster whose workers share no files with the client."""
 
+import asyncio
 import io
 import logging
 import pickle
@@ -27,6 +28,7 @@ def simulate_on_cluster(
         from distributed import Client, as_completed
     except ImportError:
         raise InputError('--scheduler needs Dask. Install it with: pip install ".[cluster]"') from None
+    logging.getLogger("distributed.client").addFilter(_is_news)
     try:
         client = Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -52,10 +54,16 @@ def simulate_on_cluster(
                 accounts = future.result()
             except Exception as error:
                 raise InputError(
-                    f"The cluster at {address} failed: {error!r}. Check that its workers run v2hsim "
-                    f"{__version__} and have enough memory. With --out, --resume then does the rest."
+                    f"The cluster at {address} failed: {error!r}. Check that its scheduler is up, and that "
+                    f"its workers run v2hsim {__version__} and have enough memory. "
+                    "With --out, --resume then does the rest."
                 ) from error
             yield groups.pop(future), accounts
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    """Dask logs a traceback when a client is closed while it looks for a lost scheduler."""
+    return not (record.exc_info and isinstance(record.exc_info[1], asyncio.CancelledError))
 
 
 def _families(waves: Sequence[Sequence[Case]]) -> Iterator[list[Case]]:

@@ -160,6 +160,7 @@ def _style(chart: Any, ticker: models.Ticker) -> None:
     chart.yaxis.ticker.desired_num_ticks = 4
     chart.yaxis.formatter.use_scientific = False
     chart.grid.grid_line_color = "#E8E8E8"
+    chart.grid.level = "image"
     for axis in chart.axis:
         axis.update(axis_label_text_font_style="normal", axis_label_text_font_size="12px")
         axis.update(axis_line_color=None, major_tick_line_color=None, minor_tick_line_color=None)

@@ -15,7 +15,7 @@ from v2hsim.results import overview, palette, series
 from v2hsim.results.explorer import clock
 from v2hsim.results.explorer.charts import Charts
 from v2hsim.results.explorer.envelopes import Zoom
-from v2hsim.results.explorer.runs_table import runs_table
+from v2hsim.results.explorer.runs_table import runs_table, short_labels
 from v2hsim.results.outcome import RunResult, StudyResult, describe
 from v2hsim.timeline import DAY_S, HOUR_S
 
@@ -144,7 +144,7 @@ def _introduction(number: int, run: RunResult) -> str:
     verdict = overview.verdict(run)
     if run.inputs.synthetic:
         verdict.append(f"Synthetic: {', '.join(run.inputs.synthetic)}.")
-    name, system = escape(describe(run.labels)), escape(overview.heading(run))
+    name, system = escape(describe(short_labels(run.labels))), escape(overview.heading(run))
     return f"<b>Run {number}: {name}.</b> {system}<br>{escape(' '.join(verdict))}"
 
 

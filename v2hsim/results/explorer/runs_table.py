@@ -9,7 +9,7 @@ import pandas as pd
 from bokeh import models
 
 from v2hsim.results.file_format import unit_of
-from v2hsim.results.outcome import StudyResult, as_text
+from v2hsim.results.outcome import Labels, StudyResult, as_text
 from v2hsim.results.presentation import title_of
 from v2hsim.results.summary import HEADLINE
 
@@ -21,8 +21,9 @@ _FIGURES = [*HEADLINE, "self_consumption", "wallbox_discharge_kwh", "losses_kwh"
 
 def runs_table(study: StudyResult) -> models.DataTable:
     """The labels that tell the runs apart, and their main figures. Its source's rows are the run numbers."""
-    table = study.table.reset_index()
-    labels = [key for key in study.runs[0].labels if table[key].map(as_text).nunique() > 1] or ["profile"]
+    named = pd.DataFrame([short_labels(run.labels) for run in study.runs])
+    labels = [key for key in named if named[key].map(as_text).nunique() > 1] or ["profile"]
+    table = study.table.reset_index().assign(**named)
     data, columns = {}, []
     for key in ["run", *labels, *(figure for figure in _FIGURES if figure in table)]:
         values, formatter = _figure(key, table[key]) if key in _FIGURES else _label(table[key])
@@ -44,6 +45,14 @@ def runs_table(study: StudyResult) -> models.DataTable:
         sizing_mode="stretch_width",
         name="runs",
     )
+
+
+def short_labels(labels: Labels) -> Labels:
+    """A run that changes one parameter is known by that one, and not by all that it leaves alone."""
+    if "parameter" not in labels:
+        return labels
+    key = labels["parameter"]
+    return {"profile": labels["profile"], "parameter": key, "value": labels.get(key, "–")}
 
 
 def _label(values: pd.Series) -> tuple[pd.Series, models.CellFormatter]:
