@@ -47,6 +47,18 @@ def figures_of(case, **options):
     return kpis.figures(simulate([case], **options)[0], Scenario().tariff, {})
 
 
+_OPTIONS = {
+    "vehicle.sleep_after_s": st.integers(0, 400),
+    "vehicle.taper_soc": st.floats(0.5, 1),
+    "vehicle.max_soc": st.floats(0.85, 1),
+    "control.protect_trip_energy": st.just(True),
+    "wallbox.idle_s": st.integers(0, 400),
+    "battery.idle_s": st.integers(0, 400),
+    "battery.dead_time_s": st.integers(0, 9),
+    "grid.export_limit_w": st.floats(500, 8000),
+}
+
+
 @st.composite
 def random_settings(draw):
     def number(low, high):
@@ -70,11 +82,12 @@ def random_settings(draw):
         "battery.charge_w": number(500, 11000),
         "battery.discharge_w": number(500, 11000),
         "battery.efficiency": number(0.8, 1),
-        "control.strategy": choice("v2h", "v2h", "on-arrival"),
+        "control.strategy": choice("v2h", "v2h", "on-arrival", "solar"),
         "control.dead_time_s": draw(st.integers(0, 12)),
         "control.time_constant_s": choice(0, 1, number(0, 20)),
         "control.offset_w": number(0, 40),
         "control.discharge_first": choice("battery", "vehicle"),
+        **draw(st.fixed_dictionaries({}, optional=_OPTIONS)),
         **{key: choice(True, True, True, False) for key in LOSSLESS},
     }
 
@@ -92,10 +105,24 @@ def random_series(rng, duration_s, step_s):
     return pv, rng.exponential(500, len(hours)) + 4000 * (rng.random(len(hours)) < 0.05)
 
 
+# What may keep a car from its target.
+_HINDRANCES = {
+    "vehicle.plug_in_share": st.floats(0, 1),
+    "vehicle.early_departure_s": st.integers(0, 3600),
+    "grid": st.fixed_dictionaries({"import_limit_w": st.floats(1000, 12000)}),
+}
+
+
 @st.composite
-def random_cases(draw, count=1):
+def random_cases(draw, count=1, hindered=True):
     """Cases that share a random system and random series, and differ in their trips."""
     settings, rng = draw(random_settings()), np.random.default_rng(draw(st.integers(0, 10**6)))
+    if hindered:
+        settings |= draw(st.fixed_dictionaries({}, optional=_HINDRANCES))
+    else:
+        settings.pop("vehicle.taper_soc", None)
+    if "grid" in settings:
+        settings |= {f"{store}.reserve_kwh": rng.choice([0, 1.5]) for store in ("vehicle", "battery")}
     step_s, duration_s = draw(st.sampled_from([1, 7, 60, 900])), 126_000
     inputs = make_inputs(*random_series(rng, duration_s, step_s), (), step_s, "pv_dc_w_per_kwp")
     scenario = Scenario().with_settings(settings)

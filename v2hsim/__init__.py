@@ -11,6 +11,7 @@ __all__ = [
     "Run",
     "Scenario",
     "batch",
+    "breakeven",
     "compare",
     "fit",
     "generate_profiles",

@@ -13,7 +13,7 @@ import numba
 import numpy as np
 import platformdirs
 from numba.core import event
-from numba.extending import register_jitable
+from numba.extending import intrinsic, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -57,6 +57,19 @@ class Record:
     def zeros(cls, *shape: int) -> Any:
         """An array of records, all zero."""
         return np.zeros(shape, cls.dtype)
+
+
+def _as_floats(typing_context: Any, record: Any) -> Any:
+    """In compiled code: the fields of a record that holds only floats, to be indexed by number."""
+    pointer = numba.types.CPointer(numba.float64)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.bitcast(arguments[0], context.get_value_type(pointer))
+
+    return pointer(record), generate
+
+
+as_floats: Any = intrinsic(_as_floats)
 
 
 def as_records(rows: Sequence[Any], kind: type) -> Any:

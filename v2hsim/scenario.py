@@ -62,6 +62,8 @@ class Scenario(Section):
 
     def __getitem__(self, key: str) -> Any:
         """The value of a key such as `"battery.capacity_kwh"`."""
+        if key == "pv.peak_power_kwp":
+            return self.pv.size_kwp
         value: Any = self
         for name in check_key(key).split("."):
             value = getattr(value, name)
@@ -79,6 +81,19 @@ def fields(section: type[Section] = Scenario, prefix: str = "") -> Iterator[tupl
 
 KEYS = dict(fields())
 _FILE_SHORTHANDS = {f"inputs.{kind}": f"inputs.{kind}.file" for kind in KINDS}
+
+
+def is_whole_number(key: str) -> bool:
+    return KEYS[key].annotation in (int, int | None)
+
+
+def refusal(scenario: Scenario, key: str, value: Any) -> str | None:
+    """Why the scenario would not take the value, if it would not."""
+    try:
+        scenario.with_settings({key: value})
+    except InputError as error:
+        return str(error)
+    return None
 
 
 def dotted(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

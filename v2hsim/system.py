@@ -61,9 +61,11 @@ def build_case(scenario: Scenario, inputs: Inputs) -> Case:
 def build_hardware(scenario: Scenario) -> Hardware:
     on, control = scenario.losses, scenario.control
     battery = scenario.battery
+    # Keys that make no difference get their defaults, so that runs which differ only in them become one.
     if not battery.capacity_kwh:
-        # Keys that concern only the battery then make no difference, so runs that differ in them become one.
-        battery, control = _NO_BATTERY, control.model_copy(update={"discharge_first": "battery"})
+        battery = _NO_BATTERY
+    if not battery.capacity_kwh or control.strategy == "solar":
+        control = control.model_copy(update={"discharge_first": "battery"})
     return Hardware(
         wallbox=on.wallbox(scenario.wallbox.wallbox()),
         vehicle=on.vehicle(scenario.vehicle.vehicle(_SLEEP_AFTER_S.get(control.strategy))),

@@ -14,7 +14,8 @@ from v2hsim.parameters import Section
 from v2hsim.timeline import DAY_S, Period, Signal, to_times
 
 _WINDOW = re.compile(
-    r"(?:(?P<days>[a-z][a-z ,-]*?)[ ,]+)?(?P<start>\d\d?:\d\d)-(?P<end>\d\d?:\d\d)[ ,]+(?P<price>\d+(?:\.\d+)?)"
+    r"(?:(?P<days>[a-z][a-z ,-]*?)[ ,]+)?(?P<start>\d\d?:\d\d)-(?P<end>\d\d?:\d\d)"
+    r"[ ,]+(?P<price>\d+(?:\.\d+)?)"
 )
 _MINUTES_PER_DAY = DAY_S // 60
 
@@ -85,7 +86,7 @@ def _with_windows(otherwise: Signal | float, windows: tuple[str, ...], period: P
     times_s = np.arange(period.start_s // step_s * step_s, period.end_s, step_s)
     clock = to_times(times_s, period.timezone)
     own = _price_by_minute_of_week(windows)[
-        clock.dayofweek * _MINUTES_PER_DAY + clock.hour * 60 + clock.minute
+        clock.day_of_week * _MINUTES_PER_DAY + clock.hour * 60 + clock.minute
     ]
     usual = otherwise.at(times_s) if isinstance(otherwise, Signal) else otherwise
     return Signal(int(times_s[0]), step_s, np.where(np.isnan(own), usual, own))

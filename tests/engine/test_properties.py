@@ -12,12 +12,14 @@ from v2hsim.timeline import WS_PER_KWH
 
 def largest_step_ws(converter, cells, other_w):
     out_w = converter.discharge_limit_w + sum(converter.discharge_curve[:3]) + other_w
+    out_w += converter.standby_w + converter.idle_w
     return max(converter.charge_limit_w, out_w * cells.taken_per_discharged)
 
 
 def assert_same(account, other):
     tolerance_kwh = 1e-6 * kpis.throughput_kwh(account.totals)
     np.testing.assert_allclose(account.monthly, other.monthly, rtol=0, atol=tolerance_kwh)
+    assert abs(account.peak_import_kw - other.peak_import_kw) <= tolerance_kwh
     assert abs(account.vehicle_end_kwh - other.vehicle_end_kwh) <= tolerance_kwh
     assert abs(account.battery_end_kwh - other.battery_end_kwh) <= tolerance_kwh
 
@@ -32,14 +34,20 @@ def test_the_ledger_closes_and_no_entry_is_negative(cases):
 @given(random_cases())
 def test_no_device_exceeds_its_rating_and_no_store_its_range(cases):
     (case,) = cases
-    seconds, (wallbox, vehicle, battery, _) = seconds_of(case), case.hardware
+    seconds, (wallbox, vehicle, battery, *_) = seconds_of(case), case.hardware
     assert seconds.pv_ac_w.max() <= (
         case.supply.inverter.output_limit_w + 1e-9 if case.supply.inverter else 0
     )
-    car_step_ws = largest_step_ws(wallbox.converter, vehicle.cells, vehicle.awake_w + wallbox.standby_w)
-    battery_step_ws = largest_step_ws(battery.converter, battery.cells, battery.standby_w)
+    car_step_ws = largest_step_ws(wallbox.converter, vehicle.cells, vehicle.awake_w)
+    battery_step_ws = largest_step_ws(battery.converter, battery.cells, 0)
     for power_w, soc, converter, full_ws, step_ws in [
-        (seconds.wallbox_w, seconds.vehicle_soc, wallbox.converter, case.rules.vehicle.full_ws, car_step_ws),
+        (
+            seconds.wallbox_w,
+            seconds.vehicle_soc,
+            wallbox.converter,
+            case.rules.vehicle.capacity_ws,
+            car_step_ws,
+        ),
         (
             seconds.battery_w,
             seconds.battery_soc,
@@ -52,16 +60,19 @@ def test_no_device_exceeds_its_rating_and_no_store_its_range(cases):
         assert (soc * full_ws).between(-step_ws, full_ws + step_ws).all()
 
 
-@given(random_cases())
+@given(random_cases(hindered=False))
 def test_a_reachable_target_is_met(cases):
     (case,) = cases
     period, levels = case.supply.period, case.rules.vehicle
-    energy_ws = seconds_of(case).vehicle_soc.to_numpy() * levels.full_ws
-    for arrival_s, _, departure_s, target_ws in case.stays:
+    energy_ws = seconds_of(case).vehicle_soc.to_numpy() * levels.capacity_ws
+    for arrival_s, departure_s, target_ws in case.stays[["arrival_s", "departure_s", "target_ws"]]:
         first, last = max(arrival_s - period.start_s, 0), departure_s - 1 - period.start_s
         if first < last < len(energy_ws):
             reachable_ws = energy_ws[first] + levels.fastest_gain_w * (last - first)
-            assert energy_ws[last] >= min(target_ws, reachable_ws) - 2 * case.hardware.wallbox.full_power_w
+            assert (
+                energy_ws[last]
+                >= min(target_ws, reachable_ws) - 2 * case.hardware.wallbox.converter.charge_rating_w
+            )
 
 
 @given(random_cases(), st.integers(500, 90_000), st.booleans())

@@ -13,14 +13,17 @@ STAIRS_W = (0, 1000, 6000, 2500, 11000, 4000, 8000, 0, -800, -5000, -2000, -1100
 
 def wallbox_log(settings, hold_s=40, noise_w=0.0, stairs_w=STAIRS_W):
     scenario = Scenario().with_settings(settings)
-    wallbox, control = scenario.wallbox.wallbox(), scenario.control.controller()
+    wallbox, control = (
+        scenario.wallbox.wallbox(),
+        scenario.control.controller(scenario.wallbox, scenario.battery),
+    )
     permit, asked_w = Permit(True, True), np.repeat(stairs_w, hold_s)
     ac_w, powers_w = 0.0, []
     for request_w in np.append(np.zeros(control.wallbox.dead_time_s), asked_w)[: asked_w.size]:
         set_w = set_point_w(wallbox.converter, permit, control.offset_w, request_w)
         settled_w = settle(control.wallbox.settling_gain, permit, ac_w, set_w)
         ac_w, loss_w = convert(wallbox.converter, regulated_w(wallbox, settled_w, set_w))
-        powers_w.append((ac_w, ac_w - loss_w if ac_w else -wallbox.standby_w))
+        powers_w.append((ac_w, ac_w - loss_w if ac_w else -wallbox.converter.standby_w))
     measured_w = np.random.default_rng(1).normal(powers_w, noise_w).round(1)
     time = pd.date_range("2024-05-30 10:00", periods=asked_w.size, freq="s")
     return pd.DataFrame(

@@ -73,7 +73,7 @@ def test_baselines_and_runs_that_differ_only_in_flat_prices_are_simulated_once(c
         cli, f"sweep {FILES} --vary battery.capacity_kwh=0,5 --vary tariff.import_eur_per_kwh=0.3,0.4,0.5"
     )
     assert runs.net_cost_eur.nunique() == 6
-    assert sorted(case.rules.on_arrival for case in simulated) == [False, False, True]
+    assert sorted(case.rules.on_arrival for case in simulated) == [False] * 4 + [True]
 
 
 @pytest.mark.parametrize(
@@ -175,6 +175,39 @@ def test_compare_the_usual_systems(cli):
         ("v2h, 10 kWh battery", "battery.capacity_kwh=10"),
     ]:
         assert systems.net_cost_eur[name] == single(cli, f"{FILES} --set {setting}")["net_cost_eur"]
+
+
+def test_compare_shows_each_strategys_share_of_the_possible_saving(cli):
+    systems = table(cli, f"compare {FILES}").set_index("system")
+    shares = systems.possible_saving_share.dropna()
+    assert list(shares.index) == ["on-arrival", "v2h", "solar", "smart", "optimum"]
+    assert dict(shares) == pytest.approx(
+        dict(systems.saving_eur[shares.index] / systems.saving_eur["optimum"])
+    )
+
+
+def test_the_saving_against_solar_changes_only_the_strategy(cli):
+    system = f"{FILES} --set battery.capacity_kwh=3 --set wallbox.preset=measured"
+    own, solar = single(cli, system), single(cli, f"{system} --set control.strategy=solar")
+    assert own["saving_vs_solar_eur"] == pytest.approx(solar["net_cost_eur"] - own["net_cost_eur"])
+    assert f"{abs(own['saving_vs_solar_eur']):.2f} €" in cli(f"run {system}").stdout
+
+
+def test_breakeven(cli):
+    found = json.loads(cli(f"breakeven {FILES} --vary vehicle.awake_w --json").stdout)["breakeven_value"]
+    below, above = (single(cli, f"{FILES} --set vehicle.awake_w={found * k}") for k in (0.99, 1.01))
+    assert below["saving_vs_solar_eur"] > 0 > above["saving_vs_solar_eur"]
+    assert (
+        f"vehicle.awake_w = {found:g}, and pays below"
+        in cli(f"breakeven {FILES} --vary vehicle.awake_w").stdout
+    )
+
+
+def test_a_breakeven_that_does_not_exist_is_a_result(cli):
+    line = f"breakeven {FILES} --vary control.dead_time_s=0,3"
+    assert json.loads(cli(f"{line} --json").stdout)["breakeven_value"] is None
+    assert "does not draw level" in cli(line).stdout
+    assert "a number" in cli(f"breakeven {FILES} --vary wallbox.preset", 2).stderr
 
 
 def test_compare_own_scenarios_with_their_own_inputs(cli, folder):

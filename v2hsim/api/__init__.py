@@ -2,7 +2,7 @@
 
 from v2hsim.api.files import generate_profiles, inspect, open_results
 from v2hsim.api.results import Results, Run
-from v2hsim.api.simulating import batch, compare, losses, run, sensitivity, sweep
+from v2hsim.api.simulating import batch, breakeven, compare, losses, run, sensitivity, sweep
 from v2hsim.errors import InputError
 from v2hsim.fitting import Fit, fit
 from v2hsim.scenario import Scenario
@@ -15,6 +15,7 @@ __all__ = [
     "Run",
     "Scenario",
     "batch",
+    "breakeven",
     "compare",
     "fit",
     "generate_profiles",

@@ -11,6 +11,7 @@ from v2hsim.inputs.profiles import MobilitySource
 from v2hsim.inputs.reading import Source
 from v2hsim.scenario import Scenario
 from v2hsim.studies.batch import Variation, plan_batch, plan_sweep
+from v2hsim.studies.breakeven import plan_breakeven
 from v2hsim.studies.cascade import plan_losses
 from v2hsim.studies.compare import named, plan_compare, plan_compare_own
 from v2hsim.studies.plan import Plan, Setup, plan_run
@@ -87,6 +88,25 @@ def compare(
     return _carry_out(plan_compare_own(setups), options)
 
 
+def breakeven(
+    scenario: ScenarioSource = None,
+    *,
+    vary: str,
+    between: tuple[float, float] | None = None,
+    **options: Unpack[Options],
+) -> Results:
+    """The run at the value of the key `vary` at which the scenario draws level with `solar`.
+
+    Its figure `breakeven_value` is undefined if there is no such value.
+    """
+    plan = plan_breakeven(_setup(scenario, options), vary, between or (), _execution(options))
+    return _carry_out(plan, options)
+
+
+def _execution(options: Mapping[str, Any]) -> Execution:
+    return Execution(**{name: options[name] for name in options.keys() & _EXECUTION})
+
+
 def _setup(scenario: Any, options: Mapping[str, Any]) -> Setup:
     for name in options.keys() - Options.__annotations__.keys():
         raise TypeError(f"There is no option {name!r}. {suggestion(name, Options.__annotations__)}")
@@ -94,4 +114,4 @@ def _setup(scenario: Any, options: Mapping[str, Any]) -> Setup:
 
 
 def _carry_out(plan: Plan, options: Mapping[str, Any]) -> Results:
-    return Results(execute(plan, Execution(**{name: options[name] for name in options.keys() & _EXECUTION})))
+    return Results(execute(plan, _execution(options)))

@@ -16,7 +16,7 @@ _COMMANDS = {
     "inspect": "inspect",
     "fit": "fit",
     "profiles": "profiles",
-    **dict.fromkeys(["batch", "sweep", "sensitivity", "losses", "compare"], "studies"),
+    **dict.fromkeys(["batch", "sweep", "sensitivity", "losses", "compare", "breakeven"], "studies"),
     "show": "show",
     "export": "export",
     "plot": "plot",

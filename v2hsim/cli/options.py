@@ -9,6 +9,7 @@ import click
 
 if TYPE_CHECKING:
     from v2hsim.studies.plan import Plan, Setup
+    from v2hsim.studies.runner import Execution
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else.")
 summary_option = click.option(
@@ -82,14 +83,19 @@ class Options:
         series = {"load": self.load, "pv": self.pv, "weather": self.weather, "prices": self.prices}
         return Setup.of(scenario, settings, self.mobility or None, **series)
 
+    def execution(self) -> "Execution":
+        from v2hsim.studies.runner import Execution
+
+        return Execution(
+            self.jobs, self.scheduler, self.out, self.overwrite, self.resume, self.series, self.report
+        )
+
     def carry_out(self, plan: "Plan") -> None:
         """Simulate the plan and print what came of it. The exit status is 2 if a run had to be left out."""
         from v2hsim.cli.printing import print_study, progress_bar
-        from v2hsim.studies.runner import Execution, execute
+        from v2hsim.studies.runner import execute
 
-        how = Execution(
-            self.jobs, self.scheduler, self.out, self.overwrite, self.resume, self.series, self.report
-        )
+        how = self.execution()
         try:
             with progress_bar() as on_progress:
                 study = execute(plan, how, on_progress)

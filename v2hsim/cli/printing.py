@@ -50,7 +50,13 @@ def print_study(study: StudyResult, as_json: bool, only_summary: bool) -> None:
         click.echo(summary(study).to_json(orient="records", indent=2, double_precision=15))
     elif as_json:
         rows = [run.row() for run in study.runs]
-        click.echo(json.dumps(rows[0] if study.kind == "run" else rows, indent=2, allow_nan=False))
+        click.echo(
+            json.dumps(
+                rows[0] if study.kind in ("run", "breakeven") and len(rows) == 1 else rows,
+                indent=2,
+                allow_nan=False,
+            )
+        )
     elif study.kind == "run":
         _print_run(study.runs[0])
     else:

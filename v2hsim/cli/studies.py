@@ -88,3 +88,17 @@ def compare(scenarios: tuple[str, ...], **given: Any) -> None:
         options.carry_out(plan_compare_own({name: options.setup(s) for name, s in named(scenarios).items()}))
     else:
         options.carry_out(plan_compare(options.setup(scenarios[0] if scenarios else None)))
+
+
+@click.command()
+@scenario_argument
+@click.option("--vary", metavar="KEY[=LOW,HIGH]", required=True, help="The parameter, and where to search.")
+@simulating
+def breakeven(scenario: str | None, vary: str, **given: Any) -> None:
+    """Find the value at which V2H draws level with solar charging."""
+    from v2hsim.studies.batch import parse_variation
+    from v2hsim.studies.breakeven import plan_breakeven
+
+    options = Options(**given)
+    ((key, values),) = parse_variation([vary]).items() if "=" in vary else [(vary.strip(), [])]
+    options.carry_out(plan_breakeven(options.setup(scenario), key, values, options.execution()))

@@ -1,6 +1,6 @@
 """The ledger: every flow and every loss by name. The engine sums them in Ws."""
 
-from v2hsim.compiling import Record, compiled
+from v2hsim.compiling import Record, as_floats, compiled
 
 
 class SupplyLedger(Record):
@@ -62,6 +62,23 @@ class Ledger(Record):
 
 COUNTS = ("trips", "short_trips", "home_s", "over_limit_s")
 """The entries that are not energies."""
+
+
+_ENTRIES = Ledger.dtype.itemsize // 8
+
+
+@compiled
+def clear(ledger: Ledger) -> None:
+    entries = as_floats(ledger)
+    for entry in range(_ENTRIES):
+        entries[entry] = 0.0
+
+
+@compiled
+def add(ledger: Ledger, other: Ledger, times: int) -> None:
+    entries, others = as_floats(ledger), as_floats(other)
+    for entry in range(_ENTRIES):
+        entries[entry] += others[entry] * times
 
 
 @compiled

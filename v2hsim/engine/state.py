@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from v2hsim.battery import Battery
 from v2hsim.compiling import Record, compiled
 from v2hsim.control import Controller
@@ -62,9 +64,10 @@ class Lag(Record):
 
 @compiled
 def second_at(window: Window, controller: Controller, now_s: int) -> Second:
-    second = now_s - window.start_s
-    now = second + LEAD_S
-    for_wallbox, for_battery = now - controller.wallbox.dead_time_s, now - controller.battery.dead_time_s
+    # Unsigned, so that no time goes to allowing for negative indices.
+    second, now = np.uint64(now_s - window.start_s), np.uint64(now_s - window.start_s + LEAD_S)
+    for_wallbox = now - np.uint64(controller.wallbox.dead_time_s)
+    for_battery = now - np.uint64(controller.battery.dead_time_s)
     return Second(
         window.pv_w[now],
         window.house_w[now],

@@ -52,7 +52,7 @@ def update_mode(run: Run, stays: Any, now_s: int, ledger: Ledger) -> None:
 def step_through(
     run: Run, stays: Any, window: Window, start_s: int, end_s: int, ledger: Ledger, samples: Any
 ) -> None:
-    """Step from `start_s` to `end_s`. Unless `samples` is empty, it holds one for each second of the window."""
+    """Step from `start_s` to `end_s`. Unless `samples` is empty, it has one per second of the window."""
     at = run.at
     for now_s in range(start_s, end_s):
         update_mode(run, stays, now_s, ledger)

@@ -2,10 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from statistics import fmean
 from typing import NamedTuple
 
 from v2hsim.kpis import LOSSES
-from v2hsim.results.outcome import RunResult, StudyResult, describe
+from v2hsim.results.outcome import RunResult, StudyResult, as_text, describe
 from v2hsim.results.summary import summary
 
 LOSS_NAMES = {
@@ -98,6 +99,7 @@ def verdict(run: RunResult) -> list[str]:
     baseline = "charging on arrival" if run.inputs.trips is not None else "the same house"
     baseline += " without a battery" * (run.scenario.battery.capacity_kwh > 0 or run.inputs.trips is None)
     sentences = [f"{saves(figures['saving_eur'] or 0.0).capitalize()} {baseline}."]
+    sentences += _split([run])
     shares = {"autarky": figures["autarky"], "self-consumption": figures["self_consumption"]}
     if defined := [f"{name} {share * 100:.1f} %" for name, share in shares.items() if share is not None]:
         sentences.append(", ".join(defined).capitalize() + ".")
@@ -105,7 +107,47 @@ def verdict(run: RunResult) -> list[str]:
         sentences.append(
             f"{figures['short_trips']:.0f} of {figures['trips']:.0f} trips began short of their target."
         )
+    if figures["over_limit_s"]:
+        sentences.append(f"The import was over its limit for {figures['over_limit_s']:.0f} s.")
     return sentences
+
+
+def _split(runs: Sequence[RunResult]) -> list[str]:
+    """Which part of the saving one-way solar charging would make too, and which is left to discharging."""
+    scenario = runs[0].scenario
+    if runs[0].inputs.trips is None or runs[0].figures.get("saving_vs_solar_eur") is None:
+        return []
+    total, rest = (fmean(run.figures[key] for run in runs) for key in ("saving_eur", "saving_vs_solar_eur"))
+    timing = "One-way charging at the right time" + ", with the battery," * (
+        scenario.battery.capacity_kwh > 0
+    )
+    strategy = scenario.control.strategy
+    if strategy == "solar":
+        return [f"{timing} makes all of that: the car never discharges."]
+    if strategy == "on-arrival":
+        return [f"It {saves(rest)} one-way solar charging."]
+    cause = "Discharging" if strategy == "v2h" else "Planning ahead and discharging"
+    cause += ", and keeping the car awake for it," * (
+        strategy == "v2h" and scenario.vehicle.sleep_after_s is None
+    )
+    effect = "saves" if total >= rest else "costs"
+    first = f"{timing} {effect} {euros(abs(total - rest))}."
+    return [first, f"{cause} {'adds' if rest >= 0 else 'takes away'} {euros(abs(rest))}."]
+
+
+def _breakeven(study: StudyResult) -> list[str]:
+    (key,), run = study.details["varied"], study.runs[0]
+    strategy, value = run.scenario.control.strategy, as_text(run.labels[key])
+    if "pays" in study.details:
+        return [
+            f"{strategy} draws level with solar at {key} = {value}, and pays {study.details['pays']} that."
+        ]
+    low, high = study.details["searched"]
+    closest = saves(study.table["saving_vs_solar_eur"].mean())
+    return [
+        f"{strategy} does not draw level with solar for {key} from {low:g} to {high:g}.",
+        f"At {value} it comes closest, and {closest} solar.",
+    ]
 
 
 def euros(amount: float) -> str:
@@ -135,13 +177,19 @@ def answer(study: StudyResult) -> list[str]:
     if study.kind == "batch":
         low, high = table["saving_eur"].min(), table["saving_eur"].max()
         mean = saves(table["saving_eur"].mean())
-        return [f"On average it {mean} charging on arrival (savings: {euros(low)} to {euros(high)})."]
+        wins = (table["saving_vs_solar_eur"] > 0).sum()
+        overall = f"On average it {mean} charging on arrival (savings: {euros(low)} to {euros(high)})."
+        return [overall, *_split(study.runs), f"It beats solar for {wins} of {len(table)} profiles."]
+    if study.kind == "breakeven":
+        return _breakeven(study)
     if study.kind == "losses":
         worst, total = table.loc[table["shapley_cost_eur"].idxmax()], table["cost_change_eur"].sum()
         share = euros(worst["shapley_cost_eur"])
         return [f"Losses cost {euros(total)}. The largest share, {share}, is that of {worst['step']}."]
     if study.kind == "sensitivity":
         return [f"The saving depends most on {table['parameter'][0]}."] if "parameter" in table else []
+    if "possible_saving_share" in table:
+        table = table[table["system"] != "optimum"] if len(table) > 1 else table
     best = table.loc[table["net_cost_eur"].idxmin()]
     name = describe({key: best[key] for key in study.details.get("varied", ["system"])})
     return [

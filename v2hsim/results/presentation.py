@@ -14,13 +14,15 @@ _NAMES = {
     "pv_ac_kwh": "PV",
     "self_consumption": "self-consumption",
     "shapley_cost_eur": "Shapley share",
+    "saving_vs_solar_eur": "saving vs solar",
+    "possible_saving_share": "of possible",
     "total_share": "total",
     "total_ci_share": "± total",
     "first_order_share": "alone",
     "first_order_ci_share": "± alone",
 }
 _SYMBOLS = {"EUR": "€", "fraction": "%"}
-_BATCH_FIGURES = ("autarky", "net_cost_eur", "saving_eur")
+_BATCH_FIGURES = ("autarky", "net_cost_eur", "saving_eur", "saving_vs_solar_eur")
 
 
 def title_of(key: str) -> str:

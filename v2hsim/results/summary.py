@@ -8,7 +8,14 @@ import pandas as pd
 
 from v2hsim.results.outcome import StudyResult, as_text
 
-HEADLINE = ["grid_import_kwh", "grid_export_kwh", "autarky", "net_cost_eur", "saving_eur"]
+HEADLINE = [
+    "grid_import_kwh",
+    "grid_export_kwh",
+    "autarky",
+    "net_cost_eur",
+    "saving_eur",
+    "saving_vs_solar_eur",
+]
 DISTANCE_CLASSES_KM = {
     "under 10,000 km": 10_000,
     "10,000 to 15,000 km": 15_000,
@@ -81,7 +88,7 @@ def _sweep(study: StudyResult) -> pd.DataFrame:
 
 
 def _compare(study: StudyResult) -> pd.DataFrame:
-    return _means(study, ["system"], _headline(study))
+    return _means(study, ["system"], [*_headline(study), *study.table.filter(["possible_saving_share"])])
 
 
 def _losses(study: StudyResult) -> pd.DataFrame:

@@ -5,13 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from v2hsim.inputs.profiles import GENERATED
+from v2hsim.results.outcome import Figures
 from v2hsim.studies.plan import Plan, Setup, Variant
 
 DEFAULT_BATTERY_KWH = 10
 
 
 def plan_compare(setup: Setup) -> Plan:
-    """The systems of Salehi (2024, figure 3.10), made from the scenario."""
+    """The systems of Salehi (2024, figure 3.10), and the other strategies for the scenario's own devices."""
     scenario = setup.scenario
     battery_kwh = scenario.battery.capacity_kwh or DEFAULT_BATTERY_KWH
     other = "reference" if scenario.wallbox.preset == "measured" else "measured"
@@ -25,9 +26,25 @@ def plan_compare(setup: Setup) -> Plan:
         "v2h": plain,
         f"v2h, {other} wallbox": other_wallbox,
         f"v2h, {battery_kwh:g} kWh battery": plain.with_settings({"battery.capacity_kwh": battery_kwh}),
+        **{
+            name: scenario.with_settings({"control.strategy": name}) for name in ("solar", "smart", "optimum")
+        },
     }
-    variants = [Variant({"system": name}, system) for name, system in systems.items()]
+    optimum, variants = systems["optimum"], []
+    for name, system in systems.items():
+        same_devices = all(getattr(system, part) == getattr(scenario, part) for part in ("pv", "wallbox"))
+        same_devices &= system.battery.capacity_kwh == scenario.battery.capacity_kwh
+        variants.append(
+            Variant({"system": name}, system, {"optimum": optimum} if same_devices else {}, _share)
+        )
     return Plan("compare", setup.sources, variants, setup.profiles or [GENERATED])
+
+
+def _share(own: Figures, related: Mapping[Any, Figures]) -> Figures:
+    """The run's saving over the largest that any control of the same devices could make."""
+    baseline_eur = own["net_cost_eur"] + own["saving_eur"]
+    possible_eur = baseline_eur - related["optimum"]["net_cost_eur"] if related else 0.0
+    return {"possible_saving_share": own["saving_eur"] / possible_eur if possible_eur > 0 else None}
 
 
 def plan_compare_own(setups: Mapping[str, Setup]) -> Plan:

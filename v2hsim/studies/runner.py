@@ -21,6 +21,8 @@ from v2hsim.studies.tasks import Task, prepare
 
 WAVE_PROFILES = 128
 """Enough profiles to share each block widely, and few enough for results to arrive every few seconds."""
+WAVE_PROFILES_ALONE = 16
+"""For strategies that look ahead, whose runs share nothing."""
 WAVE_EFFORT = 8.0
 PROFILE_EFFORT = 0.04
 """Of one more run in a family, relative to its first."""
@@ -105,7 +107,8 @@ def _waves(tasks: Sequence[Task]) -> list[list[Case]]:
     seen: set[Case] = set()
     for _, group in groupby(tasks, lambda task: id(task.variant)):
         alike = list(group)
-        size = math.ceil(len(alike) / math.ceil(len(alike) / WAVE_PROFILES))
+        most = WAVE_PROFILES_ALONE if alike[0].own.foresight else WAVE_PROFILES
+        size = math.ceil(len(alike) / math.ceil(len(alike) / most))
         for first in range(0, len(alike), size):
             by_period = defaultdict(list)
             for case in (case for task in alike[first : first + size] for case in task.cases):

@@ -4,10 +4,12 @@ import logging
 from collections.abc import Mapping
 from typing import Any
 
+from pydantic_core import to_jsonable_python
+
 from v2hsim.errors import InputError, suggestion
 from v2hsim.inputs.profiles import GENERATED
 from v2hsim.results.outcome import Figures, RunResult
-from v2hsim.scenario import KEYS, Scenario
+from v2hsim.scenario import Scenario, is_whole_number, refusal
 from v2hsim.studies.batch import Variation, check_count, checked
 from v2hsim.studies.plan import Plan, Setup, Variant
 from v2hsim.system import on_arrival_baseline
@@ -37,12 +39,9 @@ def thesis_variation(scenario: Scenario) -> dict[str, list[Any]]:
 
 
 def _allows(scenario: Scenario, key: str, value: Any) -> bool:
-    try:
-        scenario.with_settings({key: value})
-    except InputError as error:
-        logging.getLogger("v2hsim").info("Leaving out %s = %s. %s", key, value, error)
-        return False
-    return value != scenario[key]
+    if reason := refusal(scenario, key, value):
+        logging.getLogger("v2hsim").info("Leaving out %s = %s. %s", key, value, reason)
+    return not reason and value != scenario[key]
 
 
 def plan_sensitivity(setup: Setup, vary: Variation | None, method: str, samples: int | None) -> Plan:
@@ -50,7 +49,7 @@ def plan_sensitivity(setup: Setup, vary: Variation | None, method: str, samples:
         raise InputError(f"There is no method {method!r}. {suggestion(method, DEFAULT_SAMPLES)}")
     base, profiles = setup.scenario, setup.profiles or [GENERATED]
     values = checked(setup, vary or thesis_variation(base))
-    as_given = {key: _plain_value(base, key) for key in values}
+    as_given = {key: to_jsonable_python(base[key]) for key in values}
     details: dict[str, Any] = {"method": method, "varied": list(values), "base": as_given}
     if method == "one-at-a-time":
         variants = [_variant(base, {"parameter": "base", **as_given}, {})]
@@ -62,20 +61,9 @@ def plan_sensitivity(setup: Setup, vary: Variation | None, method: str, samples:
     points = _sample(details, samples or DEFAULT_SAMPLES[method], len(profiles), base.inputs.seed)
     variants = []
     for number, point in enumerate(points):
-        chosen = {
-            key: round(x) if KEYS[key].annotation is int else x for key, x in zip(values, point, strict=True)
-        }
+        chosen = {key: round(x) if is_whole_number(key) else x for key, x in zip(values, point, strict=True)}
         variants.append(_variant(base, {"sample": number, **chosen}, chosen))
     return Plan("sensitivity", setup.sources, variants, profiles, details | {"points": points})
-
-
-def _plain_value(scenario: Scenario, key: str) -> Any:
-    if key == "pv.peak_power_kwp":
-        return scenario.pv.size_kwp
-    value: Any = scenario.model_dump(mode="json")
-    for name in key.split("."):
-        value = value[name]
-    return value
 
 
 def _variant(base: Scenario, labels: dict[str, Any], settings: dict[str, Any]) -> Variant:

@@ -64,7 +64,9 @@ def quarters_of(case: Case) -> Any:
     middles_s = times_s + QUARTER_S // 2
     quarters["import_eur_per_kwh"] = imported.at(middles_s) if imported else foresight.import_eur_per_kwh
     quarters["export_eur_per_kwh"] = exported.at(middles_s) if exported else foresight.export_eur_per_kwh
-    quarters["published"] = _published(times_s, period.timezone) if foresight.day_ahead else len(numbers)
+    priced = np.searchsorted(times_s, period.end_s)
+    published = _published(times_s, period.timezone) if foresight.day_ahead else priced
+    quarters["published"] = np.minimum(published, priced)
     anew = (numbers % PLAN_EVERY == 0) | (np.diff(quarters["published"], prepend=0) != 0)
     quarters["planned_in"] = np.maximum.accumulate(numbers * anew)
 
