@@ -75,6 +75,8 @@ class ControlSettings(Section):
     """Drawn at all times by meters and the controller."""
     discharge_first: Literal["battery", "vehicle"] = "battery"
     """Which store covers a deficit first."""
+    sharing: Literal["priority", "equal", "least-slack", "fair"] = "least-slack"
+    """With several vehicles: who gets scarce power and points, and who discharges."""
     protect_trip_energy: bool = False
     """Whether the car also keeps its target for the next departure from being discharged."""
     discharge_to_grid: bool = False

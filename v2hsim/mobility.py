@@ -42,6 +42,16 @@ class Trips:
         return self.distance_km * vehicle_kwh_per_100km / 100
 
 
+@dataclass(frozen=True, eq=False)
+class Visits:
+    """Stays of cars that are not seen again, in the order of their arrivals. They may overlap."""
+
+    arrival_s: Seconds
+    departure_s: Seconds
+    wanted_kwh: Floats
+    """NaN where a visitor takes as much as it gets."""
+
+
 class Stay(Record):
     """One stay at home: the energy of the trip that led to it, and the target for the one that ends it."""
 

@@ -8,9 +8,11 @@ from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from v2hsim.battery import BatterySettings
+from v2hsim.charging import ChargingSettings
 from v2hsim.control import ControlSettings
 from v2hsim.errors import InputError, suggestion
 from v2hsim.grid import GridSettings
+from v2hsim.inputs.fleet_settings import Member
 from v2hsim.inputs.settings import KINDS, InputSettings, Site
 from v2hsim.inputs.synthetic.mobility_settings import Mobility
 from v2hsim.inverter import InverterSettings
@@ -32,6 +34,9 @@ class Scenario(Section):
     inverter: InverterSettings = InverterSettings()
     wallbox: WallboxSettings = WallboxSettings()
     vehicle: VehicleSettings = VehicleSettings()
+    vehicles: tuple[Member, ...] = ()
+    """Several vehicles in place of the one. docs/fleet-inputs.md lists the keys of an entry."""
+    charging: ChargingSettings = ChargingSettings()
     battery: BatterySettings = BatterySettings()
     control: ControlSettings = ControlSettings()
     grid: GridSettings = GridSettings()

@@ -78,7 +78,7 @@ def to_toml(value: Any) -> str:
 
 def tables() -> Iterator[tuple[str, Section, list[str]]]:
     """Each TOML table of a scenario: its name, its defaults, and its keys."""
-    for table, keys in groupby(KEYS, lambda key: key.rpartition(".")[0]):
+    for table, keys in groupby((key for key in KEYS if "." in key), lambda key: key.rpartition(".")[0]):
         section: Any = Scenario()
         for name in table.split("."):
             section = getattr(section, name)

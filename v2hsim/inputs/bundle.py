@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from v2hsim.mobility import Trips
+from v2hsim.mobility import Trips, Visits
 from v2hsim.timeline import Period, Signal
 
 PvQuantity = Literal["pv_dc_w_per_kwp", "pv_dc_w", "pv_ac_w"]
@@ -18,6 +18,15 @@ class Origin(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
+class Party(NamedTuple):
+    """One vehicle of a fleet with its trips, or all the visitors of one entry."""
+
+    name: str
+    member: int
+    """Its entry in the scenario's `vehicles`."""
+    journeys: Trips | Visits
+
+
 @dataclass(frozen=True)
 class Inputs:
     """Every series covers `period`. Runs share the series, and never change them."""
@@ -29,6 +38,8 @@ class Inputs:
     prices: Signal | None
     trips: Trips | None
     origins: tuple[Origin, ...]
+    fleet: tuple[Party, ...] = ()
+    """In place of `trips`, for a scenario with `[[vehicles]]`."""
 
     @property
     def synthetic(self) -> list[str]:
