@@ -1,0 +1,63 @@
+"""What an investment is compared with."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from v2hsim.errors import InputError
+from v2hsim.lifecycle.inventory import devices
+from v2hsim.scenario import Scenario, dotted
+
+SHARED_SECTIONS = ("site", "inputs", "mobility")
+"""A baseline is always the same house with the same trips."""
+_OWN_SECTIONS = ("wallbox", "battery", "control")
+_DEFAULTS = Scenario()
+_AC_WALLBOX = _DEFAULTS.with_settings({"wallbox.preset": "ac"}).wallbox
+
+Settings = Mapping[str, Any]
+
+
+class Baseline(NamedTuple):
+    name: str
+    """A value of `economics.baseline`, or "own" for the user's."""
+    scenario: Scenario
+    has_car: bool
+    """Whether it has the electric car."""
+
+
+def baseline_of(scenario: Scenario, has_car: bool, own: Settings | None = None) -> Baseline:
+    """The baseline that the scenario names, unless the user gives the settings of their `own`."""
+    if own is not None:
+        return Baseline("own", _own(scenario, own), has_car)
+    name = scenario.economics.baseline or ("solar" if has_car else "grid")
+    if name == "grid":
+        nothing = {"pv.peak_power_kwp": 0, "battery.capacity_kwh": 0, "battery.reserve_kwh": 0}
+        bare = scenario.with_settings({**nothing, "grid.peak_limit_w": None})
+        return Baseline(name, _one_way(bare, "on-arrival"), has_car)
+    if not has_car:
+        raise InputError(f'economics.baseline = "{name}" needs a car. Set it to "grid", or give trips.')
+    if name == "solar":
+        return Baseline(name, _one_way(scenario, "solar"), has_car=True)
+    return Baseline(name, scenario, has_car=False)
+
+
+def settings_of(baseline: Scenario) -> dict[str, Any]:
+    """The keys that a user's baseline sets, as plain JSON."""
+    return dict(dotted(baseline.model_dump(mode="json", exclude_unset=True, exclude=set(SHARED_SECTIONS))))
+
+
+def _one_way(scenario: Scenario, strategy: str) -> Scenario:
+    """A wallbox that is one-way already stays as it is."""
+    if scenario.wallbox.discharge_w:
+        scenario = scenario.model_copy(update={"wallbox": _AC_WALLBOX})
+    return scenario.with_settings({"control.strategy": strategy, "vehicle.reserve_kwh": 0})
+
+
+def _own(scenario: Scenario, settings: Settings) -> Scenario:
+    """Wallbox, battery and control are as `settings` alone make them. The rest starts as the scenario's."""
+    fresh = {name: getattr(_DEFAULTS, name) for name in _OWN_SECTIONS}
+    baseline = scenario.model_copy(update=fresh).with_settings(settings)
+    # The scenario's quotes do not hold for devices of another size.
+    sizes = {device.kind: device.name for device in devices(scenario, has_car=True)}
+    resized = [d.kind for d in devices(baseline, has_car=True) if sizes.get(d.kind, d.name) != d.name]
+    quotes = [f"economics.{kind}.price_eur" for kind in resized]
+    return baseline.with_settings({key: settings.get(key) for key in quotes})

@@ -1,0 +1,110 @@
+"""A system against its baseline: the figures that decide an investment."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+from v2hsim.lifecycle import finance
+from v2hsim.lifecycle.baselines import Baseline
+from v2hsim.lifecycle.inventory import BILL, Driven, devices, project
+from v2hsim.lifecycle.project import CashFlows, Investment, Operation, Project
+from v2hsim.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Comparison:
+    system: Project
+    baseline: Project
+    baseline_name: str
+    demand_kwh: float
+    """What the load and driving take in a year."""
+
+    @classmethod
+    def of(cls, scenario: Scenario, has_car: bool, baseline: Baseline, figures: Mapping[str, Any]) -> Self:
+        """`figures` are a run's, with `simulated_years` and each of `BILL` for the baseline too."""
+
+        def yearly(key: str) -> float:
+            return figures[key] / figures["simulated_years"]
+
+        terms = scenario.economics
+        # Where both sides have the same vehicle, it drops out of the comparison.
+        distances_km = [yearly("distance_km")] if baseline.name == "combustion" else []
+        return cls(
+            system=project(
+                terms,
+                devices(scenario, has_car),
+                [Driven(terms.vehicle, distance_km) for distance_km in distances_km],
+                {key: yearly(key) for key in BILL},
+            ),
+            baseline=project(
+                terms,
+                devices(baseline.scenario, baseline.has_car),
+                [Driven(terms.combustion, distance_km) for distance_km in distances_km],
+                {key: yearly(f"baseline_{key}") for key in BILL},
+            ),
+            baseline_name=baseline.name,
+            demand_kwh=yearly("load_kwh") + yearly("driving_kwh"),
+        )
+
+    @property
+    def gains(self) -> CashFlows:
+        """What the system spends less than the baseline."""
+        pairs = zip(self.baseline.cash_flows, self.system.cash_flows, strict=True)
+        return CashFlows(*(theirs - ours for theirs, ours in pairs))
+
+    @property
+    def net_present_value_eur(self) -> float:
+        return self.baseline.net_present_cost_eur - self.system.net_present_cost_eur
+
+    def payback_years(self, rate: float) -> float | None:
+        gains = self.gains
+        return finance.payback_years(
+            finance.discounted(gains.gradual, rate), finance.discounted(gains.sudden, rate)
+        )
+
+    @property
+    def wallbox_premium_eur(self) -> float | None:
+        """What a bidirectional wallbox costs more than the baseline's one-way one, if there are both."""
+        ours, theirs = _of_kind(self.system, "wallbox"), _of_kind(self.baseline, "one_way_wallbox")
+        return _mean_price_eur(ours) - _mean_price_eur(theirs) if ours and theirs else None
+
+    @property
+    def max_wallbox_premium_eur(self) -> float | None:
+        """The premium at which both cost the same. Each euro of it is also replaced, kept up and financed."""
+        if (premium_eur := self.wallbox_premium_eur) is None:
+            return None
+        one_euro_each = [wallbox._replace(price_eur=1.0) for wallbox in _of_kind(self.system, "wallbox")]
+        cost_per_eur = Project(self.system.terms, one_euro_each, Operation()).net_present_cost_eur
+        return premium_eur + self.net_present_value_eur / cost_per_eur if cost_per_eur > 0 else None
+
+    def figures(self) -> dict[str, float | None]:
+        return {
+            "net_present_value_eur": self.net_present_value_eur,
+            "payback_years": self.payback_years(self.system.terms.discount_rate),
+            "simple_payback_years": self.payback_years(0.0),
+            "irr": finance.internal_rate(self.gains.total),
+            "max_wallbox_premium_eur": self.max_wallbox_premium_eur,
+            "co2_saving_kg": self.baseline.co2_kg - self.system.co2_kg,
+            **self.figures_of(self.system),
+            **{f"baseline_{key}": value for key, value in self.figures_of(self.baseline).items()},
+        }
+
+    def figures_of(self, side: Project) -> dict[str, float | None]:
+        # With vehicles among the costs, they are no longer those of energy.
+        is_of_energy = self.demand_kwh > 0 and self.baseline_name != "combustion"
+        return {
+            "investment_eur": side.investment_eur,
+            "loan_payment_eur": float(side.cash_flows.instalments[1]),
+            "net_present_cost_eur": side.net_present_cost_eur,
+            "annuity_eur": side.annuity_eur,
+            "levelised_cost_eur_per_kwh": side.annuity_eur / self.demand_kwh if is_of_energy else None,
+            "co2_kg": side.co2_kg,
+        }
+
+
+def _of_kind(side: Project, kind: str) -> list[Investment]:
+    return [each for each in side.investments if each.kind == kind]
+
+
+def _mean_price_eur(investments: list[Investment]) -> float:
+    return sum(each.price_eur for each in investments) / len(investments)
