@@ -61,9 +61,11 @@ class Stay(Record):
     departure_s: int
     announced_s: int
     target_ws: float
+    wanted_ws: float
+    """By a visitor. It is negative for one who takes as much as there is."""
 
 
-NO_CAR = np.array([(NEVER, 0.0, False, NEVER, NEVER, 0.0)], Stay.dtype)
+NO_CAR = np.array([(NEVER, 0.0, False, NEVER, NEVER, 0.0, 0.0)], Stay.dtype)
 
 
 class Driver(NamedTuple):

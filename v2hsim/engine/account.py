@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -29,6 +30,10 @@ class Account:
     """The length of the period."""
     varying: tuple[bool, bool] = (False, False)
     """Whether the ledger has priced the import, and the export."""
+    parties: Any = None
+    """For a fleet: a DataFrame with each party's own totals."""
+    stays: Any = None
+    """For a fleet: a DataFrame with a row for each stay."""
 
     @cached_property
     def totals(self) -> dict[str, float]:

@@ -28,14 +28,51 @@ class Foresight(NamedTuple):
     notice_s: int
 
 
+PRIORITY, EQUAL, LEAST_SLACK, FAIR = range(4)
+POLICIES = {"priority": PRIORITY, "equal": EQUAL, "least-slack": LEAST_SLACK, "fair": FAIR}
+
+
+class Sharing(NamedTuple):
+    """How several vehicles share points and power."""
+
+    policy: int
+    points: int
+    limit_w: float
+    turn_s: int
+    least_share_w: float
+    car_to_car: bool
+    unbroken: bool
+    perfect_forecast: bool
+
+
+class Owner(NamedTuple):
+    """One vehicle, or all the visitors of an entry."""
+
+    name: str
+    visitors: bool
+    kwh_per_km: float
+
+
+class Fleet(NamedTuple):
+    """A case for each vehicle, followed by one for each of the visitors' parking spaces."""
+
+    cars: tuple["Case", ...]
+    party_of: tuple[int, ...]
+    parties: tuple[Owner, ...]
+    sharing: Sharing
+
+
 @dataclass(frozen=True, eq=False)
 class Case:
+    """With a fleet, it has no car of its own, and `vehicle_start_ws` is the sum of theirs."""
+
     supply: Supply
     hardware: Hardware
     rules: Rules
     stays: np.ndarray
     vehicle_start_ws: float
     foresight: Foresight | None = None
+    fleet: Fleet | None = None
 
     @property
     def is_bound(self) -> bool:
@@ -45,7 +82,12 @@ class Case:
     @property
     def family(self) -> tuple:
         """Equal for cases that can share the outcomes of blocks, and mostly do."""
-        return self.supply, self.hardware, self.rules.on_arrival, self if self.foresight else None
+        return (
+            self.supply,
+            self.hardware,
+            self.rules.on_arrival,
+            self if self.foresight or self.fleet else None,
+        )
 
     @property
     def identity(self) -> tuple:
@@ -57,6 +99,7 @@ class Case:
             self.stays.tobytes(),
             self.vehicle_start_ws,
             self.foresight,
+            self.fleet and (*self.fleet[1:], *(car.identity for car in self.fleet.cars)),
         )
 
     def account(

@@ -15,8 +15,9 @@ from v2hsim.engine.account import Account
 from v2hsim.engine.blocks import Memo
 from v2hsim.engine.case import Case
 from v2hsim.engine.chunks import CHUNK_S, chunks
+from v2hsim.engine.fleet.convoy import Convoy
 from v2hsim.engine.replay import replay_of
-from v2hsim.engine.squad import Squad
+from v2hsim.engine.squad import Squad, muster
 from v2hsim.engine.supply import Supply
 from v2hsim.timeline import Period
 
@@ -63,17 +64,17 @@ class _Relay:
         self.by_blocks = by_blocks
         self.chunk_s = chunk_s
         self._turn = threading.Condition()
-        self._chunks_done: Counter[Squad] = Counter()
+        self._chunks_done: Counter[Squad | Convoy] = Counter()
         self._stopped = False
         self._local = threading.local()
 
         alike: dict[Supply, dict[tuple, list[Case]]] = defaultdict(lambda: defaultdict(list))
         for case in cases:
             alike[case.supply][case.family].append(case)
-        self._families: dict[Supply, list[list[Squad]]] = {}
+        self._families: dict[Supply, list[list[Squad | Convoy]]] = {}
         for supply, families in alike.items():
             self._families[supply] = [
-                [Squad(family[i : i + SQUAD_SIZE]) for i in range(0, len(family), SQUAD_SIZE)]
+                [muster(family[i : i + SQUAD_SIZE]) for i in range(0, len(family), SQUAD_SIZE)]
                 for family in families.values()
             ]
         self.squads = [
@@ -102,12 +103,12 @@ class _Relay:
                     squad.advance(window, sums, chunk.month, memo if self.by_blocks else None)
                     self._hand_on(squad)
 
-    def _wait_for(self, squad: Squad, number: int) -> bool:
+    def _wait_for(self, squad: Squad | Convoy, number: int) -> bool:
         with self._turn:
             self._turn.wait_for(lambda: self._stopped or self._chunks_done[squad] == number)
         return not self._stopped
 
-    def _hand_on(self, squad: Squad) -> None:
+    def _hand_on(self, squad: Squad | Convoy) -> None:
         with self._turn:
             self._chunks_done[squad] += 1
             self._turn.notify_all()

@@ -24,6 +24,7 @@ class Ledger(Record):
     pv_to_grid: float
     wallbox_to_house: float
     wallbox_to_battery: float
+    wallbox_to_wallbox: float
     wallbox_to_grid: float
     battery_to_house: float
     battery_to_wallbox: float
@@ -89,13 +90,14 @@ def _serve(supply_w: float, demand_w: float) -> tuple[float, float, float]:
 
 
 @compiled
-def book_flows(ledger: Ledger, pv_w: float, house_w: float, wallbox_w: float, battery_w: float) -> None:
+def book_flows(
+    ledger: Ledger, pv_w: float, house_w: float, wallbox_in_w: float, wallbox_out_w: float, battery_w: float
+) -> None:
     """Assign one second's AC powers to the flows between the devices.
 
     PV serves house, wallbox and battery in that order. A discharging store serves the house and then
-    the other store. The grid takes or covers the rest.
+    the other stores. The grid takes or covers the rest.
     """
-    wallbox_in_w, wallbox_out_w = max(wallbox_w, 0.0), max(-wallbox_w, 0.0)
     battery_in_w, battery_out_w = max(battery_w, 0.0), max(-battery_w, 0.0)
 
     flow_w, pv_w, house_w = _serve(pv_w, house_w)
@@ -113,11 +115,13 @@ def book_flows(ledger: Ledger, pv_w: float, house_w: float, wallbox_w: float, ba
         ledger.battery_to_wallbox += flow_w
         ledger.battery_to_grid += battery_out_w
 
-    if wallbox_w < 0:
+    if wallbox_out_w > 0:
         flow_w, wallbox_out_w, house_w = _serve(wallbox_out_w, house_w)
         ledger.wallbox_to_house += flow_w
         flow_w, wallbox_out_w, battery_in_w = _serve(wallbox_out_w, battery_in_w)
         ledger.wallbox_to_battery += flow_w
+        flow_w, wallbox_out_w, wallbox_in_w = _serve(wallbox_out_w, wallbox_in_w)
+        ledger.wallbox_to_wallbox += flow_w
         ledger.wallbox_to_grid += wallbox_out_w
 
     ledger.pv_to_grid += pv_w

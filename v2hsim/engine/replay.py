@@ -7,10 +7,8 @@ from v2hsim.engine.account import Account
 from v2hsim.engine.blocks import Memo
 from v2hsim.engine.case import Case
 from v2hsim.engine.chunks import CHUNK_S, chunks
-from v2hsim.engine.ledger import Ledger
-from v2hsim.engine.samples import Seconds, columns_of
-from v2hsim.engine.squad import Squad
-from v2hsim.engine.stepping import Sample
+from v2hsim.engine.samples import Seconds
+from v2hsim.engine.squad import muster
 
 
 class Replay(Protocol):
@@ -35,11 +33,11 @@ class _Stepped:
     def __init__(self, case: Case) -> None:
         self._case = case
         self._chunks = list(chunks(case.supply.period))
-        self._squad = Squad([case])
+        self._squad = muster([case])
         self._states = []
         memo = Memo.for_seconds(CHUNK_S)
         for chunk in self._chunks:
-            self._states.append(self._squad.team.runs.copy())
+            self._states.append(self._squad.state())
             memo.forget()
             self._squad.advance(*case.supply.window(chunk.start_s, chunk.end_s), chunk.month, memo)
         (self.account,) = self._squad.accounts()
@@ -50,8 +48,6 @@ class _Stepped:
             if chunk.start_s >= end_s:
                 return
             window, _ = self._case.supply.window(chunk.start_s, min(chunk.end_s, end_s))
-            samples = Sample.zeros(window.end_s - window.start_s)
-            self._squad.step_each_second(state.copy()[0], window, Ledger.zeros(1)[0], samples)
             skipped = max(start_s - window.start_s, 0)
-            columns = columns_of(self._case, window, samples)
+            columns = self._squad.columns(state, window)
             yield window.start_s + skipped, {name: values[skipped:] for name, values in columns.items()}

@@ -8,7 +8,9 @@ import numpy as np
 from v2hsim.engine.account import SUPPLY_ENTRIES, Account, in_kwh
 from v2hsim.engine.blocks import Memo, advance_by_blocks
 from v2hsim.engine.case import Case, line_up
+from v2hsim.engine.fleet.convoy import Convoy
 from v2hsim.engine.ledger import Ledger
+from v2hsim.engine.samples import columns_of
 from v2hsim.engine.smart import Planner, step_by_plan
 from v2hsim.engine.state import Window
 from v2hsim.engine.stepping import Run, Sample, step_through
@@ -35,9 +37,18 @@ class Squad:
             advance_by_blocks(self.team, window, self._ledgers[month], memo, _NO_SAMPLES)
             return
         for run, ledger in zip(self.team.runs, self._ledgers[month], strict=True):
-            self.step_each_second(run, window, ledger, _NO_SAMPLES)
+            self._step_each_second(run, window, ledger, _NO_SAMPLES)
 
-    def step_each_second(self, run: Run, window: Window, ledger: Ledger, samples: Any) -> None:
+    def state(self) -> Any:
+        return self.team.runs.copy()
+
+    def columns(self, state: Any, window: Window) -> dict[str, Floats]:
+        """Each second of the window for the first run, from the state at its start."""
+        samples = Sample.zeros(window.end_s - window.start_s)
+        self._step_each_second(state.copy()[0], window, Ledger.zeros(1)[0], samples)
+        return columns_of(self.cases[0], window, samples)
+
+    def _step_each_second(self, run: Run, window: Window, ledger: Ledger, samples: Any) -> None:
         if self._planner:
             step_by_plan(run, self.team.stays, self._planner, window, ledger, samples)
         else:
@@ -53,3 +64,8 @@ class Squad:
             )
             for case, ledgers, run in zip(self.cases, self._ledgers.T, self.team.runs, strict=True)
         ]
+
+
+def muster(cases: Sequence[Case]) -> Squad | Convoy:
+    """What takes the cases of one family through the engine."""
+    return Convoy(cases[0]) if cases[0].fleet else Squad(cases)

@@ -32,7 +32,7 @@ def step(hardware: Hardware, mode: int, orders: Orders, lag: Lag, second: Second
     if lag.asleep and wallbox_set_w != 0:
         battery_set_w = battery_set_point_w(hardware, mode, orders, second.battery_request_w)
     battery_w, battery_stored_w = run_battery(hardware, mode, lag, battery_set_w, ledger)
-    grid_w = run_grid(hardware.grid, second, wallbox_w, battery_w, ledger)
+    grid_w = run_grid(hardware.grid, second, max(wallbox_w, 0.0), max(-wallbox_w, 0.0), battery_w, ledger)
     return Powers(wallbox_w, battery_w, grid_w, vehicle_stored_w, battery_stored_w)
 
 
@@ -90,15 +90,17 @@ def run_battery(hardware: Hardware, mode: int, lag: Lag, set_w: float, ledger: L
 
 
 @compiled
-def run_grid(grid: Grid, second: Second, wallbox_w: float, battery_w: float, ledger: Ledger) -> float:
+def run_grid(
+    grid: Grid, second: Second, cars_in_w: float, cars_out_w: float, battery_w: float, ledger: Ledger
+) -> float:
     """The power from the grid, after PV has been curtailed to the export limit."""
     pv_w = second.pv_w
-    grid_w = second.house_w + wallbox_w + battery_w - pv_w
+    grid_w = second.house_w + (cars_in_w - cars_out_w) + battery_w - pv_w
     lost_w = curtailed_w(grid, grid_w, pv_w)
     if lost_w > 0:
         pv_w, grid_w = pv_w - lost_w, grid_w + lost_w
         ledger.loss_curtailment += lost_w
-    book_flows(ledger, pv_w, second.house_w, wallbox_w, battery_w)
+    book_flows(ledger, pv_w, second.house_w, cars_in_w, cars_out_w, battery_w)
     if grid_w > 0:
         ledger.varying_import_eur += grid_w * second.import_eur_per_kwh
         ledger.over_limit_s += is_over_limit(grid, grid_w)

@@ -53,6 +53,8 @@ class RunResult:
     inputs: Inputs
     figures: Figures
     account: Account
+    vehicles: Sequence[Figures] = ()
+    """For a fleet: the name and the figures of each vehicle."""
 
     def row(self) -> dict[str, Any]:
         """Labels and figures, as `--json` prints them."""

@@ -9,6 +9,7 @@ from v2hsim import kpis
 from v2hsim.engine.account import Account
 from v2hsim.engine.case import Case
 from v2hsim.errors import InputError
+from v2hsim.fleet_kpis import site_figures, vehicle_figures
 from v2hsim.inputs.bundle import Inputs
 from v2hsim.inputs.profiles import Profile
 from v2hsim.inputs.sources import Sources
@@ -40,6 +41,10 @@ class Task:
         baselines = {saving: accounts[case] for saving, case in self.baselines.items()}
         figures = kpis.figures(account, self.scenario.tariff, baselines)
         figures |= kpis.travel(account, self.scenario.vehicle, self.inputs.trips, self.inputs.period)
+        vehicles = []
+        if fleet := self.own.fleet:
+            vehicles = vehicle_figures(account, fleet)
+            figures |= site_figures(account, fleet, vehicles, self.inputs.period)
         if self.variant.derive:
             related = {
                 name: kpis.figures(accounts[case], self.variant.related[name].tariff, {})
@@ -48,7 +53,7 @@ class Task:
             figures |= self.variant.derive(figures, related)
         if not all(value is None or math.isfinite(value) for value in figures.values()):
             return Failure(self.labels, "The figures overflow. Check the units of the inputs and parameters.")
-        return RunResult(self.labels, self.scenario, self.inputs, figures, account)
+        return RunResult(self.labels, self.scenario, self.inputs, figures, account, vehicles)
 
 
 def prepare(plan: Plan) -> tuple[list[Task], list[Failure]]:

@@ -5,6 +5,6 @@ worth      what one more kWh in a store is worth, over those futures
 orders     from that worth and the present prices to thresholds and trades
 """
 
-from v2hsim.engine.smart.orders import Planner, step_by_plan
+from v2hsim.engine.smart.orders import Planner, brief, step_by_plan
 
-__all__ = ["Planner", "step_by_plan"]
+__all__ = ["Planner", "brief", "step_by_plan"]

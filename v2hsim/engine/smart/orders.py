@@ -26,17 +26,21 @@ class Planner(NamedTuple):
 
     start_s: int
     notice: int
+    share: float
+    """Of the site's residual power that the car counts on."""
     quarters: Any
     values: Floats
     car_levels_ws: Floats
     battery_levels_ws: Floats
 
     @classmethod
-    def of(cls, case: Case) -> "Planner":
+    def of(cls, case: Case, share: float = 1.0) -> "Planner":
         assert case.foresight
         car, battery = np.zeros((2, FUTURES, PLAN_EVERY + 1, VALUES))
         notice = case.foresight.notice_s // QUARTER_S
-        return cls(case.supply.period.start_s, notice, quarters_of(case), np.zeros(VALUES), car, battery)
+        return cls(
+            case.supply.period.start_s, notice, share, quarters_of(case), np.zeros(VALUES), car, battery
+        )
 
 
 @kernel
@@ -44,32 +48,32 @@ def step_by_plan(
     run: Run, stays: Any, planner: Planner, window: Window, ledger: Ledger, samples: Any
 ) -> None:
     """Step through the window, with new orders at each quarter of an hour and each arrival."""
-    quarters, now_s, planned_in = planner.quarters, window.start_s, -1
+    now_s, planned_in = window.start_s, -1
     while now_s < window.end_s:
-        now = now_s // QUARTER_S - planner.start_s // QUARTER_S
-        begins = now_s % QUARTER_S == 0
-        if begins and now > 0:
-            remember(quarters, now - 1, run, window, now_s)
-        if quarters[now].planned_in != planned_in:
-            planned_in = quarters[now].planned_in
-            choose_values(quarters, planned_in, planner.values)
-            plan(run, True, quarters, planned_in, planner.notice, planner.values, planner.car_levels_ws)
-            if run.hardware.battery.present:
-                plan(
-                    run,
-                    False,
-                    quarters,
-                    planned_in,
-                    planner.notice,
-                    planner.values,
-                    planner.battery_levels_ws,
-                )
-        if begins or now_s == planner.start_s or now_s >= run.at.next_move_s:
-            move(run.rules, stays, run.at, now_s, ledger)
-            _give_orders(run, planner, quarters[now], now - planned_in)
+        moves = now_s >= run.at.next_move_s
+        move(run.rules, stays, run.at, now_s, ledger)
+        planned_in = brief(run, planner, window, now_s, planned_in, moves)
         end_s = min((now_s // QUARTER_S + 1) * QUARTER_S, run.at.next_move_s, window.end_s)
         step_through(run, stays, window, now_s, end_s, ledger, samples)
         now_s = end_s
+
+
+@kernel
+def brief(run: Run, planner: Planner, window: Window, now_s: int, planned_in: int, moved: bool) -> int:
+    """Plan and give orders, as far as either is due. Returns the quarter of the plan that is at hand."""
+    quarters, values, notice = planner.quarters, planner.values, planner.notice
+    now, begins = now_s // QUARTER_S - planner.start_s // QUARTER_S, now_s % QUARTER_S == 0
+    if begins and now > 0:
+        remember(quarters, now - 1, run, window, now_s, planner.share)
+    if quarters[now].planned_in != planned_in:
+        planned_in = quarters[now].planned_in
+        choose_values(quarters, planned_in, values)
+        plan(run, True, quarters, planned_in, notice, values, planner.car_levels_ws)
+        if run.hardware.battery.present:
+            plan(run, False, quarters, planned_in, notice, values, planner.battery_levels_ws)
+    if begins or moved or now_s == planner.start_s:
+        _give_orders(run, planner, quarters[now], now - planned_in)
+    return planned_in
 
 
 @compiled

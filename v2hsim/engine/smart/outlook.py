@@ -89,12 +89,12 @@ def _published(times_s: Seconds, timezone: str) -> Seconds:
 
 
 @compiled
-def remember(quarters: Any, ended: int, run: Run, window: Window, now_s: int) -> None:
+def remember(quarters: Any, ended: int, run: Run, window: Window, now_s: int, share: float) -> None:
     """Note down the quarter that ends at `now_s`. The window's lead always reaches back to its start."""
     end = now_s - window.start_s + LEAD_S
     residual_w = 0.0
     for second in range(end - QUARTER_S, end):
-        residual_w += (window.pv_w[second] - window.house_w[second]) / QUARTER_S
+        residual_w += (window.pv_w[second] - window.house_w[second]) * share / QUARTER_S
     quarter, converter = quarters[ended], run.hardware.battery.converter
     quarter.residual_w = quarter.after_battery_w = residual_w
     if run.hardware.battery.present:

@@ -1,0 +1,65 @@
+"""A car park like that of Weber (2022), rebuilt from the text, over many seeds. See docs/fleets.md."""
+
+import sys
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import brentq
+
+from v2hsim.engine.driver import simulate
+from v2hsim.fleet_kpis import site_figures
+from v2hsim.inputs.bundle import Inputs, Party
+from v2hsim.mechanisms import switched_off
+from v2hsim.mobility import Visits
+from v2hsim.scenario import Scenario
+from v2hsim.system import build_case
+from v2hsim.timeline import HOUR_S, Period, Signal
+
+CARS, PEAK_W, SURPLUS_KWH, SUNNY_H = 55, 55_000, 276, 8
+START_S = int(pd.Timestamp("2025-06-02 08:00", tz="Europe/Berlin").timestamp())
+SETTINGS = {
+    "vehicles": [{"name": "visitors", "strategy": "solar"}],
+    "control.sharing": "fair",
+    "charging": {"points": 5, "unbroken": True, "forecast": "perfect"},
+    **switched_off(["conversion", "control", "standby", "vehicle_draw"]),
+}
+FIGURES = ["fair_deviation_share", "unused_surplus_share", "charged_stays_share"]
+
+
+def surplus() -> Signal:
+    """A sine arch from 08:00 to 16:00, raised to the power that gives it the published peak and energy."""
+    arch = np.sin(np.pi * (np.arange(SUNNY_H * 60) + 0.5) / (SUNNY_H * 60))
+    power = brentq(lambda power: PEAK_W * np.mean(arch**power) * SUNNY_H / 1000 - SURPLUS_KWH, 0.1, 10)
+    return Signal(START_S, 60, PEAK_W * arch**power)
+
+
+def visitors(seed: int, arrivals_h: float) -> Visits:
+    rng = np.random.default_rng(seed)
+    arrival_s = START_S + np.sort(rng.integers(0, round(arrivals_h * 60), CARS)) * 60
+    return Visits(arrival_s, arrival_s + rng.integers(3 * 60, 8 * 60 + 1, CARS) * 60, np.full(CARS, np.nan))
+
+
+def day(seed: int, arrivals_h: float) -> dict[str, float]:
+    """The cars arrive evenly over the first `arrivals_h` hours."""
+    pv = surplus()
+    period = Period(START_S, START_S + SUNNY_H * HOUR_S, "Europe/Berlin")
+    nothing, party = Signal(START_S, 60, 0 * pv.values), Party("visitors", 0, visitors(seed, arrivals_h))
+    case = build_case(
+        Scenario().with_settings(SETTINGS), Inputs(period, nothing, pv, "pv_ac_w", None, None, (), (party,))
+    )
+    assert case.fleet
+    figures = site_figures(simulate([case], jobs=1)[0], case.fleet, [], period)
+    return {key: figures[key] for key in FIGURES}
+
+
+def means(seeds: range, arrivals_h: float) -> pd.Series:
+    return pd.DataFrame([day(seed, arrivals_h) for seed in seeds]).mean()
+
+
+if __name__ == "__main__":
+    seeds = range(int(sys.argv[1]) if sys.argv[1:] else 100)
+    print(
+        (100 * pd.DataFrame({f"arrivals over {hours} h": means(seeds, hours) for hours in (2, 5, 7)})).round(
+            2
+        )
+    )

@@ -1,0 +1,88 @@
+"""One unbroken charge for each stay, as large as its fair share is expected to be (Weber 2022, chapter 5).
+
+The fair shares add up to the surplus, so if none of it is wasted, serving the earliest departure first meets
+them all. What is wasted after all is taken evenly from those who have yet to finish.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from v2hsim.compiling import compiled
+from v2hsim.engine import mode as flags
+from v2hsim.engine.case import Case
+from v2hsim.engine.chunks import chunks
+from v2hsim.engine.fleet.records import CHARGING, DONE, MINUTE_S, SATISFIED, WAITING, Park
+from v2hsim.engine.mode import has
+from v2hsim.engine.state import LEAD_S
+from v2hsim.timeline import DAY_S, Floats
+
+_LONG_FIRST = 0.5
+"""How much a long charge is put before a short one that could wait as long."""
+
+
+def forecast_of(case: Case, stays: Any, perfect: bool) -> Floats:
+    """The fair share of a car that is parked all the time, summed up to each minute."""
+    period = case.supply.period
+    surplus_ws = np.zeros((period.end_s - period.start_s) // MINUTE_S + 1)
+    for chunk in chunks(period):
+        window, _ = case.supply.window(chunk.start_s, chunk.end_s)
+        minute = (np.arange(chunk.start_s, chunk.end_s) - period.start_s) // MINUTE_S
+        surplus_w = np.maximum(window.pv_w - window.house_w, 0)[LEAD_S:]
+        surplus_ws[minute[0] : minute[-1] + 1] += np.bincount(minute - minute[0], surplus_w)
+    if not perfect:
+        # The first day has no yesterday, and stands in for it.
+        day = DAY_S // MINUTE_S
+        surplus_ws = np.append(surplus_ws[:day], surplus_ws[:-day])
+    middles_s = period.start_s + MINUTE_S * np.arange(len(surplus_ws)) + MINUTE_S // 2
+    came, left = (np.searchsorted(np.sort(stays[time]), middles_s) for time in ("arrival_s", "announced_s"))
+    return np.append(0, np.cumsum(surplus_ws / np.maximum(came - left, 1)))
+
+
+@compiled
+def _expected_ws(park: Park, time_s: int) -> float:
+    minutes = min((time_s - park.start_s) / MINUTE_S, len(park.forecast_ws) - 1.0)
+    minute = min(int(minutes), len(park.forecast_ws) - 2)
+    before_ws, after_ws = park.forecast_ws[minute], park.forecast_ws[minute + 1]
+    return before_ws + (after_ws - before_ws) * (minutes - minute)
+
+
+@compiled
+def set_quotas(park: Park, parked: Any, now_s: int) -> None:
+    owed_ws, open_ws = 0.0, 0.0
+    for index in parked:
+        car = park.cars[index]
+        at_departure_ws = _expected_ws(park, car.run.at.announced_s)
+        car.quota_ws = car.visit.fair_ws + at_departure_ws - _expected_ws(park, now_s)
+        # Measured in surplus to come, all departures after sunset are equally late.
+        car.rank = at_departure_ws - _LONG_FIRST * car.quota_ws
+        if has(car.run.at.mode, flags.MAY_CHARGE):
+            owed_ws += car.visit.fair_ws - car.visit.solar_ws
+            open_ws += car.quota_ws * (car.turn <= CHARGING)
+    if open_ws > owed_ws > 0:
+        for index in parked:
+            park.cars[index].quota_ws *= 1.0 - owed_ws / open_ws
+
+
+@compiled
+def hand_out_points(cars: Any, parked: Any, points: int, surplus_w: float) -> None:
+    """Let as many cars charge as the surplus needs. One that has its share goes on only if no other can."""
+    for index in parked:
+        car = cars[index]
+        if car.turn == CHARGING and car.visit.solar_ws >= car.quota_ws:
+            car.turn = SATISFIED
+        car.gets_point = car.gets_point and has(car.run.at.mode, flags.FULL_POWER)
+        points -= car.gets_point
+        surplus_w -= car.gets_point * car.run.hardware.wallbox.converter.charge_rating_w
+    for turn in (CHARGING, WAITING, SATISFIED):
+        for index in parked:
+            car = cars[index]
+            if car.turn != turn or car.gets_point:
+                continue
+            converter = car.run.hardware.wallbox.converter
+            needed = turn == CHARGING or surplus_w > converter.min_charge_w
+            if needed and points > 0 and has(car.run.at.mode, flags.MAY_CHARGE):
+                car.gets_point, car.turn = True, max(turn, CHARGING)
+                points, surplus_w = points - 1, surplus_w - converter.charge_rating_w
+            elif turn != WAITING:
+                car.turn = DONE

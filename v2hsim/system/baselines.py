@@ -1,0 +1,32 @@
+"""The systems that savings refer to."""
+
+from v2hsim.scenario import Scenario
+from v2hsim.system.single import NO_BATTERY
+
+_ON_ARRIVAL = Scenario().with_settings({"control.strategy": "on-arrival"}).control
+
+
+def with_strategy(scenario: Scenario, strategy: str) -> Scenario:
+    """The same system, with every vehicle following `strategy`."""
+    control = scenario.control.model_copy(update={"strategy": strategy})
+    vehicles = tuple(member.model_copy(update={"strategy": None}) for member in scenario.vehicles)
+    return scenario.model_copy(update={"control": control, "vehicles": vehicles})
+
+
+def on_arrival_baseline(scenario: Scenario) -> Scenario:
+    """What `saving_eur` refers to: the same PV, wallbox and trips, charged on arrival, with no battery."""
+    # Few control keys have any effect here, and without the others more runs can share the baseline.
+    keys = ["peripherals_w", "sharing"] + ["dead_time_s"] * (scenario.grid.import_limit_w is not None)
+    control = _ON_ARRIVAL.model_copy(update={key: getattr(scenario.control, key) for key in keys})
+    return with_strategy(scenario, "on-arrival").model_copy(
+        update={"control": control, "battery": NO_BATTERY}
+    )
+
+
+def solar_baseline(scenario: Scenario) -> Scenario:
+    """What `saving_vs_solar_eur` refers to: the same system, with only the strategy changed."""
+    return with_strategy(scenario, "solar")
+
+
+BASELINES = {"saving_eur": on_arrival_baseline, "saving_vs_solar_eur": solar_baseline}
+"""For each saving, the scenario that it refers to."""
