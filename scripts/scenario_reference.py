@@ -1,19 +1,47 @@
 """Writes docs/scenario-keys.md from the scenario's schema."""
 
+from operator import attrgetter
 from pathlib import Path
+from typing import Any
 
-from v2hsim.scenario import KEYS
+from v2hsim.inputs.file_settings import FileSettings
+from v2hsim.inputs.fleet_settings import INHERITED, Member
+from v2hsim.scenario import ENTRY_KEYS, field_of
 from v2hsim.scenario_file import meaning, tables, to_toml
 
 PAGE = Path(__file__).parents[1] / "docs" / "scenario-keys.md"
 _SIGNS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
+_HEAD = ["", "| key | default | range | meaning |", "|---|---|---|---|"]
 
 
 def bounds(key: str) -> str:
     limits = [
-        (sign, getattr(rule, name, None)) for rule in KEYS[key].metadata for name, sign in _SIGNS.items()
+        (sign, getattr(rule, name, None)) for rule in field_of(key).metadata for name, sign in _SIGNS.items()
     ]
     return ", ".join(f"{sign} {limit:g}" for sign, limit in limits if limit is not None)
+
+
+def row(key: str, name: str, value: Any) -> str:
+    default = "" if value is None else f"`{to_toml(value)}`"
+    return f"| `{name}` | {default} | {bounds(key)} | {meaning(key)} |"
+
+
+def entry() -> list[str]:
+    """The keys of a `[[vehicles]]` entry, without those that another table lists."""
+    lines = [
+        "",
+        "## `[[vehicles]]`",
+        "",
+        "An entry also takes the tables `vehicle`, `wallbox` and `mobility`, with the keys above.",
+        "`trips` and `visitors` also take the keys of `[inputs.load]`.",
+        "[Vehicles and visitors](fleet-inputs.md) has examples.",
+        *_HEAD,
+    ]
+    for name in ENTRY_KEYS:
+        table, _, last = name.rpartition(".")
+        if table not in INHERITED and (last == "file" or last not in FileSettings.model_fields):
+            lines.append(row(f"vehicles.1.{name}", name, attrgetter(name)(Member())))
+    return lines
 
 
 def page() -> str:
@@ -29,12 +57,9 @@ def page() -> str:
             continue
         else:
             lines += ["", f"## `[{table}]`"]
-        lines += ["", "| key | default | range | meaning |", "|---|---|---|---|"]
-        for key in keys:
-            value = getattr(section, name := key.rpartition(".")[2])
-            default = "" if value is None else f"`{to_toml(value)}`"
-            lines.append(f"| `{name}` | {default} | {bounds(key)} | {meaning(key)} |")
-    return "\n".join(lines) + "\n"
+        names = [key.rpartition(".")[2] for key in keys]
+        lines += [*_HEAD, *(row(f"{table}.{name}", name, getattr(section, name)) for name in names)]
+    return "\n".join([*lines, *entry()]) + "\n"
 
 
 if __name__ == "__main__":

@@ -132,11 +132,14 @@ class CurvePair(NamedTuple):
 
 
 # The first two are from Salehi (2024), tables 2.1 and A.1. The third is a car's on-board charger, which
-# needs 6 A at 230 V; docs/model.md gives the reasons for its curve.
+# needs 6 A at 230 V; docs/model.md gives the reasons for its curve. The one-way DC charge points are
+# assumptions: 95 % efficient at full power.
 CURVES = {
     "reference": CurvePair(LossCurve(223.4, 116.5, 43.4, 11000.0), LossCurve(199.6, 170.0, 45.6, 11000.0)),
     "measured": CurvePair(LossCurve(195.0, 505.3, 156.1, 10300.0), LossCurve(50.2, 74.9, 134.2, 9500.0)),
     "ac": CurvePair(LossCurve(200.0, 250.0, 100.0, 11000.0), NO_CURVE, 6 * 230.0),
+    "dc-50": CurvePair(LossCurve(1200.0, 1000.0, 300.0, 50_000.0), NO_CURVE),
+    "dc-150": CurvePair(LossCurve(3600.0, 3000.0, 900.0, 150_000.0), NO_CURVE),
 }
 
 

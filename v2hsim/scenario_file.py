@@ -11,9 +11,27 @@ from typing import Any
 from charset_normalizer import from_bytes
 
 from v2hsim.errors import InputError
+from v2hsim.inputs.fleet_settings import FILE_TABLES
 from v2hsim.inputs.profiles import NO_CAR
 from v2hsim.parameters import Section
-from v2hsim.scenario import KEYS, Scenario, dotted
+from v2hsim.scenario import KEYS, Scenario, dotted, field_of
+
+_VEHICLES_EXAMPLE = """
+## Several vehicles: one [[vehicles]] entry for each vehicle, group or kind of visitor. What an entry's
+## vehicle, wallbox and mobility leave out comes from the tables above.
+# [[vehicles]]
+# name = "commuter"
+# trips = "trips.csv"
+# [[vehicles]]
+# name = "van"
+# count = 3
+# strategy = "solar"
+# vehicle = { preset = "van" }
+# wallbox = { preset = "ac" }
+# [[vehicles]]
+# name = "guests"
+# visitors = { per_day = 4, days = "Mon-Fri", arrival = "07:00-10:00", stay_h = [3, 8] }
+"""
 
 
 def read_scenario(path: str | Path) -> Scenario:
@@ -21,10 +39,15 @@ def read_scenario(path: str | Path) -> Scenario:
     path = Path(path)
     try:
         settings = dict(dotted(tomllib.loads(_text(path.read_bytes()))))
-        for key, value in settings.items():
-            if key.endswith(".file") and isinstance(value, str) and value not in ("", NO_CAR):
-                settings[key] = str(path.parent / Path(value).expanduser())
-        return Scenario().with_settings(settings)
+        scenario = Scenario().with_settings(settings)
+        for number, entry in enumerate(scenario.vehicles, start=1):
+            settings |= {f"vehicles.{number}.{name}.file": getattr(entry, name).file for name in FILE_TABLES}
+        files = {
+            key: str(path.parent / Path(value).expanduser())
+            for key, value in settings.items()
+            if key.endswith(".file") and value not in (None, "", NO_CAR)
+        }
+        return scenario.with_settings(files)
     except OSError as error:
         raise InputError(
             f"{path}: {error.strerror}. Check the path, or write a scenario with `v2hsim init`."
@@ -86,7 +109,7 @@ def tables() -> Iterator[tuple[str, Section, list[str]]]:
 
 
 def meaning(key: str) -> str:
-    return " ".join((KEYS[key].description or "").split())
+    return " ".join((field_of(key).description or "").split())
 
 
 def template() -> str:
@@ -108,7 +131,7 @@ def template() -> str:
             lines += _comment(meaning(key) if value is not None else f"{name}: {meaning(key)}")
             if value is not None:
                 lines.append(f"# {name} = {to_toml(value)}")
-    return "\n".join(lines) + "\n"
+    return "\n".join([*lines, _VEHICLES_EXAMPLE])
 
 
 def _comment(text: str) -> list[str]:

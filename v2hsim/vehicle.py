@@ -21,8 +21,16 @@ class Preset(NamedTuple):
     consumption_kwh_per_100km: float
 
 
-# Salehi (2024), table 3.1.
-PRESETS = {"large": Preset(85.0, 21.1), "midsize": Preset(51.0, 13.7)}
+# The cars are from Salehi (2024), table 3.1. The other capacities are from Dietermann et al. (2025),
+# section 4.2.5, and their consumptions are assumptions.
+PRESETS = {
+    "large": Preset(85.0, 21.1),
+    "midsize": Preset(51.0, 13.7),
+    "van": Preset(81.0, 27.0),
+    "urban-lorry": Preset(160.0, 65.0),
+    "regional-lorry": Preset(400.0, 95.0),
+    "heavy-lorry": Preset(480.0, 115.0),
+}
 
 
 class Vehicle(NamedTuple):
@@ -128,8 +136,9 @@ def is_late(was_late: bool, levels: VehicleLevels, energy_ws: float, target_ws: 
 class VehicleSettings(Section):
     """The car."""
 
-    preset: Literal["large", "midsize"] = "large"
-    """large: 85 kWh, 21.1 kWh/100 km. midsize: 51 kWh, 13.7. Unless set, a trip file may name its own."""
+    preset: Literal["large", "midsize", "van", "urban-lorry", "regional-lorry", "heavy-lorry"] = "large"
+    """large: 85 kWh, 21.1 kWh/100 km. midsize: 51 kWh, 13.7. van: 81, 27. urban-lorry: 160, 65.
+    regional-lorry: 400, 95. heavy-lorry: 480, 115. Unless set, a trip file may name its own."""
     capacity_kwh: float = Field(
         default_factory=lambda keys: PRESETS[keys["preset"]].capacity_kwh, gt=0, le=5000
     )

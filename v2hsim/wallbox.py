@@ -1,4 +1,4 @@
-"""The wallbox: bidirectional and DC, or one-way and AC."""
+"""The wallbox: bidirectional and DC, or one-way and either AC or DC."""
 
 from functools import partial
 from typing import Any, Literal, NamedTuple, Self
@@ -63,16 +63,21 @@ def _loss_over_dc(direction: str, keys: dict[str, Any]) -> Coefficients:
     return _MEASURED_OVER_DC[direction].scaled_to(rating_w) if is_measured else over_ac
 
 
+def is_one_way(preset: str) -> bool:
+    return CURVES[preset].discharge.rating_w == 0
+
+
 class WallboxSettings(ConverterSettings):
     """The wallbox."""
 
-    preset: Literal["reference", "measured", "ac"] = "reference"
+    preset: Literal["reference", "measured", "ac", "dc-50", "dc-150"] = "reference"
     """reference: as efficient as today's battery converters. measured: a real one, from TU Dortmund.
-    ac: a one-way AC wallbox with the car's on-board charger."""
+    ac: a one-way AC wallbox with the car's on-board charger. dc-50, dc-150: one-way DC charge points of
+    50 and 150 kW."""
     standby_w: float = Field(
-        default_factory=lambda keys: 0 if keys["preset"] == "ac" else 20, ge=0, le=MAX_POWER_W
+        default_factory=lambda keys: 0 if is_one_way(keys["preset"]) else 20, ge=0, le=MAX_POWER_W
     )
-    """Taken from the plugged-in car while no power flows. Default: 20, or 0 for the preset ac."""
+    """Taken from the plugged-in car while no power flows. Default: 20, or 0 for a one-way preset."""
     dc_control: bool = Field(default_factory=lambda keys: keys["preset"] == "measured")
     """Whether the wallbox regulates its DC power and so misses the AC set-point. Default: the preset's."""
     dc_charge_factor: float = Field(0.92, gt=0, le=1)
@@ -88,9 +93,9 @@ class WallboxSettings(ConverterSettings):
 
     @model_validator(mode="after")
     def _creates_no_energy(self) -> Self:
-        if self.preset == "ac" and self.discharge_w and "discharge_loss_w" not in self.model_fields_set:
+        if is_one_way(self.preset) and self.discharge_w and "discharge_loss_w" not in self.model_fields_set:
             raise ValueError(
-                "the preset ac cannot discharge. Remove discharge_w, or give discharge_loss_w too"
+                f"the preset {self.preset} cannot discharge. Remove discharge_w, or give discharge_loss_w too"
             )
         converter = self.wallbox().converter
         for curve in (converter.charge_curve, converter.discharge_curve):

@@ -14,6 +14,11 @@ def profiles() -> None:
 
 @profiles.command(context_settings={"show_default": True})
 @click.option("--household", type=click.Choice(["family", "retiree"]), default="family", help="Whose habits.")
+@click.option(
+    "--duty",
+    type=click.Choice(["delivery", "urban", "regional", "long-haul"]),
+    help="A van's or lorry's tours, in place of a household's trips.",
+)
 @click.option("--count", type=click.IntRange(1, 100_000), default=1, help="Number of profiles.")
 @click.option("--seed", type=click.IntRange(min=0), default=0, help="The same seed gives the same profiles.")
 @click.option("--annual-km", type=float, help="Distance of every profile.  [default: varies by household]")
@@ -25,6 +30,7 @@ def profiles() -> None:
 @click.option("--overwrite", is_flag=True, help="Replace files of the same names.")
 def generate(
     household: str,
+    duty: str | None,
     count: int,
     seed: int,
     annual_km: float | None,
@@ -42,14 +48,13 @@ def generate(
     from v2hsim.timeline import Period
 
     try:
-        settings = Mobility.model_validate({"household": household, "annual_km": annual_km})
+        settings = Mobility.model_validate({"household": household, "duty": duty, "annual_km": annual_km})
         period = Period.of_year(year, Site(timezone=timezone).timezone)
     except ValidationError as error:
         problem = error.errors()[0]
         option = "--" + str(problem["loc"][0]).replace("_", "-")
-        raise InputError(
-            f"{option} {problem['input']}: {problem['msg'].removeprefix('Value error, ')}"
-        ) from None
+        reason = problem["msg"].removeprefix("Value error, ").replace("mobility.duty", "--duty")
+        raise InputError(f"{option} {problem['input']}: {reason}") from None
     paths = write_profiles(settings, period, out, count=count, seed=seed, overwrite=overwrite)
     written = str(paths[0]) if count == 1 else f"{paths[0]} to {paths[-1].name}"
-    click.echo(f"Wrote synthetic {household} trips for {year}: {written}")
+    click.echo(f"Wrote synthetic {duty or household} trips for {year}: {written}")

@@ -1,4 +1,4 @@
-"""Laying trips from other years on the load's calendar, by weekday and clock time.
+"""Laying trips and visitors' stays from other years on the load's calendar, by weekday and clock time.
 
 The whole log is copied once for each year that the period needs, shifted by whole weeks. Where two copies
 meet, the better one keeps its days. Times here are wall-clock seconds unless they are called real.
@@ -12,7 +12,7 @@ import numpy as np
 from v2hsim.errors import InputError
 from v2hsim.inputs.absences import overlapping, touching, untangled
 from v2hsim.inputs.wall_clock import from_wall_s, same_date, to_wall_s
-from v2hsim.mobility import Trips
+from v2hsim.mobility import Trips, Visits
 from v2hsim.timeline import DAY_S, Period, Seconds
 
 _WEEK_S = 7 * DAY_S
@@ -54,10 +54,37 @@ def lay_trips(trips: Trips, period: Period, what: str) -> tuple[Trips, list[str]
             f"{log} has no date in common with the simulated period ({period}), whatever the year. "
             "Give trips for the same weeks of the year as the load, or state a mobility.routine."
         )
-    notes = _notes(log, moved_s[kept], outside)
+    notes = _notes(log, moved_s[kept], outside, "trips", "the car is then at home")
     if kept.sum() == len(trips) and not moved[kept].any():
         return trips, notes
     return _selection(trips, rows[kept], laid_s[kept]), notes
+
+
+def lay_visits(visits: Visits, period: Period, what: str) -> tuple[Visits, list[str]]:
+    """The stays that touch `period`, moved as trips are, and notes on that. Each keeps its length."""
+    wall_s = to_wall_s(visits.arrival_s, period.timezone)
+    window_s = to_wall_s(np.array([period.start_s, period.end_s]), period.timezone)
+    # Stays may overlap, so only their arrivals claim a place.
+    arrivals_s = np.column_stack([wall_s, wall_s + 1])
+    span_s = _span_s(arrivals_s)
+    shifts_s = _shifts_s(span_s, window_s)
+    rows, moved_s = _copies(arrivals_s, span_s, shifts_s)
+    arrival_s = np.where(
+        moved_s, from_wall_s(wall_s[rows] + moved_s, period.timezone), visits.arrival_s[rows]
+    )
+    laid_s = np.column_stack([arrival_s, arrival_s + (visits.departure_s - visits.arrival_s)[rows]])
+    order = arrival_s.argsort(kind="stable")
+    kept = order[touching(laid_s[order], period)]
+
+    log = f"{what} ({_date(wall_s[0])} to {_date(wall_s[-1])})"
+    outside = _share_outside(window_s, span_s + np.array(shifts_s)[:, None])
+    if outside == 1 and not len(kept) and not _is_a_year_or_more(span_s):
+        raise InputError(
+            f"{log} has no date in common with the simulated period ({period}), whatever the year. "
+            "Give stays for the same weeks of the year as the load, or set visitors.per_day in its place."
+        )
+    laid = Visits(laid_s[kept, 0], laid_s[kept, 1], visits.wanted_kwh[rows[kept]])
+    return laid, _notes(log, moved_s[kept], outside, "stays", "nobody comes then")
 
 
 def _span_s(wall_s: Seconds) -> Seconds:
@@ -142,17 +169,17 @@ def _selection(trips: Trips, rows: Seconds, real_s: Seconds) -> Trips:
     )
 
 
-def _notes(log: str, moved_s: Seconds, outside: float) -> list[str]:
+def _notes(log: str, moved_s: Seconds, outside: float, rows: str, otherwise: str) -> list[str]:
     notes = []
     if moved_s.all() and moved_s.any():
         notes.append(f"{log} was laid on the period by weekday and clock time.")
     elif moved_s.any():
         notes.append(
-            f"{log} does not cover the period, so {np.count_nonzero(moved_s)} trips were repeated from "
+            f"{log} does not cover the period, so {np.count_nonzero(moved_s)} {rows} were repeated from "
             "the same weeks of another year, by weekday and clock time."
         )
     if outside > _NOTABLE_SHARE:
-        notes.append(f"{log} leaves {100 * outside:.0f} % of the period uncovered; the car is then at home.")
+        notes.append(f"{log} leaves {100 * outside:.0f} % of the period uncovered; {otherwise}.")
     return notes
 
 

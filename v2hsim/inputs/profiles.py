@@ -33,6 +33,8 @@ class Profile:
 
 
 GENERATED = Profile("synthetic")
+FLEET = Profile("fleet")
+"""The one profile of a scenario with `[[vehicles]]`, whose entries say where their trips come from."""
 
 
 def generated_profiles(households: Iterable[str], count: int) -> list[Profile]:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -12,23 +12,22 @@ import pandas as pd
 from v2hsim.errors import InputError
 from v2hsim.inputs import reading
 from v2hsim.inputs.bundle import Inputs, Origin, PvQuantity
+from v2hsim.inputs.fleet import gather_fleet
+from v2hsim.inputs.journeys import generated_trips, laid_trips, main_year
 from v2hsim.inputs.laying import lay_signal, lay_weather
-from v2hsim.inputs.laying_trips import lay_trips
+from v2hsim.inputs.memo import Memo
 from v2hsim.inputs.profiles import Profile
-from v2hsim.inputs.reference_year import POTSDAM, reference_temperature_c, reference_weather
+from v2hsim.inputs.reference_year import POTSDAM, reference_weather
 from v2hsim.inputs.synthetic.household import generate_load
 from v2hsim.inputs.synthetic.refine import refine_load, refine_pv
-from v2hsim.mobility import Trips
 from v2hsim.pv import Pv, dc_w_per_kwp
 from v2hsim.scenario import Scenario
-from v2hsim.timeline import Period, Signal, Weather, to_time
+from v2hsim.timeline import Period, Signal, Weather
 
 EXAMPLE_YEAR = 2025
 EXAMPLE_LOAD_KWH = 5010.0
 FAR_FROM_STATION_KM = 250
 COARSE_STEP_S = 60
-
-Result = TypeVar("Result")
 
 
 class Sources:
@@ -37,22 +36,25 @@ class Sources:
     def __init__(self, objects: Mapping[str, pd.Series | pd.DataFrame] | None = None) -> None:
         """`objects` holds, by kind, the pandas objects that take the place of files."""
         self._objects = dict(objects or {})
-        self._kept: dict[tuple, Any] = {}
+        self._memo = Memo()
 
     def gather(self, scenario: Scenario, profile: Profile) -> tuple[Scenario, Inputs]:
         """The inputs of a run, and its scenario with the vehicle that the profile was made for."""
+        if scenario.vehicles:
+            return gather_fleet(self._memo, scenario, self.house)
         trips = self._read_trips(scenario, profile)
         house = self.house(
-            scenario, _main_year(trips.trips, scenario.site.timezone) if trips else EXAMPLE_YEAR
+            scenario, main_year(trips.trips.departure_s, scenario.site.timezone) if trips else EXAMPLE_YEAR
         )
         if not profile.has_car:
             return scenario, house
         if trips is None:
-            laid, origin = self._generated_trips(scenario, profile, house.period)
+            habits, car = scenario.mobility, scenario.vehicle
+            if profile.household:
+                habits = habits.model_copy(update={"household": profile.household})
+            laid, origin = generated_trips(self._memo, scenario, habits, car, profile.number, house.period)
         else:
-            name = _name(profile.source)
-            laid, notes = self._once(lay_trips, trips.trips, house.period, name)
-            origin = Origin("mobility", name, laid.synthetic, (*trips.notes, *notes))
+            laid, origin = laid_trips(self._memo, trips, _name(profile.source), house.period)
         if laid.vehicle and "preset" not in scenario.vehicle.model_fields_set:
             scenario = scenario.with_settings({"vehicle.preset": laid.vehicle})
         return scenario, replace(house, trips=laid, origins=(*house.origins, origin))
@@ -65,7 +67,7 @@ class Sources:
         prices, price_origins = self._prices(scenario, calendar)
 
         laid: list[Period | Signal] = [calendar, *(signal for signal in (pv, prices) if signal)]
-        period = self._once(
+        period = self._memo.once(
             Period, max(s.start_s for s in laid), min(s.end_s for s in laid), calendar.timezone
         )
         if period.end_s <= period.start_s:
@@ -82,20 +84,6 @@ class Sources:
         found = self._read(scenario, "pv")
         return found and found.quantity
 
-    def _once(self, function: Callable[..., Result], *args: Any, **options: Any) -> Result:
-        return self._keep((function, args, *options.items()), lambda: function(*args, **options))
-
-    def _keep(self, key: tuple, make: Callable[[], Result]) -> Result:
-        """Refusals are kept too, so that a bad file is not read again for each run."""
-        if key not in self._kept:
-            try:
-                self._kept[key] = make()
-            except InputError as error:
-                self._kept[key] = error
-        if isinstance(kept := self._kept[key], InputError):
-            raise InputError(str(kept))
-        return kept
-
     def _source(self, scenario: Scenario, kind: str) -> Any:
         return self._objects.get(kind, getattr(scenario.inputs, kind).file)
 
@@ -106,7 +94,7 @@ class Sources:
             return None
         where = {"location": site.location} if kind in ("pv", "weather") else {}
         key = (kind, settings, site.timezone, *where.values())
-        return self._keep(
+        return self._memo.keep(
             key, lambda: getattr(reading, f"read_{kind}")(source, settings, site.timezone, **where)
         )
 
@@ -114,7 +102,7 @@ class Sources:
         if profile.source is None or not profile.has_car:
             return None
         how = scenario.inputs.mobility, scenario.site.timezone
-        return self._keep((profile, *how), partial(reading.read_trips, profile.source, *how))
+        return self._memo.keep((profile, *how), partial(reading.read_trips, profile.source, *how))
 
     def _calendar(self, scenario: Scenario, year: int) -> Period:
         """The load's period. A synthetic load takes that of the first input that has real dates."""
@@ -129,20 +117,20 @@ class Sources:
         dated += [weather.weather.ghi_w_m2] if weather and not weather.typical_year else []
         dated += [prices.signal] if prices else []
         if not dated:
-            return self._once(Period.of_year, year, scenario.site.timezone)
-        return self._once(Period, dated[0].start_s, dated[0].end_s, scenario.site.timezone)
+            return self._memo.once(Period.of_year, year, scenario.site.timezone)
+        return self._memo.once(Period, dated[0].start_s, dated[0].end_s, scenario.site.timezone)
 
     def _load(self, scenario: Scenario, period: Period) -> tuple[Signal, Origin]:
         settings = scenario.inputs
         if not (found := self._read(scenario, "load")):
             annual_kwh = EXAMPLE_LOAD_KWH if settings.annual_load_kwh is None else settings.annual_load_kwh
-            signal = self._once(generate_load, period, annual_kwh, settings.seed)
+            signal = self._memo.once(generate_load, period, annual_kwh, settings.seed)
             if settings.refine == "hold":
-                signal = self._once(Signal.held, signal)
+                signal = self._memo.once(Signal.held, signal)
             return signal, Origin("load", f"a household of {annual_kwh:g} kWh a year", True)
         signal, notes = found.signal, found.notes
         if settings.annual_load_kwh is not None:
-            signal, note = self._once(_scaled, signal, period, settings.annual_load_kwh)
+            signal, note = self._memo.once(_scaled, signal, period, settings.annual_load_kwh)
             notes = (*notes, note)
         origin = Origin("load", _name(self._source(scenario, "load")), False, notes)
         return self._detailed(scenario, signal, refine_load, origin)
@@ -150,7 +138,7 @@ class Sources:
     def _pv(self, scenario: Scenario, period: Period) -> tuple[Signal | None, PvQuantity, list[Origin]]:
         if found := self._read(scenario, "pv"):
             name = _name(self._source(scenario, "pv"))
-            signal, notes = self._once(lay_signal, found.signal, period, name)
+            signal, notes = self._memo.once(lay_signal, found.signal, period, name)
             notes = [*found.notes, *notes, *_pv_size_notes(scenario.pv, found.quantity)]
             signal, origin = self._detailed(
                 scenario, signal, refine_pv, Origin("pv", name, False, tuple(notes))
@@ -166,15 +154,15 @@ class Sources:
         elif scenario.pv.size_kwp == 0:
             return None, "pv_dc_w_per_kwp", []
         else:
-            weather, name, notes = self._once(_typical_weather, location or POTSDAM)
-        weather, shifts = self._once(lay_weather, weather, period, name)
+            weather, name, notes = self._memo.once(_typical_weather, location or POTSDAM)
+        weather, shifts = self._memo.once(lay_weather, weather, period, name)
         # A typical year has no dates of its own, so there is no shift to report.
         notes = notes + (shifts if found and not found.typical_year else [])
         origins = [Origin("weather", name, False, tuple(notes))]
 
-        signal = self._once(dc_w_per_kwp, _per_kwp(scenario.pv), weather, *(location or POTSDAM))
+        signal = self._memo.once(dc_w_per_kwp, _per_kwp(scenario.pv), weather, *(location or POTSDAM))
         if scenario.inputs.refine == "synthetic" or (scenario.inputs.refine is None and not found):
-            signal = self._once(_with_clouds, signal, weather.ghi_w_m2.step_s, scenario.inputs.seed)
+            signal = self._memo.once(_with_clouds, signal, weather.ghi_w_m2.step_s, scenario.inputs.seed)
             origins.append(Origin("pv", "modelled from the weather, with passing clouds added", True))
         elif found and weather.ghi_w_m2.step_s > COARSE_STEP_S:
             origins = [origins[0]._replace(notes=(*notes, _coarse_note(weather.ghi_w_m2, "smoothed")))]
@@ -184,7 +172,7 @@ class Sources:
         if not (found := self._read(scenario, "prices")):
             return None, []
         name = _name(self._source(scenario, "prices"))
-        signal, notes = self._once(lay_signal, found.signal, period, name, by_clock=True)
+        signal, notes = self._memo.once(lay_signal, found.signal, period, name, by_clock=True)
         return signal, [Origin("prices", name, False, (*found.notes, *notes))]
 
     def _detailed(
@@ -193,44 +181,16 @@ class Sources:
         """A user's series as `inputs.refine` asks."""
         if scenario.inputs.refine == "synthetic" and signal.step_s > 1:
             name = f"{origin.name}, with detail added within each {_duration(signal.step_s)}"
-            return self._once(refine, signal, scenario.inputs.seed), origin._replace(
+            return self._memo.once(refine, signal, scenario.inputs.seed), origin._replace(
                 name=name, synthetic=True
             )
         if signal.step_s > COARSE_STEP_S:
             origin = origin._replace(notes=(*origin.notes, _coarse_note(signal, "held")))
         return signal, origin
 
-    def _generated_trips(self, scenario: Scenario, profile: Profile, period: Period) -> tuple[Trips, Origin]:
-        from v2hsim.inputs.synthetic.trips import generate_trips
-
-        settings, car = scenario.mobility, scenario.vehicle
-        if profile.household:
-            settings = settings.model_copy(update={"household": profile.household})
-        chosen = car.model_fields_set
-        trips = self._once(
-            generate_trips,
-            settings,
-            period,
-            seed=scenario.inputs.seed,
-            index=profile.number,
-            vehicle=car.preset if "preset" in chosen else None,
-            consumption_kwh_per_100km=car.consumption_kwh_per_100km
-            if "consumption_kwh_per_100km" in chosen
-            else None,
-            temp_air_c=self._once(reference_temperature_c, *(scenario.site.location or POTSDAM)),
-        )
-        name = (
-            "the scenario's weekly routine" if settings.routine else f"a {settings.household} household's car"
-        )
-        return trips, Origin("mobility", name, True)
-
 
 def _name(source: Any) -> str:
     return Path(source).name if isinstance(source, str | Path) else f"a {type(source).__name__}"
-
-
-def _main_year(trips: Trips, timezone: str) -> int:
-    return to_time(trips.departure_s[len(trips) // 2], timezone).year
 
 
 def _duration(step_s: int) -> str:

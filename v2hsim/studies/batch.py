@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from v2hsim.errors import InputError
-from v2hsim.inputs.profiles import GENERATED, generated_profiles
+from v2hsim.inputs.profiles import GENERATED, Profile, generated_profiles
+from v2hsim.inputs.synthetic.duties import with_usual_duty
 from v2hsim.scenario import check_key, dotted
 from v2hsim.scenario_file import parse_value, split_setting
 from v2hsim.studies.plan import Plan, Setup, Variant
@@ -23,9 +24,16 @@ Variation = Mapping[str, Iterable[Any]]
 
 
 def plan_batch(setup: Setup) -> Plan:
-    mobility = setup.scenario.mobility
+    if setup.scenario.vehicles:
+        raise InputError(
+            "batch runs one vehicle for many profiles, but the scenario has [[vehicles]]. "
+            "For other generated trips and visitors, use sweep --vary inputs.seed=0:9:1."
+        )
+    mobility = with_usual_duty(setup.scenario.mobility, setup.scenario.vehicle.preset)
     households = [mobility.household] if "household" in mobility.model_fields_set else ["family", "retiree"]
     generated = [GENERATED] if mobility.routine else generated_profiles(households, PROFILES_PER_HOUSEHOLD)
+    if mobility.duty:
+        generated = [Profile(f"{mobility.duty}_{n + 1:03}", number=n) for n in range(PROFILES_PER_HOUSEHOLD)]
     return Plan("batch", setup.sources, [Variant({}, setup.scenario)], setup.profiles or generated)
 
 
@@ -62,9 +70,13 @@ def checked(setup: Setup, vary: Variation) -> dict[str, list[Any]]:
 def _check_can_vary(setup: Setup, key: str) -> None:
     scenario = setup.scenario
     check_key(key)
+    if key == "vehicles":
+        raise InputError(
+            "vehicles cannot be varied as a whole. Vary a key of an entry, such as vehicles.1.count."
+        )
     if key == "inputs.mobility.file":
         raise InputError(f"{key} cannot be varied. Give --mobility a folder, or give it several times.")
-    if key.startswith("mobility.") and setup.profiles:
+    if key.startswith("mobility.") and setup.profiles and not scenario.vehicles:
         raise InputError(f"{key} shapes generated trips, but trips are given. Leave out --mobility.")
     if not key.startswith("pv.") or not (quantity := setup.sources.pv_series_quantity(scenario)):
         return

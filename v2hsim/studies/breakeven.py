@@ -8,7 +8,7 @@ from typing import Any
 
 from v2hsim.errors import InputError
 from v2hsim.inputs.profiles import GENERATED
-from v2hsim.scenario import KEYS, Scenario, is_whole_number, refusal
+from v2hsim.scenario import Scenario, field_of, is_whole_number, refusal
 from v2hsim.studies.batch import checked
 from v2hsim.studies.plan import Plan, Setup, Variant
 from v2hsim.studies.runner import Execution, execute
@@ -66,7 +66,7 @@ def _ladder(scenario: Scenario, key: str) -> list[Any]:
     if isinstance(own, bool) or not isinstance(own, int | float | None):
         return [own]
     rungs = [own * factor for factor in _FACTORS] if own else list(_FROM_NOTHING)
-    highest = min((rule.le for rule in KEYS[key].metadata if hasattr(rule, "le")), default=max(rungs))
+    highest = min((rule.le for rule in field_of(key).metadata if hasattr(rule, "le")), default=max(rungs))
     rungs = [round(rung) if is_whole_number(key) else min(rung, highest) for rung in rungs]
     return [rung for rung in rungs if not refusal(scenario, key, rung)] or [own]
 

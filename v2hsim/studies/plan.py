@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 
 from v2hsim.errors import InputError
-from v2hsim.inputs.profiles import GENERATED, MobilitySource, Profile, find_profiles
+from v2hsim.inputs.profiles import FLEET, GENERATED, MobilitySource, Profile, find_profiles
 from v2hsim.inputs.sources import Sources
 from v2hsim.results.outcome import Figures, Labels, RunResult
-from v2hsim.scenario import Scenario
+from v2hsim.scenario import TRIPS_OF_ENTRIES, Scenario
 from v2hsim.scenario_file import read_scenario
 
 
@@ -44,6 +44,10 @@ class Setup:
             files = {"inputs.pv.file": None, "inputs.weather.file": None}
         files |= {f"inputs.{kind}.file": None if kind in objects else str(given[kind]) for kind in given}
         scenario = scenario.with_settings({**(settings or {}), **files})
+        if scenario.vehicles and mobility is not None:
+            raise InputError(f"--mobility is for one vehicle. {TRIPS_OF_ENTRIES}.")
+        if scenario.vehicles:
+            return cls(scenario, Sources(objects), [FLEET])
         mobility = scenario.inputs.mobility.file if mobility is None else mobility
         return cls(scenario, Sources(objects), [] if mobility is None else find_profiles(mobility))
 

@@ -8,14 +8,22 @@ No reader here knows a vendor. Each stage works out one thing, and says so or as
     measuring   its values at an even step       numerals, stamps, dates, zones, rows, registers, intervals
     gaps        what is missing, filled
 
-`series`, `weather` and `trips` put the stages together.
+`series`, `weather`, `trips` and `visits` put the stages together.
 """
 
 from typing import Any
 
 from v2hsim.inputs.file_settings import FileSettings
-from v2hsim.inputs.reading import inspection, series, trips, weather
-from v2hsim.inputs.reading.readings import Kind, Location, Reading, Source, TripsReading, WeatherReading
+from v2hsim.inputs.reading import inspection, series, trips, visits, weather
+from v2hsim.inputs.reading.readings import (
+    Kind,
+    Location,
+    Reading,
+    Source,
+    TripsReading,
+    VisitsReading,
+    WeatherReading,
+)
 from v2hsim.inputs.reading.request import Request
 
 __all__ = [
@@ -24,12 +32,14 @@ __all__ = [
     "Reading",
     "Source",
     "TripsReading",
+    "VisitsReading",
     "WeatherReading",
     "inspect_file",
     "read_load",
     "read_prices",
     "read_pv",
     "read_trips",
+    "read_visits",
     "read_weather",
 ]
 
@@ -58,9 +68,16 @@ def read_weather(
     return weather.read_weather(Request(source, "weather", settings, timezone), location)
 
 
-def read_trips(source: Source, settings: FileSettings, timezone: str) -> TripsReading:
-    """Absences from home."""
-    return trips.read_trips(Request(source, "mobility", settings, timezone))
+def read_trips(
+    source: Source, settings: FileSettings, timezone: str, *, table: str | None = None
+) -> TripsReading:
+    """Absences from home. `table` says where the scenario holds `settings`, if not under `inputs`."""
+    return trips.read_trips(Request(source, "mobility", settings, timezone, table))
+
+
+def read_visits(source: Source, settings: FileSettings, timezone: str, *, table: str) -> VisitsReading:
+    """Stays of visitors, which may overlap."""
+    return visits.read_visits(Request(source, "mobility", settings, timezone, table))
 
 
 def inspect_file(source: Source, kind: Kind, settings: FileSettings, timezone: str) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from typing import Literal
 
 import pandas as pd
 
-from v2hsim.mobility import Trips
+from v2hsim.mobility import Trips, Visits
 from v2hsim.timeline import Period, Signal, Weather
 
 Source = str | Path | pd.Series | pd.DataFrame
@@ -45,4 +45,12 @@ class TripsReading:
     trips: Trips
     period: Period
     """What the file covers: at least from the first departure to the last arrival."""
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class VisitsReading:
+    """Stays of visitors."""
+
+    visits: Visits
     notes: tuple[str, ...] = ()

@@ -24,6 +24,8 @@ class Request:
     kind: Kind
     settings: FileSettings
     site_timezone: str
+    table: str | None = None
+    """Where the scenario holds the settings, if not under `inputs`."""
     line_word: str = "line"
     notes: list[str] = field(default_factory=list)
     understood: dict[str, str] = field(default_factory=dict)
@@ -39,6 +41,8 @@ class Request:
 
     def setting(self, key: str) -> str:
         """A setting as the user writes it, in a scenario and for `inspect`."""
+        if self.table:
+            return f"{self.table}.{key}"
         return f"inputs.{self.kind}.{key} (--{key.replace('_', '-')} in inspect)"
 
     def fault(self, message: str, line: int | None = None) -> InputError:

@@ -36,12 +36,15 @@ class Amounts:
     distance_km: Floats | None
 
 
-def read_amounts(table: Table, columns: list[Column]) -> Amounts:
-    request = table.request
-    channels = [
+def channels_of(columns: list[Column]) -> list[Channel]:
+    return [
         Channel(column.name, column, Clock(None), unit_in(column.name) or unit_in(unit_suffix(column)))
         for column in columns
     ]
+
+
+def read_amounts(table: Table, columns: list[Column]) -> Amounts:
+    request, channels = table.request, channels_of(columns)
     chosen = named(request, channels)[:1] if request.settings.column is not None else []
     energy = _find(table, [c for c in channels if c not in chosen], _ENERGY, "energy") if not chosen else []
     distance = _find(table, channels, _DISTANCE, "distance")
@@ -61,8 +64,8 @@ def read_amounts(table: Table, columns: list[Column]) -> Amounts:
         )
     request.understood["column"] = ", ".join(channel.name for channel in energy + distance)
     return Amounts(
-        _read(table, energy[0], "kWh", not is_unit_of_distance) if energy else None,
-        _read(table, distance[0], "km", is_unit_of_distance or not energy) if distance else None,
+        read_amount(table, energy[0], "kWh", not is_unit_of_distance) if energy else None,
+        read_amount(table, distance[0], "km", is_unit_of_distance or not energy) if distance else None,
     )
 
 
@@ -81,7 +84,7 @@ def _find(table: Table, channels: list[Channel], names: Words, dimension: str) -
     return [channel for channel in found if channel.name in names] or found
 
 
-def _read(table: Table, channel: Channel, usual: str, takes_setting: bool) -> Floats:
+def read_amount(table: Table, channel: Channel, usual: str, takes_setting: bool) -> Floats:
     request = table.request
     unit: Unit | None = unit_of(table, channel) if takes_setting and request.settings.unit else channel.unit
     if unit is None:

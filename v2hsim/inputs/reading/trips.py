@@ -19,9 +19,10 @@ from v2hsim.inputs.reading.trip_columns import DRIVING, HOME, Amounts, place_col
 from v2hsim.inputs.reading.vocabulary import Words
 from v2hsim.mobility import Trips
 from v2hsim.timeline import Floats, Period
+from v2hsim.vehicle import PRESETS
 
 _DESTINATION = Words("destination|ziel|bestemming|arriv|ankunft", "to|nach|naar|end")
-_LABELS = {"vehicle": ("large", "midsize"), "household": ("family", "retiree")}
+_LABELS = {"vehicle": tuple(PRESETS), "household": ("family", "retiree")}
 
 Places = NDArray[np.intp]
 
@@ -108,7 +109,7 @@ def _from_trips(
     request.understood["timezone"] = "given with each time"
     both_ms = np.array(times_ms)
     departure_ms, arrival_ms = (
-        both_ms if leaves.is_utc else _in_utc(request, both_ms, zone_of(table, departure))
+        both_ms if leaves.is_utc else ends_in_utc(request, both_ms, zone_of(table, departure))
     )
     order = _checked_order(table, rows, departure_ms, arrival_ms, values[0][rows])
     rows, departure_ms, arrival_ms = rows[order], departure_ms[order], arrival_ms[order]
@@ -121,7 +122,7 @@ def _from_trips(
     return _Absences(departure_ms[first_rows], arrival_ms[ends_at_home], rows, first_rows, span_ms)
 
 
-def _in_utc(request: Request, wall_ms: Millis, zone: str) -> Millis:
+def ends_in_utc(request: Request, wall_ms: Millis, zone: str) -> Millis:
     """Generators of trips often know no summer time, which shows when one drives in the skipped hour."""
     request.understood["timezone"] = zone
     is_skipped = zones.skipped(wall_ms.ravel(), zone)

@@ -2,10 +2,12 @@
 
 from typing import Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from v2hsim.inputs.synthetic.routine import parse_routine
 from v2hsim.parameters import Section
+
+HOUSEHOLD_MOST_KM = 60_000
 
 
 class Mobility(Section):
@@ -13,10 +15,22 @@ class Mobility(Section):
 
     household: Literal["family", "retiree"] = "family"
     """Whose habits the trips follow: a family that commutes, or retirees."""
-    annual_km: float | None = Field(None, ge=500, le=60_000)
-    """Distance driven in a year. Default: varies around 15,100 for families and 9,400 for retirees."""
+    duty: Literal["delivery", "urban", "regional", "long-haul"] | None = None
+    """A van's or lorry's working days, in place of a household's habits. Default: that of such a vehicle
+    preset, unless household or routine is set."""
+    annual_km: float | None = Field(None, ge=500, le=200_000)
+    """Distance driven in a year. Default: the duty's, or about 15,100 for families and 9,400 for retirees."""
     routine: tuple[str, ...] = ()
     """A fixed week in place of the household's habits, in lines such as "Mon-Fri 07:30-17:00, 40 km"."""
+
+    @field_validator("annual_km")
+    @classmethod
+    def _only_a_duty_goes_far(cls, annual_km: float | None, info: ValidationInfo) -> float | None:
+        if (annual_km or 0) > HOUSEHOLD_MOST_KM and not info.data.get("duty"):
+            raise ValueError(
+                f"a household drives at most {HOUSEHOLD_MOST_KM} km. Lower it, or set mobility.duty"
+            )
+        return annual_km
 
     @field_validator("routine", mode="before")
     @classmethod
@@ -37,4 +51,6 @@ class Mobility(Section):
             raise ValueError(
                 "a routine states its own distances, so remove mobility.annual_km or the routine"
             )
+        if self.routine and self.duty:
+            raise ValueError("a routine takes the place of a duty, so remove mobility.duty or the routine")
         return self

@@ -14,7 +14,9 @@ def write_profiles(
     settings: Mobility, period: Period, folder: Path, *, count: int, seed: int, overwrite: bool = False
 ) -> list[Path]:
     """Write `count` profiles, named like family_001.csv. If one is in the way, none is written."""
-    paths = [folder / f"{settings.household}_{number:03}.csv" for number in range(1, count + 1)]
+    paths = [
+        folder / f"{settings.duty or settings.household}_{number:03}.csv" for number in range(1, count + 1)
+    ]
     try:
         if not overwrite and (taken := next(filter(Path.exists, paths), None)):
             raise InputError(f"{taken} exists. Choose another folder, or replace it with --overwrite.")

@@ -1,4 +1,4 @@
-"""Synthetic trips for any period: from a household's habits or a weekly routine, with their energy."""
+"""Synthetic trips for any period, with their energy: from habits, a duty or a weekly routine."""
 
 from dataclasses import replace
 from functools import cache
@@ -11,6 +11,7 @@ from v2hsim.errors import InputError, suggestion
 from v2hsim.inputs.absences import touching, untangled
 from v2hsim.inputs.laying import lay_signal
 from v2hsim.inputs.reference_year import POTSDAM, reference_temperature_c
+from v2hsim.inputs.synthetic.duties import DUTIES, draw_tours
 from v2hsim.inputs.synthetic.mobility_diary import Diary, draw_year
 from v2hsim.inputs.synthetic.mobility_habits import habits
 from v2hsim.inputs.synthetic.mobility_settings import Mobility
@@ -43,7 +44,7 @@ def generate_trips(
 
     if seed < 0 or index < 0:
         raise InputError(f"The seed ({seed}) and the number of the profile ({index}) must not be negative.")
-    vehicle = vehicle or _VEHICLES_IN_TURN[index % 2]
+    vehicle = vehicle or (DUTIES[settings.duty].vehicle if settings.duty else _VEHICLES_IN_TURN[index % 2])
     if consumption_kwh_per_100km is None:
         if vehicle not in PRESETS:
             raise InputError(f"There is no vehicle preset {vehicle}. {suggestion(vehicle, PRESETS)}")
@@ -60,7 +61,7 @@ def generate_trips(
         energy_kwh=(distance_km * consumption_kwh_per_100km / 100 * climate).round(3),
         distance_km=distance_km,
         vehicle=vehicle,
-        household="routine" if settings.routine else settings.household,
+        household=None if settings.duty else "routine" if settings.routine else settings.household,
         synthetic=True,
     )
 
@@ -86,17 +87,18 @@ def consumption_factor(temp_air_c: Floats) -> Floats:
 
 def _habitual(settings: Mobility, period: Period, seed: int, index: int) -> Diary:
     """Each calendar year has its own random stream, so no trip depends on the period asked for."""
-    identity = (seed, crc32(settings.household.encode()), index)
-    own = habits(settings.household, seed, index, np.random.default_rng(identity))
-    if settings.annual_km is not None:
-        own = replace(own, annual_km=settings.annual_km)
+    identity = (seed, crc32((settings.duty or settings.household).encode()), index)
     # The last outing of a year may end in the next.
     first_year = (period.start - pd.Timedelta(days=1)).year
     last_year = (period.end - pd.Timedelta(seconds=1)).year
-    diaries = [
-        draw_year(own, year, np.random.default_rng((*identity, year)))
-        for year in range(first_year, last_year + 1)
-    ]
+    years = range(first_year, last_year + 1)
+    if settings.duty:
+        diaries = [draw_tours(DUTIES[settings.duty], settings.annual_km, year, identity) for year in years]
+    else:
+        own = habits(settings.household, seed, index, np.random.default_rng(identity))
+        if settings.annual_km is not None:
+            own = replace(own, annual_km=settings.annual_km)
+        diaries = [draw_year(own, year, np.random.default_rng((*identity, year))) for year in years]
     return Diary(*map(np.concatenate, zip(*diaries, strict=True)))
 
 

@@ -1,0 +1,37 @@
+"""Synthetic stays of visitors."""
+
+import numpy as np
+
+from v2hsim.inputs.absences import touching
+from v2hsim.inputs.visitor_settings import LONGEST_STAY_H, Visitors, window_s
+from v2hsim.inputs.wall_clock import from_wall_s, to_wall_s
+from v2hsim.mobility import Visits
+from v2hsim.timeline import DAY_S, HOUR_S, Floats, Period
+from v2hsim.week import days_of, plain
+
+_THURSDAY = 3  # 1 January 1970
+
+
+def generate_visits(settings: Visitors, period: Period, *, seed: int, index: int = 0) -> Visits:
+    """The stays that touch `period`. Arrival, length and energy are independent, and each is spread evenly.
+
+    Each day has its own random stream, so no stay depends on the period or on how many others come.
+    """
+    start_s, end_s = to_wall_s(np.array([period.start_s, period.end_s]), period.timezone)
+    days = np.arange((start_s - LONGEST_STAY_H * HOUR_S) // DAY_S - 2, end_s // DAY_S + 1)
+    days = days[np.isin((days + _THURSDAY) % 7, days_of(plain(settings.days)))]
+    count = settings.per_day or 0
+    draws = [np.random.default_rng((seed, index, day % 2**32)).random((count, 3)) for day in days.tolist()]
+    when, how_long, how_much = np.concatenate(draws).T
+
+    wall_s = np.repeat(days * DAY_S, count) + _within(window_s(settings.arrival), when).astype(np.int64)
+    arrival_s = from_wall_s(wall_s, period.timezone)
+    departure_s = arrival_s + (_within(settings.stay_h, how_long) * HOUR_S).round().astype(np.int64)
+    wanted_kwh = _within(settings.wanted_kwh or (np.nan, np.nan), how_much)
+    order = arrival_s.argsort(kind="stable")
+    kept = order[touching(np.column_stack([arrival_s, departure_s])[order], period)]
+    return Visits(arrival_s[kept], departure_s[kept], wanted_kwh[kept])
+
+
+def _within(ends: tuple[float, float], shares: Floats) -> Floats:
+    return ends[0] + shares * (ends[1] - ends[0])

@@ -1,0 +1,88 @@
+"""The `visitors` table of a `[[vehicles]]` entry: a file of stays, or how to generate them."""
+
+import re
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+
+from v2hsim.inputs.file_settings import FileSettings
+from v2hsim.week import days_of, plain, time_of_day_s
+
+LONGEST_STAY_H = 14 * 24
+_WINDOW = re.compile(r"(\d\d?:\d\d)(?:-(\d\d?:\d\d))?")
+
+
+def _as_range(value: Any) -> Any:
+    """A single number is a range without a spread."""
+    ends = value if isinstance(value, list | tuple) else (value, value)
+    if len(ends) != 2 or any(isinstance(end, bool) or not isinstance(end, int | float) for end in ends):
+        raise ValueError("give one number, or the least and the most as in [3, 8]")
+    return ends
+
+
+def _ascending(ends: tuple[float, float]) -> tuple[float, float]:
+    if not 0 < ends[0] <= ends[1]:
+        raise ValueError("give numbers above 0, with the smaller one first")
+    return ends
+
+
+Range = Annotated[tuple[float, float], BeforeValidator(_as_range), AfterValidator(_ascending)]
+
+
+def window_s(text: str) -> tuple[int, int]:
+    """Both ends of a window such as "07:00-10:00", in seconds from midnight. It may end on the next day."""
+    if not (match := _WINDOW.fullmatch(plain(text))):
+        raise ValueError('write a time of day, or a window as in "07:00-10:00"')
+    first_s, last_s = time_of_day_s(match[1]), time_of_day_s(match[2] or match[1])
+    return first_s, last_s + (86_400 if last_s < first_s else 0)
+
+
+class Visitors(FileSettings):
+    """Cars that stay once and are not seen again."""
+
+    per_day: int | None = Field(None, ge=0, le=2000)
+    """In place of a file: how many synthetic visitors come on each of their days."""
+    days: str = "Mon-Fri"
+    """The days on which they come, such as "Mon,Wed-Fri", "weekend" or "daily"."""
+    arrival: str = "07:00-10:00"
+    """The window over which their arrivals are spread evenly."""
+    stay_h: Range = (3.0, 8.0)
+    """The length of a stay: one number, or the least and the most."""
+    wanted_kwh: Range | None = None
+    """What each wants to charge: one number, or the least and the most. Default: as much as it gets."""
+
+    @property
+    def come(self) -> bool:
+        return self.file is not None or self.per_day is not None
+
+    @field_validator("days")
+    @classmethod
+    def _names_days(cls, text: str) -> str:
+        days_of(plain(text))
+        return text
+
+    @field_validator("arrival")
+    @classmethod
+    def _is_a_window(cls, text: str) -> str:
+        window_s(text)
+        return text
+
+    @field_validator("stay_h")
+    @classmethod
+    def _is_in_hours(cls, ends: tuple[float, float]) -> tuple[float, float]:
+        if ends[0] < 1 / 60 or ends[1] > LONGEST_STAY_H:
+            raise ValueError(f"a stay lasts from a minute to {LONGEST_STAY_H} h. Give it in hours")
+        return ends
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        defaults = {key: field.default for key, field in type(self).model_fields.items()}
+        changed = [key for key, value in self if value != defaults[key]]
+        generating = [key for key in changed if key not in FileSettings.model_fields]
+        if self.file is not None and generating:
+            raise ValueError(
+                f"{generating[0]} shapes generated visitors, but a file is given. Keep one of them"
+            )
+        if changed and not self.come:
+            raise ValueError(f"{changed[0]} is set, but nobody comes. Set per_day, or give a file of stays")
+        return self
