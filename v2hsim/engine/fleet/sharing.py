@@ -10,6 +10,7 @@ from v2hsim.engine.fleet.records import Car, Site
 from v2hsim.engine.mode import has
 from v2hsim.engine.state import Second
 from v2hsim.engine.wishes import battery_set_point_w, car_set_point_w, full_power_w
+from v2hsim.vehicle import doze
 
 
 @compiled
@@ -91,7 +92,8 @@ def _offer(site: Site, car: Car, request_w: float) -> float:
         set_w = full_power_w(run.hardware.wallbox, run.at.orders, request_w)
     else:
         set_w = car_set_point_w(run.hardware, run.at.mode, run.at.orders, request_w)
-        site.waking_w += (set_w - car.set_w) * run.lag.asleep
+        if run.lag.asleep and doze(run.hardware.vehicle, True, run.lag.restless_s, True)[0]:
+            site.waking_w += set_w - car.set_w
     set_w = min(set_w, max(car.set_w, 0.0) + site.cap_left_w)
     site.cap_left_w -= max(set_w, 0.0) - max(car.set_w, 0.0)
     more_w, car.set_w = set_w - car.set_w, set_w

@@ -1,0 +1,239 @@
+"""Several vehicles on one connection: values worked by hand, and what holds for any fleet."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+
+from scripts import car_park
+from tests.engine.test_behaviour import IDEAL, starts
+from tests.systems import (
+    START_S,
+    make_inputs,
+    make_trips,
+    random_series,
+    random_settings,
+    random_trips,
+    seconds_of,
+)
+from v2hsim import Scenario, kpis
+from v2hsim.engine.driver import simulate
+from v2hsim.fleet_kpis import vehicle_figures
+from v2hsim.inputs.bundle import Party
+from v2hsim.inputs.fleet_settings import Member
+from v2hsim.mobility import Visits
+from v2hsim.system import build_case
+
+HOUR = 3600
+BIG = IDEAL | {"vehicle.capacity_kwh": 100, "wallbox.charge_w": 11000}
+PARKED = make_trips([])
+
+
+def fleet_case(keys, inputs, journeys, members=None):
+    """Each of `journeys` is a party with the scenario's vehicle and wallbox, and its own keys in `members`."""
+    scenario = Scenario().with_settings(keys)
+    shared = {"vehicle": scenario.vehicle, "wallbox": scenario.wallbox}
+    vehicles = tuple(Member().model_copy(update=shared | own) for own in members or [{}] * len(journeys))
+    parties = tuple(Party("abcdefgh"[number], number, each) for number, each in enumerate(journeys))
+    return build_case(
+        scenario.model_copy(update={"vehicles": vehicles}), replace(inputs, trips=None, fleet=parties)
+    )
+
+
+def by_vehicle(case):
+    return pd.DataFrame(vehicle_figures(simulate([case])[0], case.fleet)).set_index("vehicle")
+
+
+def powers(case, second):
+    return list(seconds_of(case).filter(like=".wallbox_w").iloc[second])
+
+
+def visits(*rows):
+    arrival_h, departure_h, wanted_kwh = np.array(rows, float).T
+    return Visits(
+        *((START_S + HOUR * hours).astype(np.int64) for hours in (arrival_h, departure_h)), wanted_kwh
+    )
+
+
+def leaving(hours, kwh):
+    return make_trips([(hours * HOUR, 23 * HOUR, kwh)])
+
+
+def test_fair_shares_and_that_fair_sharing_meets_them():
+    keys = BIG | {"control.sharing": "fair", "wallbox.charge_w": 22000, "charging.turn_s": 60}
+    stays = visits((0, 4, np.nan), (1, 3, np.nan), (2, 4, np.nan))
+    table = simulate([fleet_case(keys, make_inputs([12000] * 4, 0, step_s=HOUR), [stays])])[0].stays
+    table = table.sort_values("arrival_s")
+    assert list(table.fair_kwh) == approx([28, 10, 10])
+    assert list(table.solar_kwh) == approx([28, 10, 10], abs=0.2)
+
+
+@pytest.mark.parametrize(
+    ("sharing", "surplus_w", "expected_w"),
+    [
+        ("priority", 15000, [11000, 4000, 0]),
+        ("least-slack", 15000, [0, 11000, 4000]),
+        ("equal", 15000, [5000, 5000, 5000]),
+        ("equal", 7000, [3500, 3500, 0]),
+        ("equal", 2000, [2000, 0, 0]),
+    ],
+)
+def test_who_gets_the_surplus(sharing, surplus_w, expected_w):
+    # The second car leaves after the third, but needs so much more that it has less time to spare.
+    cars = [leaving(20, 1), leaving(12, 56), leaving(10, 2)]
+    case = fleet_case(BIG | {"control.sharing": sharing}, make_inputs(np.full(10, surplus_w), 0), cars)
+    assert powers(case, 5) == expected_w
+
+
+def test_what_a_small_wallbox_leaves_of_its_equal_share_goes_to_the_others():
+    small = {"wallbox": Scenario().with_settings({"wallbox.charge_w": 3000}).wallbox}
+    inputs = make_inputs(np.full(10, 12000), 0)
+    assert powers(fleet_case(BIG | {"control.sharing": "equal"}, inputs, [PARKED] * 2, [{}, small]), 5) == [
+        9000,
+        3000,
+    ]
+
+
+@pytest.mark.parametrize(("sharing", "expected_w"), [("priority", [-800, 0]), ("least-slack", [0, -800])])
+def test_one_car_covers_a_small_deficit(sharing, expected_w):
+    inputs = make_inputs([22000] * 100 + [0] * 10, [0] * 100 + [800] * 10)
+    assert (
+        powers(fleet_case(BIG | {"control.sharing": sharing}, inputs, [leaving(9, 1), leaving(20, 1)]), 105)
+        == expected_w
+    )
+
+
+@pytest.mark.parametrize(("allowed", "expected_w"), [(False, [-500, 11000]), (True, [-11000, 11000])])
+def test_no_car_discharges_into_another_unless_allowed(allowed, expected_w):
+    inputs = make_inputs([11000] * 1000 + [0] * 20, [0] * 1000 + [500] * 20)
+    case = fleet_case(BIG | {"charging.car_to_car": allowed}, inputs, [PARKED, make_trips([(0, 1000, 1.5)])])
+    assert powers(case, 1010) == expected_w
+    assert simulate([case])[0].totals["wallbox_to_wallbox_kwh"] * 3.6e6 == approx(10500 * 20 * allowed)
+
+
+@pytest.mark.parametrize(
+    ("keys", "expected_w"),
+    [
+        ({"charging.limit_w": 15000}, [11000, 4000, 0]),
+        ({"grid.import_limit_w": 15000}, [11000, 1000, 0]),
+        ({"grid.import_limit_w": 15000, "control.sharing": "equal"}, [4000, 4000, 4000]),
+        ({"charging.points": 2}, [11000, 11000, 0]),
+    ],
+)
+def test_load_management_and_points(keys, expected_w):
+    keys = BIG | {"control.strategy": "on-arrival", "control.sharing": "priority"} | keys
+    case = fleet_case(keys, make_inputs(np.zeros(20), 3000), [make_trips([(0, 10, 30)])] * 3)
+    assert powers(case, 15) == expected_w
+
+
+def test_cars_wait_for_a_point():
+    keys = BIG | {"control.strategy": "on-arrival", "control.sharing": "priority", "charging.points": 1}
+    case = fleet_case(keys, make_inputs([0] * 4, 0, step_s=HOUR), [make_trips([(0, 60, 11)])] * 3)
+    assert list(by_vehicle(case).waiting_h) == approx([0, 1, 2], abs=0.001)
+
+
+def test_emergency_charges_start_early_enough_for_all():
+    keys = BIG | {"grid.import_limit_w": 12000}
+    assert (
+        list(
+            by_vehicle(
+                fleet_case(keys, make_inputs([0] * 12, 500, step_s=HOUR), [leaving(10, 31)] * 3)
+            ).short_trips
+        )
+        == [0] * 3
+    )
+
+
+def test_a_fleet_that_cannot_be_supplied_is_a_result():
+    keys = BIG | {"charging.limit_w": 11000, "control.sharing": "priority"}
+    table = by_vehicle(fleet_case(keys, make_inputs([0] * 5, 0, step_s=HOUR), [leaving(4, 32)] * 3))
+    # Each car has 3 kWh and needs 33, and there are 44 kWh to be had.
+    assert list(table.shortfall_kwh) == approx([0, 16, 30], abs=0.01)
+    assert list(table.short_trips) == [0, 1, 1]
+
+
+@pytest.mark.parametrize(("guaranteed", "charged_kwh"), [(False, 2 + 5), (True, 2 + 9)])
+def test_visitors_get_what_they_want_as_far_as_the_sun_or_a_guarantee_goes(guaranteed, charged_kwh):
+    inputs = make_inputs([5000, 5000, 0, 0], 0, step_s=HOUR)
+    row = by_vehicle(
+        fleet_case(BIG, inputs, [visits((0, 1, 2), (1, 3, 9))], [{"guaranteed": guaranteed}])
+    ).loc["a"]
+    assert [row.wallbox_charge_kwh, row.shortfall_kwh] == approx([charged_kwh, 11 - charged_kwh], abs=0.005)
+    assert (row.stays, row.driving_kwh) == (2, approx(row.wallbox_charge_kwh))
+
+
+def test_an_unbroken_charge_is_one_stretch_of_the_fair_share():
+    keys = BIG | {"control.sharing": "fair", "charging.unbroken": True, "charging.points": 1}
+    case = fleet_case(
+        keys, make_inputs([9000] * 4, 0, step_s=HOUR), [leaving(4, 0), leaving(2, 0), leaving(4, 0)]
+    )
+    seconds = seconds_of(case)
+    assert [len(starts(seconds[f"{name}.wallbox_w"] > 0)) for name in "abc"] == [1, 1, 1]
+    assert list(by_vehicle(case).wallbox_charge_kwh) == approx([15, 6, 15], abs=0.01)
+
+
+def test_a_car_park_like_webers():
+    deviation, unused, charged = car_park.means(range(100), arrivals_h=5)
+    assert deviation <= 0.05
+    assert unused <= 0.05
+    assert charged >= 0.99
+
+
+@settings(max_examples=30)
+@given(random_settings(), st.integers(0, 10**6))
+def test_a_fleet_of_one_is_the_single_run(keys, seed):
+    rng = np.random.default_rng(seed)
+    # With an offset or two dead times, a single run may ask one store to act against the other.
+    keys = {key: value for key, value in keys.items() if key != "battery.dead_time_s"} | {
+        "control.offset_w": 0
+    }
+    inputs = make_inputs(*random_series(rng, 72_000, 60), random_trips(rng, 72_000), 60, "pv_dc_w_per_kwp")
+    single, fleet = simulate(
+        [build_case(Scenario().with_settings(keys), inputs), fleet_case(keys, inputs, [inputs.trips])]
+    )
+    np.testing.assert_allclose(fleet.monthly, single.monthly, atol=1e-6)
+
+
+@st.composite
+def random_fleets(draw):
+    rng, duration_s = np.random.default_rng(draw(st.integers(0, 10**6))), 72_000
+    keys = draw(random_settings()) | {
+        "control.sharing": draw(st.sampled_from(["priority", "equal", "least-slack", "fair"])),
+        "control.time_constant_s": draw(st.sampled_from([0, 1, 2])),
+        "charging.points": draw(st.integers(1, 6)),
+        "charging.limit_w": draw(st.none() | st.floats(3000, 30000)),
+        "charging.car_to_car": draw(st.booleans()),
+        "grid.import_limit_w": draw(st.floats(5000, 25000)),
+    }
+    keys["charging.unbroken"] = keys["control.sharing"] == "fair" and draw(st.booleans())
+    inputs = make_inputs(*random_series(rng, duration_s, 60), (), 60, "pv_dc_w_per_kwp")
+    strategies = draw(
+        st.lists(st.sampled_from(["v2h", "solar", "on-arrival", "smart"]), min_size=1, max_size=5)
+    )
+    guests = visits(
+        *((start, start + rng.uniform(0, 6), rng.uniform(0, 9)) for start in np.sort(rng.uniform(-1, 20, 6)))
+    )
+    journeys = [*(make_trips(random_trips(rng, duration_s)) for _ in strategies), guests]
+    members = [*({"strategy": strategy} for strategy in strategies), {"guaranteed": draw(st.booleans())}]
+    return fleet_case(keys, inputs, journeys, members)
+
+
+@given(random_fleets())
+def test_the_ledger_closes_and_charging_keeps_the_limits(case):
+    (account,), seconds = simulate([case]), seconds_of(case)
+    assert abs(kpis.balance_error_kwh(account)) <= 1e-6 * kpis.throughput_kwh(account.totals)
+    assert account.monthly.min() >= -1e-9
+    assert account.stays.charged_kwh.sum() == approx(kpis.inflow_kwh(account.totals, "wallbox"))
+    assert seconds.vehicles_plugged_in.max() <= case.fleet.sharing.points
+
+    # A wallbox that regulates its DC side draws up to its idle loss more than it is told to.
+    wallbox, controller = case.hardware.wallbox, case.hardware.controller
+    inexact_w = 5 + controller.offset_w + wallbox.dc_control.active * 400 * seconds.vehicles_charging
+    over = (seconds.grid_w > case.hardware.grid.import_limit_w + inexact_w) & (seconds.wallbox_w > inexact_w)
+    longest_s = over.groupby((~over).cumsum()).sum().max()
+    # The dead time, and ten time constants of at most 2 s.
+    assert longest_s <= max(controller.wallbox.dead_time_s, controller.battery.dead_time_s) + 20
