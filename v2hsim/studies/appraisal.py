@@ -37,6 +37,8 @@ class Appraisal:
 def fit_to_appraise(scenario: Scenario, inputs: Inputs) -> Inputs:
     """The inputs, with a note on whatever an appraisal must assume of them. Refuses too short a period."""
     period, pv, notes = inputs.period, scenario.pv, {}
+    if inputs.fleet:
+        raise InputError("An investment is judged for a single [vehicle]. Remove [[vehicles]].")
     if period.years < 1 and not scenario.economics.scale_to_year:
         raise InputError(
             f"The inputs cover {period.days:.4g} days, and an investment is judged by whole years. Give a "

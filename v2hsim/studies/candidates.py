@@ -10,48 +10,45 @@ from scipy.optimize import brentq
 from v2hsim.grid import QUARTER_S
 from v2hsim.inputs.bundle import Inputs
 from v2hsim.scenario import Scenario
-from v2hsim.timeline import DAY_S, HOUR_S, Floats
+from v2hsim.timeline import DAY_S, HOUR_S, Floats, Period, Signal
 
 Candidate = dict[str, Any]
 
 PV_KWP_PER_MWH = (0, 0.4, 0.8, 1.2, 1.6, 2.0)
 """By the year's demand of load and driving."""
-BATTERY_KWH_PER_MWH = (0.5, 1, 2)
+BATTERY_KWH_PER_MWH = (0, 0.5, 1, 2)
 """By the year's load."""
+SHAVING_BATTERY_KWH_PER_MWH = (0, 0.1, 0.4, 1)
+"""The same under a demand charge, where a small battery can earn the most for its size."""
 WALLBOX_SHARES = (1 / 3, 2 / 3, 1)
 RESERVE_SHARES = (0.5, 1)
 C_RATE = 0.5
 """A stationary battery's rating in kW per kWh (LIFT, section 3.3.4)."""
 _MAX_PV_KWP = 1000
+_HOURS_PER_YEAR = 365.25 * 24
+_PV_YIELD_SHARE = 0.9
+"""What is counted on behind the inverter, which is often at part load when the demand peaks."""
 _RESERVE_MARGIN = 1.25
 """A reserve must hold more than the energy of a peak, since some of it is lost."""
 
 
-def usual_candidates(scenario: Scenario, inputs: Inputs, pv_can_vary: bool) -> list[Candidate]:
+def usual_candidates(scenario: Scenario, inputs: Inputs) -> list[Candidate]:
     """Sizes that suit the demand. A device with a quoted price keeps its size."""
-    economics, car = scenario.economics, scenario.vehicle
-    load_w = _quarter_hours_w(inputs)
-    load_mwh = float(load_w.mean()) * 8766 / 1e6
-    choices = []
-    if pv_can_vary and economics.pv.price_eur is None:
-        trips_kwh = 0.0 if inputs.trips is None else inputs.trips.energies_kwh(car.consumption_kwh_per_100km)
-        demand_mwh = load_mwh + float(np.sum(trips_kwh)) / inputs.period.years / 1000
-        sizes_kwp = [min(_rounded(demand_mwh * ratio), _MAX_PV_KWP) for ratio in PV_KWP_PER_MWH]
-        choices.append([{"pv.peak_power_kwp": size_kwp} for size_kwp in sizes_kwp])
-    if economics.battery.price_eur is None:
-        sizes_kwh = [0, *(_rounded(load_mwh * ratio) for ratio in BATTERY_KWH_PER_MWH)]
-        choices.append([each for size_kwh in sizes_kwh for each in _batteries(scenario, size_kwh, load_w)])
-    wallbox_prices = economics.wallbox if scenario.wallbox.discharge_w else economics.one_way_wallbox
-    if inputs.trips is not None and wallbox_prices.price_eur is None:
-        ratings_w = [round(scenario.wallbox.charge_w * share, -2) for share in WALLBOX_SHARES]
-        usable_w = [int(rating_w) for rating_w in ratings_w if rating_w >= scenario.wallbox.min_charge_w]
-        choices.append([{"wallbox.charge_w": rating_w} for rating_w in usable_w])
-    return [{key: value for part in parts for key, value in part.items()} for parts in product(*choices)]
+    load_w = _quarter_hours_w(inputs.load, inputs.period)
+    load_mwh = float(load_w.mean()) * _HOURS_PER_YEAR / 1e6
+    series_w = 0.0 if inputs.pv is None else _quarter_hours_w(inputs.pv, inputs.period)
+    candidates = []
+    for pv in _pv_sizes(scenario, inputs, load_mwh):
+        net_w = np.maximum(load_w - series_w * _pv_scale(scenario.with_settings(pv), inputs), 0)
+        stores = product(_batteries(scenario, load_mwh, net_w), _wallboxes(scenario, inputs))
+        candidates += [pv | battery | wallbox for battery, wallbox in stores]
+    return candidates
 
 
 def completed(scenario: Scenario, candidate: Candidate) -> Candidate:
     """The candidate with the keys that follow its sizes, unless the user has set them."""
-    sized, follows = scenario.with_settings(candidate), {}
+    sized = scenario.with_settings(candidate)
+    follows: Candidate = {}
     wallbox, battery = sized.wallbox, sized.battery
     if "wallbox.charge_w" in candidate and "discharge_w" not in wallbox.model_fields_set:
         follows["wallbox.discharge_w"] = round(wallbox.charge_w) if wallbox.discharge_w else 0
@@ -74,16 +71,50 @@ def lowest_limit_w(load_w: Floats, energy_kwh: float, rating_w: float) -> float:
     return float(floor_w if missing_kwh(floor_w) <= 0 else brentq(missing_kwh, floor_w, load_w.max()))
 
 
-def _batteries(scenario: Scenario, size_kwh: float, load_w: Floats) -> list[Candidate]:
-    """Under a demand charge, a battery is also tried with reserves, each with a limit that it can hold."""
-    plain = {"battery.capacity_kwh": size_kwh}
+def _pv_sizes(scenario: Scenario, inputs: Inputs, load_mwh: float) -> list[Candidate]:
+    has_known_size = inputs.pv_quantity == "pv_dc_w_per_kwp" or scenario.pv.source_peak_power_kwp
+    if not has_known_size or scenario.economics.pv.price_eur is not None:
+        return [{}]
+    demand_mwh = load_mwh
+    if inputs.trips is not None:
+        trips_kwh = inputs.trips.energies_kwh(scenario.vehicle.consumption_kwh_per_100km)
+        demand_mwh += float(trips_kwh.sum()) / inputs.period.years / 1000
+    return [{"pv.peak_power_kwp": min(_rounded(demand_mwh * ratio), _MAX_PV_KWP)} for ratio in PV_KWP_PER_MWH]
+
+
+def _pv_scale(scenario: Scenario, inputs: Inputs) -> float:
+    """From the PV series to AC power, roughly."""
+    pv = scenario.pv
+    source_kwp = 1.0 if inputs.pv_quantity == "pv_dc_w_per_kwp" else pv.source_peak_power_kwp or pv.size_kwp
+    return pv.size_kwp and pv.size_kwp / source_kwp * _PV_YIELD_SHARE
+
+
+def _wallboxes(scenario: Scenario, inputs: Inputs) -> list[Candidate]:
+    wallbox, economics = scenario.wallbox, scenario.economics
+    prices = economics.wallbox if wallbox.discharge_w else economics.one_way_wallbox
+    if inputs.trips is None or prices.price_eur is not None:
+        return [{}]
+    ratings_w = [int(round(wallbox.charge_w * share, -2)) for share in WALLBOX_SHARES]
+    return [{"wallbox.charge_w": each} for each in ratings_w if each >= wallbox.min_charge_w] or [{}]
+
+
+def _batteries(scenario: Scenario, load_mwh: float, net_w: Floats) -> list[Candidate]:
+    if scenario.economics.battery.price_eur is not None:
+        return [{}]
     if not scenario.tariff.demand_eur_per_kw:
-        return [plain]
+        return [{"battery.capacity_kwh": _rounded(load_mwh * ratio)} for ratio in BATTERY_KWH_PER_MWH]
+    sizes_kwh = [_rounded(load_mwh * ratio) for ratio in SHAVING_BATTERY_KWH_PER_MWH]
+    return [each for size_kwh in sizes_kwh for each in _with_reserves(scenario, size_kwh, net_w)]
+
+
+def _with_reserves(scenario: Scenario, size_kwh: float, net_w: Floats) -> list[Candidate]:
+    """A battery without a reserve, and with each reserve at a limit that it can hold."""
+    plain = {"battery.capacity_kwh": size_kwh}
     sized = scenario.with_settings(plain)
     rating_w = sized.with_settings(_battery_ratings_w(sized)).battery.discharge_w
     limits_w = {0.0: scenario.grid.peak_limit_w}
     for reserve_kwh in (size_kwh * share for share in RESERVE_SHARES if size_kwh):
-        limit_w = lowest_limit_w(load_w, reserve_kwh / _RESERVE_MARGIN, rating_w)
+        limit_w = lowest_limit_w(net_w, reserve_kwh / _RESERVE_MARGIN, rating_w)
         limits_w[reserve_kwh] = math.ceil(limit_w / 100) * 100
     return [plain | {"battery.reserve_kwh": kwh, "grid.peak_limit_w": w} for kwh, w in limits_w.items()]
 
@@ -98,11 +129,11 @@ def _battery_ratings_w(scenario: Scenario) -> Candidate:
     }
 
 
-def _quarter_hours_w(inputs: Inputs) -> Floats:
+def _quarter_hours_w(signal: Signal, period: Period) -> Floats:
     """Means of one sample a minute, which is close enough for choosing candidates."""
-    starts_s = np.arange(inputs.period.start_s, inputs.period.end_s, QUARTER_S)
-    times_s = np.minimum(starts_s[:, None] + np.arange(0, QUARTER_S, 60), inputs.period.end_s - 1)
-    return inputs.load.at(times_s.ravel()).reshape(times_s.shape).mean(axis=1)
+    starts_s = np.arange(period.start_s, period.end_s, QUARTER_S)
+    times_s = np.minimum(starts_s[:, None] + np.arange(0, QUARTER_S, 60), period.end_s - 1)
+    return signal.at(times_s.ravel()).reshape(times_s.shape).mean(axis=1)
 
 
 def _rounded(size: float) -> float:

@@ -34,9 +34,10 @@ def plan_size(setup: Setup, vary: Variation | None = None, min_autarky: float | 
 
 
 def _usual(setup: Setup) -> list[Candidate]:
-    scenario, inputs = setup.sources.gather(setup.scenario, (setup.profiles or [GENERATED])[0])
-    pv_can_vary = inputs.pv_quantity == "pv_dc_w_per_kwp" or bool(scenario.pv.source_peak_power_kwp)
-    candidates = usual_candidates(scenario, inputs, pv_can_vary)
+    # A scenario without PV would bring no PV series to judge the candidates by.
+    with_pv = setup.scenario.with_settings({"pv.peak_power_kwp": setup.scenario.pv.size_kwp or 1})
+    _, inputs = setup.sources.gather(with_pv, (setup.profiles or [GENERATED])[0])
+    candidates = usual_candidates(setup.scenario, inputs)
     if len(candidates) < 2:
         raise InputError("Nothing is left to size. Remove a price_eur from [economics], or give --vary.")
     return candidates

@@ -65,7 +65,8 @@ def worth(comparison: Comparison) -> str:
     verdict, direction = ("pays", "less") if value_eur >= 0 else ("does not pay", "more")
     return (
         f"The system {verdict}: over {terms.project_years} years it costs {euros(abs(value_eur))} "
-        f"{direction} than {BASELINE_NAMES[comparison.baseline_name]}, discounted at {terms.discount_rate * 100:g} %."
+        f"{direction} than {BASELINE_NAMES[comparison.baseline_name]}, "
+        f"discounted at {terms.discount_rate * 100:g} %."
     )
 
 

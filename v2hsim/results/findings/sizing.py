@@ -13,6 +13,13 @@ from v2hsim.results.outcome import StudyResult, as_text, describe
 
 _OF_A_CANDIDATE = ["investment_eur", "net_present_cost_eur", "net_present_value_eur", "autarky"]
 _SIZES = ("pv.peak_power_kwp", "battery.capacity_kwh", "wallbox.charge_w")
+_SHORT_NAMES = {
+    "pv.peak_power_kwp": "PV_kwp",
+    "battery.capacity_kwh": "battery_kwh",
+    "battery.reserve_kwh": "reserve_kwh",
+    "grid.peak_limit_w": "peak_limit_w",
+    "wallbox.charge_w": "wallbox_w",
+}
 _BEST = 5
 _MOST_ON_FRONT = 12
 
@@ -41,11 +48,11 @@ def tables(study: StudyResult) -> Iterator[tuple[str, pd.DataFrame]]:
     peak = ["peak_import_kw"] if scenario.tariff.demand_eur_per_kw else []
     columns = ["run", *study.details["chosen"], *_OF_A_CANDIDATE, *peak]
     if table["feasible"].any():
-        yield "The best", table.loc[table["feasible"], columns].head(_BEST)
+        yield "The best", table.loc[table["feasible"], columns].head(_BEST).rename(columns=_SHORT_NAMES)
     whole = front(table)
     shown = np.linspace(0, len(whole) - 1, min(len(whole), _MOST_ON_FRONT)).round().astype(int)
     count = f", {len(shown)} of {len(whole)}" if len(shown) < len(whole) else ""
-    yield f"The front of cost against autarky{count}", whole.iloc[shown][columns]
+    yield f"The front of cost against autarky{count}", whole.iloc[shown][columns].rename(columns=_SHORT_NAMES)
 
 
 def answer(study: StudyResult) -> list[str]:
@@ -70,6 +77,7 @@ def _described(comparison: Comparison, candidate: pd.Series, chosen: list[str]) 
     """The devices, and whatever else was chosen that their names do not tell."""
     names = [each.name for each in comparison.system.investments] or ["no PV and no battery"]
     keys = [key for key in chosen if key not in _SIZES and pd.notna([candidate[key]]).all()]
+    keys = [key for key in keys if key != "battery.reserve_kwh" or candidate[key] > 0]
     return "; ".join([*names, *(f"{key}={as_text(candidate[key])}" for key in keys)])
 
 
