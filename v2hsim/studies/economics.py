@@ -2,10 +2,14 @@
 
 import logging
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
+from v2hsim.degradation import wear
 from v2hsim.inputs.profiles import GENERATED
+from v2hsim.inputs.sources import Sources
 from v2hsim.lifecycle.baselines import SHARED_SECTIONS, settings_of
+from v2hsim.results.outcome import Figures, RunResult
 from v2hsim.scenario import Scenario
 from v2hsim.scenario_file import read_scenario
 from v2hsim.studies.appraisal import Appraisal
@@ -16,7 +20,18 @@ BaselineSource = Scenario | str | Path | None
 
 def plan_economics(setup: Setup, baseline: BaselineSource = None) -> Plan:
     plan = Plan("economics", setup.sources, [Variant({}, setup.scenario)], setup.profiles or [GENERATED])
-    return appraised(plan, baseline)
+    plan = appraised(plan, baseline)
+    (variant,), scenario = plan.variants, setup.scenario
+    # Ageing replays each run second by second, which would make a study of many profiles slow.
+    if (
+        variant.appraisal
+        and len(plan.profiles) == 1
+        and scenario.control.strategy != "optimum"
+        and not scenario.vehicles
+    ):
+        examine = partial(_ageing, variant.appraisal, plan.sources)
+        return replace(plan, variants=[replace(variant, examine=examine)])
+    return plan
 
 
 def appraised(plan: Plan, baseline: BaselineSource = None) -> Plan:
@@ -31,6 +46,10 @@ def appraised(plan: Plan, baseline: BaselineSource = None) -> Plan:
         variants=[replace(variant, appraisal=appraisal) for variant in plan.variants],
         details={**plan.details, "own_baseline": appraisal.own_baseline},
     )
+
+
+def _ageing(appraisal: Appraisal, sources: Sources, run: RunResult) -> Figures:
+    return wear.figures(run.scenario, run.inputs, *appraisal.baseline(sources, run.scenario, run.inputs))
 
 
 def _warn_of_unused(baseline: Scenario, scenario: Scenario) -> None:

@@ -6,6 +6,7 @@ import pandas as pd
 
 from v2hsim.lifecycle import finance
 from v2hsim.lifecycle.comparison import Comparison
+from v2hsim.results.findings.ageing import aside
 from v2hsim.results.findings.wording import euros, span
 from v2hsim.results.investment import comparison_of
 from v2hsim.results.outcome import StudyResult
@@ -41,7 +42,7 @@ def answer(study: StudyResult) -> list[str]:
             "Choose another baseline with economics.baseline or --baseline.",
         ]
     sentences = [worth(comparison), _payback(comparison), _return(comparison)]
-    return [*sentences, *_premium(comparison), _co2(comparison), *caveats(study)]
+    return [*sentences, *_premium(comparison), _co2(comparison), *caveats(study), *aside(study)]
 
 
 def tally(study: StudyResult) -> list[str]:

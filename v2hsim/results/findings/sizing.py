@@ -14,11 +14,11 @@ from v2hsim.results.outcome import StudyResult, as_text, describe
 _OF_A_CANDIDATE = ["investment_eur", "net_present_cost_eur", "net_present_value_eur", "autarky"]
 _SIZES = ("pv.peak_power_kwp", "battery.capacity_kwh", "wallbox.charge_w")
 _SHORT_NAMES = {
-    "pv.peak_power_kwp": "PV_kwp",
-    "battery.capacity_kwh": "battery_kwh",
-    "battery.reserve_kwh": "reserve_kwh",
-    "grid.peak_limit_w": "peak_limit_w",
-    "wallbox.charge_w": "wallbox_w",
+    "pv.peak_power_kwp": "PV, kWp",
+    "battery.capacity_kwh": "battery, kWh",
+    "battery.reserve_kwh": "reserve, kWh",
+    "grid.peak_limit_w": "peak limit, W",
+    "wallbox.charge_w": "wallbox, W",
 }
 _BEST = 5
 _MOST_ON_FRONT = 12
