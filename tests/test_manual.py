@@ -9,6 +9,8 @@ import pytest
 from scripts import scenario_reference
 from v2hsim import read_scenario
 from v2hsim.inputs.sources import Sources
+from v2hsim.studies import tasks
+from v2hsim.studies.appraisal import fit_to_appraise
 from v2hsim.timeline import DAY_S, Period
 
 ROOT = Path(__file__).parents[1]
@@ -18,7 +20,7 @@ BLOCK = re.compile(r"^```(sh|python|toml)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 @pytest.fixture
 def short_year(monkeypatch):
-    """To be quick, a year is cut to the days of the sample files."""
+    """To be quick, a year is cut to the days of the sample files, which may then stand for a year."""
     calendar = Sources._calendar
 
     def cut(self, scenario, year):
@@ -28,7 +30,11 @@ def short_year(monkeypatch):
         start_s = period.start_s + 149 * DAY_S - 3600
         return Period(start_s, start_s + 3 * DAY_S, period.timezone)
 
+    def scaled(scenario, inputs):
+        return fit_to_appraise(scenario.with_settings({"economics.scale_to_year": True}), inputs)
+
     monkeypatch.setattr(Sources, "_calendar", cut)
+    monkeypatch.setattr(tasks, "fit_to_appraise", scaled)
 
 
 @pytest.mark.usefixtures("short_year")

@@ -43,6 +43,8 @@ class InputSettings(Section):
     """Of all that is synthetic or random."""
     annual_load_kwh: float | None = Field(None, ge=0, le=1e8)
     """Scales the load to this consumption a year. Default: a file as it is, and otherwise 5010."""
+    load_profile: Literal["household", "business", "farm"] = "household"
+    """The BDEW profile of a synthetic load: H25 as a single house, or G25 or L25 as they are, at 15 min."""
     load: FileSettings = FileSettings()
     """The household's consumption, without the car."""
     pv: FileSettings = FileSettings()

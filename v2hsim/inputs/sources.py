@@ -124,10 +124,14 @@ class Sources:
         settings = scenario.inputs
         if not (found := self._read(scenario, "load")):
             annual_kwh = EXAMPLE_LOAD_KWH if settings.annual_load_kwh is None else settings.annual_load_kwh
-            signal = self._memo.once(generate_load, period, annual_kwh, settings.seed)
+            signal = self._memo.once(generate_load, period, annual_kwh, settings.seed, settings.load_profile)
+            origin = Origin("load", f"a {settings.load_profile} of {annual_kwh:.12g} kWh a year", True)
+            if settings.load_profile != "household":
+                note = "A standard profile is a mean of many sites. A real one has higher peaks to shave."
+                return signal, origin._replace(notes=(note,))
             if settings.refine == "hold":
                 signal = self._memo.once(Signal.held, signal)
-            return signal, Origin("load", f"a household of {annual_kwh:g} kWh a year", True)
+            return signal, origin
         signal, notes = found.signal, found.notes
         if settings.annual_load_kwh is not None:
             signal, note = self._memo.once(_scaled, signal, period, settings.annual_load_kwh)
