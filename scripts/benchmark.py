@@ -1,4 +1,4 @@
-"""Measures the figures in docs/performance.md. Name parts to run only those; all take about half an hour.
+"""Measures the figures in docs/performance.md. Name parts to run only those; all take about a quarter of an hour.
 
 With V2HSIM_VALIDATION_DATA it uses the measured PV and load and the 100 trip files there, and otherwise
 the built-in synthetic inputs. Every ratio is of two times from this one run.
@@ -13,6 +13,7 @@ import time
 import tracemalloc
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +27,7 @@ from v2hsim.inputs.laying import lay_signal
 from v2hsim.inputs.laying_trips import lay_trips
 from v2hsim.inputs.profiles import GENERATED
 from v2hsim.studies.batch import plan_batch
-from v2hsim.studies.plan import Setup
+from v2hsim.studies.plan import Setup, plan_run
 from v2hsim.studies.tasks import prepare
 from v2hsim.system import build_case
 from v2hsim.timeline import DAY_S, Period, Signal
@@ -101,6 +102,14 @@ def large() -> None:
         print(f"1000 profiles take {many / few:.1f} times as long as 100")
     sizes = [*HOUSE_OPTIONS, *ALL_CARS, "--vary", "pv.peak_power_kwp=6:16:2"]
     stores = ["--vary", "battery.capacity_kwh=0,5,10", "--vary", "control.discharge_first=battery,vehicle"]
+    command(
+        "run, 50 vehicles with both baselines",
+        "run",
+        "--set",
+        "vehicles=[{count=50}]",
+        "--set",
+        "pv.peak_power_kwp=300",
+    )
     command("6 PV sizes × 5 storage set-ups × the profiles, with baselines", "sweep", *sizes, *stores)
 
 
@@ -171,7 +180,36 @@ def _compare_with_plain(name: str, cases: Sequence[Case]) -> None:
     )
 
 
-PARTS = {part.__name__: part for part in (commands, large, one_year, blocks)}
+def strategies() -> None:
+    setup = Setup.of(mobility=ONE_CAR[1] if DATA else None, **HOUSE)
+    times_s = {}
+    for name, repeats in (("v2h", 2), ("smart", 2), ("optimum", 1)):
+        scenario = setup.scenario.with_settings({"control.strategy": name, "battery.capacity_kwh": 10})
+        case = build_case(*setup.sources.gather(scenario, (setup.profiles or [GENERATED])[0]))
+        times_s[name], _ = timed(partial(simulate, [case], jobs=1, by_blocks=False), repeats)
+    smart_s, ratio = times_s["smart"], times_s["smart"] / times_s["v2h"]
+    print(
+        f"with a battery: smart {smart_s:.1f} s, {ratio:.1f} times plain stepping; optimum {times_s['optimum']:.0f} s"
+    )
+
+
+def fleets() -> None:
+    """Bidirectional family cars, which are never asleep, on a site that grows with their number."""
+    times_s = {}
+    for count in (5, 50):
+        site = {
+            "pv.peak_power_kwp": 6 * count,
+            "inputs.annual_load_kwh": 3000 * count,
+            "grid.import_limit_w": 5000 * count,
+        }
+        setup = Setup.of(None, {"vehicles": [{"count": count}], "charging.points": count * 4 // 5, **site})
+        case = prepare(plan_run(setup))[0][0].own
+        times_s[count], _ = timed(partial(simulate, [case], jobs=1), 2 if count == 5 else 1)
+        print(f"a year of {count} vehicles on one core: {times_s[count]:.1f} s", flush=True)
+    print(f"50 take {times_s[50] / times_s[5]:.1f} times as long as 5")
+
+
+PARTS = {part.__name__: part for part in (commands, large, one_year, blocks, strategies, fleets)}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

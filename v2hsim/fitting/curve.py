@@ -1,10 +1,9 @@
 """Least squares for the loss curve, among the curves that a scenario accepts."""
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 from pydantic import TypeAdapter, ValidationError
-from scipy.optimize import nnls
-from scipy.stats import median_abs_deviation
 
 from v2hsim.converter import Coefficients
 from v2hsim.timeline import Floats
@@ -21,7 +20,7 @@ def fit_curve(load: Floats, loss_w: Floats, weight: Floats) -> Coefficients:
     """The `[a, b, c]` nearest to `loss_w` over `load`, the power as a share of the rating."""
     best = np.polyfit(load, loss_w, 2, w=weight)
     if not _is_accepted(best):
-        mix, _ = nnls(np.vander(load, 3) @ _BERNSTEIN * weight[:, None], loss_w * weight)
+        mix, _ = scipy.optimize.nnls(np.vander(load, 3) @ _BERNSTEIN * weight[:, None], loss_w * weight)
         best = _BERNSTEIN @ mix
     best = best.round(_DECIMALS)
     while not _is_accepted(best):  # Rounding can push a curve that touches zero below it.
@@ -44,7 +43,7 @@ def outliers(power_w: Floats, loss_w: Floats, peak_w: float) -> Mask:
     # A meter's error has a fixed part, and one that grows with the reading.
     spread = 1 + load
     residual_w = _least_absolute_residuals(load, loss_w)
-    noise_w = median_abs_deviation(residual_w / spread, scale="normal") * spread
+    noise_w = scipy.stats.median_abs_deviation(residual_w / spread, scale="normal") * spread
     # A real converter is not exactly quadratic. However quiet the meters, that is no reason to drop a row.
     misfit_w = 0.01 * power_w + 0.002 * peak_w
     return np.abs(residual_w) > np.maximum(5 * noise_w, misfit_w)

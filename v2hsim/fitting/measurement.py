@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import binary_erosion
+import scipy
 
 from v2hsim.errors import InputError
 from v2hsim.fitting.curve import Mask, outliers
@@ -85,7 +85,7 @@ def _is_steady(frame: pd.DataFrame, running: Mask) -> Mask:
     change_w = np.maximum(np.append(step_w, 0), np.append(0, step_w))
     usual_w = float(np.median(change_w[running]))
     # Noise in standby can look like running, but not for five rows on end.
-    return binary_erosion(running, iterations=2) & (
+    return scipy.ndimage.binary_erosion(running, iterations=2) & (
         change_w <= max(_STEADY_SHARE * _peak_w(frame), 3 * usual_w)
     )
 

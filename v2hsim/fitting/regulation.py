@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy
 
 from v2hsim.fitting.curve import fit_curve
 from v2hsim.fitting.data import Data, Points
@@ -62,7 +62,7 @@ def check_set_point(data: Data, steady: Sequence[Points]) -> None:
 
 def _best_factor(log: Log, scenario: Scenario, points: Points) -> dict[str, float]:
     key = f"wallbox.dc_{points.path.name}_factor"
-    best = minimize_scalar(
+    best = scipy.optimize.minimize_scalar(
         lambda factor: _error_w(log, scenario.with_settings({key: float(factor)}), [points]),
         bounds=_FACTOR_BOUNDS[points.path.name],
         options={"xatol": 2e-5},

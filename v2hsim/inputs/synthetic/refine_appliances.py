@@ -8,7 +8,7 @@ in a flat and in a villa.
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from v2hsim.compiling import compiled, kernel
 from v2hsim.inputs.synthetic.refine_noise import Stream, stream_key, uniform
@@ -63,8 +63,8 @@ def switch_appliances(signal: Signal, step_s: int, seed: int, model: Appliances)
 
 def _base_load_w(signal: Signal, step_s: int, hidden: float, switched_share: float) -> Floats:
     """A row for each interval, with no more than the interval's energy."""
-    lasting_w = ndimage.grey_opening(signal.values, size=3, mode="nearest")
-    for_hours_w = ndimage.grey_opening(
+    lasting_w = scipy.ndimage.grey_opening(signal.values, size=3, mode="nearest")
+    for_hours_w = scipy.ndimage.grey_opening(
         lasting_w, size=max(3, 3 * HOUR_S // signal.step_s) | 1, mode="nearest"
     )
     # Cooking and washing last for an hour or two, but switch all the while.

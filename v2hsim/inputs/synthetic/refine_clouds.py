@@ -8,8 +8,8 @@ site nor the roof nor the unit needs to be known.
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from v2hsim.inputs.synthetic.refine_noise import Stream, stream_key, wander
 from v2hsim.timeline import DAY_S, HOUR_S, Floats, Signal
@@ -80,24 +80,24 @@ def _clear_sky(signal: Signal) -> Floats:
         lag = round(day * DAY_S / signal.step_s)
         highest[lag:] = np.maximum(highest[lag:], values[:-lag])
         highest[:-lag] = np.maximum(highest[:-lag], values[lag:])
-    filled = ndimage.grey_closing(highest, size=_odd(4 * HOUR_S / signal.step_s), mode="nearest")
+    filled = scipy.ndimage.grey_closing(highest, size=_odd(4 * HOUR_S / signal.step_s), mode="nearest")
     return np.where(highest > 0, filled, 0.0)
 
 
 def _inverter_limit(values: Floats) -> float:
     """The level at which the series is cut off. Only clipping holds the highest value for long."""
     peak = float(values.max())
-    held = ndimage.minimum_filter1d(values, 3, mode="constant").max()
+    held = scipy.ndimage.minimum_filter1d(values, 3, mode="constant").max()
     return peak if held > 0.998 * peak else 2 * peak
 
 
 def _roughness(signal: Signal, clear: Floats) -> Floats:
     """How far the values nearby are from the cubic through their neighbours, relative to a clear sky."""
-    misfit = np.abs(ndimage.convolve1d(signal.values, np.array([1, -4, 6, -4, 1]) / 6, mode="nearest"))
+    misfit = np.abs(scipy.ndimage.convolve1d(signal.values, np.array([1, -4, 6, -4, 1]) / 6, mode="nearest"))
     # A clear day has kinks too: at dawn and dusk, and where the sun comes round to the roof. So intervals
     # next to darkness or to an end of the series are not counted, and a low sun counts for little.
-    counted = ndimage.minimum_filter1d(signal.values, 5, mode="constant") > 0
-    high_sun = ndimage.maximum_filter1d(clear, _odd(6 * HOUR_S / signal.step_s))
+    counted = scipy.ndimage.minimum_filter1d(signal.values, 5, mode="constant") > 0
+    high_sun = scipy.ndimage.maximum_filter1d(clear, _odd(6 * HOUR_S / signal.step_s))
     weight = np.divide(clear, high_sun, out=np.zeros_like(clear), where=counted)
     return _ratio_nearby(misfit * weight, high_sun * counted, max(3, HOUR_S / signal.step_s))
 
@@ -108,7 +108,7 @@ def _clear_sky_index(signal: Signal, clear: Floats) -> Floats:
 
 def _ratio_nearby(part: Floats, whole: Floats, intervals: float) -> Floats:
     """The ratio of the sums over a moving window; 0 where there is nothing to sum."""
-    part, whole = (ndimage.convolve1d(values, np.ones(_odd(intervals))) for values in (part, whole))
+    part, whole = (scipy.ndimage.convolve1d(values, np.ones(_odd(intervals))) for values in (part, whole))
     return np.divide(part, whole, out=np.zeros_like(whole), where=whole > 0)
 
 
@@ -139,7 +139,7 @@ def _smooth(values: Floats, chosen: NDArray[np.intp], parts: int) -> Floats:
     knots = values.copy()
     for _ in range(3 * _PASSES):
         # The mean over an interval of the straight lines between the intervals' middles.
-        means = ndimage.convolve1d(knots, [1 / 8, 3 / 4, 1 / 8], mode="nearest")
+        means = scipy.ndimage.convolve1d(knots, [1 / 8, 3 / 4, 1 / 8], mode="nearest")
         knots[chosen] *= values[chosen] / means[chosen]
     rows = _between(knots, chosen, parts)
     # Next to darkness the curve has to start from zero.
