@@ -60,7 +60,7 @@ class Scenario(Section):
                 changed |= self.model_dump(include={section}, exclude_unset=True)
             if section == "vehicles":
                 entries = changed.setdefault(section, ())
-                _put(entries[_place(key, len(entries))], path[1:], value)
+                _put(entries[entry_place(key, len(entries))], path[1:], value)
             else:
                 _put(changed.setdefault(section, {}), path, value)
         try:
@@ -77,7 +77,7 @@ class Scenario(Section):
         value: Any = self
         path = check_key(key).split(".")
         if _OF_ENTRY.fullmatch(key):
-            value, path = self.members()[_place(key, len(self.vehicles))], path[2:]
+            value, path = self.members()[entry_place(key, len(self.vehicles))], path[2:]
         for name in path:
             value = getattr(value, name)
         return value
@@ -167,10 +167,14 @@ def dotted(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str,
 def check_key(key: str) -> str:
     if key in KEYS:
         return key
+    if key == "vehicle" or key.partition(".")[0] == "visitors":
+        raise InputError(
+            f"{key} is not a scenario key. Several vehicles, and visitors, are entries of [[vehicles]]."
+        )
     if key.startswith("vehicles."):
         return _check_entry_key(key)
     section, _, name = key.rpartition(".")
-    siblings = [known for known in KEYS if known.rpartition(".")[0] == section]
+    siblings = [known for known in KEYS if section and known.rpartition(".")[0] == section]
     namesakes = [known for known in KEYS if known.endswith(f".{name}")]
     within = [known for known in KEYS if known.startswith(f"{key}.")]
     hint = suggestion(key, within or siblings or namesakes or KEYS)
@@ -189,14 +193,19 @@ def _check_entry_key(key: str) -> str:
     if name in ENTRY_KEYS:
         return key
     table, _, last = name.rpartition(".")
-    namesakes = [known for known in ENTRY_KEYS if f".{known}".endswith(f".{last}")]
-    within = [known for known in ENTRY_KEYS if known.startswith(f"{name}.")]
+    if name in ("mobility", "mobility.file"):
+        raise InputError(f"{key} is not a scenario key. {TRIPS_OF_ENTRIES}.")
+    if name in INHERITED:
+        raise InputError(f'{key} is a table. Write it as in {name} = {{ preset = "..." }}.')
+    namesakes = [f"vehicles.{number}.{known}" for known in ENTRY_KEYS if f".{known}".endswith(f".{last}")]
+    if namesakes := namesakes or [known for known in KEYS if known.endswith(f".{last}")]:
+        raise InputError(f"{key} is not a scenario key. Did you mean {' or '.join(namesakes)}?")
     siblings = [known for known in ENTRY_KEYS if known.startswith(f"{table}.")]
-    hint = suggestion(name, namesakes or within or siblings or Member.model_fields)
+    hint = suggestion(name, siblings or Member.model_fields)
     raise InputError(f"{key} is not a scenario key. " + hint.replace("mean ", f"mean vehicles.{number}."))
 
 
-def _place(key: str, count: int) -> int:
+def entry_place(key: str, count: int) -> int:
     """Where among `count` entries the one is that `key` names."""
     number = int(key.split(".")[1])
     if not 1 <= number <= count:
@@ -214,6 +223,8 @@ def _entries(given: Any) -> list[dict[str, Any]]:
     entries: list[dict[str, Any]] = [{} for _ in given]
     for number, (entry, table) in enumerate(zip(entries, given, strict=True), start=1):
         keys = table.model_dump(exclude_unset=True) if isinstance(table, Member) else table
+        # An empty table would vanish, and with it the sign that the entry is one of visitors.
+        entry.update({name: {} for name in FILE_TABLES if name in keys})
         for key, value in dotted(keys, f"vehicles.{number}."):
             _put(entry, check_key(key).split(".")[2:], value)
     return entries

@@ -20,17 +20,17 @@ _VEHICLES_EXAMPLE = """
 ## Several vehicles: one [[vehicles]] entry for each vehicle, group or kind of visitor. What an entry's
 ## vehicle, wallbox and mobility leave out comes from the tables above.
 # [[vehicles]]
-# name = "commuter"
-# trips = "trips.csv"
+#   name = "commuter"
+#   trips = "trips.csv"
 # [[vehicles]]
-# name = "van"
-# count = 3
-# strategy = "solar"
-# vehicle = { preset = "van" }
-# wallbox = { preset = "ac" }
+#   name = "van"
+#   count = 3
+#   strategy = "solar"
+#   vehicle = { preset = "van" }
+#   wallbox = { preset = "ac" }
 # [[vehicles]]
-# name = "guests"
-# visitors = { per_day = 4, days = "Mon-Fri", arrival = "07:00-10:00", stay_h = [3, 8] }
+#   name = "guests"
+#   visitors = { per_day = 4, days = "Mon-Fri", arrival = "07:00-10:00", stay_h = [3, 8] }
 """
 
 

@@ -104,7 +104,7 @@ def test_init_shows_the_defaults_and_never_overwrites_unasked(cli, folder):
         ("--set battery.capacity_kwh=7,5", "battery.capacity_kwh = '7,5'"),
         ("--set vehicle.efficiency=96", "vehicle.efficiency = 96"),
         ("--set control.dead_time_s=1.5", "control.dead_time_s = 1.5"),
-        ("--set wallbox.preset=mine", "'reference' or 'measured'"),
+        ("--set wallbox.preset=mine", "'reference', 'measured', 'ac'"),
         ("--set wallbox.charge_loss_w=[400,-400,50]", "would create energy: its loss is -50 W at 50%"),
         ("--set wallbox.charge_loss_w=[1,2]", "[a, b, c]"),
         ("--set wallbox.charge_loss_w=[0,0,12000]", "nothing would pass"),

@@ -43,7 +43,7 @@ class Inputs:
 
     @property
     def synthetic(self) -> list[str]:
-        return [origin.kind for origin in self.origins if origin.synthetic]
+        return list(dict.fromkeys(origin.kind for origin in self.origins if origin.synthetic))
 
     @property
     def notes(self) -> list[str]:

@@ -15,6 +15,7 @@ from v2hsim.inputs.synthetic.visitors import generate_visits
 from v2hsim.mobility import Trips, Visits
 from v2hsim.scenario import Scenario
 from v2hsim.timeline import Period
+from v2hsim.vehicle import VehicleSettings
 
 Log = TripsReading | VisitsReading
 
@@ -55,16 +56,16 @@ def _journeys_of(log: Log) -> Trips | Visits:
 
 def _resolved(member: Member, log: Log | None) -> Member:
     """The entry with its vehicle preset stated: its own, or else that of its trips."""
-    preset, mobility = member.vehicle.preset, member.mobility
-    if "preset" not in member.vehicle.model_fields_set:
-        if isinstance(log, TripsReading):
-            preset = log.trips.vehicle or preset  # type: ignore[assignment]
-        elif mobility.duty and not member.is_visitors:
-            preset = DUTIES[mobility.duty].vehicle  # type: ignore[assignment]
-    vehicle = member.vehicle.model_validate(
-        member.vehicle.model_dump(exclude_unset=True) | {"preset": preset}
+    preset: str = member.vehicle.preset
+    if isinstance(log, TripsReading):
+        preset = log.trips.vehicle or preset
+    elif member.mobility.duty and not member.is_visitors:
+        preset = DUTIES[member.mobility.duty].vehicle
+    vehicle = VehicleSettings.model_validate(
+        {"preset": preset} | member.vehicle.model_dump(exclude_unset=True)
     )
-    return member.model_copy(update={"vehicle": vehicle, "mobility": with_usual_duty(mobility, preset)})
+    mobility = with_usual_duty(member.mobility, vehicle.preset)
+    return member.model_copy(update={"vehicle": vehicle, "mobility": mobility})
 
 
 def _journeys(

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from v2hsim.inputs.file_settings import FileSettings
 from v2hsim.inputs.synthetic.mobility_settings import Mobility
@@ -64,6 +64,21 @@ class Member(Section):
         for name, table in tables.items():
             own[name] = _handed_down(name, table, own.get(name, {})) | own.get(name, {})
         return self.model_validate(own)
+
+    @field_validator("name")
+    @classmethod
+    def _fits_on_a_line(cls, name: str) -> str:
+        if not name.isprintable():
+            raise ValueError("a name is one line of text. Remove the tab, line break or invisible character")
+        return name
+
+    @field_validator(*FILE_TABLES, mode="before")
+    @classmethod
+    def _names_its_source(cls, table: Any, info: ValidationInfo) -> Any:
+        if isinstance(table, Mapping) and not table.keys() & {"file", "per_day"}:
+            cure = "Set file, or remove it" if info.field_name == "trips" else "Set per_day, or else file"
+            raise ValueError(f"the table does not say where they come from. {cure}")
+        return table
 
     @model_validator(mode="after")
     def _is_one_kind(self) -> Self:

@@ -1,6 +1,7 @@
 """The `visitors` table of a `[[vehicles]]` entry: a file of stays, or how to generate them."""
 
 import re
+from datetime import time
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
@@ -9,6 +10,7 @@ from v2hsim.inputs.file_settings import FileSettings
 from v2hsim.week import days_of, plain, time_of_day_s
 
 LONGEST_STAY_H = 14 * 24
+MOST_WANTED_KWH = 1000
 _WINDOW = re.compile(r"(\d\d?:\d\d)(?:-(\d\d?:\d\d))?")
 
 
@@ -55,6 +57,22 @@ class Visitors(FileSettings):
     def come(self) -> bool:
         return self.file is not None or self.per_day is not None
 
+    @field_validator("file", mode="before")
+    @classmethod
+    def _is_no_number(cls, value: Any) -> Any:
+        """`visitors = 5` is short for a file, but hardly meant as one."""
+        if isinstance(value, int):
+            raise ValueError("give the path of a file of stays, or a table such as { per_day = 5 }")
+        return value
+
+    @field_validator("days", "arrival", mode="before")
+    @classmethod
+    def _as_text(cls, value: Any) -> Any:
+        """TOML hands over a time without quotes as an object, and people list days in brackets."""
+        if isinstance(value, time):
+            return f"{value:%H:%M}"
+        return ",".join(map(str, value)) if isinstance(value, list) else value
+
     @field_validator("days")
     @classmethod
     def _names_days(cls, text: str) -> str:
@@ -74,15 +92,21 @@ class Visitors(FileSettings):
             raise ValueError(f"a stay lasts from a minute to {LONGEST_STAY_H} h. Give it in hours")
         return ends
 
+    @field_validator("wanted_kwh")
+    @classmethod
+    def _is_in_kwh(cls, ends: tuple[float, float] | None) -> tuple[float, float] | None:
+        if ends and ends[1] > MOST_WANTED_KWH:
+            raise ValueError("that is more than a vehicle holds. Give it in kWh, for one visitor")
+        return ends
+
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         defaults = {key: field.default for key, field in type(self).model_fields.items()}
-        changed = [key for key, value in self if value != defaults[key]]
-        generating = [key for key in changed if key not in FileSettings.model_fields]
+        generating = [
+            key for key, value in self if value != defaults[key] and key not in FileSettings.model_fields
+        ]
         if self.file is not None and generating:
             raise ValueError(
                 f"{generating[0]} shapes generated visitors, but a file is given. Keep one of them"
             )
-        if changed and not self.come:
-            raise ValueError(f"{changed[0]} is set, but nobody comes. Set per_day, or give a file of stays")
         return self

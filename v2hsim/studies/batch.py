@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 
 from v2hsim.errors import InputError
+from v2hsim.inputs.fleet_settings import INHERITED
 from v2hsim.inputs.profiles import GENERATED, Profile, generated_profiles
 from v2hsim.inputs.synthetic.duties import with_usual_duty
-from v2hsim.scenario import check_key, dotted
+from v2hsim.scenario import Scenario, check_key, dotted, entry_place
 from v2hsim.scenario_file import parse_value, split_setting
 from v2hsim.studies.plan import Plan, Setup, Variant
 
@@ -78,6 +79,8 @@ def _check_can_vary(setup: Setup, key: str) -> None:
         raise InputError(f"{key} cannot be varied. Give --mobility a folder, or give it several times.")
     if key.startswith("mobility.") and setup.profiles and not scenario.vehicles:
         raise InputError(f"{key} shapes generated trips, but trips are given. Leave out --mobility.")
+    if scenario.vehicles:
+        _check_reaches_an_entry(scenario, key)
     if not key.startswith("pv.") or not (quantity := setup.sources.pv_series_quantity(scenario)):
         return
     if key not in ("pv.peak_power_kwp", "pv.source_peak_power_kwp"):
@@ -87,6 +90,24 @@ def _check_can_vary(setup: Setup, key: str) -> None:
             f"{key} cannot be varied: the PV series is in W, and the size of its plant is unknown. "
             "State it with --set pv.source_peak_power_kwp=SIZE."
         )
+
+
+def _check_reaches_an_entry(scenario: Scenario, key: str) -> None:
+    """Otherwise all runs would be the same."""
+    table, name = ["", *key.split(".")][-2:]
+    entries = scenario.vehicles
+    if key.startswith("vehicles."):
+        entries = (entries[entry_place(key, len(entries))],)
+    elif (
+        key.count(".") == 1
+        and table in INHERITED
+        and all(name in getattr(entry, table).model_fields_set for entry in entries)
+    ):
+        raise InputError(
+            f"{key} has no effect, as every entry sets its own. Vary vehicles.1.{key} or the like."
+        )
+    if table == "mobility" and all(entry.is_visitors or entry.trips.file for entry in entries):
+        raise InputError(f"{key} shapes generated trips, but here there are none. Vary another key.")
 
 
 def parse_variation(texts: Sequence[str]) -> dict[str, list[Any]]:

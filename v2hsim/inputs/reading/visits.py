@@ -15,6 +15,7 @@ from v2hsim.inputs.reading.trip_columns import channels_of, read_amount
 from v2hsim.inputs.reading.trips import Places, ends_in_utc
 from v2hsim.inputs.reading.units import has_foreign_unit
 from v2hsim.inputs.reading.vocabulary import Words
+from v2hsim.inputs.visitor_settings import MOST_WANTED_KWH
 from v2hsim.mobility import Visits
 from v2hsim.timeline import Floats
 
@@ -26,7 +27,6 @@ _GOING = Words(
 )
 _WANTED = Words("energ|want|request|demand|bedarf|wunsch|lademenge")
 _NOT_WANTED = Words("capacity|kapazit|capacit|100 ?km|per km|meter|stand$", "soc|start|end")
-_MOST_KWH = 1000
 
 
 def read_visits(request: Request) -> VisitsReading:
@@ -38,12 +38,16 @@ def read_visits(request: Request) -> VisitsReading:
         ends = _arrival_and_departure(request, moments)
         wanted_kwh = _wanted_kwh(table, others)
         rows, (arrival_ms, departure_ms) = _times(table, *ends, wanted_kwh)
+    if wanted_kwh is not None and (unstated := np.isnan(wanted_kwh[rows]).sum()):
+        request.note(
+            f"No energy is stated for {counted(unstated, 'stay')}: such a visitor takes what it gets."
+        )
     wanted_kwh = np.full(len(rows), np.nan) if wanted_kwh is None else wanted_kwh[rows]
     if (is_negative := wanted_kwh < 0).any():
         raise table.fault(
             "the energy wanted is negative. Give it as a positive number.", rows[is_negative][0]
         )
-    if (is_huge := wanted_kwh > _MOST_KWH).any():
+    if (is_huge := wanted_kwh > MOST_WANTED_KWH).any():
         raise table.fault(
             f"{wanted_kwh[is_huge][0]:,.0f} kWh is more than a vehicle holds. "
             f"Correct it, or set {request.setting('unit')}.",
