@@ -90,6 +90,12 @@ def execute(
     return study
 
 
+def check_files(how: Execution) -> None:
+    """Refuse now what `execute` would, for a study that has to simulate before it has its plan."""
+    Keeper(how.out, how.overwrite, how.resume, how.series)
+    _reporter(how)
+
+
 def _reporter(how: Execution) -> Callable[[StudyResult], None]:
     """What writes the report, if one is wanted. A path that will not do is refused before any simulating."""
     if how.report is None:
