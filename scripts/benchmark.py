@@ -1,4 +1,4 @@
-"""Measures the figures in docs/performance.md. Name parts to run only those; all take about a quarter of an hour.
+"""Measures the figures in docs/performance.md. Name parts to run only those; all take a quarter of an hour.
 
 With V2HSIM_VALIDATION_DATA it uses the measured PV and load and the 100 trip files there, and otherwise
 the built-in synthetic inputs. Every ratio is of two times from this one run.
@@ -188,9 +188,8 @@ def strategies() -> None:
         case = build_case(*setup.sources.gather(scenario, (setup.profiles or [GENERATED])[0]))
         times_s[name], _ = timed(partial(simulate, [case], jobs=1, by_blocks=False), repeats)
     smart_s, ratio = times_s["smart"], times_s["smart"] / times_s["v2h"]
-    print(
-        f"with a battery: smart {smart_s:.1f} s, {ratio:.1f} times plain stepping; optimum {times_s['optimum']:.0f} s"
-    )
+    print(f"with a battery, smart: {smart_s:.1f} s, {ratio:.1f} times as long as plain stepping")
+    print(f"with a battery, optimum: {times_s['optimum']:.0f} s")
 
 
 def fleets() -> None:

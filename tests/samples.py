@@ -39,3 +39,34 @@ def write_inputs(folder):
     (folder / "cars").mkdir()
     for number in range(4):
         trips(number).to_csv(folder / "cars" / f"car_{number}.csv", index=False)
+
+
+FLEET = f"fleet.toml {HOUSE}"
+ODD_NAME = "=<b>$x$ {ü}"
+"""A vehicle's name that a spreadsheet, a browser and Matplotlib would each take for more than text."""
+
+
+def write_fleet(folder):
+    """Two cars and visitors on two charge points, beside the files of `write_inputs`."""
+    (folder / "fleet.toml").write_text(
+        f"""
+        charging.points = 2
+
+        [[vehicles]]
+        name = "{ODD_NAME}"
+        trips = "trips.csv"
+
+        [[vehicles]]
+        name = "van"
+        strategy = "solar"
+        vehicle.preset = "van"
+        wallbox.preset = "ac"
+        trips = "cars/car_2.csv"
+
+        [[vehicles]]
+        name = "guests"
+        wallbox.preset = "ac"
+        visitors = {{ per_day = 3, days = "Mon-Sun" }}
+        """,
+        "utf-8",
+    )

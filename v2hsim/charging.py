@@ -23,5 +23,5 @@ class ChargingSettings(Section):
     """Whether a vehicle may discharge to charge another."""
     unbroken: bool = False
     """With fair sharing: each stay gets one unbroken charge, planned from a forecast of the surplus."""
-    forecast: Literal["yesterday", "perfect"] = "yesterday"
-    """For unbroken charges: the surplus of the day before, or the one that really comes."""
+    forecast: Literal["past", "perfect"] = "past"
+    """For unbroken charges: from the past week and the last hours, or the surplus that really comes."""

@@ -35,6 +35,12 @@ def _shared_figures(stays: pd.DataFrame, public_kwh: float) -> dict[str, Any]:
     }
 
 
+def stay_figures(account: Account) -> dict[str, Any]:
+    """The site's figures that come from its stays. A run without a fleet has none."""
+    stays = account.stays
+    return {} if stays is None else _shared_figures(stays, account.totals["public_charge_kwh"])
+
+
 def vehicle_figures(account: Account, fleet: Fleet) -> list[dict[str, Any]]:
     """A row for each vehicle, and one for the visitors of each entry."""
     rows = []
@@ -68,7 +74,7 @@ def site_figures(
     return {
         "distance_km": sum(vehicle["distance_km"] for vehicle in vehicles),
         "home_share": totals["home_s"] / (period.end_s - period.start_s) / len(fleet.cars),
-        **_shared_figures(account.stays, totals["public_charge_kwh"]),
+        **stay_figures(account),
         "unused_surplus_kwh": unused_kwh,
         "unused_surplus_share": unused_kwh / surplus_kwh if surplus_kwh > 0 else None,
     }

@@ -12,12 +12,15 @@ from pydantic_core import ErrorDetails
 from v2hsim.battery import BatterySettings
 from v2hsim.charging import ChargingSettings
 from v2hsim.control import ControlSettings
+from v2hsim.degradation.settings import AgeingSettings
 from v2hsim.errors import InputError, suggestion
 from v2hsim.grid import GridSettings
 from v2hsim.inputs.fleet_settings import FILE_TABLES, INHERITED, Member
 from v2hsim.inputs.settings import KINDS, InputSettings, Site
 from v2hsim.inputs.synthetic.mobility_settings import Mobility
 from v2hsim.inverter import InverterSettings
+from v2hsim.island.settings import OutageSettings
+from v2hsim.lifecycle.settings import EconomicsSettings
 from v2hsim.mechanisms import Mechanisms
 from v2hsim.parameters import Section
 from v2hsim.pv import Pv
@@ -44,6 +47,9 @@ class Scenario(Section):
     grid: GridSettings = GridSettings()
     tariff: TariffSettings = TariffSettings()
     losses: Mechanisms = Mechanisms()
+    economics: EconomicsSettings = EconomicsSettings()
+    outage: OutageSettings = OutageSettings()
+    ageing: AgeingSettings = AgeingSettings()
 
     def with_settings(self, settings: Mapping[str, Any]) -> Self:
         """A copy with other values for keys such as `"battery.capacity_kwh"`.

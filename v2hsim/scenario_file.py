@@ -1,6 +1,7 @@
 """Scenarios as TOML: reading a file or a `KEY=VALUE`, and writing a file to start from."""
 
 import json
+import logging
 import textwrap
 import tomllib
 from collections.abc import Iterator
@@ -69,6 +70,8 @@ def _text(content: bytes) -> str:
     except UnicodeError:
         match = from_bytes(content, cp_isolation=["utf_16", "utf_16_le", "utf_16_be", "utf_32"]).best()
         text = str(match) if match else content.decode("cp1252", errors="replace")
+        if not match:
+            logging.getLogger("v2hsim").warning("The scenario is not UTF-8, and is read as Windows-1252.")
     if not text.strip():
         raise InputError("the file is empty. Write one to start from with `v2hsim init`.")
     return "\n".join(text.splitlines())

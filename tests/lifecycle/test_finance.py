@@ -7,10 +7,12 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from v2hsim import Scenario
+from v2hsim.inputs.fleet_settings import Member
 from v2hsim.lifecycle import finance
 from v2hsim.lifecycle.comparison import Comparison
-from v2hsim.lifecycle.inventory import BILL, Driven, project
+from v2hsim.lifecycle.inventory import BILL, project
 from v2hsim.lifecycle.project import Investment, Operation, Project
+from v2hsim.lifecycle.vehicles import driven
 
 
 def terms(**settings):
@@ -76,9 +78,10 @@ def test_co2_counts_replacements_less_the_residual_and_is_not_discounted():
 def test_a_combustion_lorry_pays_fuel_upkeep_and_tolls():
     lorry = {"consumption_l_per_100km": 27, "fuel_eur_per_l": 1.5, "upkeep_eur_per_km": 0.185}
     settings = terms(combustion={**lorry, "toll_eur_per_km": 0.269})
-    fleet = project(settings, [], [Driven(settings.combustion, 500)] * 2, dict.fromkeys(BILL, 0.0))
+    lorries = [driven("combustion", Member(vehicle={"preset": "heavy-lorry"}), settings, 500)] * 2
+    fleet = project(settings, [], lorries, dict.fromkeys(BILL, 0.0))
     assert fleet.operation == approx(Operation(405, 0, 454, 270 * 3.08))
-    assert fleet.investment_eur == 2 * settings.combustion.price_eur
+    assert fleet.investment_eur == 2 * 125_000
 
 
 def test_salehi_most_that_the_wallbox_may_cost_extra():

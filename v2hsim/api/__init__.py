@@ -2,7 +2,20 @@
 
 from v2hsim.api.files import generate_profiles, inspect, open_results
 from v2hsim.api.results import Results, Run
-from v2hsim.api.simulating import batch, breakeven, compare, losses, run, sensitivity, sweep
+from v2hsim.api.simulating import (
+    ageing,
+    batch,
+    breakeven,
+    compare,
+    economics,
+    losses,
+    outage,
+    peak,
+    run,
+    sensitivity,
+    size,
+    sweep,
+)
 from v2hsim.errors import InputError
 from v2hsim.fitting import Fit, fit
 from v2hsim.scenario import Scenario
@@ -14,16 +27,21 @@ __all__ = [
     "Results",
     "Run",
     "Scenario",
+    "ageing",
     "batch",
     "breakeven",
     "compare",
+    "economics",
     "fit",
     "generate_profiles",
     "inspect",
     "losses",
     "open_results",
+    "outage",
+    "peak",
     "read_scenario",
     "run",
     "sensitivity",
+    "size",
     "sweep",
 ]

@@ -6,12 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from v2hsim.errors import InputError
+from v2hsim.island.durations import durations
 from v2hsim.kpis import FLOWS, LOSSES
+from v2hsim.results import fleet_tables, investment
 from v2hsim.results.monthly import monthly_table
 from v2hsim.results.outcome import StudyResult
 from v2hsim.results.series import Time
 from v2hsim.results.summary import summary
 from v2hsim.scenario import Scenario
+from v2hsim.studies.plan import refuse_bound_or_fleet
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -48,6 +52,23 @@ class Run:
         return self._run.monthly()
 
     @property
+    def vehicles(self) -> pd.DataFrame:
+        """For a fleet: the figures of each vehicle, and of the visitors of each entry, by name."""
+        return fleet_tables.vehicles_of(self._run).set_index("vehicle")
+
+    @property
+    def stays(self) -> pd.DataFrame:
+        """For a fleet: a row for each stay, with its times and energies."""
+        return fleet_tables.stays_of(self._run)
+
+    @property
+    def cash_flows(self) -> pd.DataFrame:
+        """The costs by year of the project, undiscounted. Year 0 is its start, and earnings are negative."""
+        if not investment.is_appraised(self._run):
+            raise InputError("This run has no cash flows. Use `economics`, `size` or economics=True.")
+        return investment.cash_flows(investment.comparison_of(self._study, [self._run]))
+
+    @property
     def notes(self) -> list[str]:
         """What was assumed, filled, shifted or cut in the inputs."""
         return self._run.inputs.notes
@@ -60,13 +81,19 @@ class Run:
         """Mean powers and states of charge from `start` up to `end`, at a step such as "1s" or "1h"."""
         return pd.concat(self._run.series(start, end, step))
 
+    def outages(self) -> pd.DataFrame:
+        """For a grid failure that begins at each hour: how long it is bridged, and what ends that."""
+        refuse_bound_or_fleet(self.scenario, "outages()")
+        return durations(self.scenario, self._run.inputs, self._run.replay)
+
     def plot(self, figure: str, start: Time = None, end: Time = None) -> "Figure":
         """A figure of this run, such as "day" or "sankey". A wrong name gets the list of those that suit."""
         return Results(self._study).plot(figure, run=self._number, start=start, end=end)
 
     def __repr__(self) -> str:
-        cost, saving = self.kpis[["net_cost_eur", "saving_eur"]]
-        return f"<Run {self._run.inputs.period}: net cost {cost:.2f} €, saving {saving:.2f} €>"
+        kpis = self.kpis
+        saving = f", saving {kpis['saving_eur']:.2f} €" if "saving_eur" in kpis else ""
+        return f"<Run {self._run.inputs.period}: net cost {kpis['net_cost_eur']:.2f} €{saving}>"
 
 
 class Results(Sequence[Run]):
@@ -89,6 +116,11 @@ class Results(Sequence[Run]):
     def monthly(self) -> pd.DataFrame:
         """A row for each run and calendar month, with its flows and losses."""
         return monthly_table(self._study)
+
+    @property
+    def vehicles(self) -> pd.DataFrame:
+        """For fleets: a row for each run and vehicle."""
+        return fleet_tables.vehicle_table(self._study)
 
     @property
     def unfinished(self) -> int:

@@ -10,13 +10,18 @@ from v2hsim.errors import suggestion
 from v2hsim.inputs.profiles import MobilitySource
 from v2hsim.inputs.reading import Source
 from v2hsim.scenario import Scenario
+from v2hsim.studies.ageing import plan_ageing
 from v2hsim.studies.batch import Variation, plan_batch, plan_sweep
 from v2hsim.studies.breakeven import plan_breakeven
 from v2hsim.studies.cascade import plan_losses
 from v2hsim.studies.compare import named, plan_compare, plan_compare_own
+from v2hsim.studies.economics import appraised, plan_economics
+from v2hsim.studies.outage import plan_outage
+from v2hsim.studies.peak import plan_peak
 from v2hsim.studies.plan import Plan, Setup, plan_run
 from v2hsim.studies.runner import Execution, execute
 from v2hsim.studies.sensitivity import plan_sensitivity
+from v2hsim.studies.sizing import plan_size
 
 ScenarioSource: TypeAlias = Scenario | str | Path | None
 _EXECUTION = {field.name for field in fields(Execution)}
@@ -50,14 +55,21 @@ def run(scenario: ScenarioSource = None, **options: Unpack[Options]) -> Run:
     return _carry_out(plan_run(_setup(scenario, options)), options)[0]
 
 
-def batch(scenario: ScenarioSource = None, **options: Unpack[Options]) -> Results:
-    """The scenario for each profile in `mobility`: a folder, a list, or a dict by name. See `run`."""
-    return _carry_out(plan_batch(_setup(scenario, options)), options)
+def batch(scenario: ScenarioSource = None, *, economics: bool = False, **options: Unpack[Options]) -> Results:
+    """The scenario for each profile in `mobility`: a folder, a list, or a dict by name. See `run`.
+
+    With `economics`, each row also has the figures of an investment.
+    """
+    plan = plan_batch(_setup(scenario, options))
+    return _carry_out(appraised(plan) if economics else plan, options)
 
 
-def sweep(scenario: ScenarioSource = None, *, vary: Variation, **options: Unpack[Options]) -> Results:
+def sweep(
+    scenario: ScenarioSource = None, *, vary: Variation, economics: bool = False, **options: Unpack[Options]
+) -> Results:
     """Every combination of the profiles and the values in `vary`, as in `{"pv.peak_power_kwp": [6, 10]}`."""
-    return _carry_out(plan_sweep(_setup(scenario, options), vary), options)
+    plan = plan_sweep(_setup(scenario, options), vary)
+    return _carry_out(appraised(plan) if economics else plan, options)
 
 
 def sensitivity(
@@ -86,6 +98,39 @@ def compare(
         return _carry_out(plan_compare(_setup(scenarios or None, options)), options)
     setups = {name: _setup(scenario, options) for name, scenario in named(scenarios).items()}
     return _carry_out(plan_compare_own(setups), options)
+
+
+def economics(
+    scenario: ScenarioSource = None, *, baseline: ScenarioSource = None, **options: Unpack[Options]
+) -> Results:
+    """The system as an investment, with a run for each profile. `baseline` replaces `economics.baseline`."""
+    return _carry_out(plan_economics(_setup(scenario, options), baseline), options)
+
+
+def size(
+    scenario: ScenarioSource = None,
+    *,
+    vary: Variation | None = None,
+    min_autarky: float | None = None,
+    **options: Unpack[Options],
+) -> Results:
+    """Candidates by life-cycle cost, the best first. Without `vary`, in sizes that suit the demand."""
+    return _carry_out(plan_size(_setup(scenario, options), vary, min_autarky), options)
+
+
+def ageing(scenario: ScenarioSource = None, **options: Unpack[Options]) -> Results:
+    """Cycles, lost capacity and its cost for car and home battery, and how much of them is extra."""
+    return _carry_out(plan_ageing(_setup(scenario, options)), options)
+
+
+def outage(scenario: ScenarioSource = None, **options: Unpack[Options]) -> Results:
+    """How long a grid failure is bridged. A run's `outages()` has the hours for each start."""
+    return _carry_out(plan_outage(_setup(scenario, options)), options)
+
+
+def peak(scenario: ScenarioSource = None, **options: Unpack[Options]) -> Results:
+    """The run at the lowest `grid.peak_limit_w` that the reserves hold."""
+    return _carry_out(plan_peak(_setup(scenario, options), _execution(options)), options)
 
 
 def breakeven(

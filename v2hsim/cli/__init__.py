@@ -1,5 +1,7 @@
 """The command line: options in, tables out."""
 
+import atexit
+import gc
 import logging
 from importlib import import_module
 from typing import Any
@@ -17,6 +19,8 @@ _COMMANDS = {
     "fit": "fit",
     "profiles": "profiles",
     **dict.fromkeys(["batch", "sweep", "sensitivity", "losses", "compare", "breakeven"], "studies"),
+    **dict.fromkeys(["ageing", "outage", "peak"], "assessments"),
+    **dict.fromkeys(["economics", "size"], "economics"),
     "show": "show",
     "export": "export",
     "plot": "plot",
@@ -57,6 +61,10 @@ _HANDLER = _ToStderr()
 @click.version_option(__version__, prog_name="v2hsim")
 def main() -> None:
     """Simulate vehicle-to-home charging second by second, with every loss."""
+    # Importing the libraries makes a million lasting objects. Searching them for garbage again and again,
+    # and once more on the way out, would take a fifth of a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     logger = logging.getLogger("v2hsim")
     logger.setLevel(logging.INFO)
     logger.addHandler(_HANDLER)

@@ -9,11 +9,12 @@ from v2hsim.errors import InputError
 from v2hsim.files import check_writable
 
 DEFAULT_STEP = "15min"
+TABLES = ("runs", "monthly", "summary", "vehicles", "stays")
 
 
 @click.command()
 @click.argument("results", metavar="RESULTS.h5", type=click.Path(path_type=Path, readable=False))
-@click.option("--table", type=click.Choice(["runs", "monthly", "summary"]), help="Default: runs.")
+@click.option("--table", type=click.Choice(TABLES), help="Default: runs.")
 @click.option("--run", "number", type=int, metavar="N", help="The run whose series to write, from 0.")
 @click.option("--from", "start", metavar="TIME", help="The series' start, as in 2025-06-21T13:30.")
 @click.option("--to", "end", metavar="TIME", help="The series' end, which is not included.")

@@ -6,16 +6,20 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import click
+import pandas as pd
 from rich import box
 from rich.console import Console, Group
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeRemainingColumn
 from rich.table import Table
 
-from v2hsim.results import overview
+from v2hsim.results import findings, overview
+from v2hsim.results.findings import fleet
 from v2hsim.results.outcome import RunResult, StudyResult, describe
-from v2hsim.results.presentation import presented
+from v2hsim.results.presentation import formatted, presented
 from v2hsim.results.summary import summary
 
+_ONE_OBJECT = ("run", "breakeven", "economics", "ageing", "outage", "peak")
+"""The commands whose JSON is no array if there is only one run."""
 _MOST_NOTES = 12
 _LOG_EVERY_S = 30
 
@@ -52,7 +56,7 @@ def print_study(study: StudyResult, as_json: bool, only_summary: bool) -> None:
         rows = [run.row() for run in study.runs]
         click.echo(
             json.dumps(
-                rows[0] if study.kind in ("run", "breakeven") and len(rows) == 1 else rows,
+                rows[0] if study.kind in _ONE_OBJECT and len(rows) == 1 else rows,
                 indent=2,
                 allow_nan=False,
             )
@@ -74,24 +78,34 @@ def print_study(study: StudyResult, as_json: bool, only_summary: bool) -> None:
 
 def _print_summary(study: StudyResult) -> None:
     out = console()
+    answer, leads = overview.answer(study), study.kind in findings.ANSWERS
+    if leads:
+        _print_close(answer, [])
     out.print(overview.study_heading(study), end="\n\n", soft_wrap=True)
     for title, cells in presented(study):
-        table = Table(title=title, title_justify="left", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-        for name in cells:
-            table.add_column(
-                name, justify="right" if name in cells.attrs["numeric"] else "left", overflow="fold"
-            )
-        for row in cells.itertuples(index=False):
-            table.add_row(*row)
-        if not out.is_terminal:
-            out.width = 200
-        out.print(table, "")
-    _print_close(overview.answer(study), overview.origins(study.runs))
+        _print_table(title, cells)
+    _print_close([] if leads else answer, overview.origins(study.runs))
+
+
+def _print_table(title: str, cells: pd.DataFrame) -> None:
+    out = console()
+    table = Table(title=title, title_justify="left", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for name in cells:
+        table.add_column(name, justify="right" if name in cells.attrs["numeric"] else "left", overflow="fold")
+    for row in cells.itertuples(index=False):
+        table.add_row(*row)
+    if not out.is_terminal:
+        out.width = 200
+    # Where it is tight, the room goes to the cells rather than to the gaps between them.
+    if out.measure(table).maximum >= out.width:
+        table.padding = (0, 0, 0, 0)
+    out.print(table, "")
 
 
 def _print_close(sentences: list[str], origins: list[tuple[str, str]]) -> None:
     out = console()
-    out.print("\n".join(sentences), style="bold", end="\n\n", soft_wrap=True)
+    if sentences:
+        out.print("\n".join(sentences), style="bold", end="\n\n", soft_wrap=True)
     for kind, origin in origins:
         out.print(f"{kind:9} {origin}", style="dim", soft_wrap=True)
 
@@ -109,6 +123,8 @@ def _print_run(run: RunResult) -> None:
 
     out.print(overview.heading(run), end="\n\n", soft_wrap=True)
     out.print(columns)
+    if run.vehicles:
+        _print_table("", formatted(fleet.table(run)))
     _print_close(overview.verdict(run), overview.origins([run]))
 
 

@@ -9,32 +9,41 @@ from v2hsim.cli.options import Options, scenario_argument, simulating
 vary_option = click.option(
     "--vary", metavar="KEY=VALUES", multiple=True, help="Values as V1,V2,… or START:STOP:STEP; repeatable."
 )
+economics_option = click.option(
+    "--economics", is_flag=True, help="Add the figures of `v2hsim economics` to each run."
+)
 
 
 @click.command()
 @scenario_argument
+@economics_option
 @simulating
-def batch(scenario: str | None, **given: Any) -> None:
+def batch(scenario: str | None, economics: bool, **given: Any) -> None:
     """Simulate the scenario for many mobility profiles.
 
     Without --mobility: 50 synthetic families and 50 synthetic retirees.
     """
     from v2hsim.studies.batch import plan_batch
+    from v2hsim.studies.economics import appraised
 
     options = Options(**given)
-    options.carry_out(plan_batch(options.setup(scenario)))
+    plan = plan_batch(options.setup(scenario))
+    options.carry_out(appraised(plan) if economics else plan)
 
 
 @click.command()
 @scenario_argument
 @vary_option
+@economics_option
 @simulating
-def sweep(scenario: str | None, vary: tuple[str, ...], **given: Any) -> None:
+def sweep(scenario: str | None, vary: tuple[str, ...], economics: bool, **given: Any) -> None:
     """Simulate every combination of values and profiles."""
     from v2hsim.studies.batch import parse_variation, plan_sweep
+    from v2hsim.studies.economics import appraised
 
     options = Options(**given)
-    options.carry_out(plan_sweep(options.setup(scenario), parse_variation(vary)))
+    plan = plan_sweep(options.setup(scenario), parse_variation(vary))
+    options.carry_out(appraised(plan) if economics else plan)
 
 
 @click.command()

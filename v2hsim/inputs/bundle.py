@@ -42,6 +42,19 @@ class Inputs:
     """In place of `trips`, for a scenario with `[[vehicles]]`."""
 
     @property
+    def has_vehicles(self) -> bool:
+        return self.trips is not None or bool(self.fleet)
+
+    @property
+    def has_visitors(self) -> bool:
+        return any(isinstance(party.journeys, Visits) for party in self.fleet)
+
+    @property
+    def journeys(self) -> list[Trips | Visits]:
+        """Those of the one car, or of each party of the fleet."""
+        return [party.journeys for party in self.fleet] if self.trips is None else [self.trips]
+
+    @property
     def synthetic(self) -> list[str]:
         return list(dict.fromkeys(origin.kind for origin in self.origins if origin.synthetic))
 

@@ -8,6 +8,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from v2hsim.inputs.file_settings import FileSettings
 from v2hsim.inputs.synthetic.mobility_settings import Mobility
 from v2hsim.inputs.visitor_settings import Visitors
+from v2hsim.lifecycle.settings import EntryPrices
 from v2hsim.parameters import Section
 from v2hsim.vehicle import VehicleSettings
 from v2hsim.wallbox import WallboxSettings, is_one_way
@@ -45,6 +46,7 @@ class Member(Section):
     vehicle: VehicleSettings = VehicleSettings()
     wallbox: WallboxSettings = WallboxSettings()
     mobility: Mobility = Mobility()
+    economics: EntryPrices = EntryPrices()
 
     @property
     def is_visitors(self) -> bool:

@@ -1,13 +1,17 @@
 """A system against its baseline: the figures that decide an investment."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
+from v2hsim.inputs.bundle import Inputs
+from v2hsim.inputs.roster import roster
 from v2hsim.lifecycle import finance
 from v2hsim.lifecycle.baselines import Baseline
-from v2hsim.lifecycle.inventory import BILL, Driven, devices, project
+from v2hsim.lifecycle.inventory import BILL, charge_points, devices, project
 from v2hsim.lifecycle.project import CashFlows, Investment, Operation, Project
+from v2hsim.lifecycle.vehicles import Drive, Driven, driven
 from v2hsim.scenario import Scenario
 
 
@@ -20,26 +24,39 @@ class Comparison:
     """What the load and driving take in a year."""
 
     @classmethod
-    def of(cls, scenario: Scenario, has_car: bool, baseline: Baseline, figures: Mapping[str, Any]) -> Self:
-        """`figures` are a run's, with `simulated_years` and each of `BILL` for the baseline too."""
+    def of(
+        cls,
+        scenario: Scenario,
+        inputs: Inputs,
+        baseline: Baseline,
+        figures: Mapping[str, Any],
+        vehicles: Sequence[Mapping[str, Any]],
+    ) -> Self:
+        """`figures` and `vehicles` are a run's, with `simulated_years` and the baseline's `BILL` added."""
+        terms, years = scenario.economics, figures["simulated_years"]
 
         def yearly(key: str) -> float:
-            return figures[key] / figures["simulated_years"]
+            return figures[key] / years
 
-        terms = scenario.economics
-        # Where both sides have the same vehicle, it drops out of the comparison.
-        distances_km = [yearly("distance_km")] if baseline.name == "combustion" else []
+        def on_the_road(drive: Drive) -> list[Driven]:
+            # Where both sides have the same vehicles, they drop out of the comparison.
+            if baseline.name != "combustion":
+                return []
+            pairs = zip(roster(scenario, inputs), vehicles or [figures], strict=True)
+            return [driven(drive, each.member, terms, own["distance_km"] / years) for each, own in pairs]
+
+        their_points = charge_points(baseline.scenario, baseline.with_vehicles(inputs, inputs))
         return cls(
             system=project(
                 terms,
-                devices(scenario, has_car),
-                [Driven(terms.vehicle, distance_km) for distance_km in distances_km],
+                devices(scenario, charge_points(scenario, inputs)),
+                on_the_road("vehicle"),
                 {key: yearly(key) for key in BILL},
             ),
             baseline=project(
                 terms,
-                devices(baseline.scenario, baseline.has_car),
-                [Driven(terms.combustion, distance_km) for distance_km in distances_km],
+                devices(baseline.scenario, their_points),
+                on_the_road("combustion"),
                 {key: yearly(f"baseline_{key}") for key in BILL},
             ),
             baseline_name=baseline.name,
@@ -65,7 +82,10 @@ class Comparison:
     @property
     def wallbox_premium_eur(self) -> float | None:
         """What a bidirectional wallbox costs more than the baseline's one-way one, if there are both."""
-        ours, theirs = _of_kind(self.system, "wallbox"), _of_kind(self.baseline, "one_way_wallbox")
+        their_one_way, our_one_way = (
+            Counter(_of_kind(side, "one_way_wallbox")) for side in (self.baseline, self.system)
+        )
+        ours, theirs = _of_kind(self.system, "wallbox"), list((their_one_way - our_one_way).elements())
         return _mean_price_eur(ours) - _mean_price_eur(theirs) if ours and theirs else None
 
     @property

@@ -77,32 +77,47 @@ class OneWayWallboxPrices(WallboxPrices):
     """Emitted in making it: an AC charge point's 65.4 kg (LIFT 2025), over an assumed 11 kW."""
 
 
+class DcChargerPrices(WallboxPrices):
+    """A DC charge point that cannot discharge: the presets that begin with dc."""
+
+    fixed_eur: Amount = 5000
+    """Whatever its size. Assumed."""
+    eur_per_kw: Amount = 350
+    """For its rating. Assumed."""
+
+
 class VehiclePrices(Section):
     """The electric vehicle. It is counted only against a combustion one."""
 
-    price_eur: Amount = 40_000
-    """The whole price. Assumed."""
-    life_years: Years = 12
-    """It is then bought anew. Assumed."""
-    upkeep_eur_per_km: Amount = 0.0275
-    """Maintenance: that of a van (LIFT 2025)."""
-    toll_eur_per_km: Amount = 0
-    """The mean over all its distance, on toll roads or not."""
-    co2_kg: Amount = 13_870
-    """Emitted in making it: that of a van with 81 kWh (LIFT 2025)."""
+    price_eur: float | None = Field(None, ge=0, le=1e10)
+    """The whole price. Default: by vehicle.preset."""
+    life_years: int | None = Field(None, ge=1, le=100)
+    """It is then bought anew. Default: by vehicle.preset."""
+    upkeep_eur_per_km: float | None = Field(None, ge=0, le=1e10)
+    """Maintenance. Default: by vehicle.preset."""
+    toll_eur_per_km: float | None = Field(None, ge=0, le=1e10)
+    """The mean over all its distance, on toll roads or not. Default: by vehicle.preset."""
+    co2_kg: float | None = Field(None, ge=0, le=1e10)
+    """Emitted in making it. Default: by vehicle.preset."""
 
 
-class CombustionPrices(VehiclePrices):
+class CombustionVehiclePrices(VehiclePrices):
     """The combustion vehicle that would drive the same distance."""
 
-    price_eur: Amount = 35_000
-    """The whole price. Assumed."""
-    upkeep_eur_per_km: Amount = 0.0339
-    """Maintenance: that of a van (LIFT 2025)."""
-    co2_kg: Amount = 8622
-    """Emitted in making it: that of a van (LIFT 2025)."""
-    consumption_l_per_100km: Amount = 6
-    """Of fuel. Assumed, for a diesel car."""
+    consumption_l_per_100km: float | None = Field(None, ge=0, le=1e10)
+    """Of fuel. Default: by vehicle.preset."""
+
+
+class EntryPrices(Section):
+    """What the vehicles of one `[[vehicles]]` entry cost, where that differs from `[economics]`."""
+
+    vehicle: VehiclePrices = VehiclePrices()
+    combustion: CombustionVehiclePrices = CombustionVehiclePrices()
+
+
+class CombustionPrices(CombustionVehiclePrices):
+    """The combustion vehicle that would drive the same distance, and its fuel."""
+
     fuel_eur_per_l: Amount = 1.65
     """In the first year. Assumed."""
     fuel_co2_kg_per_l: Amount = 3.08
@@ -145,6 +160,7 @@ class EconomicsSettings(Section):
     battery: BatteryPrices = BatteryPrices()
     wallbox: WallboxPrices = WallboxPrices()
     one_way_wallbox: OneWayWallboxPrices = OneWayWallboxPrices()
+    dc_charger: DcChargerPrices = DcChargerPrices()
     vehicle: VehiclePrices = VehiclePrices()
     combustion: CombustionPrices = CombustionPrices()
     loan: Loan = Loan()

@@ -17,6 +17,7 @@ import pyarrow as pa
 from v2hsim.errors import InputError
 from v2hsim.files import replacing
 from v2hsim.results import series
+from v2hsim.results.fleet_tables import stay_table, vehicle_table
 from v2hsim.results.monthly import monthly_table
 from v2hsim.results.outcome import RunResult, StudyResult, as_text
 from v2hsim.results.summary import summary
@@ -30,6 +31,8 @@ TABLES: dict[str, Callable[[StudyResult], pd.DataFrame]] = {
     "runs": lambda study: study.table.reset_index(),
     "monthly": monthly_table,
     "summary": summary,
+    "vehicles": vehicle_table,
+    "stays": stay_table,
 }
 
 Pieces = Iterable[pd.DataFrame]
@@ -83,6 +86,17 @@ def _iso_times(times: pd.Series) -> np.ndarray:
     return np.strings.add(local.to_numpy("datetime64[s]").astype("S19"), offsets.astype("S")[which])
 
 
+def _with_iso_times(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with its times as text. Those that are missing stay so."""
+    known = {name: times.dropna() for name, times in table.select_dtypes("datetimetz").items()}
+    texts = {
+        name: pd.Series(_iso_times(times), times.index).str.decode("ascii")
+        for name, times in known.items()
+        if len(times)
+    }
+    return table.assign(**dict.fromkeys(known) | texts)
+
+
 def _write_csv(pieces: Pieces, path: Path, compressed: bool = False) -> None:
     with ExitStack() as stack:
         file: Any = stack.enter_context(path.open("wb"))
@@ -96,6 +110,7 @@ def _write_csv(pieces: Pieces, path: Path, compressed: bool = False) -> None:
 
 
 def _append_table(table: pd.DataFrame, file: Any) -> None:
+    table = _with_iso_times(table)
     texts = {
         name: values.map(lambda value: _defused(as_text(value)), na_action="ignore")
         for name, values in table.items()
@@ -134,9 +149,8 @@ def _write_xlsx(pieces: Pieces, path: Path) -> None:
 def _fill_sheet(sheet: Any, bold: Any, pieces: Pieces) -> None:
     row = 0
     for piece in pieces:
-        if "time" in piece:
-            # Excel's own times have no zone, so an hour in autumn would be there twice.
-            piece = piece.assign(time=_iso_times(piece["time"]).astype(str))
+        # Excel's own times have no zone, so an hour in autumn would be there twice.
+        piece = _with_iso_times(piece)
         if row == 0:
             sheet.freeze_panes(1, 1)
             for column, (name, values) in enumerate(piece.items()):

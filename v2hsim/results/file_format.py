@@ -4,8 +4,16 @@ PROGRAM = "v2hsim"
 FORMAT_VERSION = 1
 
 _UNITS = {
-    "_eur_per_kwh": "EUR/kWh",
-    "_eur_per_kw": "EUR/kW",
+    "eur_per_kwh": "EUR/kWh",
+    "eur_per_kw": "EUR/kW",
+    "_eur_per_km": "EUR/km",
+    "_eur_per_l": "EUR/l",
+    "eur_per_kwp": "EUR/kWp",
+    "_kg_per_kwh": "kg/kWh",
+    "_kg_per_kwp": "kg/kWp",
+    "_kg_per_kw": "kg/kW",
+    "_kg_per_l": "kg/l",
+    "_l_per_100km": "l/100 km",
     "_kwh_per_100km": "kWh/100 km",
     "_per_k": "1/K",
     "_kwh": "kWh",
@@ -15,13 +23,14 @@ _UNITS = {
     "_km": "km",
     "_kg": "kg",
     "_deg": "degrees",
+    "full_cycles": "full cycles",
     "_years": "years",
     "_w": "W",
     "_s": "s",
     "_h": "h",
     "_k": "K",
 }
-_FRACTIONS = ("_share", "_soc", "efficiency", "autarky", "self_consumption")
+_FRACTIONS = ("_share", "_rate", "irr", "_soc", "efficiency", "autarky", "self_consumption")
 
 
 def unit_of(name: str) -> str:

@@ -5,7 +5,7 @@ It uses h5py because PyTables unpickles attributes, and it checks the inputs bec
 
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache, partial
 from pathlib import Path
@@ -17,11 +17,11 @@ from pydantic import ValidationError
 
 from v2hsim.engine.account import COLUMNS, Account
 from v2hsim.errors import InputError
-from v2hsim.inputs.bundle import Inputs, Origin
+from v2hsim.inputs.bundle import Inputs, Origin, Party
 from v2hsim.inputs.synthetic.detail import DetailedSignal
-from v2hsim.mobility import Trips
+from v2hsim.mobility import Trips, Visits
 from v2hsim.results.file_format import FORMAT_VERSION, PROGRAM
-from v2hsim.results.outcome import Failure, RunResult, StudyResult
+from v2hsim.results.outcome import Failure, Figures, RunResult, StudyResult
 from v2hsim.scenario import Scenario
 from v2hsim.timeline import HOUR_S, Period, Signal
 
@@ -126,9 +126,9 @@ def _runs(file: h5py.File) -> Iterator[RunResult]:
         cache(Scenario.model_validate_json),
         cache(Period),
     )
-    trips_of = cache(
-        partial(_trips, _dataset(file, "inputs/trips")[()] if "trips" in file["inputs"] else None)
-    )
+    trips_of = cache(partial(_trips, _optional(file, "inputs/trips")))
+    visits_of = cache(partial(_visits, _optional(file, "inputs/visits")))
+    vehicle_rows = _optional(file, "vehicles")
 
     for number, (row, scenario_text, sources_text) in enumerate(
         zip(table, scenarios, all_sources, strict=True)
@@ -143,7 +143,11 @@ def _runs(file: h5py.File) -> Iterator[RunResult]:
             Origin(str(o["kind"]), str(o["name"]), bool(o["synthetic"]), tuple(map(str, o["notes"])))
             for o in sources["origins"]
         )
-        inputs = Inputs(period, load, pv, sources["pv_quantity"], prices, trips, origins)
+        fleet = tuple(_party(party, scenario, trips_of, visits_of) for party in sources.get("fleet", ()))
+        inputs = Inputs(period, load, pv, sources["pv_quantity"], prices, trips, origins, fleet)
+        vehicles = [_vehicle(each) for each in _rows(vehicle_rows, "run", number)] if fleet else []
+        names = sorted(vehicle["vehicle"] for vehicle in vehicles)
+        _require(names == sorted({party.name for party in fleet}), "the vehicles are not the fleet's")
 
         values = {name: row[name].item() for name in numeric if name not in sources["labels"]}
         figures = {name: None if math.isnan(value) else value for name, value in values.items()}
@@ -152,7 +156,35 @@ def _runs(file: h5py.File) -> Iterator[RunResult]:
         ]
         account = Account(ledger[first_rows[number] : first_rows[number + 1]], *stored)
         _require(len(account.monthly) == len(period.month_edges_s) - 1, "months are missing")
-        yield RunResult(dict(sources["labels"]), scenario, inputs, figures, account)
+        yield RunResult(dict(sources["labels"]), scenario, inputs, figures, account, vehicles)
+
+
+def _optional(file: h5py.File, path: str) -> Any:
+    """A table that only some files have."""
+    group, _, name = path.rpartition("/")
+    return _dataset(file, path)[()] if name in (file[group] if group else file) else None
+
+
+def _rows(table: Any, key: str, number: int) -> Any:
+    return table[slice(*np.searchsorted(table[key], [number, number + 1]))]
+
+
+def _vehicle(row: np.void) -> Figures:
+    values = {name: row[name].item() for name in row.dtype.names or () if name not in ("run", "vehicle")}
+    figures = {name: None if math.isnan(value) else value for name, value in values.items()}
+    return {"vehicle": _text(row["vehicle"]), **figures}
+
+
+def _party(
+    stored: dict[str, Any],
+    scenario: Scenario,
+    trips_of: Callable[[int, None], Trips],
+    visits_of: Callable[[int], Visits],
+) -> Party:
+    member = int(stored["member"])
+    _require(0 <= member < len(scenario.vehicles), "a vehicle has no entry in its scenario")
+    journeys = trips_of(stored["trips"], None) if "trips" in stored else visits_of(stored["visits"])
+    return Party(str(stored["name"]), member, journeys)
 
 
 def _signal(file: h5py.File, name: str) -> Signal:
@@ -172,7 +204,7 @@ def _signal(file: h5py.File, name: str) -> Signal:
 
 
 def _trips(table: Any, number: int, household: str | None) -> Trips:
-    rows = table[slice(*np.searchsorted(table["trips"], [number, number + 1]))]
+    rows = _rows(table, "trips", number)
     departure_s, arrival_s = (rows[name].astype(np.int64) for name in ("departure_s", "arrival_s"))
     times = np.column_stack([departure_s, arrival_s]).ravel()
     _require((np.diff(times) >= 0).all() and (abs(times) < 2**40).all(), "trips are out of order")
@@ -182,3 +214,13 @@ def _trips(table: Any, number: int, household: str | None) -> Trips:
     )
     _require(energy_kwh is not None or distance_km is not None, "trips have no energy")
     return Trips(departure_s, arrival_s, energy_kwh, distance_km, household=household)
+
+
+def _visits(table: Any, number: int) -> Visits:
+    rows = _rows(table, "visits", number)
+    arrival_s, departure_s = (rows[name].astype(np.int64) for name in ("arrival_s", "departure_s"))
+    in_order = (np.diff(arrival_s) >= 0).all() and (arrival_s <= departure_s).all()
+    _require(in_order and (abs(np.append(arrival_s, departure_s)) < 2**40).all(), "visits are out of order")
+    wanted_kwh = rows["wanted_kwh"].astype(float)
+    _require(not (np.isinf(wanted_kwh) | (wanted_kwh < 0)).any(), "a visitor's energy is invalid")
+    return Visits(arrival_s, departure_s, wanted_kwh)

@@ -17,13 +17,13 @@ import pandas as pd
 import tables
 
 from v2hsim import __version__
-from v2hsim.engine.account import COLUMNS
 from v2hsim.errors import InputError
 from v2hsim.files import replacing
 from v2hsim.inputs.bundle import Inputs
 from v2hsim.inputs.synthetic.detail import DetailedSignal
-from v2hsim.mobility import Trips
+from v2hsim.mobility import Trips, Visits
 from v2hsim.results.file_format import FORMAT_VERSION, PROGRAM, unit_of
+from v2hsim.results.fleet_tables import has_fleet, vehicle_table
 from v2hsim.results.monthly import monthly_table
 from v2hsim.results.outcome import RunResult, StudyResult
 from v2hsim.results.series import edges_s
@@ -45,7 +45,7 @@ class Writer:
         self._path, self._planned, self._series_step = path, planned, series_step
         if series_step:
             _check_size(inputs, series_step)
-        self._names: dict[Signal | Trips | None, Any] = {None: None}
+        self._names: dict[Signal | Trips | Visits | None, Any] = {None: None}
         with _in_memory(None) as file:
             self._write_inputs(file, inputs)
             self._with_inputs = file.get_file_image()
@@ -54,9 +54,11 @@ class Writer:
         with _in_memory(self._with_inputs) as file:
             _annotate(file.root, format_version=FORMAT_VERSION, program=PROGRAM, program_version=__version__)
             _annotate(file.root, kind=study.kind, unfinished=study.unfinished)
-            _write_table(file, "/", "runs", study.table)
-            _write_table(file, "/", "monthly", monthly_table(study))
-            names = list(dict.fromkeys([*study.table, *COLUMNS]))
+            frames = {"runs": study.table, "monthly": monthly_table(study)}
+            frames |= {"vehicles": vehicle_table(study)} if has_fleet(study) else {}
+            for name, frame in frames.items():
+                _write_table(file, "/", name, frame)
+            names = list(dict.fromkeys(name for frame in frames.values() for name in frame))
             _write_table(file, "/", "units", pd.DataFrame({"name": names, "unit": map(unit_of, names)}))
             _write_texts(file, "scenarios", [run.scenario.model_dump_json() for run in study.runs])
             _write_texts(file, "sources", [json.dumps(self._sources(run)) for run in study.runs])
@@ -82,10 +84,11 @@ class Writer:
                 if isinstance(signal, DetailedSignal):
                     _annotate(node, detail=signal.kind, seed=signal.seed)
 
-        profiles = list(dict.fromkeys(each.trips for each in inputs if each.trips is not None))
-        self._names |= {trips: number for number, trips in enumerate(profiles)}
-        if profiles:
-            _write_table(file, group, "trips", pd.concat(_trip_rows(*pair) for pair in enumerate(profiles)))
+        distinct = dict.fromkeys(journeys for each in inputs for journeys in each.journeys)
+        for kind in ("trips", "visits"):
+            if numbered := list(enumerate(journeys for journeys in distinct if _kind(journeys) == kind)):
+                self._names |= {journeys: number for number, journeys in numbered}
+                _write_table(file, group, kind, pd.concat(_journey_rows(*pair) for pair in numbered))
 
     def _sources(self, run: RunResult) -> dict[str, Any]:
         inputs, trips = run.inputs, run.inputs.trips
@@ -96,6 +99,10 @@ class Writer:
             **{kind: self._names[getattr(inputs, kind)] for kind in ("load", "pv", "prices", "trips")},
             "pv_quantity": inputs.pv_quantity,
             "household": None if trips is None else trips.household,
+            "fleet": [
+                {"name": name, "member": member, _kind(journeys): self._names[journeys]}
+                for name, member, journeys in inputs.fleet
+            ],
             "origins": [origin._asdict() for origin in inputs.origins],
         }
 
@@ -140,9 +147,15 @@ def _write_texts(file: tables.File, name: str, texts: list[str]) -> None:
     file.create_carray("/", name, obj=_utf8(texts), filters=_ZLIB_TEXT)
 
 
-def _trip_rows(number: int, trips: Trips) -> pd.DataFrame:
-    amounts = {"energy_kwh": trips.energy_kwh, "distance_km": trips.distance_km}
-    times = {"departure_s": trips.departure_s, "arrival_s": trips.arrival_s}
+def _kind(journeys: Trips | Visits) -> str:
+    return "trips" if isinstance(journeys, Trips) else "visits"
+
+
+def _journey_rows(number: int, journeys: Trips | Visits) -> pd.DataFrame:
+    times = {"departure_s": journeys.departure_s, "arrival_s": journeys.arrival_s}
+    if isinstance(journeys, Visits):
+        return pd.DataFrame({"visits": number, **times, "wanted_kwh": journeys.wanted_kwh})
+    amounts = {"energy_kwh": journeys.energy_kwh, "distance_km": journeys.distance_km}
     known = {name: np.nan if values is None else values for name, values in amounts.items()}
     return pd.DataFrame({"trips": number, **times, **known})
 

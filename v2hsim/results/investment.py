@@ -14,11 +14,11 @@ def is_appraised(run: RunResult) -> bool:
 
 
 def comparison_of(study: StudyResult, runs: Sequence[RunResult]) -> Comparison:
-    """For runs of one scenario, from the means of their figures."""
-    scenario, has_car = runs[0].scenario, runs[0].inputs.trips is not None
+    """For runs of one scenario, from the means of their figures. A fleet has only one such run."""
+    scenario, inputs = runs[0].scenario, runs[0].inputs
     figures = pd.DataFrame([run.figures for run in runs], dtype=float).mean().to_dict()
-    baseline = baseline_of(scenario, has_car, study.details.get("own_baseline"))
-    return Comparison.of(scenario, has_car, baseline, figures)
+    baseline = baseline_of(scenario, inputs.has_vehicles, study.details.get("own_baseline"))
+    return Comparison.of(scenario, inputs, baseline, figures, runs[0].vehicles)
 
 
 def cash_flows(comparison: Comparison) -> pd.DataFrame:

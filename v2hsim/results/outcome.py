@@ -14,6 +14,7 @@ from v2hsim import kpis
 from v2hsim.engine.account import COLUMNS, Account
 from v2hsim.engine.replay import Replay, replay_of
 from v2hsim.errors import InputError
+from v2hsim.fleet_kpis import stay_figures
 from v2hsim.inputs.bundle import Inputs
 from v2hsim.results import series
 from v2hsim.scenario import Scenario
@@ -89,7 +90,7 @@ class RunResult:
 
     def drift_of(self, replay: Replay) -> str | None:
         """A warning if the replay's figures are not the stored ones."""
-        again = kpis.figures(replay.account, self.scenario.tariff, {})
+        again = kpis.figures(replay.account, self.scenario.tariff, {}) | stay_figures(replay.account)
         stored = {key: value for key, value in self.figures.items() if value is not None}
         gaps = {key: abs(again[key] - stored[key]) for key in stored if again.get(key) is not None}
         key = max(gaps, key=gaps.__getitem__)

@@ -5,9 +5,16 @@ from collections.abc import Sequence
 from statistics import fmean
 from typing import NamedTuple
 
+from v2hsim.inputs.roster import roster, strategies
 from v2hsim.kpis import LOSSES
+from v2hsim.results import findings
+from v2hsim.results.findings import fleet
+from v2hsim.results.findings.economics import tally
+from v2hsim.results.findings.wording import euros
+from v2hsim.results.investment import is_appraised
 from v2hsim.results.outcome import RunResult, StudyResult, as_text, describe
 from v2hsim.results.summary import summary
+from v2hsim.results.terms import terms_of
 
 LOSS_NAMES = {
     "loss_inverter_clipping_kwh": "Inverter, clipping",
@@ -39,21 +46,28 @@ class Listing(NamedTuple):
 
 def heading(run: RunResult) -> str:
     scenario, period = run.scenario, run.inputs.period
-    parts = [f"Strategy {scenario.control.strategy}" if run.inputs.trips is not None else "No car"]
+    parts = [f"Strategy {_strategy(run)}" if run.inputs.has_vehicles else "No car"]
     if run.inputs.pv is None or scenario.pv.size_kwp == 0:
         parts.append("no PV")
     elif run.inputs.pv_quantity == "pv_dc_w_per_kwp" or scenario.pv.source_peak_power_kwp:
         parts.append(f"{scenario.pv.size_kwp:g} kWp")
-    if run.inputs.trips is not None:
+    if run.inputs.fleet:
+        parts += fleet.description(run)
+    elif run.inputs.has_vehicles:
         parts += [f"{scenario.vehicle.capacity_kwh:g} kWh car", f"{scenario.wallbox.preset} wallbox"]
     if scenario.battery.capacity_kwh:
         parts.append(f"{scenario.battery.capacity_kwh:g} kWh battery")
     return f"{', '.join(parts)}. {period} ({period.days:.4g} days)."
 
 
+def _strategy(run: RunResult) -> str:
+    return " and ".join(strategies(run.scenario))
+
+
 def listings(run: RunResult) -> list[Listing]:
     """Where the energy came from and went, what was lost where, and what it cost."""
     value = {key: figure or 0.0 for key, figure in run.figures.items()}
+    terms = terms_of(run.inputs)
     stored_kwh = sum(
         value[f"{store}_end_kwh"] - value[f"{store}_start_kwh"] for store in ("vehicle", "battery")
     )
@@ -63,20 +77,23 @@ def listings(run: RunResult) -> list[Listing]:
         "Public charging": value["public_charge_kwh"],
     }
     uses = {
-        "Household": value["load_kwh"],
-        "Driving": value["driving_kwh"],
+        terms.load: value["load_kwh"],
+        terms.driving: value["driving_kwh"],
         "Grid": value["grid_export_kwh"],
         "Losses": value["losses_kwh"],
         "Change in stores": stored_kwh,
     }
     stores = {
-        "Into the car": value["wallbox_charge_kwh"],
+        f"Into the {terms.car.lower()}": value["wallbox_charge_kwh"],
         "  in emergencies": value["emergency_charge_kwh"],
-        "Out of the car": value["wallbox_discharge_kwh"],
+        f"Out of the {terms.car.lower()}": value["wallbox_discharge_kwh"],
         "Into the battery": value["battery_charge_kwh"],
         "Out of the battery": value["battery_discharge_kwh"],
     }
-    losses = {LOSS_NAMES[key]: value[key] for key in sorted(LOSSES, key=lambda key: -value[key])}
+    losses = {
+        LOSS_NAMES[key].replace("Car", terms.car): value[key]
+        for key in sorted(LOSSES, key=lambda key: -value[key])
+    }
     costs = {
         "Grid import": value["import_cost_eur"],
         "Public charging": value["public_cost_eur"],
@@ -96,14 +113,17 @@ def listings(run: RunResult) -> list[Listing]:
 def verdict(run: RunResult) -> list[str]:
     """What the system saves, in sentences."""
     figures = run.figures
-    baseline = "charging on arrival" if run.inputs.trips is not None else "the same house"
-    baseline += " without a battery" * (run.scenario.battery.capacity_kwh > 0 or run.inputs.trips is None)
-    sentences = [f"{saves(figures['saving_eur'] or 0.0).capitalize()} {baseline}."]
+    baseline = "charging on arrival" if run.inputs.has_vehicles else "the same house"
+    baseline += " without a battery" * (run.scenario.battery.capacity_kwh > 0 or not run.inputs.has_vehicles)
+    saving_eur = figures["saving_eur"]
+    sentences = [] if saving_eur is None else [f"{saves(saving_eur).capitalize()} {baseline}."]
     sentences += _split([run])
     shares = {"autarky": figures["autarky"], "self-consumption": figures["self_consumption"]}
     if defined := [f"{name} {share * 100:.1f} %" for name, share in shares.items() if share is not None]:
         sentences.append(", ".join(defined).capitalize() + ".")
-    if figures["short_trips"]:
+    if run.inputs.fleet:
+        sentences += fleet.answer(run)
+    elif figures["short_trips"]:
         sentences.append(
             f"{figures['short_trips']:.0f} of {figures['trips']:.0f} trips began short of their target."
         )
@@ -115,21 +135,21 @@ def verdict(run: RunResult) -> list[str]:
 def _split(runs: Sequence[RunResult]) -> list[str]:
     """Which part of the saving one-way solar charging would make too, and which is left to discharging."""
     scenario = runs[0].scenario
-    if runs[0].inputs.trips is None or runs[0].figures.get("saving_vs_solar_eur") is None:
+    if not runs[0].inputs.has_vehicles or runs[0].figures.get("saving_vs_solar_eur") is None:
         return []
     total, rest = (fmean(run.figures[key] for run in runs) for key in ("saving_eur", "saving_vs_solar_eur"))
     timing = "One-way charging at the right time" + ", with the battery," * (
         scenario.battery.capacity_kwh > 0
     )
-    strategy = scenario.control.strategy
-    if strategy == "solar":
-        return [f"{timing} makes all of that: the car never discharges."]
-    if strategy == "on-arrival":
+    car, others = terms_of(runs[0].inputs).car.lower(), set(strategies(scenario)) - {"solar"}
+    if not others:
+        return [f"{timing} makes all of that: the {car} never discharges."]
+    if "on-arrival" in others:
         return [f"It {saves(rest)} one-way solar charging."]
-    cause = "Discharging" if strategy == "v2h" else "Planning ahead and discharging"
-    cause += ", and keeping the car awake for it," * (
-        strategy == "v2h" and scenario.vehicle.sleep_after_s is None
-    )
+    cause = "Discharging" if others == {"v2h"} else "Planning ahead and discharging"
+    enrolled = roster(scenario, runs[0].inputs)
+    if all(each.member.vehicle.sleep_after_s is None for each in enrolled) and others == {"v2h"}:
+        cause += f", and keeping the {car} awake for it,"
     effect = "saves" if total >= rest else "costs"
     first = f"{timing} {effect} {euros(abs(total - rest))}."
     return [first, f"{cause} {'adds' if rest >= 0 else 'takes away'} {euros(abs(rest))}."]
@@ -137,7 +157,7 @@ def _split(runs: Sequence[RunResult]) -> list[str]:
 
 def _breakeven(study: StudyResult) -> list[str]:
     (key,), run = study.details["varied"], study.runs[0]
-    strategy, value = run.scenario.control.strategy, as_text(run.labels[key])
+    strategy, value = "The fleet" if run.inputs.fleet else _strategy(run), as_text(run.labels[key])
     if "pays" in study.details:
         return [
             f"{strategy} draws level with solar at {key} = {value}, and pays {study.details['pays']} that."
@@ -148,10 +168,6 @@ def _breakeven(study: StudyResult) -> list[str]:
         f"{strategy} does not draw level with solar for {key} from {low:g} to {high:g}.",
         f"At {value} it comes closest, and {closest} solar.",
     ]
-
-
-def euros(amount: float) -> str:
-    return f"{amount:z.{0 if abs(amount) >= 20 else 2}f} €"
 
 
 def saves(saving_eur: float) -> str:
@@ -165,21 +181,32 @@ def study_heading(study: StudyResult) -> str:
     periods = list(
         dict.fromkeys(f"{run.inputs.period} ({run.inputs.period.days:.4g} days)" for run in study.runs)
     )
-    means = f", as means of {profiles} profiles" if profiles > 1 and study.kind != "batch" else ""
-    return f"{study.kind.capitalize()}: {len(study.runs)} runs{means}. {' and '.join(periods)}."
+    means = (
+        f", as means of {profiles} profiles" if profiles > 1 and study.kind not in ("batch", "peak") else ""
+    )
+    runs = "1 run" if len(study.runs) == 1 else f"{len(study.runs)} runs"
+    return f"{study.kind.capitalize()}: {runs}{means}. {' and '.join(periods)}."
 
 
 def answer(study: StudyResult) -> list[str]:
     """What the study found, in sentences."""
     if study.kind == "run":
         return verdict(study.runs[0])
+    if study.kind in findings.ANSWERS:
+        return findings.ANSWERS[study.kind](study)
     table = study.table if study.kind == "batch" else summary(study)
+    invested = tally(study) if is_appraised(study.runs[0]) else []
     if study.kind == "batch":
         low, high = table["saving_eur"].min(), table["saving_eur"].max()
         mean = saves(table["saving_eur"].mean())
         wins = (table["saving_vs_solar_eur"] > 0).sum()
         overall = f"On average it {mean} charging on arrival (savings: {euros(low)} to {euros(high)})."
-        return [overall, *_split(study.runs), f"It beats solar for {wins} of {len(table)} profiles."]
+        return [
+            overall,
+            *_split(study.runs),
+            f"It beats solar for {wins} of {len(table)} profiles.",
+            *invested,
+        ]
     if study.kind == "breakeven":
         return _breakeven(study)
     if study.kind == "losses":
@@ -190,10 +217,16 @@ def answer(study: StudyResult) -> list[str]:
         return [f"The saving depends most on {table['parameter'][0]}."] if "parameter" in table else []
     if "possible_saving_share" in table:
         table = table[table["system"] != "optimum"] if len(table) > 1 else table
-    best = table.loc[table["net_cost_eur"].idxmin()]
+    best = table.loc[table["net_present_cost_eur" if invested else "net_cost_eur"].idxmin()]
     name = describe({key: best[key] for key in study.details.get("varied", ["system"])})
+    if invested:
+        cost = euros(best["net_present_cost_eur"])
+        return [f"The net present cost is lowest, {cost}, with {name}.", *invested]
+    lacking_kwh = round(best.get("shortfall_kwh", 0), 1)
     return [
-        f"The net cost is lowest, {euros(best['net_cost_eur'])}, with {name}. Investments are not counted."
+        f"The net cost is lowest, {euros(best['net_cost_eur'])}, with {name}. Investments are not counted.",
+        *[f"There, the fleet leaves {lacking_kwh} kWh short in all."] * bool(lacking_kwh),
+        *fleet.visitors_caveat(study.runs),
     ]
 
 

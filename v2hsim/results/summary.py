@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import pandas as pd
 
+from v2hsim.results import findings
+from v2hsim.results.fleet_tables import has_fleet, vehicles_of
 from v2hsim.results.outcome import StudyResult, as_text
 
 HEADLINE = [
@@ -15,7 +17,12 @@ HEADLINE = [
     "net_cost_eur",
     "saving_eur",
     "saving_vs_solar_eur",
+    "net_present_cost_eur",
+    "net_present_value_eur",
+    "max_wallbox_premium_eur",
 ]
+_OF_FLEETS = ["peak_import_kw", "shortfall_kwh"]
+"""Systems for a fleet differ in more than cost: the cheapest may be one that does not supply it."""
 DISTANCE_CLASSES_KM = {
     "under 10,000 km": 10_000,
     "10,000 to 15,000 km": 15_000,
@@ -34,6 +41,10 @@ def _headline(study: StudyResult) -> list[str]:
     return [name for name in HEADLINE if name in study.table]
 
 
+def _side_by_side(study: StudyResult) -> list[str]:
+    return _headline(study) + _OF_FLEETS * has_fleet(study)
+
+
 def _means(study: StudyResult, keys: list[str], columns: list[str]) -> pd.DataFrame:
     table = study.table
     # Lists cannot be grouped by, so such values become text.
@@ -43,6 +54,10 @@ def _means(study: StudyResult, keys: list[str], columns: list[str]) -> pd.DataFr
 
 def _runs(study: StudyResult) -> pd.DataFrame:
     return study.table[[*study.runs[0].labels, *_headline(study)]]
+
+
+def _run(study: StudyResult) -> pd.DataFrame:
+    return vehicles_of(study.runs[0]) if has_fleet(study) else _runs(study)
 
 
 def _batch(study: StudyResult) -> pd.DataFrame:
@@ -84,11 +99,11 @@ def representative(group: pd.DataFrame) -> str:
 
 
 def _sweep(study: StudyResult) -> pd.DataFrame:
-    return _means(study, study.details["varied"], _headline(study))
+    return _means(study, study.details["varied"], _side_by_side(study))
 
 
 def _compare(study: StudyResult) -> pd.DataFrame:
-    return _means(study, ["system"], [*_headline(study), *study.table.filter(["possible_saving_share"])])
+    return _means(study, ["system"], [*_side_by_side(study), *study.table.filter(["possible_saving_share"])])
 
 
 def _losses(study: StudyResult) -> pd.DataFrame:
@@ -139,9 +154,11 @@ def _indices(study: StudyResult) -> pd.DataFrame:
 
 
 _SUMMARIES: dict[str, Callable[[StudyResult], pd.DataFrame]] = {
+    "run": _run,
     "batch": _batch,
     "sweep": _sweep,
     "sensitivity": _sensitivity,
     "losses": _losses,
     "compare": _compare,
+    **findings.SUMMARIES,
 }

@@ -1,5 +1,6 @@
 """Adds the figures of an investment to a run, for which it needs one more run: the baseline."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from v2hsim.errors import InputError
@@ -21,24 +22,29 @@ class Appraisal:
         """What to simulate beside the run. It has the run's calendar and trips, but its own PV."""
         baseline = self._baseline(scenario, inputs)
         house = sources.house(baseline.scenario, inputs.period.start.year)
-        return baseline.scenario, replace(house, trips=inputs.trips if baseline.has_car else None)
+        return baseline.scenario, baseline.with_vehicles(house, inputs)
 
-    def figures(self, scenario: Scenario, inputs: Inputs, figures: Figures, theirs: Figures) -> Figures:
+    def figures(
+        self,
+        scenario: Scenario,
+        inputs: Inputs,
+        figures: Figures,
+        vehicles: Sequence[Figures],
+        theirs: Figures,
+    ) -> Figures:
         """What is added to a run's `figures`, given the baseline's. It is enough to compare them again."""
         basis = {f"baseline_{key}": theirs[key] for key in BILL} | {"simulated_years": inputs.period.years}
-        has_car = inputs.trips is not None
-        comparison = Comparison.of(scenario, has_car, self._baseline(scenario, inputs), {**figures, **basis})
+        baseline = self._baseline(scenario, inputs)
+        comparison = Comparison.of(scenario, inputs, baseline, {**figures, **basis}, vehicles)
         return comparison.figures() | basis
 
     def _baseline(self, scenario: Scenario, inputs: Inputs) -> Baseline:
-        return baseline_of(scenario, inputs.trips is not None, self.own_baseline)
+        return baseline_of(scenario, inputs.has_vehicles, self.own_baseline)
 
 
 def fit_to_appraise(scenario: Scenario, inputs: Inputs) -> Inputs:
     """The inputs, with a note on whatever an appraisal must assume of them. Refuses too short a period."""
     period, pv, notes = inputs.period, scenario.pv, {}
-    if inputs.fleet:
-        raise InputError("An investment is judged for a single [vehicle]. Remove [[vehicles]].")
     if period.years < 1 and not scenario.economics.scale_to_year:
         raise InputError(
             f"The inputs cover {period.days:.4g} days, and an investment is judged by whole years. Give a "

@@ -8,6 +8,7 @@ from typing import Any
 
 from v2hsim.errors import InputError
 from v2hsim.inputs.profiles import GENERATED
+from v2hsim.inputs.roster import strategies
 from v2hsim.scenario import Scenario, field_of, is_whole_number, refusal
 from v2hsim.studies.batch import checked
 from v2hsim.studies.plan import Plan, Setup, Variant
@@ -23,7 +24,7 @@ _DIGITS = 4
 def plan_breakeven(setup: Setup, key: str, values: Sequence[Any], how: Execution) -> Plan:
     """Searches, and plans the run at the value found or, if there is none, at the one that comes closest."""
     scenario, profiles = setup.scenario, setup.profiles or [GENERATED]
-    if scenario.control.strategy == "solar":
+    if strategies(scenario) == ["solar"]:
         raise InputError("breakeven compares with the strategy solar. Set another control.strategy.")
     ((key, tried),) = checked(setup, {key: values or _ladder(scenario, key)}).items()
     if len(tried) < 2 or any(

@@ -6,14 +6,40 @@ from typing import Any
 
 from v2hsim.inputs.profiles import GENERATED
 from v2hsim.results.outcome import Figures
+from v2hsim.scenario import Scenario
 from v2hsim.studies.plan import Plan, Setup, Variant
+from v2hsim.system import with_strategy
 
 DEFAULT_BATTERY_KWH = 10
 
 
 def plan_compare(setup: Setup) -> Plan:
+    """The usual systems for the scenario."""
+    systems = _of_a_fleet if setup.scenario.vehicles else _of_one_car
+    return Plan("compare", setup.sources, systems(setup.scenario), setup.profiles or [GENERATED])
+
+
+def _of_a_fleet(scenario: Scenario) -> list[Variant]:
+    """The fleet as it is, and with all its vehicles following each strategy that they can."""
+    own = [member for member in scenario.members() if member.count and not member.is_visitors]
+    best = "v2h" if any(member.wallbox.discharge_w for member in own) else "solar"
+    battery_kwh = scenario.battery.capacity_kwh or DEFAULT_BATTERY_KWH * max(sum(m.count for m in own), 1)
+    plain = scenario.with_settings({"battery.capacity_kwh": 0})
+    with_battery = scenario.with_settings({"battery.capacity_kwh": battery_kwh})
+    systems = {
+        "no PV": with_strategy(plain, "on-arrival").with_settings({"pv.peak_power_kwp": 0}),
+        **{
+            name: with_strategy(plain, name) for name in ["on-arrival", "solar", best] + ["smart"] * bool(own)
+        },
+        f"{best}, {battery_kwh:g} kWh battery": with_strategy(with_battery, best),
+    }
+    if scenario.model_dump() not in (system.model_dump() for system in systems.values()):
+        systems["as given"] = scenario
+    return [Variant({"system": name}, system) for name, system in systems.items()]
+
+
+def _of_one_car(scenario: Scenario) -> list[Variant]:
     """The systems of Salehi (2024, figure 3.10), and the other strategies for the scenario's own devices."""
-    scenario = setup.scenario
     battery_kwh = scenario.battery.capacity_kwh or DEFAULT_BATTERY_KWH
     other = "reference" if scenario.wallbox.preset == "measured" else "measured"
     plain = scenario.with_settings({"battery.capacity_kwh": 0, "control.strategy": "v2h"})
@@ -37,7 +63,7 @@ def plan_compare(setup: Setup) -> Plan:
         variants.append(
             Variant({"system": name}, system, {"optimum": optimum} if same_devices else {}, _share)
         )
-    return Plan("compare", setup.sources, variants, setup.profiles or [GENERATED])
+    return variants
 
 
 def _share(own: Figures, related: Mapping[Any, Figures]) -> Figures:

@@ -9,14 +9,16 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from v2hsim import __version__
 from v2hsim.errors import InputError
 from v2hsim.files import check_writable
+from v2hsim.inputs.fleet_settings import FILE_TABLES
 from v2hsim.inputs.settings import KINDS
-from v2hsim.mobility import Trips
+from v2hsim.mobility import Trips, Visits
 from v2hsim.results.outcome import RunResult, StudyResult, describe
 from v2hsim.studies.plan import Plan
 from v2hsim.studies.tasks import Task
@@ -105,19 +107,22 @@ class Keeper:
 
 def _fingerprints(plan: Plan, tasks: Sequence[Task]) -> dict[str, str]:
     """For each run, a digest of all that decides its result. Files count by content, not by path."""
-    paths = {"inputs": {kind: {"file"} for kind in KINDS}}
+    paths: dict[str, Any] = {
+        "inputs": {kind: {"file"} for kind in KINDS},
+        "vehicles": {"__all__": {table: {"file"} for table in FILE_TABLES}},
+    }
     content = cache(_content)
     fingerprints = {}
     for task in tasks:
         inputs = task.inputs
-        series = [content(part) for part in (inputs.load, inputs.pv, inputs.prices, inputs.trips)]
+        series = [content(part) for part in (inputs.load, inputs.pv, inputs.prices, *inputs.journeys)]
         parts = [__version__, plan.kind, plan.details, task.scenario.model_dump_json(exclude=paths), series]
         text = json.dumps([*parts, inputs.pv_quantity, inputs.period.start_s, inputs.period.end_s])
         fingerprints[describe(task.labels)] = hashlib.sha256(text.encode()).hexdigest()[:24]
     return fingerprints
 
 
-def _content(part: Signal | Trips | None) -> str:
+def _content(part: Signal | Trips | Visits | None) -> str:
     digest = hashlib.sha256()
     for name in getattr(part, "__dataclass_fields__", ()):
         value = getattr(part, name)

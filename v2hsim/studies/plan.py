@@ -12,6 +12,7 @@ from v2hsim.inputs.sources import Sources
 from v2hsim.results.outcome import Figures, Labels, RunResult
 from v2hsim.scenario import TRIPS_OF_ENTRIES, Scenario
 from v2hsim.scenario_file import read_scenario
+from v2hsim.studies.appraisal import Appraisal
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,10 @@ class Variant:
     """Further figures, from the run's own and those of the related runs."""
     profiles: Sequence[Profile] = ()
     """In place of the plan's."""
+    appraisal: Appraisal | None = None
+    """With it, the row also has the figures of an investment."""
+    examine: Callable[[RunResult], Figures] | None = None
+    """Further figures for which the run is replayed."""
 
 
 @dataclass(frozen=True)
@@ -73,8 +78,20 @@ class Plan:
     variants: Sequence[Variant]
     profiles: Sequence[Profile]
     details: Mapping[str, Any] = field(default_factory=dict)
-    order: Callable[[RunResult], float] = lambda run: 0
+    order: Callable[[RunResult], Any] = lambda run: 0
     """Sorts the results. Where it makes no difference, they stay in the order of variants and profiles."""
+    with_savings: bool = True
+    """Without them, no baselines are simulated."""
+
+
+def refuse_bound_or_fleet(scenario: Scenario, command: str) -> None:
+    if scenario.vehicles:
+        raise InputError(f"{command} takes at most one car. Describe it in [vehicle], without [[vehicles]].")
+    if scenario.control.strategy == "optimum":
+        raise InputError(
+            f"{command} needs a strategy that a controller could follow, and optimum is only a bound on the "
+            "cost. Choose another control.strategy."
+        )
 
 
 def plan_run(setup: Setup) -> Plan:

@@ -26,14 +26,19 @@ def thesis_variation(scenario: Scenario) -> dict[str, list[Any]]:
     changes: list[tuple[str, list[float]]] = [
         around("tariff.import_eur_per_kwh", 0.05),
         around("tariff.export_eur_per_kwh", 0.02),
-        around("vehicle.awake_w", 50),
         ("control.dead_time_s", [3]),
         ("control.time_constant_s", [3]),
-        ("wallbox.standby_w", [scenario.wallbox.standby_w / 2]),
-        around("wallbox.charge_w", 3000),
-        around("wallbox.discharge_w", 3000),
-        around("wallbox.efficiency_shift", 0.02),
     ]
+    # In a fleet, each entry has values of its own to start from.
+    entries = [f"vehicles.{number}." for number, entry in enumerate(scenario.vehicles, 1) if entry.count]
+    for entry in entries or [""]:
+        changes += [
+            around(f"{entry}vehicle.awake_w", 50),
+            (f"{entry}wallbox.standby_w", [scenario[f"{entry}wallbox.standby_w"] / 2]),
+            around(f"{entry}wallbox.charge_w", 3000),
+            around(f"{entry}wallbox.discharge_w", 3000),
+            around(f"{entry}wallbox.efficiency_shift", 0.02),
+        ]
     allowed = {key: [value for value in values if _allows(scenario, key, value)] for key, values in changes}
     return {key: values for key, values in allowed.items() if values}
 

@@ -17,6 +17,11 @@ from v2hsim.studies.plan import Plan, Setup, Variant
 
 def plan_size(setup: Setup, vary: Variation | None = None, min_autarky: float | None = None) -> Plan:
     """The candidates share one baseline, and go without those of the two savings."""
+    if setup.scenario.vehicles:
+        raise InputError(
+            "size takes at most one car. With [[vehicles]], give the sizes yourself, as in "
+            "sweep --economics --set economics.baseline=grid --vary pv.peak_power_kwp=50,100."
+        )
     if min_autarky is not None and not 0 <= min_autarky <= 1:
         raise InputError(f"The least autarky is {min_autarky:g}. Give a fraction, such as 0.8 for 80 %.")
     base, profiles = setup.scenario, setup.profiles or [GENERATED]
@@ -56,7 +61,7 @@ def _refuse_quotes(scenarios: Sequence[Scenario]) -> None:
     """With one price for all its sizes, the largest device would always win."""
     names: dict[tuple[str, float], str] = {}
     for scenario in scenarios:
-        for device in devices(scenario, has_car=True):
+        for device in devices(scenario, [scenario.wallbox]):
             quote_eur = scenario[key := f"economics.{device.kind}.price_eur"]
             if quote_eur is not None and names.setdefault((key, quote_eur), device.name) != device.name:
                 raise InputError(

@@ -12,9 +12,9 @@ from v2hsim.errors import InputError
 from v2hsim.fleet_kpis import site_figures, vehicle_figures
 from v2hsim.inputs.bundle import Inputs
 from v2hsim.inputs.profiles import Profile
-from v2hsim.inputs.sources import Sources
 from v2hsim.results.outcome import Failure, Labels, RunResult
 from v2hsim.scenario import Scenario
+from v2hsim.studies.appraisal import fit_to_appraise
 from v2hsim.studies.plan import Plan, Variant
 from v2hsim.system import BASELINES, build_case
 
@@ -30,27 +30,39 @@ class Task:
     own: Case
     baselines: Mapping[str, Case]
     related: Mapping[Any, Case]
+    alternative: tuple[Scenario, Case] | None
+    """The baseline of the variant's appraisal."""
 
     @property
     def cases(self) -> list[Case]:
-        return [self.own, *self.baselines.values(), *self.related.values()]
+        alternatives = [self.alternative[-1]] if self.alternative else []
+        return [self.own, *self.baselines.values(), *self.related.values(), *alternatives]
 
     def finish(self, accounts: Mapping[Case, Account]) -> RunResult | Failure:
         """The result, given the account of each of its cases."""
         account = accounts[self.own]
         baselines = {saving: accounts[case] for saving, case in self.baselines.items()}
         figures = kpis.figures(account, self.scenario.tariff, baselines)
+        figures |= {saving: None for saving in BASELINES if saving not in baselines}
         figures |= kpis.travel(account, self.scenario.vehicle, self.inputs.trips, self.inputs.period)
         vehicles = []
         if fleet := self.own.fleet:
             vehicles = vehicle_figures(account, fleet)
             figures |= site_figures(account, fleet, vehicles, self.inputs.period)
+        if self.variant.appraisal and self.alternative:
+            other, case = self.alternative
+            theirs = kpis.figures(accounts[case], other.tariff, {})
+            figures |= self.variant.appraisal.figures(self.scenario, self.inputs, figures, vehicles, theirs)
         if self.variant.derive:
             related = {
                 name: kpis.figures(accounts[case], self.variant.related[name].tariff, {})
                 for name, case in self.related.items()
             }
             figures |= self.variant.derive(figures, related)
+        if self.variant.examine:
+            figures |= self.variant.examine(
+                RunResult(self.labels, self.scenario, self.inputs, figures, account)
+            )
         if not all(value is None or math.isfinite(value) for value in figures.values()):
             return Failure(self.labels, "The figures overflow. Check the units of the inputs and parameters.")
         return RunResult(self.labels, self.scenario, self.inputs, figures, account, vehicles)
@@ -69,7 +81,7 @@ def prepare(plan: Plan) -> tuple[list[Task], list[Failure]]:
         for profile in variant.profiles or plan.profiles:
             labels = {"profile": profile.name, **variant.labels}
             try:
-                tasks.append(_task(plan.sources, case_of, variant, profile, labels))
+                tasks.append(_task(plan, case_of, variant, profile, labels))
             except InputError as error:
                 failures.append(Failure(labels, str(error)))
     if not tasks:
@@ -78,19 +90,26 @@ def prepare(plan: Plan) -> tuple[list[Task], list[Failure]]:
 
 
 def _task(
-    sources: Sources,
+    plan: Plan,
     case_of: Callable[[Scenario, Inputs], Case],
     variant: Variant,
     profile: Profile,
     labels: Labels,
 ) -> Task:
+    sources, baselines = plan.sources, BASELINES if plan.with_savings else {}
     scenario, inputs = sources.gather(variant.scenario, profile)
+    alternative = None
+    if variant.appraisal:
+        inputs = fit_to_appraise(scenario, inputs)
+        other, other_inputs = variant.appraisal.baseline(sources, scenario, inputs)
+        alternative = other, case_of(other, other_inputs)
     return Task(
         labels=labels,
         variant=variant,
         scenario=scenario,
         inputs=inputs,
         own=case_of(scenario, inputs),
-        baselines={saving: case_of(baseline(scenario), inputs) for saving, baseline in BASELINES.items()},
+        baselines={saving: case_of(baseline(scenario), inputs) for saving, baseline in baselines.items()},
         related={name: case_of(*sources.gather(other, profile)) for name, other in variant.related.items()},
+        alternative=alternative,
     )

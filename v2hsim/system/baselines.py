@@ -7,10 +7,17 @@ _ON_ARRIVAL = Scenario().with_settings({"control.strategy": "on-arrival"}).contr
 
 
 def with_strategy(scenario: Scenario, strategy: str) -> Scenario:
-    """The same system, with every vehicle following `strategy`."""
+    """The same system, with every vehicle following `strategy`.
+
+    Visitors without a guarantee keep theirs: it decides how much they get, so costs could not be compared.
+    """
     control = scenario.control.model_copy(update={"strategy": strategy})
-    vehicles = tuple(member.model_copy(update={"strategy": None}) for member in scenario.vehicles)
-    return scenario.model_copy(update={"control": control, "vehicles": vehicles})
+    vehicles = []
+    for member in scenario.vehicles:
+        keeps = member.is_visitors and not member.guaranteed
+        own = (member.strategy or scenario.control.strategy) if keeps else None
+        vehicles.append(member.model_copy(update={"strategy": own}))
+    return scenario.model_copy(update={"control": control, "vehicles": tuple(vehicles)})
 
 
 def on_arrival_baseline(scenario: Scenario) -> Scenario:

@@ -38,6 +38,11 @@ def fleet_case(scenario: Scenario, inputs: Inputs) -> Case:
             case = single_case(own, replace(house, trips=trips), crowd)
         except InputError as error:
             raise InputError(f"vehicles.{party.member + 1} ({party.name}): {error}") from None
+        if trips is None:
+            # What a visitor arrives with is unknown, so there is no safety range to defend.
+            case = replace(
+                case, rules=case.rules._replace(vehicle=case.rules.vehicle._replace(safety_ws=-math.inf))
+            )
         found = [replace(case, stays=table) for table in stays_of[party] or []] or [case]
         cars, party_of = cars + found, party_of + [number] * len(found)
         kwh_per_km = (

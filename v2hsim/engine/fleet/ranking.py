@@ -31,7 +31,7 @@ def rank(site: Site, park: Park, now_s: int, surplus_w: float) -> None:
             site.parked += 1
     parked = order[: site.parked]
     if sharing.unbroken:
-        set_quotas(park, parked, now_s)
+        set_quotas(site, park, parked, now_s)
 
     for index in parked:
         cars[index].tier = _claim(cars[index], surplus_w)

@@ -65,6 +65,15 @@ class Car(Record):
     rest: Ledger
 
 
+class Nowcast(Record):
+    """How the fair share of late compares with its forecast."""
+
+    since_s: int
+    clock_ws: float
+    real_ws: float
+    forecast_ws: float
+
+
 class Site(Record):
     sharing: Sharing
     run: Run
@@ -73,6 +82,8 @@ class Site(Record):
     next_move_s: int
     stale: bool
     """Whether something has happened that calls for a new ranking."""
+
+    nowcast: Nowcast
 
     # The ranking lists the cars that charge at full power, the others with a point, and those without.
     urgent: int

@@ -12,13 +12,17 @@ from v2hsim.compiling import compiled
 from v2hsim.engine import mode as flags
 from v2hsim.engine.case import Case
 from v2hsim.engine.chunks import chunks
-from v2hsim.engine.fleet.records import CHARGING, DONE, MINUTE_S, SATISFIED, WAITING, Park
+from v2hsim.engine.fleet.records import CHARGING, DONE, MINUTE_S, SATISFIED, WAITING, Park, Site
 from v2hsim.engine.mode import has
 from v2hsim.engine.state import LEAD_S
 from v2hsim.timeline import DAY_S, Floats
 
 _LONG_FIRST = 0.5
 """How much a long charge is put before a short one that could wait as long."""
+_PAST_DAYS = 7
+_MEMORY_S = 7200
+_PRIOR = 0.1
+_BRIGHTEST = 3.0
 
 
 def forecast_of(case: Case, stays: Any, perfect: bool) -> Floats:
@@ -31,12 +35,33 @@ def forecast_of(case: Case, stays: Any, perfect: bool) -> Floats:
         surplus_w = np.maximum(window.pv_w - window.house_w, 0)[LEAD_S:]
         surplus_ws[minute[0] : minute[-1] + 1] += np.bincount(minute - minute[0], surplus_w)
     if not perfect:
-        # The first day has no yesterday, and stands in for it.
-        day = DAY_S // MINUTE_S
-        surplus_ws = np.append(surplus_ws[:day], surplus_ws[:-day])
+        surplus_ws = _from_past_days(surplus_ws)
     middles_s = period.start_s + MINUTE_S * np.arange(len(surplus_ws)) + MINUTE_S // 2
     came, left = (np.searchsorted(np.sort(stays[time]), middles_s) for time in ("arrival_s", "announced_s"))
     return np.append(0, np.cumsum(surplus_ws / np.maximum(came - left, 1)))
+
+
+def _from_past_days(by_minute: Floats) -> Floats:
+    """For each minute, its mean over the days before. The first day has none, and stands in for them."""
+    days = np.pad(by_minute, (0, -len(by_minute) % (DAY_S // MINUTE_S))).reshape(-1, DAY_S // MINUTE_S)
+    means = [days[max(day - _PAST_DAYS, 0) : max(day, 1)].mean(axis=0) for day in range(len(days))]
+    return np.concatenate(means)[: len(by_minute)]
+
+
+@compiled
+def _brightness(site: Site, park: Park, now_s: int) -> float:
+    """The factor by which the forecast has lately been exceeded, and is expected to go on being."""
+    nowcast = site.nowcast
+    since_s = max(nowcast.since_s, park.start_s)
+    kept = np.exp((since_s - now_s) / _MEMORY_S)
+    nowcast.real_ws = nowcast.real_ws * kept + site.clock.fair_ws - nowcast.clock_ws
+    nowcast.forecast_ws = nowcast.forecast_ws * kept + _expected_ws(park, now_s) - _expected_ws(park, since_s)
+    nowcast.since_s, nowcast.clock_ws = now_s, site.clock.fair_ws
+    # At dawn there is little to go by, and the factor stays near 1.
+    prior_ws = _PRIOR * (_expected_ws(park, now_s + _MEMORY_S) - _expected_ws(park, now_s))
+    if site.sharing.perfect_forecast or nowcast.forecast_ws + prior_ws <= 0:
+        return 1.0
+    return min((nowcast.real_ws + prior_ws) / (nowcast.forecast_ws + prior_ws), _BRIGHTEST)
 
 
 @compiled
@@ -48,14 +73,14 @@ def _expected_ws(park: Park, time_s: int) -> float:
 
 
 @compiled
-def set_quotas(park: Park, parked: Any, now_s: int) -> None:
-    owed_ws, open_ws = 0.0, 0.0
+def set_quotas(site: Site, park: Park, parked: Any, now_s: int) -> None:
+    owed_ws, open_ws, brightness = 0.0, 0.0, _brightness(site, park, now_s)
     for index in parked:
         car = park.cars[index]
-        at_departure_ws = _expected_ws(park, car.run.at.announced_s)
-        car.quota_ws = car.visit.fair_ws + at_departure_ws - _expected_ws(park, now_s)
+        to_come_ws = brightness * (_expected_ws(park, car.run.at.announced_s) - _expected_ws(park, now_s))
+        car.quota_ws = car.visit.fair_ws + to_come_ws
         # Measured in surplus to come, all departures after sunset are equally late.
-        car.rank = at_departure_ws - _LONG_FIRST * car.quota_ws
+        car.rank = to_come_ws - _LONG_FIRST * car.quota_ws
         if has(car.run.at.mode, flags.MAY_CHARGE):
             owed_ws += car.visit.fair_ws - car.visit.solar_ws
             open_ws += car.quota_ws * (car.turn <= CHARGING)

@@ -3,7 +3,7 @@
 # Bokeh's type stubs lack many of its models.
 # mypy: disable-error-code="attr-defined, name-defined"
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from bokeh import models
@@ -17,12 +17,22 @@ from v2hsim.timeline import Period
 SHORTEST_VIEW_S = 10
 
 _HOUSE, _STORES, _GRID, _CHARGE = "House, kW", "Charging, kW", "Grid import, kW", "State of charge, %"
-_HEIGHTS = {_HOUSE: 150, _STORES: 175, _GRID: 125, _CHARGE: 155}
+_COUNTS = "Vehicles"
+_HEIGHTS = {_HOUSE: 150, _STORES: 175, _GRID: 125, _COUNTS: 110, _CHARGE: 155}
 _PANELS = {"pv_ac_w": _HOUSE, "load_w": _HOUSE, "grid_w": _GRID}
 _LABELS = {"pv_ac_w": "PV", "vehicle_soc": "car"}
+_LONGEST_LABEL = 12
 _SURPLUS, _AWAY = "surplus", "away"
 # Equal borders keep the time axes of all charts above each other.
 _FRAME: dict[str, Any] = {"sizing_mode": "stretch_width", "min_border_left": 64, "min_border_right": 120}
+
+
+class _Line(NamedTuple):
+    field: str
+    """Its name in the data source. A vehicle's name is the user's text, which a tooltip would interpret."""
+    label: str
+    color: str
+    panel: str
 
 
 class Charts:
@@ -41,9 +51,8 @@ class Charts:
         self._ticker = models.FixedTicker()
         self._crosshair = models.Span(dimension="height", line_color=palette.GRID)
 
-        in_use = _in_use(whole)
-        by_title = {title: [name for name in in_use if _panel_of(name) == title] for title in _HEIGHTS}
-        panels = [self._panel(title, names) for title, names in by_title.items() if names or title == _GRID]
+        by_title = {title: [line for line in _lines(whole) if line.panel == title] for title in _HEIGHTS}
+        panels = [self._panel(title, lines) for title, lines in by_title.items() if lines or title == _GRID]
         self._axis: Any = panels[-1].xaxis[0]
         self._axis.visible = True
         self.layout = models.Column(children=[*panels, self._navigator(whole)], sizing_mode="stretch_width")
@@ -57,9 +66,9 @@ class Charts:
         """Each interval twice, at its start and at its end, so that it is drawn level."""
         columns = {}
         for row, name in enumerate(view.names):
-            scale = 1e-3 if name.endswith("_w") else 100
+            scale = 1e-3 if name.endswith("_w") else 1 if _panel_of(name) == _COUNTS else 100
             for ending, values in {"_low": view.low, "": view.mean, "_high": view.high}.items():
-                columns[name + ending] = np.repeat(values[row] * scale, 2).astype(np.float32)
+                columns[_field(row, name) + ending] = np.repeat(values[row] * scale, 2).astype(np.float32)
         columns[_SURPLUS] = columns["pv_ac_w"] - columns["load_w"] - columns["auxiliary_w"]
         columns[_AWAY] = 100 - columns["at_home"]
         labels = clock.labels(view.edges_s[:-1], view.step_s, self._period.timezone)
@@ -69,28 +78,27 @@ class Charts:
             "label": np.repeat(labels, 2).tolist(),
         }
 
-    def _panel(self, title: str, names: list[str]) -> figure:
+    def _panel(self, title: str, lines: list[_Line]) -> figure:
         chart = figure(height=_HEIGHTS[title], x_range=self.window, y_axis_label=title, tools="", **_FRAME)
         _style(chart, self._ticker)
         chart.xaxis.visible = False
-        legend: dict[str, list[Any]] = {}
+        legend: list[tuple[str, list[Any]]] = []
         tips = []
         if title == _CHARGE:
             chart.y_range = models.Range1d(start=0, end=104)
-            if any(name.startswith("vehicle") for name in names):
-                legend["car away"] = [
-                    chart.varea("time_s", 0, _AWAY, source=self._source, color=palette.AWAY, level="image")
-                ]
+            if any(line.field == "vehicle_soc" for line in lines):
+                away = chart.varea("time_s", 0, _AWAY, source=self._source, color=palette.AWAY, level="image")
+                legend.append(("car away", [away]))
         if title == _STORES:
             # What the stores try to follow. The gap to it is dead time and settling.
-            legend["PV surplus"] = [chart.line("time_s", _SURPLUS, source=self._source, color=palette.PV)]
+            surplus = chart.line("time_s", _SURPLUS, source=self._source, color=palette.PV)
+            legend.append(("PV surplus", [surplus]))
             tips.append(("PV surplus", f"@{_SURPLUS}{{0.000}}"))
-        for name in names:
-            label = _LABELS.get(name, name.rpartition("_")[0].replace("_", " "))
-            legend[label] = _band_and_line(chart, self._source, name)
-            digits = "{0.0}" if title == _CHARGE else "{0.000}"
+        for name, label, color, _ in lines:
+            legend.append((label, _band_and_line(chart, self._source, name, color)))
+            digits = "{0.0}" if title in (_CHARGE, _COUNTS) else "{0.000}"
             tips.append((label, f"@{name}{digits} (@{name}_low{digits} to @{name}_high{digits})"))
-        items = [models.LegendItem(label=label, renderers=drawn) for label, drawn in legend.items()]
+        items = [models.LegendItem(label=label, renderers=drawn) for label, drawn in legend]
         style = {"border_line_color": None, "label_text_font_size": "12px", "padding": 0, "margin": 10}
         chart.add_layout(
             models.Legend(items=items, location="top_left", click_policy="hide", **style), "right"
@@ -130,21 +138,49 @@ class Charts:
         return strip
 
 
+def _lines(whole: Envelope) -> list[_Line]:
+    """One for each column that is drawn. The vehicles of a small fleet have their own."""
+    in_use, own_colors, lines = _in_use(whole), palette.of_vehicles(whole.names), []
+    for row, name in enumerate(whole.names):
+        vehicle = name.rpartition(".")[0]
+        if name not in in_use or not (panel := _panel_of(name)):
+            continue
+        if not vehicle:
+            lines.append(_Line(name, _label(name), palette.SERIES.get(name, palette.CONTRAST), panel))
+        elif vehicle in own_colors:
+            label = vehicle if len(vehicle) <= _LONGEST_LABEL else f"…{vehicle[1 - _LONGEST_LABEL :]}"
+            lines.append(_Line(_field(row, name), label, own_colors[vehicle], panel))
+    return lines
+
+
+def _field(row: int, name: str) -> str:
+    return f"own_{row}" if "." in name else name
+
+
+def _label(name: str) -> str:
+    stem = name.removeprefix("vehicles_").removesuffix("_w").removesuffix("_soc")
+    return _LABELS.get(name, stem.replace("_", " "))
+
+
 def _in_use(whole: Envelope) -> list[str]:
-    """The columns of the devices that the system has. A car that is not there still has a state of charge."""
+    """The columns of the devices that the system has. No car, and a fleet, still have a state of charge."""
     names = [name for row, name in enumerate(whole.names) if whole.low[row].any() or whole.high[row].any()]
-    return [name for name in names if "at_home" in names or name != "vehicle_soc"]
+    has_one_car = "at_home" in names and "vehicles_parked" not in whole.names
+    return [name for name in names if has_one_car or name != "vehicle_soc"]
 
 
 def _panel_of(name: str) -> str | None:
     """A power that has no place of its own is taken for a store's."""
     if name.endswith("_soc"):
         return _CHARGE
+    if name.startswith("vehicles_") and "." not in name:
+        return _COUNTS
     return _PANELS.get(name, _STORES) if name.endswith("_w") and name != "auxiliary_w" else None
 
 
-def _band_and_line(chart: figure, source: models.ColumnDataSource, name: str) -> list[models.GlyphRenderer]:
-    color = palette.SERIES.get(name, palette.CONTRAST)
+def _band_and_line(
+    chart: figure, source: models.ColumnDataSource, name: str, color: str
+) -> list[models.GlyphRenderer]:
     return [
         chart.varea(
             "time_s", f"{name}_low", f"{name}_high", source=source, color=color, alpha=0.25, level="underlay"

@@ -5,9 +5,23 @@ from typing import Literal, NamedTuple
 
 from matplotlib.figure import Figure
 
-from v2hsim.results.figures import carpet, day, efficiency, monthly, sankey, spread, step, tornado, waterfall
+from v2hsim.results.figures import (
+    carpet,
+    day,
+    efficiency,
+    lifecycle,
+    monthly,
+    outage,
+    sankey,
+    spread,
+    step,
+    timeline,
+    tornado,
+    waterfall,
+)
 from v2hsim.results.figures.style import Sheet, styled
 from v2hsim.results.figures.view import View
+from v2hsim.results.investment import is_appraised
 
 
 class Needs(NamedTuple):
@@ -35,9 +49,12 @@ def _study(kind: str) -> Needs:
 
 
 _RUN = Needs("a run", lambda view: True)
-_CAR = Needs("a run with a car", lambda view: view.has_car)
-_CONTROL = Needs("a run in which the car or a battery follows a controller", step.has_control)
+_CAR = Needs("a run with a car, and no fleet", lambda view: view.has_one_car)
+_FLEET = Needs("a run with [[vehicles]]", lambda view: bool(view.run.inputs.fleet))
+_APPRAISED = Needs("a run of `economics`, `size` or --economics", lambda view: is_appraised(view.run))
+_CONTROL = Needs("a run in which a single car or a battery follows a controller", step.has_control)
 _EFFECTS = Needs("enough finished runs of `v2hsim sensitivity`", tornado.has_effects, one_run=False)
+_OUTAGES = _study("outage")._replace(one_run=True)
 
 FIGURES = {
     "distribution": Entry(spread.distribution, "How the profiles differ", _study("batch"), "kpi"),
@@ -45,6 +62,11 @@ FIGURES = {
     "systems": Entry(spread.systems, "The systems side by side", _study("compare"), "kpi"),
     "waterfall": Entry(waterfall.draw, "What each loss mechanism adds", _study("losses"), "kpi"),
     "tornado": Entry(tornado.draw, "What the saving depends on", _EFFECTS),
+    "outage": Entry(outage.draw, "How long outages are bridged", _OUTAGES),
+    "front": Entry(lifecycle.front, "The candidates by cost and autarky", _study("size")),
+    "payback": Entry(lifecycle.cumulative_cost, "Cumulative cost of system and baseline", _APPRAISED),
+    "cash-flows": Entry(lifecycle.cash_flows, "Costs and earnings, year by year", _APPRAISED),
+    "timeline": Entry(timeline.draw, "Who is parked and who charges through a day", _FLEET, "window"),
     "sankey": Entry(sankey.draw, "Where the energy comes from and goes", _RUN),
     "monthly": Entry(monthly.draw, "Supply and use, month by month", _RUN),
     "day": Entry(day.draw, "Power flows and state of charge through a day", _RUN, "window"),

@@ -10,18 +10,19 @@ from v2hsim import kpis
 from v2hsim.results import palette
 from v2hsim.results.figures.style import INK, legend_below
 from v2hsim.results.figures.view import View
+from v2hsim.results.terms import terms_of
 
 _MOST_TICKS = 13
 
 
 def draw(figure: Figure, view: View) -> None:
     """The balance of the house's AC side: what is supplied above the line equals what is used below it."""
-    ledger = view.run.monthly()
+    ledger, terms = view.run.monthly(), terms_of(view.run.inputs)
     months = [month.to_dict() for _, month in ledger.iterrows()]
     devices = {
         "pv": ("PV", palette.PV),
-        "house": ("Household", palette.LOAD),
-        "wallbox": ("Car", palette.VEHICLE),
+        "house": (terms.load, palette.LOAD),
+        "wallbox": (terms.car, palette.VEHICLE),
         "battery": ("Battery", palette.BATTERY),
         "grid": ("Grid", palette.GRID),
     }

@@ -9,6 +9,7 @@ from v2hsim.results import palette
 from v2hsim.results.figures.ribbons import Links, Node, draw_ribbons
 from v2hsim.results.figures.view import View
 from v2hsim.results.outcome import RunResult
+from v2hsim.results.terms import terms_of
 
 _NODES = {
     "pv": Node("PV generator", palette.PV, column=0, rank=0),
@@ -27,6 +28,9 @@ _NODES = {
 
 def draw(figure: Figure, view: View) -> None:
     links, nodes = balance(view.run), dict(_NODES)
+    terms = terms_of(view.run.inputs)
+    labels = {"house": terms.load, "wallbox": terms.wallbox_and_car, "driving": terms.driving}
+    nodes |= {node: Node(label, *nodes[node][1:]) for node, label in labels.items()}
     if ("wallbox", "battery") in links:
         # Ribbons run from left to right.
         nodes["wallbox"], nodes["battery"] = (
@@ -49,6 +53,8 @@ def balance(run: RunResult) -> Links:
         share = useful if target == "house" else 1
         links[source, "export" if target == "grid" else target] += totals[flow] * share
         links[source, "losses"] += totals[flow] * (1 - share)
+    # What one vehicle gives another stays within their node.
+    del links["wallbox", "wallbox"]
     links["pv", "losses"] += totals["pv_dc_kwh"] - totals["pv_ac_kwh"]
     links["public", "wallbox"] = totals["public_charge_kwh"]
     links["wallbox", "driving"] = totals["driving_kwh"]

@@ -20,12 +20,14 @@ _LEAD_S = 3
 
 
 def has_control(view: View) -> bool:
-    """The optimum is a bound on the cost, and has no control loop."""
-    return view.run.scenario.control.strategy != "optimum" and (_car_follows(view) or view.has_battery)
+    """The optimum is a bound on the cost, and has no control loop. A fleet has no one response."""
+    if view.run.scenario.control.strategy == "optimum" or view.run.inputs.fleet:
+        return False
+    return _car_follows(view) or view.has_battery
 
 
 def _car_follows(view: View) -> bool:
-    return view.has_car and view.run.scenario.control.strategy != "on-arrival"
+    return view.has_one_car and view.run.scenario.control.strategy != "on-arrival"
 
 
 def draw(figure: Figure, view: View) -> None:

@@ -30,7 +30,7 @@ class View:
         return self.study.run(self.number)
 
     @property
-    def has_car(self) -> bool:
+    def has_one_car(self) -> bool:
         return self.run.inputs.trips is not None
 
     @property

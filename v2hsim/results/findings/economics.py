@@ -1,11 +1,13 @@
 """What `v2hsim economics` found."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 import pandas as pd
 
 from v2hsim.lifecycle import finance
 from v2hsim.lifecycle.comparison import Comparison
+from v2hsim.results.findings import fleet
 from v2hsim.results.findings.ageing import aside
 from v2hsim.results.findings.wording import euros, span
 from v2hsim.results.investment import comparison_of
@@ -58,7 +60,8 @@ def tally(study: StudyResult) -> list[str]:
 def caveats(study: StudyResult) -> list[str]:
     days = min(run.inputs.period.days for run in study.runs)
     is_scaled = any(run.figures["simulated_years"] < 1 for run in study.runs)
-    return [f"This is scaled up from {days:.4g} days, as if the whole year were like them."] * is_scaled
+    scaled = [f"This is scaled up from {days:.4g} days, as if the whole year were like them."] * is_scaled
+    return [*scaled, *fleet.caveats(study.runs)]
 
 
 def worth(comparison: Comparison) -> str:
@@ -125,14 +128,20 @@ def _side_by_side(comparison: Comparison) -> pd.DataFrame:
 
 def _purchases(comparison: Comparison) -> pd.DataFrame:
     """Each device, and which side buys it."""
-    ours, theirs = comparison.system.investments, comparison.baseline.investments
+    ours, theirs = Counter(comparison.system.investments), Counter(comparison.baseline.investments)
+    shares = {"both": ours & theirs, "system": ours - theirs, "baseline": theirs - ours}
     rows = [
         {
             "device": each.name,
-            "bought_by": "baseline" if each not in ours else "both" if each in theirs else "system",
+            "count": bought[each],
+            "bought_by": side,
             "price_eur": each.price_eur,
             "life_years": each.life_years,
         }
-        for each in [*ours, *(each for each in theirs if each not in ours)]
+        for each in ours | theirs
+        for side, bought in shares.items()
+        if each in bought
     ]
-    return pd.DataFrame(rows)
+    return pd.DataFrame(rows).drop(
+        columns=["count"] * all(row["count"] == 1 for row in rows), errors="ignore"
+    )

@@ -3,8 +3,9 @@
 from collections import defaultdict
 from typing import NamedTuple
 
+from v2hsim.inputs.fleet_settings import Member
 from v2hsim.results.outcome import StudyResult, as_text
-from v2hsim.scenario import KEYS, Scenario, dotted
+from v2hsim.scenario import Scenario, dotted, field_of
 
 _MOST_VALUES = 6
 
@@ -18,7 +19,8 @@ class Assumption(NamedTuple):
 
 def assumptions(study: StudyResult) -> dict[str, list[Assumption]]:
     """By section. A key that differs between the runs lists its values."""
-    default = _texts(Scenario())
+    entries = max(len(run.scenario.vehicles) for run in study.runs)
+    default = _texts(Scenario().model_copy(update={"vehicles": (Member(),) * entries}))
     values: dict[str, dict[str, None]] = defaultdict(dict)
     for scenario in {id(run.scenario): run.scenario for run in study.runs}.values():
         for key, text in _texts(scenario).items():
@@ -31,12 +33,13 @@ def assumptions(study: StudyResult) -> dict[str, list[Assumption]]:
             continue
         value = "; ".join(texts) if len(texts) <= _MOST_VALUES else f"{len(texts)} values"
         is_default = list(texts) == [default.get(key)]
-        sections[key.partition(".")[0]].append(
-            Assumption(key, value, KEYS[key].description or "", is_default)
-        )
+        section = ".".join(key.split(".")[: 2 if key.startswith("vehicles.") else 1])
+        sections[section].append(Assumption(key, value, field_of(key).description or "", is_default))
     return dict(sections)
 
 
 def _texts(scenario: Scenario) -> dict[str, str]:
-    values = dotted(scenario.model_dump(mode="json"))
+    tables = scenario.model_dump(mode="json")
+    entries = {f"vehicles.{number}": entry for number, entry in enumerate(tables.pop("vehicles"), 1)}
+    values = dotted(tables | entries)
     return {key: "not set" if value is None else as_text(value) for key, value in values}

@@ -8,9 +8,12 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from v2hsim import __version__
-from v2hsim.results import overview
+from v2hsim.results import findings, overview
 from v2hsim.results.figures.catalogue import suitable
 from v2hsim.results.figures.view import View
+from v2hsim.results.findings import fleet
+from v2hsim.results.findings.economics import DECISIVE
+from v2hsim.results.investment import comparison_of
 from v2hsim.results.outcome import StudyResult, describe
 from v2hsim.results.presentation import formatted, presented
 from v2hsim.results.report.assumptions import assumptions
@@ -18,7 +21,12 @@ from v2hsim.results.summary import HEADLINE, representative, summary
 
 MOST_ROWS = 2000
 """Of one table. More would only make the file large; `export` has them all."""
-_OF_THE_REPRESENTATIVE = ("sankey", "monthly", "day")
+_OF_THE_FEATURED = {
+    "batch": ("sankey", "monthly", "day"),
+    "economics": ("payback", "cash-flows"),
+    "outage": ("outage",),
+    "size": ("payback", "cash-flows", "sankey"),
+}
 
 
 class Picture(NamedTuple):
@@ -48,11 +56,10 @@ def contents(study: StudyResult) -> dict[str, Any]:
         "synthetic": list(dict.fromkeys(kind for run in study.runs for kind in run.inputs.synthetic)),
         "pictures": [_picture(view, name) for name in of_study],
         "summaries": [] if is_run else list(presented(study)),
+        "vehicles": formatted(fleet.table(view.run)) if view.run.vehicles else None,
         "listings": overview.listings(view.run) if is_run else [],
         "featured": f"{describe(view.run.labels)}, run {view.number}",
-        "featured_pictures": [
-            _picture(view, name) for name in _OF_THE_REPRESENTATIVE if study.kind == "batch"
-        ],
+        "featured_pictures": [_picture(view, name) for name in _OF_THE_FEATURED.get(study.kind, ())],
         "runs": formatted(study.table[columns].reset_index()),
         "most_rows": MOST_ROWS,
         "failures": [(describe(failure.labels), failure.reason) for failure in study.failures],
@@ -64,7 +71,9 @@ def contents(study: StudyResult) -> dict[str, Any]:
 
 def _featured(study: StudyResult) -> int:
     """The run that stands for the study."""
-    if study.kind != "batch":
+    if study.kind == "size":
+        return int(summary(study)["run"].iloc[0])
+    if study.kind not in ("batch", "economics"):
         return 0
     return int((study.table["profile"] == representative(study.table)).argmax())
 
@@ -73,6 +82,13 @@ def _tiles(study: StudyResult) -> Iterator[Tile]:
     """The headline figures, the saving first: a run's own, a batch's means, or the range in another study."""
     if study.kind in ("run", "batch"):
         values = study.table.filter(HEADLINE).mean().to_frame().T
+    elif study.kind == "economics":
+        values = pd.DataFrame([comparison_of(study, study.runs).figures()], dtype=float)[DECISIVE]
+    elif study.kind in findings.TILES:
+        values = findings.TILES[study.kind](study)
+    elif study.kind == "size":
+        table = summary(study)
+        values = table[table["feasible"]].head(1).filter(["investment_eur", *HEADLINE])
     else:
         table = summary(study).filter(HEADLINE)
         values = (table if table.shape[1] else study.table.filter(HEADLINE)).agg(["min", "max"])
