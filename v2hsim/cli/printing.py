@@ -96,9 +96,10 @@ def _print_table(title: str, cells: pd.DataFrame) -> None:
         table.add_row(*row)
     if not out.is_terminal:
         out.width = 200
-    # Where it is tight, the room goes to the cells rather than to the gaps between them.
     if out.measure(table).maximum >= out.width:
-        table.padding = (0, 0, 0, 0)
+        # Titles give way before names do.
+        for column in table.columns:
+            column.header = str(column.header).replace(" ", "\n")
     out.print(table, "")
 
 

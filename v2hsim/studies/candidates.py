@@ -9,6 +9,7 @@ from scipy.optimize import brentq
 
 from v2hsim.grid import QUARTER_S
 from v2hsim.inputs.bundle import Inputs
+from v2hsim.lifecycle.inventory import wallbox_kind
 from v2hsim.scenario import Scenario
 from v2hsim.timeline import DAY_S, HOUR_S, Floats, Period, Signal
 
@@ -90,8 +91,8 @@ def _pv_scale(scenario: Scenario, inputs: Inputs) -> float:
 
 
 def _wallboxes(scenario: Scenario, inputs: Inputs) -> list[Candidate]:
-    wallbox, economics = scenario.wallbox, scenario.economics
-    prices = economics.wallbox if wallbox.discharge_w else economics.one_way_wallbox
+    wallbox = scenario.wallbox
+    prices = getattr(scenario.economics, wallbox_kind(wallbox))
     if inputs.trips is None or prices.price_eur is not None:
         return [{}]
     ratings_w = [int(round(wallbox.charge_w * share, -2)) for share in WALLBOX_SHARES]
