@@ -1,16 +1,15 @@
-"""Compilation with numba: the two decorators, their cache, and the records that compiled code changes."""
+"""Compilation with numba: the two decorators and their cache."""
 
 import hashlib
 import logging
 import re
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any, ClassVar, TypeVar, cast, get_type_hints
+from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
 import platformdirs
 from numba.core import event
 from numba.extending import intrinsic, register_jitable
@@ -42,23 +41,6 @@ def kernel(function: Function) -> Function:
     return cast(Function, dispatcher)
 
 
-class Record:
-    """Named fields that compiled code changes in place.
-
-    A subclass only declares the fields. The values live in a NumPy structured array of its `dtype`.
-    """
-
-    dtype: ClassVar[np.dtype]
-
-    def __init_subclass__(cls) -> None:
-        cls.dtype = _dtype(cast(type, cls))
-
-    @classmethod
-    def zeros(cls, *shape: int) -> Any:
-        """An array of records, all zero."""
-        return np.zeros(shape, cls.dtype)
-
-
 def _as_floats(typing_context: Any, record: Any) -> Any:
     """In compiled code: the fields of a record that holds only floats, to be indexed by number."""
     pointer = numba.types.CPointer(numba.float64)
@@ -70,19 +52,6 @@ def _as_floats(typing_context: Any, record: Any) -> Any:
 
 
 as_floats: Any = intrinsic(_as_floats)
-
-
-def as_records(rows: Sequence[Any], kind: type) -> Any:
-    """Nested named tuples as an array of records with the same names, which numba takes much faster."""
-    return np.array(list(rows), _dtype(kind))
-
-
-@cache
-def _dtype(kind: type) -> np.dtype:
-    if not issubclass(kind, tuple | Record):
-        return np.dtype(kind)
-    fields = [(name, _dtype(field)) for name, field in get_type_hints(kind).items() if name != "dtype"]
-    return np.dtype(fields, align=True)
 
 
 @cache

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from v2hsim.compiling import Record
+from v2hsim.records import Record
 from v2hsim.timeline import DAY_S, WS_PER_KWH, Floats, Period, Seconds, to_times
 
 NEVER = np.iinfo(np.int64).max // 2

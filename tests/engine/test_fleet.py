@@ -34,7 +34,7 @@ PARKED = make_trips([])
 
 
 def fleet_case(keys, inputs, journeys, members=None):
-    """Each of `journeys` is a party with the scenario's vehicle and wallbox, and its own keys in `members`."""
+    """Each of `journeys` is a party with the scenario's devices, and its own keys in `members`."""
     scenario = Scenario().with_settings(keys)
     shared = {"vehicle": scenario.vehicle, "wallbox": scenario.wallbox}
     vehicles = tuple(Member().model_copy(update=shared | own) for own in members or [{}] * len(journeys))

@@ -7,9 +7,10 @@ results do not depend on that number.
 
 import os
 import threading
-from collections import Counter, defaultdict
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from itertools import islice
 
 from v2hsim.engine.account import Account
 from v2hsim.engine.blocks import Memo
@@ -39,13 +40,19 @@ def simulate(
     """The account of each case. All must have the same period. `on_progress` gets the share done."""
     bounds = [case for case in cases if case.is_bound]
     accounts: dict[Case, Account] = {}
-    with ThreadPoolExecutor(jobs or all_cores()) as pool:
+    threads = jobs or all_cores()
+    with ThreadPoolExecutor(threads) as pool:
         solutions = pool.map(lambda case: replay_of(case).account, bounds)
         relay = _Relay(
             [case for case in cases if not case.is_bound], cases[0].supply.period, by_blocks, chunk_s
         )
         try:
-            for done, _ in enumerate(pool.map(relay.lead_through, range(len(relay.chunks))), 1):
+            # Chunks are handed in only a little ahead, so that memory does not grow with the period.
+            handed_in = (pool.submit(relay.lead_through, number) for number in range(len(relay.chunks)))
+            ahead = deque(islice(handed_in, 2 * threads))
+            for done in range(1, len(relay.chunks) + 1):
+                ahead.popleft().result()
+                ahead.extend(islice(handed_in, 1))
                 on_progress(done / len(relay.chunks))
             accounts.update(zip(bounds, solutions, strict=True))
         finally:

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from v2hsim.compiling import as_records, kernel
+from v2hsim.compiling import kernel
 from v2hsim.engine.ledger import SupplyLedger
 from v2hsim.engine.state import LEAD_S, Window
 from v2hsim.inverter import Inverter, InverterPower, invert
+from v2hsim.records import as_records
 from v2hsim.tariff import VaryingPrices
 from v2hsim.timeline import Floats, Period, Signal
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from v2hsim.compiling import as_records, kernel
+from v2hsim.compiling import kernel
 from v2hsim.converter import convert
 from v2hsim.engine import mode as flags
 from v2hsim.engine.ledger import Ledger
@@ -18,6 +18,7 @@ from v2hsim.engine.step import step
 from v2hsim.fitting.data import Data
 from v2hsim.fitting.measurement import idle_limit_w, is_running
 from v2hsim.fitting.paths import PowerPath
+from v2hsim.records import as_records
 from v2hsim.scenario import Scenario
 from v2hsim.system import build_hardware
 from v2hsim.timeline import DAY_S, WS_PER_KWH, Floats

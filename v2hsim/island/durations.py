@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from v2hsim.compiling import as_records
 from v2hsim.engine.case import Case
 from v2hsim.engine.replay import Replay
 from v2hsim.inputs.bundle import Inputs
 from v2hsim.island.course import courses
 from v2hsim.island.stepping import ENDINGS, Island, Outage, ride_out
+from v2hsim.records import as_records
 from v2hsim.scenario import Scenario
 from v2hsim.states import states_at
 from v2hsim.system import build_case

@@ -8,11 +8,12 @@ import math
 from typing import Any, NamedTuple
 
 from v2hsim.battery import operate
-from v2hsim.compiling import Record, compiled, kernel
+from v2hsim.compiling import compiled, kernel
 from v2hsim.converter import Converter
 from v2hsim.engine.gains import battery_gain_w, car_gain_w
 from v2hsim.engine.state import Hardware
 from v2hsim.island.course import Course
+from v2hsim.records import Record
 from v2hsim.vehicle import VehicleLevels, arrive
 
 ENDINGS = ("lasted", "empty", "overload", "no store")

@@ -16,6 +16,8 @@ from v2hsim.results.outcome import RunResult, StudyResult, as_text, describe
 from v2hsim.results.summary import summary
 from v2hsim.results.terms import terms_of
 
+_SHORT_DAYS = 90
+
 LOSS_NAMES = {
     "loss_inverter_clipping_kwh": "Inverter, clipping",
     "loss_inverter_conversion_kwh": "Inverter, conversion",
@@ -118,6 +120,10 @@ def verdict(run: RunResult) -> list[str]:
     saving_eur = figures["saving_eur"]
     sentences = [] if saving_eur is None else [f"{saves(saving_eur).capitalize()} {baseline}."]
     sentences += _split([run])
+    if sentences and run.inputs.has_vehicles and run.inputs.period.days < _SHORT_DAYS:
+        sentences.append(
+            "So short a period skews the saving: charging on arrival starts with a full battery."
+        )
     shares = {"autarky": figures["autarky"], "self-consumption": figures["self_consumption"]}
     if defined := [f"{name} {share * 100:.1f} %" for name, share in shares.items() if share is not None]:
         sentences.append(", ".join(defined).capitalize() + ".")

@@ -76,7 +76,7 @@ def formatted(table: pd.DataFrame, unit: str | None = None) -> pd.DataFrame:
         if values.dtype.kind in "if":
             numeric.add(title_of(key))
         if values.dtype.kind != "f" or "." in key or own_unit is None:
-            columns[title_of(key)] = values.map(as_text, na_action="ignore").fillna("–")
+            columns[title_of(key)] = values.map(as_text, na_action="ignore").astype(object).fillna("–")
             continue
         scaled = values * 100 if own_unit == "fraction" else values
         decimals = _DECIMALS.get(own_unit, 0 if scaled.abs().max() >= 25 else 2)

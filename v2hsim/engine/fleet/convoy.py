@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from v2hsim.compiling import Record
 from v2hsim.engine.account import COLUMNS, SUPPLY_ENTRIES, Account, in_kwh
 from v2hsim.engine.case import Case, line_up
 from v2hsim.engine.fleet.loop import Headcount, step_site
@@ -19,6 +18,7 @@ from v2hsim.engine.smart import Planner, brief
 from v2hsim.engine.state import Window
 from v2hsim.engine.stepping import Sample
 from v2hsim.grid import QUARTER_S
+from v2hsim.records import Record
 from v2hsim.timeline import WS_PER_KWH, Floats
 
 MOST_COLUMNS = 12

@@ -2,10 +2,10 @@
 
 from typing import Any, NamedTuple
 
-from v2hsim.compiling import Record
 from v2hsim.engine.case import Sharing
 from v2hsim.engine.ledger import Ledger
 from v2hsim.engine.stepping import Run
+from v2hsim.records import Record
 from v2hsim.timeline import Floats
 
 MINUTE_S = 60
