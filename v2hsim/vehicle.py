@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from pydantic import Field
 
-from v2hsim.cells import Cells, store
+from v2hsim.cells import Cells, in_grains, store
 from v2hsim.compiling import compiled
 from v2hsim.converter import MAX_POWER_W
 from v2hsim.parameters import Section
@@ -115,7 +115,8 @@ def arrive(levels: VehicleLevels, energy_ws: float, trip_ws: float) -> tuple[flo
     """The stored energy after a trip, the energy bought on the way, and the loss in charging that."""
     lacking_ws = max(levels.return_ws - (energy_ws - trip_ws), 0.0)
     bought_ws = lacking_ws / levels.public_efficiency
-    return energy_ws - trip_ws + lacking_ws, bought_ws, bought_ws * (1.0 - levels.public_efficiency)
+    left_ws = in_grains(energy_ws - trip_ws + lacking_ws)
+    return left_ws, bought_ws, bought_ws * (1.0 - levels.public_efficiency)
 
 
 @compiled

@@ -20,8 +20,9 @@ def assert_same(account, other):
     tolerance_kwh = 1e-6 * kpis.throughput_kwh(account.totals)
     np.testing.assert_allclose(account.monthly, other.monthly, rtol=0, atol=tolerance_kwh)
     assert abs(account.peak_import_kw - other.peak_import_kw) <= tolerance_kwh
-    assert abs(account.vehicle_end_kwh - other.vehicle_end_kwh) <= tolerance_kwh
-    assert abs(account.battery_end_kwh - other.battery_end_kwh) <= tolerance_kwh
+    # To the last bit: over a year, any rounding would move some threshold by a second, and that spreads.
+    assert account.vehicle_end_kwh == other.vehicle_end_kwh
+    assert account.battery_end_kwh == other.battery_end_kwh
 
 
 @given(random_cases())

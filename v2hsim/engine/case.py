@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from v2hsim.cells import in_grains
 from v2hsim.engine.account import Account
 from v2hsim.engine.mode import Rules
 from v2hsim.engine.state import Hardware
@@ -125,7 +126,8 @@ def line_up(cases: Sequence[Case]) -> Team:
     for run, case in zip(runs, cases, strict=True):
         run["hardware"], run["rules"] = case.hardware, case.rules
         at, stay = run["at"], case.stays[0]
-        at["vehicle_ws"], at["stay"], at["target_ws"] = case.vehicle_start_ws, first_stay, stay["target_ws"]
+        at["vehicle_ws"] = in_grains(case.vehicle_start_ws)
+        at["stay"], at["target_ws"] = first_stay, stay["target_ws"]
         at["announced_s"], at["plugs_in"] = stay["announced_s"], stay["plugs_in"]
         at["at_home"] = stay["arrival_s"] <= case.supply.period.start_s
         at["next_move_s"] = stay["departure_s" if at["at_home"] else "arrival_s"]
