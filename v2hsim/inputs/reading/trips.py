@@ -19,10 +19,8 @@ from v2hsim.inputs.reading.trip_columns import DRIVING, HOME, Amounts, place_col
 from v2hsim.inputs.reading.vocabulary import Words
 from v2hsim.mobility import Trips
 from v2hsim.timeline import Floats, Period
-from v2hsim.vehicle import PRESETS
 
 _DESTINATION = Words("destination|ziel|bestemming|arriv|ankunft", "to|nach|naar|end")
-_LABELS = {"vehicle": tuple(PRESETS), "household": ("family", "retiree")}
 
 Places = NDArray[np.intp]
 
@@ -229,14 +227,15 @@ def _label(table: Table, name: str) -> str | None:
     column = next((c for c in table.columns if c.name.lower() == name and c.content == "text"), None)
     if column is None:
         return None
+    from v2hsim.vehicle import PRESETS  # Imported late, as it brings in numba.
+
     found = {text.strip().lower() for text in column.cells.unique().to_pylist()} - {""}
     if len(found) > 1 and name == "vehicle":
         raise table.request.fault(f"it has trips of several vehicles: {', '.join(sorted(found))}. Keep one.")
     label = min(found)
-    if name in _LABELS and (len(found) > 1 or label not in _LABELS[name]):
-        table.request.note(
-            f"The {name} {quoted(label)} is none of {', '.join(_LABELS[name])}, and was ignored."
-        )
+    known = {"vehicle": tuple(PRESETS), "household": ("family", "retiree")}.get(name)
+    if known and (len(found) > 1 or label not in known):
+        table.request.note(f"The {name} {quoted(label)} is none of {', '.join(known)}, and was ignored.")
         return None
     return label
 
