@@ -5,6 +5,7 @@ the built-in synthetic inputs. Every ratio is of two times from this one run.
 """
 
 import os
+import resource
 import shutil
 import subprocess
 import sys
@@ -60,7 +61,6 @@ def command(name: str, *words: Any, repeats: int = 1, **environment: str) -> flo
         process = subprocess.Popen(
             line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=os.environ | environment
         )
-        # A child starts with its parent's peak, so the parts that run commands come before the others.
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(status)
         if process.returncode:
@@ -68,7 +68,9 @@ def command(name: str, *words: Any, repeats: int = 1, **environment: str) -> flo
         return usage.ru_maxrss / 1024
 
     seconds, megabytes = timed(run, repeats)
-    print(f"{name}: {seconds:.2f} s, {megabytes:.0f} MB", flush=True)
+    # A child starts with its parent's peak, so the parts that run commands come before the others.
+    inherited = megabytes <= resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    print(f"{name}: {seconds:.2f} s, {'at most ' * inherited}{megabytes:.0f} MB", flush=True)
     return seconds
 
 
@@ -139,8 +141,16 @@ def one_year() -> None:
     load, pv = (lay_signal(signal, decade, "")[0] for signal in (inputs.load, inputs.pv))
     trips, _ = lay_trips(inputs.trips, decade, "")
     long_case = build_case(scenario, replace(inputs, period=decade, load=load, pv=pv, trips=trips))
-    long_s, _ = timed(lambda: simulate([long_case], jobs=1), 2)
-    print(f"ten years take {long_s / own_s:.1f} times as long as one")
+    # In turns, and for as long as each other: a short time finds a quiet moment more easily than a long one.
+    turns = [
+        (
+            timed(lambda: [simulate([case], jobs=1) for _ in range(10)])[0] / 10,
+            timed(lambda: simulate([long_case], jobs=1))[0],
+        )
+        for _ in range(4)
+    ]
+    short_s, long_s = np.min(turns, axis=0)
+    print(f"ten years take {long_s / short_s:.1f} times as long as one")
     for name, each in (("one year", case), ("ten years", long_case)):
         tracemalloc.start()
         simulate([each], jobs=1)

@@ -92,7 +92,8 @@ class Options:
 
     def carry_out(self, plan: "Plan") -> None:
         """Simulate the plan and print what came of it. The exit status is 2 if a run had to be left out."""
-        from v2hsim.cli.printing import print_study, progress_bar
+        from v2hsim.cli.printing import print_study
+        from v2hsim.cli.progress import progress_bar
         from v2hsim.studies.runner import execute
 
         how = self.execution()

@@ -1,15 +1,11 @@
 """Results on the terminal."""
 
 import json
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 
 import click
 import pandas as pd
 from rich import box
 from rich.console import Console, Group
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeRemainingColumn
 from rich.table import Table
 
 from v2hsim.results import findings, overview
@@ -21,31 +17,11 @@ from v2hsim.results.summary import summary
 _ONE_OBJECT = ("run", "breakeven", "economics", "ageing", "outage", "peak")
 """The commands whose JSON is no array if there is only one run."""
 _MOST_NOTES = 12
-_LOG_EVERY_S = 30
 
 
 def console(stderr: bool = False) -> Console:
     # Without markup, users' names for files and profiles are shown as they are.
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
-
-
-@contextmanager
-def progress_bar() -> Iterator[Callable[[float], None]]:
-    """A function that takes the share done. A terminal gets a bar, and a log a line every half minute."""
-    out = console(stderr=True)
-    columns = BarColumn(), TaskProgressColumn(), TimeRemainingColumn(), "left"
-    with Progress(*columns, console=out, transient=True, disable=not out.is_terminal) as bar:
-        task = bar.add_task("", total=1)
-        began = logged = time.monotonic()
-
-        def show(done: float) -> None:
-            nonlocal logged
-            bar.update(task, completed=done)
-            if not out.is_terminal and (now := time.monotonic()) - logged > _LOG_EVERY_S:
-                logged = now
-                out.print(f"{done:.0%} done, about {(now - began) * (1 / done - 1):.0f} s left")
-
-        yield show
 
 
 def print_study(study: StudyResult, as_json: bool, only_summary: bool) -> None:
