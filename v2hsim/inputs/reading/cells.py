@@ -25,7 +25,8 @@ MONTHS = {
 
 _NAME = rf"(?P<name>{_MONTH_NAMES.replace(' ', '|')})[a-z]*\.?"
 _WEEKDAY = r"(?:(?:mo|tu|we|th|fr|sa|su|di|mi|do|so|ma|wo|vr|za|zo)[a-z]*\.?,? )?"
-_CLOCK = r"(?P<hour>00?)[:.](?P<minute>00)(?:[:.](?P<second>00)(?:[.,](?P<fraction>0+))?)?"
+# The hour that autumn repeats may be written as 2A and 2B.
+_CLOCK = r"(?P<hour>00?)[ab]?[:.](?P<minute>00)(?:[:.](?P<second>00)(?:[.,](?P<fraction>0+))?)?"
 _COMPACT_DATE = r"(?P<year>0000)(?P<month>00)(?P<day>00)"
 _COMPACT_CLOCK = r"(?P<hour>00):?(?P<minute>00)(?::?(?P<second>00))?"
 _HALF = r" ?(?P<half>[ap]\.?m\.?)?(?:uhr|uur)?"

@@ -32,6 +32,8 @@ class Channel:
     """What the table states for this series."""
     category: tuple[Column, str] | None = None
     """In a long table: the column that says which series a row belongs to, and what it says for this one."""
+    status: Column | None = None
+    """The column that may say of a zero that nothing was measured."""
 
     def __str__(self) -> str:
         return quoted(self.name) if self.name else f"column {self.column.number}"
@@ -46,15 +48,22 @@ class Channel:
 
     @property
     def columns(self) -> list[Column]:
-        return [self.column, *self.clock.columns, *(self.category or ())[:1]]
+        return [self.column, *self.clock.columns, *(self.category or ())[:1], *filter(None, [self.status])]
 
     def read(self, table: Table) -> tuple[Floats, Flags | None]:
         """A value for each row of the table, and which rows are this series's if not all are."""
-        if self.category is None:
-            return read_numbers(table, self.column), None
-        is_own = pc.equal(self.category[0].cells, self.category[1])
-        cells = pc.if_else(is_own, self.column.cells, "" if self.column.is_text else None)
-        return read_numbers(table, replace(self.column, cells=cells)), np.asarray(is_own)
+        column, is_own = self.column, None
+        if self.category:
+            is_own = pc.equal(self.category[0].cells, self.category[1])
+            column = replace(column, cells=pc.if_else(is_own, column.cells, "" if column.is_text else None))
+        values = read_numbers(table, column)
+        if self.status:
+            bad = [text for text in self.status.cells.unique().to_pylist() if text in vocabulary.NOT_MEASURED]
+            is_bad = np.asarray(pc.is_in(self.status.cells, pa.array(bad, pa.string()))) & (values == 0)
+            if is_bad.any():
+                table.request.note(f"A zero is a gap where {self.status} says {quoted(bad[0])}.")
+                values[is_bad] = np.nan
+        return values, None if is_own is None else np.asarray(is_own)
 
 
 def find_channels(table: Table) -> list[Channel]:
@@ -68,15 +77,21 @@ def find_channels(table: Table) -> list[Channel]:
         units = next(
             (column for column in values if column.name in vocabulary.UNIT and column.content == "text"), None
         )
+        states = [
+            column for column in values if column.name in vocabulary.STATUS and column.content == "text"
+        ]
         for column in values:
+            status = next((state for state in states if state.number > column.number), None)
             if category is None or column.content != "number" or column is category:
-                channels.append(Channel(column.name, column, clock, _unit(table, column, units)))
+                channels.append(
+                    Channel(column.name, column, clock, _unit(table, column, units), None, status)
+                )
                 continue
             for key in filter(str.strip, category.cells.unique().to_pylist()):
                 row = pc.index(category.cells, key).as_py()
                 name = key if category.name in vocabulary.ENTITY else f"{key} {column.name}"
                 unit = unit_in(key) or _unit(table, column, units, row)
-                channels.append(Channel(name.strip(), column, clock, unit, (category, key)))
+                channels.append(Channel(name.strip(), column, clock, unit, (category, key), status))
     return channels
 
 

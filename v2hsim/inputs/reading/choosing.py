@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from functools import partial
 
 from v2hsim.errors import InputError
 from v2hsim.inputs.reading import vocabulary
@@ -38,6 +39,9 @@ def candidates(request: Request, channels: list[Channel]) -> list[Parts]:
         return [[channel] for channel in priced]
     for role in _ROLES[request.kind]:
         if found := [channel for channel in fitting if channel.role == role]:
+            if role == "pv" and all(channel.name in vocabulary.STRING for channel in found):
+                # One string is not the plant, whose output may have a less telling name.
+                found += [channel for channel in fitting if channel.role == "unnamed" and channel.unit]
             return _narrowed(found)
     if len(fitting) == 1 and fitting[0].role == "other" and len(channels) == 1:
         return [fitting]
@@ -100,6 +104,7 @@ def _matching(channels: list[Channel], term: str) -> list[Channel]:
         lambda channel: term.isdecimal() and channel.column.number == int(term),
         lambda channel: channel.name == term,
         lambda channel: channel.name.casefold() == term.casefold(),
+        lambda channel: term.endswith(("+", "-")) and term.casefold() in channel.name.casefold(),
         lambda channel: vocabulary.words(channel.name) == spelled,
         lambda channel: f" {spelled} " in f" {vocabulary.words(channel.name)} " and not term.isdecimal(),
         lambda channel: (
@@ -112,13 +117,32 @@ def _matching(channels: list[Channel], term: str) -> list[Channel]:
 def _narrowed(found: list[Channel]) -> list[Parts]:
     found = _preferring(found, lambda channel: channel.unit is not None)
     found = _preferring(found, lambda channel: channel.column.content == "number")
-    found = _preferring(found, lambda channel: channel.name in vocabulary.TOTAL)
+    found = _preferring(found, partial(_is_total_of, found))
     if not found[0].unit:
         found = _preferring(found, lambda channel: not _counts_rows(channel))
         found = _preferring(found, lambda channel: channel.name in vocabulary.VALUE)
     if all(channel.name in vocabulary.DC or channel.name in vocabulary.AC for channel in found):
         found = _preferring(found, lambda channel: channel.name in vocabulary.AC)
     return _grouped(found)
+
+
+def _is_total_of(channels: list[Channel], total: Channel) -> bool:
+    """ "Load, total" is that of "Load, kitchen". "Heat pump, total" is not, and none is the house's."""
+    if total.name not in vocabulary.TOTAL:
+        return False
+    stem = [word for word in vocabulary.TOTAL.removed_from(total.name).split() if not unit_in(word)]
+
+    def covers(part: Channel) -> bool:
+        if part.name in vocabulary.HOUSE and total.name not in vocabulary.HOUSE:
+            return False
+        # An inverter logs its total yield beside all kinds of powers.
+        is_yield = (
+            total.role != "load" and total.unit and part.unit and total.unit.is_amount > part.unit.is_amount
+        )
+        is_named_alike = all(word in vocabulary.words(part.name) or word in vocabulary.VALUE for word in stem)
+        return is_yield or is_named_alike or part.name in vocabulary.STRING
+
+    return all(covers(part) for part in channels if part.name not in vocabulary.TOTAL)
 
 
 def _preferring(channels: list[Channel], test: Callable[[Channel], bool]) -> list[Channel]:

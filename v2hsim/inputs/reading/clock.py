@@ -17,6 +17,8 @@ from v2hsim.inputs.reading.stamps import Stamps
 from v2hsim.inputs.reading.table import Column, Table
 
 _ZONE_REMARK = re.compile(r"(?i)time ?zone|zeitzone|tijdzone|times? (?:are )?in|zeit(?:en|angaben) in")
+_STANDARD_TIME = vocabulary.Words(whole="mez|cet")
+_SUMMER_TIME = vocabulary.Words(whole="mesz|cest|europe")
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,12 +81,32 @@ def zone_of(table: Table, moment: Moment | None) -> str:
     if request.settings.timezone:
         return request.settings.timezone
     remarks = [line for line in table.title if _ZONE_REMARK.search(line)]
-    for text in (moment.name if moment else "", *reversed(remarks)):
+    if moment:  # "time in UTC, local_time in Europe/Berlin"
+        own = rf"(?i)(?<!\w){re.escape(moment.own_name)} in (?:UTC|GMT|\w+/\w+)\S*"
+        remarks = [found[0] if (found := re.search(own, line)) else line for line in remarks]
+    for text in (moment.name if moment else "", _zone_column_says(table), *reversed(remarks)):
         if zone := vocabulary.stated_zone(text):
+            if text in _STANDARD_TIME and text not in _SUMMER_TIME:
+                request.note(
+                    f"{quoted(text)} was taken to include summer time. For UTC+1 all year, set "
+                    f"{request.setting('timezone')} to Etc/GMT-1."
+                )
             if zone not in ("UTC", "Europe/Berlin") and zone not in available_timezones():
                 raise request.fault(f"its time zone {zone} is unknown. Set {request.setting('timezone')}.")
             return zone
     return request.site_timezone
+
+
+def _zone_column_says(table: Table) -> str:
+    columns = [c for c in table.columns if c.name in vocabulary.ZONE and c.content == "text"]
+    texts = sorted({text.strip() for column in columns for text in column.filled.unique().to_pylist()})
+    found = set(map(vocabulary.stated_zone, texts))
+    if len(found) > 1 or None in found:
+        raise table.request.fault(
+            f"{columns[0]} names no single time zone, but {', '.join(map(quoted, texts[:4]))}. "
+            f"Set {table.request.setting('timezone')}."
+        )
+    return " ".join(texts)
 
 
 def localized(request: Request, rows: Rows, zone: str, clock: Clock) -> Rows:

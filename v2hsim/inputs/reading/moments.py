@@ -68,6 +68,7 @@ class Moment:
         ]
         if "clock" in self.parts:
             added.append(read_stamps(table, self.parts["clock"]))
+            date = _carried_down(date, added[-1])
         for part in added:
             ms = date.ms + part.ms
             ms[(date.ms == NO_TIME) | (part.ms == NO_TIME)] = NO_TIME
@@ -78,6 +79,16 @@ class Moment:
         month, day = (read_numbers(table, self.parts[field]) for field in ("month", "day"))
         year = np.full(len(day), TYPICAL_YEAR) if self.lacks_year else read_numbers(table, self.parts["year"])
         return _from_floats(table, self.parts["day"], days_of_fields(year, month, day) * DAY_MS, is_utc=False)
+
+
+def _carried_down(date: Stamps, clock: Stamps) -> Stamps:
+    """A date that stands only in its day's first row holds for as long as the time of day goes on."""
+    is_blank = date.ms == NO_TIME
+    if not is_blank.any():
+        return date
+    goes_on = np.r_[False, (clock.ms[1:] >= clock.ms[:-1] - HOUR_MS) & (clock.ms[:-1] != NO_TIME)]
+    source = np.maximum.accumulate(np.where(is_blank & goes_on, 0, np.arange(len(is_blank))))
+    return Stamps(date.ms[source], date.is_utc)
 
 
 def find_moments(columns: list[Column]) -> list[Moment]:

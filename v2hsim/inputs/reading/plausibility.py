@@ -3,9 +3,9 @@
 import numpy as np
 
 from v2hsim.inputs.reading.readings import Location
-from v2hsim.inputs.reading.request import Request
+from v2hsim.inputs.reading.request import Request, duration
 from v2hsim.inputs.reading.sun import elevation_deg
-from v2hsim.timeline import Signal
+from v2hsim.timeline import DAY_S, Signal, to_time
 
 _HOURS_PER_YEAR = 8760
 _NIGHT_BELOW_DEG = -6
@@ -36,7 +36,26 @@ def warn_of_size(request: Request, signal: Signal, quantity: str) -> None:
             finding = f"its peak of {peak:,.4g} {symbol}"
     if finding:
         request.note(
-            f"Warning: {finding} is implausible for a house. Check the unit, {request.setting('unit')}."
+            f"Warning: {finding} is implausible for a house. Check the unit, {request.setting('unit')}, "
+            "and the decimal mark."
+        )
+
+
+def warn_of_standstill(request: Request, signal: Signal) -> None:
+    """A logger that has failed repeats its last value, or writes zeros. Under snow, PV really is zero."""
+    stride = max(1, 60 // signal.step_s)
+    values = signal.values[::stride]
+    changes = np.flatnonzero(values[1:] != values[:-1]) + 1
+    if len(changes) < 24:  # made up, and meant to be steady
+        return
+    begins = np.r_[0, changes]
+    lengths_s = np.diff(begins, append=len(values)) * stride * signal.step_s
+    lengths_s[(values[begins] == 0) & (request.kind == "pv")] = 0
+    if lengths_s[longest := lengths_s.argmax()] >= DAY_S:
+        start = to_time(signal.start_s + begins[longest] * stride * signal.step_s, request.site_timezone)
+        request.note(
+            f"Warning: it stays at {values[begins[longest]]:.4g} W for {duration(lengths_s[longest])}, from "
+            f"{start:%Y-%m-%d %H:%M}. If the logger had failed, empty those cells, and the gap is filled."
         )
 
 

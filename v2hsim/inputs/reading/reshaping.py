@@ -4,8 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
+from v2hsim.inputs.reading import zones
 from v2hsim.inputs.reading.cells import content_of
+from v2hsim.inputs.reading.clock import zone_of
+from v2hsim.inputs.reading.dates import DAY_MS, NO_TIME
+from v2hsim.inputs.reading.stamps import read_stamps
 from v2hsim.inputs.reading.table import Column, Table
 
 
@@ -15,14 +20,45 @@ def with_row_for_each_time(table: Table) -> Table:
     dates = [column for column in table.columns if column.content == "time"]
     if len(clocks) < 23 or len(dates) != 1 or table.read_whole:
         return table
-    day, clock = np.divmod(np.arange(len(dates[0].cells) * len(clocks)), len(clocks))
-    values = pa.chunked_array([chunk for column in clocks for chunk in column.cells.chunks])
+    # Unnamed columns that are mostly filled hold something else, such as the day's sum.
+    beyond = [column for column in table.columns if column.number > clocks[-1].number and not column.name]
+    unnamed = [column for column in beyond if 2 * len(column.filled) <= len(column.cells)]
+    cells = np.array(
+        [column.cells.cast(pa.string()).fill_null("").to_pylist() for column in clocks + unnamed]
+    ).T
+    clock = _clock_of_cells(table, dates[0], np.char.strip(cells) != "", len(clocks))
+    is_kept = clock.ravel() >= 0
+    day = np.repeat(np.arange(len(cells)), cells.shape[1])
+    # A cell that belongs to no time becomes an empty row, so that a row's number still leads to its line.
+    day_or_none, clock_or_none = (pa.array(places, mask=~is_kept) for places in (day, clock.ravel()))
+    days = dates[0].cells.take(day_or_none)
+    names = pa.chunked_array([[column.name for column in clocks]])
     columns = [
-        Column(1, dates[0].name, dates[0].cells.take(day)),
-        Column(2, "time", pa.chunked_array([[column.name for column in clocks]]).take(clock)),
-        Column(3, "values", values.take(clock * len(dates[0].cells) + day)),
+        Column(1, dates[0].name, days.fill_null("") if dates[0].is_text else days),
+        Column(2, "time", names.take(clock_or_none).fill_null("")),
+        Column(3, "values", pa.chunked_array([cells.ravel().tolist()])),
     ]
-    return replace(table, columns=columns, rows_per_line=len(clocks))
+    return replace(table, columns=columns, rows_per_line=cells.shape[1])
+
+
+def _clock_of_cells(table: Table, dates: Column, is_filled: zones.Flags, count: int) -> NDArray[np.intp]:
+    """Which of the `count` times of day each cell belongs to, or -1.
+
+    On a day of 23 or 25 hours, some exports write the values one after the other, whatever the header says.
+    """
+    places = np.arange(is_filled.shape[1])
+    clock = np.tile(np.where(places < count, places, -1), (len(is_filled), 1))
+    used = len(places) - is_filled[:, ::-1].argmax(axis=1)
+    zone, step_ms, dates_ms = zone_of(table, None), DAY_MS // count, read_stamps(table, dates).ms
+    for day in np.flatnonzero((used != count) & is_filled.any(axis=1) & (dates_ms != NO_TIME)):
+        start_ms, end_ms = map(int, zones.to_utc(dates_ms[day] + np.array([0, DAY_MS]), zone))
+        if used[day] * step_ms == end_ms - start_ms:
+            wall_ms = np.array([ms + zones.offset_ms(zone, ms) for ms in range(start_ms, end_ms, step_ms)])
+            clock[day] = -1
+            clock[day, : used[day]] = (wall_ms - dates_ms[day]) // step_ms
+        elif used[day] > count:
+            raise table.fault(f"it has {used[day]} values for the header's {count} times. Correct it.", day)
+    return clock
 
 
 def side_by_side(table: Table) -> list[list[Column]]:

@@ -10,9 +10,9 @@ import pandas as pd
 from v2hsim.errors import InputError
 from v2hsim.inputs.reading import gaps, vocabulary
 from v2hsim.inputs.reading.channels import Channel, find_channels
-from v2hsim.inputs.reading.choosing import Parts, ambiguity, candidates, could_be, unit_of
+from v2hsim.inputs.reading.choosing import Parts, ambiguity, candidates, could_be, listed, unit_of
 from v2hsim.inputs.reading.measuring import Measured, added, is_plain, measure
-from v2hsim.inputs.reading.plausibility import warn_of_night_sun, warn_of_size
+from v2hsim.inputs.reading.plausibility import warn_of_night_sun, warn_of_size, warn_of_standstill
 from v2hsim.inputs.reading.readings import Location, Reading
 from v2hsim.inputs.reading.request import Request
 from v2hsim.inputs.reading.reshaping import with_row_for_each_time
@@ -49,6 +49,8 @@ def examine_series(request: Request, location: Location | None = None) -> Series
         warn_of_night_sun(request, signal, location)
     signal = gaps.trimmed(request, signal)
     warn_of_size(request, signal, quantity)
+    if request.kind != "prices":
+        warn_of_standstill(request, signal)
     return Series(replace(measured, signal=signal), quantity)
 
 
@@ -84,7 +86,9 @@ def _read(request: Request, *, is_whole: bool) -> Series:
         names = [parts[0].name, "" if request.is_pandas else Path(request.name).stem]
         if is_whole and len(parts) == 1 and any(name in vocabulary.ONE_PHASE for name in names):
             request.note('Warning: this seems to be one phase of three. Add columns or files as "A + B + C".')
-    quantity = _pv_quantity(request, parts[0], unit) if request.kind == "pv" else _PLAIN[request.kind][0]
+    if request.kind == "pv":
+        _warn_of_feed_in(request, parts[0], channels)
+    quantity = _PLAIN[request.kind][0] if request.kind in _PLAIN else _pv_quantity(request, parts[0], unit)
     return Series(measured, quantity)
 
 
@@ -178,15 +182,25 @@ def _warn_of_grid_exchange(table: Table, chosen: Channel, channels: list[Channel
     # A file that has a load besides the grid's columns comes from a system that measures the house.
     is_from_meter = "export" in roles and not (chosen.role == "load" and roles & {"import", "grid", "pv"})
     if chosen.role in ("import", "grid") or is_from_meter:
+        rivals = [
+            c for c in channels if c is not chosen and c.name in vocabulary.HOUSE and could_be(request, c)
+        ]
+        hint = f' It also has {listed(rivals)}: add columns as "A + B" in {request.setting("column")}.'
         request.note(
             f"Warning: {chosen} is the exchange with the grid. It is the household's load only if there is "
-            "no PV or battery behind the meter."
+            f"no PV or battery behind the meter.{hint if rivals else ''}"
+        )
+
+
+def _warn_of_feed_in(request: Request, chosen: Channel, channels: list[Channel]) -> None:
+    if chosen.role == "export" or (chosen.role == "unnamed" and any(c.role == "import" for c in channels)):
+        verb = "is" if chosen.role == "export" else "seems to be"
+        request.note(
+            f"Warning: {chosen} {verb} what was fed in. It is the PV's output only if none was used."
         )
 
 
 def _pv_quantity(request: Request, channel: Channel, unit: Unit) -> str:
-    if channel.role == "export":
-        request.note(f"Warning: {channel} is what was fed in. It is the PV's output only if none was used.")
     if unit.is_per_kwp:
         return "pv_dc_w_per_kwp"
     for text in (request.settings.unit or "", channel.description):

@@ -37,6 +37,13 @@ def has_field(column: Column, *fields: str) -> bool:
     return any(match.groupdict().get(field) for match in matches for field in fields)
 
 
+def _have_offsets(column: Column) -> bool:
+    """Some exports add CET or CEST only where the clocks change, which the rows' order tells just as well."""
+    found = [match.groupdict() for match in map(match_time, set(map(shape_of, column.sample))) if match]
+    zones = {fields.get("sign") or fields.get("zone") for fields in found}
+    return any(zones) and not (None in zones and zones <= {None, *_ZONE_HOURS})
+
+
 def read_stamps(table: Table, column: Column) -> Stamps:
     """The times in a column of text or of timestamps."""
     if not column.is_text:
@@ -59,7 +66,7 @@ class _ShapeReader:
         self.date_codes = np.zeros(len(column.cells), np.int32)
         self.is_blank = np.zeros(len(column.cells), bool)
         self.has_date = has_field(column, "year", "last")
-        self.is_utc = has_field(column, "zone", "sign")
+        self.is_utc = _have_offsets(column)
 
     def read(self) -> Stamps:
         first_row = 0
@@ -93,7 +100,8 @@ class _ShapeReader:
         found = match.groupdict() if match else {}
         if not match or self.has_date != bool(found.get("year") or found.get("last")):
             raise self._not_a_time(row)
-        if self.is_utc != bool(found.get("zone") or found.get("sign")):
+        zone = found.get("sign") or found.get("zone")
+        if self.is_utc != bool(zone) and zone not in _ZONE_HOURS:
             raise self.table.fault(
                 f"{quoted(self.column.cells[row])} has no offset from UTC, but other times in {self.column} "
                 "have. Give all of them one, or none."
@@ -113,7 +121,8 @@ class _ShapeReader:
             raise self._not_a_time(rows[is_wrong.argmax()])
         offset_s = (fields.number("offset_hour") * 60 + fields.number("offset_minute")) * 60
         offset_s *= -1 if fields.text("sign") == b"-" else 1
-        seconds -= offset_s + _ZONE_HOURS.get(fields.text("zone"), 0) * 3600
+        if self.is_utc:
+            seconds -= offset_s + _ZONE_HOURS.get(fields.text("zone"), 0) * 3600
         fraction_ms = fields.number("fraction", 3) * 10 ** max(0, 3 - len(fields.text("fraction")))
         self.clock_ms[rows] = seconds * 1000 + fraction_ms
         if self.has_date:

@@ -1,5 +1,6 @@
 """The columns of a trip log that say how far the car went, what it used, and where it was."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,9 +24,15 @@ DRIVING = ("driving", "drive", "fahren", "fahrt", "unterwegs", "rijden", "onderw
 _ENERGY = Words("energ|consum|verbrauch|verbruik", "soe")
 _DISTANCE = Words("distan|strecke|entfernung|afstand|kilomet|mileage")
 _NOT_OF_THE_TRIP = Words(
-    "charg|laden|geladen|capacity|kapazit|odometer|stand$|range|reichweite|100 ?km|per km|speed",
-    "soc|km stand|start|end|ende|beginn",
+    "charg|laden|geladen|capacity|kapazit|odometer|stand$|range|reichweite|100 ?km|per km|speed"
+    "|rekup|recup|regen|durchschn|average|gemiddeld",
+    "soc|km stand|start|end|ende|beginn|avg|ø",
 )
+_ODOMETER = Words(
+    "odometer|(?:km|kilometer|tacho|teller|begin|eind|end) ?stand", "odo|km (?:start|beginn?|ende?)"
+)
+_CONSUMPTIONS = {r"kwh (?:\w+ )?100 ?km": 0.01, r"kwh (?:per |pro )?km": 1.0, r"\bwh (?:per |pro )?km": 0.001}
+"""Each unit as `words` spells it, in kWh/km."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,17 +63,48 @@ def read_amounts(table: Table, columns: list[Column]) -> Amounts:
     for found, wanted in ((energy, "the energy of a trip"), (distance, "the distance of a trip")):
         if len(found) > 1:
             raise ambiguity(request, found, wanted)
-    if not energy and not distance:
+    odometer_km = None if distance else _by_odometer(table, channels)
+    if not energy and not distance and odometer_km is None:
         others = f", only {listed(channels)}" if channels else ""
         raise request.fault(
             f"it has no energy or distance for its trips{others}. Add the column "
             f"energy_kwh or distance_km with its values, or choose one by {request.setting('column')}."
         )
-    request.understood["column"] = ", ".join(channel.name for channel in energy + distance)
-    return Amounts(
-        read_amount(table, energy[0], "kWh", not is_unit_of_distance) if energy else None,
-        read_amount(table, distance[0], "km", is_unit_of_distance or not energy) if distance else None,
+    names = [*(channel.name for channel in energy + distance), request.understood.get("column")]
+    request.understood["column"] = ", ".join(filter(None, names))
+    energy_kwh = read_amount(table, energy[0], "kWh", not is_unit_of_distance) if energy else None
+    distance_km = (
+        read_amount(table, distance[0], "km", is_unit_of_distance or not energy) if distance else odometer_km
     )
+    if energy and not chosen and energy[0].name not in _ENERGY:
+        request.note(f"{energy[0]} was taken as the energy of a trip. See {request.setting('column')}.")
+    if energy_kwh is None and distance_km is not None:
+        energy_kwh = _by_consumption(table, channels, distance_km)
+    return Amounts(energy_kwh, distance_km)
+
+
+def _by_odometer(table: Table, channels: list[Channel]) -> Floats | None:
+    readings = [c for c in channels if c.name in _ODOMETER and c.column.content == "number"]
+    if len(readings) != 2:
+        return None
+    first, second = (read_numbers(table, c.column) * (c.unit.factor if c.unit else 1) for c in readings)
+    table.request.understood["column"] = f"{readings[0].name}, {readings[1].name}"
+    table.request.note(f"The distance is the difference of {readings[0]} and {readings[1]}.")
+    return second - first if np.nansum(second - first) >= 0 else first - second
+
+
+def _by_consumption(table: Table, channels: list[Channel], distance_km: Floats) -> Floats | None:
+    """The energy from a consumption per distance, if each trip has one."""
+    for channel in channels:
+        for unit, kwh_per_km in _CONSUMPTIONS.items():
+            if channel.column.content == "number" and re.search(unit, vocabulary.words(channel.name)):
+                energy_kwh = read_numbers(table, channel.column) * kwh_per_km * distance_km
+                if (np.isnan(energy_kwh) == np.isnan(distance_km)).all():
+                    table.request.note(f"The energy is the distance times {channel}.")
+                    return energy_kwh
+        if channel.name in _ENERGY:
+            table.request.note(f"{channel} was not used: the energy follows from the distance.")
+    return None
 
 
 def _find(table: Table, channels: list[Channel], names: Words, dimension: str) -> list[Channel]:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from v2hsim.inputs.reading import vocabulary, zones
 from v2hsim.inputs.reading.clock import find_clock, zone_of
 from v2hsim.inputs.reading.dates import DAY_MS, NO_TIME, Millis
+from v2hsim.inputs.reading.legs import ends_at_home
 from v2hsim.inputs.reading.moments import Moment, find_moments
 from v2hsim.inputs.reading.numerals import read_numbers
 from v2hsim.inputs.reading.readings import TripsReading
@@ -20,7 +21,9 @@ from v2hsim.inputs.reading.vocabulary import Words
 from v2hsim.mobility import Trips
 from v2hsim.timeline import Floats, Period
 
-_DESTINATION = Words("destination|ziel|bestemming|arriv|ankunft", "to|nach|naar|end")
+_CHARGING = Words(
+    "ladepunkt|ladevorg|ladestation|laadpaal|laadsessie|charge ?point|connector|session", "rfid"
+)
 
 Places = NDArray[np.intp]
 
@@ -48,7 +51,7 @@ def read_trips(request: Request) -> TripsReading:
         ends = _departure_and_arrival(request, moments, has_places=bool(places))
         amounts = read_amounts(table, others)
         if ends and not any(says(column, DRIVING).any() for column in places):
-            absences = _from_trips(table, *ends, places, amounts)
+            absences = _from_trips(table, *ends, others, amounts)
         else:
             absences, amounts = _from_states(table, places[0], others, amounts)
         trips = Trips(
@@ -84,7 +87,7 @@ def _departure_and_arrival(
 
 
 def _from_trips(
-    table: Table, departure: Moment, arrival: Moment, places: list[Column], amounts: Amounts
+    table: Table, departure: Moment, arrival: Moment, others: list[Column], amounts: Amounts
 ) -> _Absences:
     request = table.request
     leaves, returns = departure.read(table), arrival.read(table)
@@ -111,13 +114,14 @@ def _from_trips(
     )
     order = _checked_order(table, rows, departure_ms, arrival_ms, values[0][rows])
     rows, departure_ms, arrival_ms = rows[order], departure_ms[order], arrival_ms[order]
-    ends_at_home = np.ones(len(rows), bool)
-    if destinations := [column for column in places if column.name in _DESTINATION]:
-        ends_at_home[:-1] = says(destinations[0], HOME)[rows[:-1]]
-        request.note(f"Legs were joined into one trip until {destinations[0]} says home.")
-    first_rows = np.flatnonzero(np.r_[True, ends_at_home[:-1]])
+    is_back = ends_at_home(request, others, rows, departure_ms[1:] - arrival_ms[:-1])
+    if charging := [column for column in others if column.name in _CHARGING]:
+        request.note(
+            f"Warning: {charging[0]} suggests a log of charging. Its rows were read as times away from home."
+        )
+    first_rows = np.flatnonzero(np.r_[True, is_back[:-1]])
     span_ms = int(departure_ms[0]), int(arrival_ms[-1])
-    return _Absences(departure_ms[first_rows], arrival_ms[ends_at_home], rows, first_rows, span_ms)
+    return _Absences(departure_ms[first_rows], arrival_ms[is_back], rows, first_rows, span_ms)
 
 
 def ends_in_utc(request: Request, wall_ms: Millis, zone: str) -> Millis:

@@ -31,7 +31,7 @@ class Unit:
 _PER = r"[ _]?(?:/|per|pro|je)?[ _]?"
 _M2 = rf"{_PER}m\^?-?2"
 _EUR = "(?:€|euro?)"
-_CENT = "(?:ct|cents?|eurocents?|c€|€ ?ct)"
+_CENT = r"(?:ct\.?|cents?|eurocents?|c€|€ ?ct)"
 _W = "(?:w|watts?)"
 _KW = "(?:k[ _]?w|kilo ?watts?)"
 _WH = "(?:wh|watt[ -]?hours?|wattstunden?)"
@@ -54,7 +54,10 @@ _UNITS = (
     (rf"wh{_PER}kwp", Unit("Wh/kWp", "energy", 3600)),
     (rf"kw{_PER}kwp", Unit("kW/kWp", "power", 1e3)),
     (rf"w{_PER}kwp", Unit("W/kWp", "power", 1)),
-    (rf"(?:chf|rp|gbp|p|usd|[dsn][eko]k|pln|czk|[$£]|k?g){_PER}[km]wh", None),  # not an energy, nor in euros
+    (
+        rf"(?:chf|rp\.?|gbp|p|usd|[dsn][eko]k|pln|czk|[$£]|k?g){_PER}[km]wh",
+        None,
+    ),  # not an energy, nor in euros
     (r"\w+[ _]?(?:/|per|pro)[ _]?(?:100[ _]?)?km|km[/_]?h", None),
     ("kwh ?/ ?h", Unit("kW", "power", 1e3)),
     (_KWH, Unit("kWh", "energy", 3.6e6)),

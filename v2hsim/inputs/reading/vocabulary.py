@@ -52,6 +52,11 @@ CALENDAR_FIELDS = {
 }
 
 REGISTER = Words("zaehlerstand|zaehlerwert|meterstand|kumul|cumul|counter|register|lifetime", "reading|stand")
+HOUSE = Words("haus(?!anschl)|huis", "house|household|home")
+STRING = Words(whole=r"(?:pv|string|strang|mppt?|tracker) ?\d+")
+STATUS = Words("status|qualit|kwalit")
+NOT_MEASURED = Words("fehl|missing|ungueltig|invalid|gestoert|ontbre|no data|keine? (?:daten|wert)")
+ZONE = Words("time ?zone|zeitzone|tijdzone", "tz")
 TOTAL = Words("gesamt|total|totaal|summe", "tot|sum")
 VALUE = Words("wert|value|waarde|volume|menge|energ|leistung|power|vermogen", "state")
 IDENTIFIER = Words("nummer|number|zaehlpunkt|serial|unnamed", "id|ean|nr|no|index")
@@ -69,21 +74,29 @@ AC = Words("wechselstrom", r"ac|pac\d?")
 
 _OTHER = Words(
     "batter|akku|accu(?!m)|speicher|blind|reactive|schein|apparent|spann|voltage|stromstaerke|frequen|temperat"
-    "|status|qualit|kwalit|ersatzwert|kosten|eigenverbrauch|self consum|autark|wallbox"
+    "|status|qualit|kwalit|ersatzwert|kosten|eigenverbrauch|self consum|autark"
+    "|(?<!ohne )(?<!without )(?<!zonder )wallbox"
     "|dire[ck]t(?:ly)? ?(?:verbrauch|consum)|consumed directly"
     "|prognose|forecast|gemeinschaft|eigendeckung",
     r"gas|water|wasser|soc|max|maximum|minimum|costs?|ql[123]|k?varh?|k?va|[34]\.8\.\d",
 )
 _PRICE = Words("preis|price|prijs|day ahead|spot")
 _EXPORT = Words(
-    "einspeis|eingespeist|export|terug|returned|inject|feed ?in|ueberschuss|to grid|abgabe",
-    r"2\.(?:[789]|29)\.\d",
+    "einspeis|eingespeist|export|terug|returned|inject|feed ?in|ueberschuss|to grid|abgabe"
+    "|ruecklief|rueckspeis",
+    r"2\.(?:[5789]|29)\.\d",
 )
-_IMPORT = Words("bezug|bezogen|import|afname|levering|from grid|purchase", r"1\.(?:[789]|29)\.\d")
+_IMPORT = Words("bezug|bezogen|import|afname|levering|from grid|purchase", r"1\.(?:[5789]|29)\.\d")
 _GRID = Words("netz(?!e)|grid", "net")
-_LOAD = Words("verbrauch|consum|verbruik|demand|usage|lastgang|lastprofil|haushalt|bedarf", "load|last")
+_LOAD = Words(
+    "verbrauch|consum|verbruik|demand|usage|lastgang|lastprofil|haushalt|bedarf",
+    "load|haus|huis|house|home(?! assistant| manager)"
+    "|last(?! (?:updat|reset|chang|seen|year|month|week|day))",
+)
+_ACTIVE = re.compile(r"\b[AP]([-+−])(?!\w)|(?<!\w)([-+−])[AP]\b")
+"""Meters write A+ for the active energy that is drawn, and A- for what is fed in."""
 _PV = Words(
-    "solar|photovolt|erzeug|ertrag|generat|produ[ck]t|yield|opwek|opgewekt|opbrengst|wechselrichter|inverter",
+    "solar|photovolt|erzeug|ertrag|generat|produ[ck]|yield|opwek|opgewekt|opbrengst|wechselrichter|inverter",
     r"pv\d?|wh out|zon",
 )
 
@@ -95,6 +108,8 @@ def role_of(name: str) -> Role:
         return "other"
     if name in _PRICE:
         return "price"
+    if active := _ACTIVE.search(name):
+        return "import" if "+" in active.groups() else "export"
     if name in _EXPORT:
         return "grid" if name in _IMPORT and "terug" not in words(name) else "export"
     if name in _LOAD:

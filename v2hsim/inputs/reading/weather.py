@@ -28,7 +28,7 @@ _DIRECT = Words("dire[ck]t|beam", "bhi")
 _GLOBAL = Words("global|shortwave|irradia|strahlung|straling|solar radiation", "ghi|gs 10|fg lberg|g h")
 _NOT_SUNLIGHT_ON_GROUND = Words(
     "normal|clear|terr|waerme|thermal|infrared|long ?wave|langwell|gegenstr|reflect"
-    "|uncert|source|qualit|flag",
+    "|uncert|source|qualit|flag|reconstruct",
     "dni|bni|toa",
 )
 _TILTED = Words("tilt|inclined|geneigt|array", "poa|gti")
