@@ -91,14 +91,16 @@ def test_settling():
 def test_dc_set_point_control():
     wallbox = section("wallbox", preset="measured").wallbox()
     charging, discharging = 4600 / (10300 - 856.4), 2100 / (9500 + 259.3)
-    assert regulated_w(wallbox, 5000, 5000) == approx(4600 + 265.6 * charging**2 + 530.5 * charging + 151.4)
-    assert regulated_w(wallbox, -2000, -2000) == approx(
+    assert regulated_w(wallbox, 5000, 5000, math.inf) == approx(
+        4600 + 265.6 * charging**2 + 530.5 * charging + 151.4
+    )
+    assert regulated_w(wallbox, -2000, -2000, math.inf) == approx(
         -2100 + 49.7 * discharging**2 + 73.4 * discharging + 129.1
     )
-    assert regulated_w(wallbox, 10300, 10300) == 10300
-    assert regulated_w(wallbox, -9500, -9500) == -9500
-    assert regulated_w(wallbox, -100, -100) == 0
-    assert regulated_w(wallbox, 3000, 0) == 0
+    assert regulated_w(wallbox, 10300, 10300, math.inf) == 10300
+    assert regulated_w(wallbox, -9500, -9500, math.inf) == -9500
+    assert regulated_w(wallbox, -100, -100, math.inf) == 0
+    assert regulated_w(wallbox, 3000, 0, math.inf) == 0
 
 
 def test_cells():

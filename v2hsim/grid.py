@@ -22,6 +22,8 @@ class Grid(NamedTuple):
     export_limit_w: float
     peak_limit_w: float
     """The import that the stores try not to exceed. It is at most the import limit."""
+    set_aside_w: float = 0.0
+    """What cars leave of either limit: an empty home battery draws its standby unasked."""
 
 
 class Meter(Record):
@@ -35,6 +37,18 @@ class Meter(Record):
 def curtailed_w(grid: Grid, grid_w: float, pv_w: float) -> float:
     """The PV power that must go for the export to keep its limit."""
     return min(-grid_w - grid.export_limit_w, pv_w)
+
+
+@compiled
+def room_for_cars_w(grid: Grid, request_w: float) -> float:
+    """What cars may take without lifting the import over the peak limit."""
+    return grid.peak_limit_w - grid.set_aside_w + request_w
+
+
+@compiled
+def emergency_room_w(grid: Grid, request_w: float, battery_w: float) -> float:
+    """The same for the import limit. What the battery delivers need not come through the connection."""
+    return grid.import_limit_w + request_w - (battery_w if battery_w < 0 else grid.set_aside_w)
 
 
 @compiled

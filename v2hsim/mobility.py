@@ -74,6 +74,8 @@ class Driver(NamedTuple):
     plug_in_share: float = 1.0
     early_departure_s: int = 0
     seed: int = 0
+    number: int = 0
+    """In a fleet, where several may keep the same hours."""
 
 
 def day_needs(departure_s: Seconds, energies: Floats, timezone: str) -> Floats:
@@ -98,9 +100,8 @@ def stays(
     table["departure_s"] = np.append(trips.departure_s, NEVER)
     table["target_ws"] = np.append(target_ws, 0.0)
     # The first departure tells profiles apart, so that their drivers do not all forget on the same days.
-    plugging, hurry = (
-        np.random.default_rng([driver.seed, *abs(trips.departure_s[:1])]).random((len(table), 2)).T
-    )
+    rng = np.random.default_rng([driver.seed, *abs(trips.departure_s[:1]), driver.number])
+    plugging, hurry = rng.random((len(table), 2)).T
     table["plugs_in"] = plugging < driver.plug_in_share
     table["announced_s"] = table["departure_s"] + (hurry * driver.early_departure_s).astype(np.int64)
     return table[np.searchsorted(table["departure_s"], period.start_s) :]

@@ -35,8 +35,11 @@ class Wallbox(NamedTuple):
 
 
 @compiled
-def regulated_w(wallbox: Wallbox, settled_w: float, set_point_w: float) -> float:
-    """AC power when the control has settled to `settled_w` (Salehi 2024, eq. 2.19 to 2.21)."""
+def regulated_w(wallbox: Wallbox, settled_w: float, set_point_w: float, spare_w: float) -> float:
+    """AC power when the control has settled to `settled_w` (Salehi 2024, eq. 2.19 to 2.21).
+
+    Load management lets it exceed its set-point by no more than `spare_w`.
+    """
     control, converter = wallbox.dc_control, wallbox.converter
     if not control.active:
         return settled_w
@@ -46,7 +49,8 @@ def regulated_w(wallbox: Wallbox, settled_w: float, set_point_w: float) -> float
     # Without the test of the set-point, the idle loss would feed back and keep the wallbox charging.
     if settled_w > 0 and set_point_w != 0:
         dc_w = control.charge_factor * settled_w
-        return min(dc_w + loss_w(control.charge_curve, dc_w), converter.charge_limit_w)
+        most_w = min(converter.charge_limit_w, max(settled_w, set_point_w + spare_w))
+        return min(dc_w + loss_w(control.charge_curve, dc_w), most_w)
     return 0.0
 
 

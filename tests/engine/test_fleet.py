@@ -208,6 +208,9 @@ def random_fleets(draw):
         "charging.limit_w": draw(st.none() | st.floats(3000, 30000)),
         "charging.car_to_car": draw(st.booleans()),
         "grid.import_limit_w": draw(st.floats(5000, 25000)),
+        "tariff.windows": draw(st.sampled_from([[], ["01:00-09:00, 0.01"]])),
+        "vehicle.reserve_kwh": draw(st.sampled_from([0, 2])),
+        "battery.reserve_kwh": draw(st.sampled_from([0, 2])),
     }
     keys["charging.unbroken"] = keys["control.sharing"] == "fair" and draw(st.booleans())
     inputs = make_inputs(*random_series(rng, duration_s, 60), (), 60, "pv_dc_w_per_kwp")
@@ -230,10 +233,23 @@ def test_the_ledger_closes_and_charging_keeps_the_limits(case):
     assert account.stays.charged_kwh.sum() == approx(kpis.inflow_kwh(account.totals, "wallbox"))
     assert seconds.vehicles_plugged_in.max() <= case.fleet.sharing.points
 
-    # A wallbox that regulates its DC side draws up to its idle loss more than it is told to.
-    wallbox, controller = case.hardware.wallbox, case.hardware.controller
-    inexact_w = 5 + controller.offset_w + wallbox.dc_control.active * 400 * seconds.vehicles_charging
+    controller = case.hardware.controller
+    inexact_w = 5 + controller.offset_w
     over = (seconds.grid_w > case.hardware.grid.import_limit_w + inexact_w) & (seconds.wallbox_w > inexact_w)
+    over |= seconds.wallbox_w > case.fleet.sharing.limit_w + 5
     longest_s = over.groupby((~over).cumsum()).sum().max()
     # The dead time, and ten time constants of at most 2 s.
     assert longest_s <= max(controller.wallbox.dead_time_s, controller.battery.dead_time_s) + 20
+
+
+def test_a_cap_leaves_no_car_below_its_least_power():
+    keys = {"wallbox.preset": "ac", "control.strategy": "smart", "charging.limit_w": 1000}
+    keys["tariff.windows"] = ["00:00-02:00, 0.01"]
+    trips = make_trips([(8 * HOUR, 9 * HOUR, 30)])
+    assert seconds_of(fleet_case(keys, make_inputs([0] * 10, 500, (), HOUR), [trips])).wallbox_w.max() == 0
+
+
+def test_drivers_who_keep_the_same_hours_do_not_forget_together():
+    trips = make_trips([(hour * HOUR, hour * HOUR + 60, 1) for hour in range(1, 40)])
+    case = fleet_case({"vehicle.plug_in_share": 0.5}, make_inputs([0] * 40, 500, (), HOUR), [trips, trips])
+    assert 0.2 < np.mean(case.fleet.cars[0].stays["plugs_in"] == case.fleet.cars[1].stays["plugs_in"]) < 0.8

@@ -134,3 +134,20 @@ def test_a_day_pays_its_share_of_the_demand_charge():
     costs = kpis.costs_eur(simulate([hourly_case(LOSSLESS, [1] * 23 + [7])])[0], tariff)
     assert costs["demand_cost_eur"] == approx(7)
     assert costs["net_cost_eur"] == approx(7 + 30 * 0.35)
+
+
+def test_charging_leaves_room_for_the_standby_of_an_empty_battery():
+    settings = {"vehicle.return_range_km": 300, "battery.capacity_kwh": 5, "grid.import_limit_w": 6000}
+    seconds = seconds_of(make_case(settings, 0, np.full(600, 495), [(600, 700, 1)]))
+    assert seconds.iloc[-1][["wallbox_w", "battery_w", "grid_w"]].tolist() == approx([5490, 10, 6000])
+
+
+def test_dc_control_overshoots_its_set_point_but_not_the_limit():
+    settings = {"wallbox.preset": "measured", "vehicle.reserve_kwh": 20, "grid.import_limit_w": 2000}
+    assert seconds_of(make_case(settings, 0, np.full(600, 495))).grid_w.iloc[-1] == approx(2002)
+
+
+@pytest.mark.parametrize("key", ["charging.points", "charging.limit_w"])
+def test_the_limits_of_a_fleet_are_not_ignored_for_one_car(key):
+    with pytest.raises(InputError, match=rf"{key} is for \[\[vehicles"):
+        make_case({key: 1}, 0, [500, 500])

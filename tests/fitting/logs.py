@@ -1,5 +1,7 @@
 """Synthetic wallbox logs, made with the model's own functions but without the replay."""
 
+import math
+
 import numpy as np
 import pandas as pd
 
@@ -22,7 +24,7 @@ def wallbox_log(settings, hold_s=40, noise_w=0.0, stairs_w=STAIRS_W):
     for request_w in np.append(np.zeros(control.wallbox.dead_time_s), asked_w)[: asked_w.size]:
         set_w = set_point_w(wallbox.converter, permit, control.offset_w, request_w)
         settled_w = settle(control.wallbox.settling_gain, permit, ac_w, set_w)
-        ac_w, loss_w = convert(wallbox.converter, regulated_w(wallbox, settled_w, set_w))
+        ac_w, loss_w = convert(wallbox.converter, regulated_w(wallbox, settled_w, set_w, math.inf))
         powers_w.append((ac_w, ac_w - loss_w if ac_w else -wallbox.converter.standby_w))
     measured_w = np.random.default_rng(1).normal(powers_w, noise_w).round(1)
     time = pd.date_range("2024-05-30 10:00", periods=asked_w.size, freq="s")

@@ -11,7 +11,7 @@ from v2hsim.engine.ledger import Ledger, book_flows
 from v2hsim.engine.mode import Orders, has
 from v2hsim.engine.state import Hardware, Lag, Second
 from v2hsim.engine.wishes import battery_set_point_w, permit, set_points
-from v2hsim.grid import Grid, curtailed_w, is_over_limit
+from v2hsim.grid import Grid, curtailed_w, is_over_limit, room_for_cars_w
 from v2hsim.vehicle import doze, supply
 from v2hsim.wallbox import regulated_w
 
@@ -28,7 +28,9 @@ class Powers(NamedTuple):
 def step(hardware: Hardware, mode: int, orders: Orders, lag: Lag, second: Second, ledger: Ledger) -> Powers:
     """Run one second, and book it."""
     wallbox_set_w, battery_set_w = set_points(hardware, mode, orders, lag, second)
-    wallbox_w, vehicle_stored_w = run_car(hardware, mode, lag, wallbox_set_w, ledger)
+    taken_w = max(wallbox_set_w, 0.0) + max(battery_set_w, 0.0)
+    spare_w = max(room_for_cars_w(hardware.grid, second.wallbox_request_w - taken_w), 0.0)
+    wallbox_w, vehicle_stored_w = run_car(hardware, mode, lag, wallbox_set_w, spare_w, ledger)
     if lag.asleep and wallbox_set_w != 0:
         battery_set_w = battery_set_point_w(hardware, mode, orders, second.battery_request_w)
     battery_w, battery_stored_w = run_battery(hardware, mode, lag, battery_set_w, ledger)
@@ -37,7 +39,9 @@ def step(hardware: Hardware, mode: int, orders: Orders, lag: Lag, second: Second
 
 
 @compiled
-def run_car(hardware: Hardware, mode: int, lag: Lag, set_w: float, ledger: Ledger) -> tuple[float, float]:
+def run_car(
+    hardware: Hardware, mode: int, lag: Lag, set_w: float, spare_w: float, ledger: Ledger
+) -> tuple[float, float]:
     """The wallbox's AC power and the change in the car's stored energy."""
     ledger.home_s += has(mode, flags.AT_HOME)
     if not has(mode, flags.PLUGGED_IN):
@@ -52,7 +56,7 @@ def run_car(hardware: Hardware, mode: int, lag: Lag, set_w: float, ledger: Ledge
         ac_w = set_w
     else:
         settled_w = settle(hardware.controller.wallbox.settling_gain, permit(mode), lag.wallbox_w, set_w)
-        ac_w = regulated_w(wallbox, settled_w, set_w)
+        ac_w = regulated_w(wallbox, settled_w, set_w, spare_w)
     ac_w, conversion_loss_w = convert(wallbox.converter, ac_w)
     standby_w, lag.wallbox_idles_s = resting(wallbox.converter, ac_w, lag.wallbox_idles_s)
     car = supply(vehicle, ac_w - conversion_loss_w, standby_w, has(mode, flags.EMPTY), lag.asleep)

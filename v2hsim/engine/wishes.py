@@ -6,7 +6,7 @@ from v2hsim.converter import Converter
 from v2hsim.engine import mode as flags
 from v2hsim.engine.mode import Orders, StoreOrders, has
 from v2hsim.engine.state import Hardware, Lag, Second
-from v2hsim.grid import Grid
+from v2hsim.grid import emergency_room_w, room_for_cars_w
 from v2hsim.wallbox import Wallbox
 
 
@@ -21,15 +21,17 @@ def set_points(
 ) -> tuple[float, float]:
     """The set-points of wallbox and battery. The second device is asked for what the first leaves."""
     if has(mode, flags.FULL_POWER):
-        # What the battery delivers need not come through the grid connection.
-        room_w = hardware.grid.import_limit_w + second.wallbox_request_w - min(lag.battery_w, 0.0)
+        room_w = emergency_room_w(hardware.grid, second.wallbox_request_w, lag.battery_w)
         wallbox_w = full_power_w(hardware.wallbox, orders, room_w)
     elif _car_is_first(hardware.controller, mode, orders, second.wallbox_request_w):
         wallbox_w = car_set_point_w(hardware, mode, orders, second.wallbox_request_w)
     else:
         battery_w = battery_set_point_w(hardware, mode, orders, second.battery_request_w)
         return car_set_point_w(hardware, mode, orders, second.wallbox_request_w - battery_w), battery_w
-    return wallbox_w, battery_set_point_w(hardware, mode, orders, second.battery_request_w - wallbox_w)
+    owed_w = max(min(lag.wallbox_w, 0.0) - wallbox_w, 0.0)
+    return wallbox_w, battery_set_point_w(
+        hardware, mode, orders, second.battery_request_w - wallbox_w, owed_w
+    )
 
 
 @compiled
@@ -42,22 +44,31 @@ def full_power_w(wallbox: Wallbox, orders: Orders, room_w: float) -> float:
 
 
 @compiled
-def car_set_point_w(hardware: Hardware, mode: int, orders: Orders, request_w: float) -> float:
-    converter = hardware.wallbox.converter
-    power_w = _store_set_point_w(converter, mode, orders.car, hardware.controller, hardware.grid, request_w)
+def car_set_point_w(
+    hardware: Hardware, mode: int, orders: Orders, request_w: float, owed_w: float = 0.0
+) -> float:
+    """`owed_w` is what other cars are told to discharge, but do not. Charging cannot count on it."""
+    converter, room_w = hardware.wallbox.converter, _sure_w(room_for_cars_w(hardware.grid, request_w), owed_w)
+    power_w = _store_set_point_w(hardware, converter, mode, orders.car, request_w, room_w)
     if has(mode, flags.TAPERING):
         return min(power_w, converter.charge_rating_w * (1.0 - orders.taper_cut))
     return power_w
 
 
 @compiled
-def battery_set_point_w(hardware: Hardware, mode: int, orders: Orders, request_w: float) -> float:
+def battery_set_point_w(
+    hardware: Hardware, mode: int, orders: Orders, request_w: float, owed_w: float = 0.0
+) -> float:
     battery, own_flags = hardware.battery, mode >> flags.BATTERY_SHIFT
     if not battery.present:
         return 0.0
-    return _store_set_point_w(
-        battery.converter, own_flags, orders.battery, hardware.controller, hardware.grid, request_w
-    )
+    room_w = _sure_w(hardware.grid.peak_limit_w + request_w, owed_w)
+    return _store_set_point_w(hardware, battery.converter, own_flags, orders.battery, request_w, room_w)
+
+
+@compiled
+def _sure_w(room_w: float, owed_w: float) -> float:
+    return max(room_w - owed_w, min(room_w, 0.0))
 
 
 @compiled
@@ -73,14 +84,14 @@ def _car_is_first(controller: Controller, mode: int, orders: Orders, request_w: 
 
 @compiled
 def _store_set_point_w(
+    hardware: Hardware,
     converter: Converter,
     own_flags: int,
     orders: StoreOrders,
-    controller: Controller,
-    grid: Grid,
     request_w: float,
+    room_w: float,
 ) -> float:
-    wanted_w = request_w
+    controller, grid, wanted_w = hardware.controller, hardware.grid, request_w
     if has(own_flags, flags.REFILLS | flags.BUYS):
         wanted_w = max(converter.charge_rating_w, request_w)
     elif has(own_flags, flags.IN_RESERVE) and request_w < 0:
@@ -93,5 +104,5 @@ def _store_set_point_w(
         # Even a surplus that is not worth taking is better taken than curtailed.
         wanted_w = max(request_w - grid.export_limit_w, 0.0)
     # Above the peak limit this turns into discharging, which is all that peak shaving takes.
-    wanted_w = min(wanted_w, request_w + grid.peak_limit_w)
+    wanted_w = min(wanted_w, room_w)
     return set_point_w(converter, permit(own_flags), controller.offset_w, wanted_w)

@@ -35,9 +35,10 @@ def fleet_case(scenario: Scenario, inputs: Inputs) -> Case:
         own = _own_scenario(scenario, party)
         trips = party.journeys if isinstance(party.journeys, Trips) else None
         try:
-            case = single_case(own, replace(house, trips=trips), crowd)
+            case = single_case(own, replace(house, trips=trips), crowd._replace(place=number))
         except InputError as error:
             raise InputError(f"vehicles.{party.member + 1} ({party.name}): {error}") from None
+        case = replace(case, hardware=case.hardware._replace(grid=site.hardware.grid))
         if trips is None:
             # What a visitor arrives with is unknown, so there is no safety range to defend.
             case = replace(

@@ -26,6 +26,8 @@ class Crowd(NamedTuple):
     cars: int
     point_share: float
     limit_w: float
+    place: int = 0
+    """The car's own among them."""
 
 
 _ALONE = Crowd(1, 1.0, math.inf)
@@ -59,7 +61,12 @@ def single_case(scenario: Scenario, inputs: Inputs, crowd: Crowd = _ALONE) -> Ca
         foresight = Foresight(control.strategy == "optimum", *flat, inputs.prices is not None, notice_s)
     if inputs.trips is None:
         return Case(_supply(scenario, inputs), hardware, rules, NO_CAR, 0.0, foresight)
-    driver = Driver(car.plug_in_share, car.early_departure_s, scenario.inputs.seed)
+    for key in ("points", "limit_w") if not scenario.vehicles else ():
+        if getattr(scenario.charging, key) is not None:
+            raise InputError(
+                f"charging.{key} is for [[vehicles]]. List the car as one, or limit it by wallbox.charge_w."
+            )
+    driver = Driver(car.plug_in_share, car.early_departure_s, scenario.inputs.seed, crowd.place)
     consumption = car.consumption_kwh_per_100km
     return Case(
         supply=_supply(scenario, inputs),
@@ -79,12 +86,16 @@ def build_hardware(scenario: Scenario) -> Hardware:
         battery = NO_BATTERY
     if not battery.capacity_kwh or control.strategy == "solar":
         control = control.model_copy(update={"discharge_first": "battery"})
+    store, grid = on.battery(battery.battery()), scenario.grid.grid()
+    if store.present and grid.peak_limit_w < math.inf:
+        converter = store.converter
+        grid = grid._replace(set_aside_w=max(converter.standby_w, converter.idle_w * (converter.idle_s > 0)))
     return Hardware(
         wallbox=on.wallbox(scenario.wallbox.wallbox()),
         vehicle=on.vehicle(scenario.vehicle.vehicle(_SLEEP_AFTER_S.get(control.strategy))),
-        battery=on.battery(battery.battery()),
+        battery=store,
         controller=on.controller(control.controller(scenario.wallbox, battery)),
-        grid=scenario.grid.grid(),
+        grid=grid,
     )
 
 

@@ -76,7 +76,7 @@ def _move(car: Car, stays: Any, visits: Any, now_s: int, ledger: Ledger) -> None
         ledger.driving += taken_ws
         at.vehicle_ws, at.mode = 0.0, 0
     # Unplugging puts the wallbox back to rest.
-    car.ac_w, car.gain_w = run_car(car.run.hardware, 0, car.run.lag, 0.0, ledger)
+    car.ac_w, car.gain_w = run_car(car.run.hardware, 0, car.run.lag, 0.0, 0.0, ledger)
     car.resting = car.calm = car.has_point = False
 
 
@@ -108,5 +108,6 @@ def act(site: Site, car: Car, now_s: int, ledger: Ledger) -> None:
     if car.resting:
         clear(car.rest)
     before = lag.wallbox_w, lag.wallbox_idles_s, lag.asleep, lag.restless_s
-    car.ac_w, car.gain_w = run_car(run.hardware, mode, lag, car.set_w, car.rest if car.resting else ledger)
+    books = car.rest if car.resting else ledger
+    car.ac_w, car.gain_w = run_car(run.hardware, mode, lag, car.set_w, car.spare_w, books)
     car.calm = before == (lag.wallbox_w, lag.wallbox_idles_s, lag.asleep, lag.restless_s)

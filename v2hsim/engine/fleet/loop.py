@@ -6,7 +6,7 @@ from v2hsim.compiling import compiled, kernel
 from v2hsim.engine.fleet.cars import act, catch_up, refresh
 from v2hsim.engine.fleet.ranking import rank
 from v2hsim.engine.fleet.records import MINUTE_S, Park, Site
-from v2hsim.engine.fleet.sharing import share
+from v2hsim.engine.fleet.sharing import share, spare_for_each_w
 from v2hsim.engine.ledger import Ledger
 from v2hsim.engine.mode import battery_mode
 from v2hsim.engine.state import Window, second_at
@@ -42,11 +42,14 @@ def step_site(
         _look_around(site, park, now_s, second.wallbox_request_w)
         run.at.mode = battery_mode(run.rules.battery, run.at, run.at.battery_ws)
         battery_set_w = share(site, cars, order, second)
+        spare_w = spare_for_each_w(site, second, battery_set_w)
 
         charging_w = discharging_w = 0.0
         for index in order[: site.parked]:
             car = cars[index]
-            if not car.resting or car.set_w != car.acted_on_w:
+            if car.set_w > 0 and car.spare_w != spare_w and car.run.hardware.wallbox.dc_control.active:
+                car.spare_w, car.calm = spare_w, False
+            if not (car.resting and car.calm) or car.set_w != car.acted_on_w:
                 act(site, car, now_s, park.ledgers[index])
             car.set_w = 0.0
             charging_w, discharging_w = charging_w + max(car.ac_w, 0.0), discharging_w - min(car.ac_w, 0.0)

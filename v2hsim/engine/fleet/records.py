@@ -44,6 +44,8 @@ class Car(Record):
 
     set_w: float
     acted_on_w: float
+    spare_w: float
+    """By how much a wallbox with DC control may exceed its set-point."""
     ac_w: float
     gain_w: float
     resting: bool
@@ -93,6 +95,10 @@ class Site(Record):
 
     # Within one second.
     cap_left_w: float
+    dealt_w: float
+    """The set-points of the cars that charge."""
+    owed_w: float
+    """The set-points of the cars that discharge, less what they delivered in the last second."""
     waking_w: float
     """Set-points of cars that are still asleep."""
     discharging_w: float

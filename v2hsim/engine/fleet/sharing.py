@@ -10,6 +10,7 @@ from v2hsim.engine.fleet.records import Car, Site
 from v2hsim.engine.mode import has
 from v2hsim.engine.state import Second
 from v2hsim.engine.wishes import battery_set_point_w, car_set_point_w, full_power_w
+from v2hsim.grid import emergency_room_w, room_for_cars_w
 from v2hsim.vehicle import doze
 
 
@@ -17,10 +18,11 @@ from v2hsim.vehicle import doze
 def share(site: Site, cars: Any, order: Any, second: Second) -> float:
     """Give the cars their set-points, which are 0 to begin with. Returns the battery's."""
     run, request_w = site.run, second.wallbox_request_w
-    site.cap_left_w, site.waking_w = site.sharing.limit_w, 0.0
+    site.cap_left_w, site.dealt_w, site.waking_w = site.sharing.limit_w, 0.0, 0.0
+    site.owed_w = -site.discharging_w
     others, left_w = order[site.urgent : site.plugged_in], request_w
     if site.urgent:
-        room_w = run.hardware.grid.import_limit_w + request_w - min(run.lag.battery_w, 0.0)
+        room_w = emergency_room_w(run.hardware.grid, request_w, run.lag.battery_w)
         room_w += site.discharging_w * site.sharing.car_to_car
         left_w -= _deal(site, cars, order[: site.urgent], min(room_w, site.cap_left_w), flags.FULL_POWER, 0)
 
@@ -51,10 +53,20 @@ def share(site: Site, cars: Any, order: Any, second: Second) -> float:
 
 
 @compiled
+def spare_for_each_w(site: Site, second: Second, battery_w: float) -> float:
+    """What the limits leave once all have their set-points, split among the cars that are plugged in."""
+    left_w = second.wallbox_request_w - site.dealt_w - max(battery_w, 0.0)
+    room_w = min(room_for_cars_w(site.run.hardware.grid, left_w), site.cap_left_w)
+    return max(room_w, 0.0) / max(site.plugged_in, 1)
+
+
+@compiled
 def _battery_w(site: Site, second: Second, left_w: float) -> float:
     """The battery sees the site with its own dead time, and stands in for cars that are waking up."""
     request_w = left_w + site.waking_w + second.battery_request_w - second.wallbox_request_w
-    return battery_set_point_w(site.run.hardware, site.run.at.mode, site.run.at.orders, request_w)
+    return battery_set_point_w(
+        site.run.hardware, site.run.at.mode, site.run.at.orders, request_w, max(site.owed_w, 0.0)
+    )
 
 
 @kernel
@@ -91,10 +103,16 @@ def _offer(site: Site, car: Car, request_w: float) -> float:
     if has(run.at.mode, flags.FULL_POWER):
         set_w = full_power_w(run.hardware.wallbox, run.at.orders, request_w)
     else:
-        set_w = car_set_point_w(run.hardware, run.at.mode, run.at.orders, request_w)
-        if run.lag.asleep and doze(run.hardware.vehicle, True, run.lag.restless_s, True)[0]:
-            site.waking_w += set_w - car.set_w
-    set_w = min(set_w, max(car.set_w, 0.0) + site.cap_left_w)
-    site.cap_left_w -= max(set_w, 0.0) - max(car.set_w, 0.0)
+        set_w = car_set_point_w(run.hardware, run.at.mode, run.at.orders, request_w, max(site.owed_w, 0.0))
+    most_w = max(car.set_w, 0.0) + site.cap_left_w
+    if set_w > most_w:
+        set_w = most_w if most_w > run.hardware.wallbox.converter.min_charge_w else 0.0
+    is_waking = run.lag.asleep and doze(run.hardware.vehicle, True, run.lag.restless_s, True)[0]
+    if is_waking and not has(run.at.mode, flags.FULL_POWER):
+        site.waking_w += set_w - car.set_w
+    charging_more_w = max(set_w, 0.0) - max(car.set_w, 0.0)
+    site.cap_left_w -= charging_more_w
+    site.dealt_w += charging_more_w
+    site.owed_w -= min(set_w, 0.0) - min(car.set_w, 0.0)
     more_w, car.set_w = set_w - car.set_w, set_w
     return more_w
