@@ -151,6 +151,11 @@ def is_whole_number(key: str) -> bool:
     return field_of(key).annotation in (int, int | None)
 
 
+def is_optional_number(key: str) -> bool:
+    field = ENTRY_KEYS.get(match[2]) if (match := _OF_ENTRY.fullmatch(key)) else KEYS.get(key)
+    return field is not None and field.annotation in (int | None, float | None)
+
+
 def refusal(scenario: Scenario, key: str, value: Any) -> str | None:
     """Why the scenario would not take the value, if it would not."""
     try:

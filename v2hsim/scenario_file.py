@@ -15,7 +15,7 @@ from v2hsim.errors import InputError
 from v2hsim.inputs.fleet_settings import FILE_TABLES
 from v2hsim.inputs.profiles import NO_CAR
 from v2hsim.parameters import Section
-from v2hsim.scenario import KEYS, Scenario, dotted, field_of
+from v2hsim.scenario import KEYS, Scenario, dotted, field_of, is_optional_number
 
 _VEHICLES_EXAMPLE = """
 ## Several vehicles: one [[vehicles]] entry for each vehicle, group or kind of visitor. What an entry's
@@ -77,12 +77,15 @@ def _text(content: bytes) -> str:
     return "\n".join(text.splitlines())
 
 
-def parse_value(text: str) -> Any:
-    """A value as in TOML. A bare word is a string."""
+def parse_value(text: str, key: str = "") -> Any:
+    """A value as in TOML. A bare word is a string, but `none` unsets a `key` that is a number."""
     try:
         return tomllib.loads(f"value = {text}")["value"]
     except tomllib.TOMLDecodeError:
-        return text.strip()
+        word = text.strip()
+    if word.lower() in ("none", "null") and is_optional_number(key):
+        return None
+    return {"true": True, "false": False}.get(word.lower(), word)
 
 
 def split_setting(text: str) -> tuple[str, str]:

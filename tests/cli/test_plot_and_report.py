@@ -44,7 +44,7 @@ def test_a_report_in_one_go_is_that_of_the_file(cli, folder):
         ("--report there.html", "exists"),
         ("--report nowhere/report.html", "cannot be written"),
         ("--report load.csv --overwrite", "End it in .html"),
-        ("--report both.html --out both.html", "its own file"),
+        ("--report both.html --out both.html", "--out writes HDF5"),
     ],
 )
 def test_a_report_that_cannot_be_written_is_refused_before_simulating(

@@ -143,7 +143,7 @@ def test_compare_gives_all_vehicles_each_strategy(fleet_cli):
 
 def test_sensitivity_starts_from_each_entrys_own_values():
     scenario = v2hsim.Scenario().with_settings({"vehicles": [{}, {"wallbox": {"preset": "dc-50"}}]})
-    assert thesis_variation(scenario)["vehicles.2.wallbox.charge_w"] == [47_000, 53_000]
+    assert thesis_variation(scenario, has_prices=False)["vehicles.2.wallbox.charge_w"] == [47_000, 53_000]
 
 
 def test_economics_prices_each_vehicle_by_its_kind_unless_its_entry_does(fleet_cli):

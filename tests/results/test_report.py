@@ -4,7 +4,7 @@ import pytest
 
 from tests.results.studies import ODD_NAME, interrupted, study_of
 from v2hsim import Results
-from v2hsim.results import overview
+from v2hsim.results import answers
 from v2hsim.results.report import content
 from v2hsim.results.report.assumptions import assumptions
 
@@ -66,7 +66,7 @@ def test_in_a_browser(name, browser, page_of):
     browser.get(page_of(study).as_uri())
     ask = browser.execute_script
 
-    assert ask("return document.querySelector('h1').textContent") == overview.answer(study)[0]
+    assert ask("return document.querySelector('h1').textContent") == answers.answer(study)[0]
     widths = ask("return [...document.images].map(image => image.naturalWidth)")
     assert widths
     assert min(widths) > 600

@@ -206,7 +206,7 @@ def test_breakeven(cli):
 def test_a_breakeven_that_does_not_exist_is_a_result(cli):
     line = f"breakeven {FILES} --vary control.dead_time_s=0,3"
     assert json.loads(cli(f"{line} --json").stdout)["breakeven_value"] is None
-    assert "does not draw level" in cli(line).stdout
+    assert "always beats solar" in cli(line).stdout
     assert "a number" in cli(f"breakeven {FILES} --vary wallbox.preset", 2).stderr
 
 

@@ -12,6 +12,7 @@ from v2hsim.kpis import FLOWS, LOSSES
 from v2hsim.results import fleet_tables, investment
 from v2hsim.results.monthly import monthly_table
 from v2hsim.results.outcome import StudyResult
+from v2hsim.results.remarks import scenario_notes
 from v2hsim.results.series import Time
 from v2hsim.results.summary import summary
 from v2hsim.scenario import Scenario
@@ -71,7 +72,7 @@ class Run:
     @property
     def notes(self) -> list[str]:
         """What was assumed, filled, shifted or cut in the inputs."""
-        return self._run.inputs.notes
+        return [*self._run.inputs.notes, *dict.fromkeys(scenario_notes([self._run]))]
 
     def to_dict(self) -> dict[str, Any]:
         """Labels and figures, as `--json` prints them."""

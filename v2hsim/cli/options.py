@@ -77,7 +77,7 @@ class Options:
         from v2hsim.studies.plan import Setup
 
         settings: dict[str, Any] = {
-            key: parse_value(value) for key, value in map(split_setting, self.settings)
+            key: parse_value(value, key) for key, value in map(split_setting, self.settings)
         }
         settings |= switched_off(name for names in self.without for name in names.split(","))
         series = {"load": self.load, "pv": self.pv, "weather": self.weather, "prices": self.prices}

@@ -8,7 +8,7 @@ from rich import box
 from rich.console import Console, Group
 from rich.table import Table
 
-from v2hsim.results import findings, overview
+from v2hsim.results import answers, findings, overview
 from v2hsim.results.findings import fleet
 from v2hsim.results.outcome import RunResult, StudyResult, describe
 from v2hsim.results.presentation import formatted, presented
@@ -54,7 +54,7 @@ def print_study(study: StudyResult, as_json: bool, only_summary: bool) -> None:
 
 def _print_summary(study: StudyResult) -> None:
     out = console()
-    answer, leads = overview.answer(study), study.kind in findings.ANSWERS
+    answer, leads = answers.answer(study), study.kind in findings.ANSWERS
     if leads:
         _print_close(answer, [])
     out.print(overview.study_heading(study), end="\n\n", soft_wrap=True)
@@ -102,7 +102,7 @@ def _print_run(run: RunResult) -> None:
     out.print(columns)
     if run.vehicles:
         _print_table("", formatted(fleet.table(run)))
-    _print_close(overview.verdict(run), overview.origins([run]))
+    _print_close(answers.verdict(run), overview.origins([run]))
 
 
 def _listing(listing: overview.Listing, decimals: int) -> Group:

@@ -1,5 +1,6 @@
 """Mobility profiles: where the trips of each run come from."""
 
+import os
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -54,6 +55,13 @@ def find_profiles(mobility: MobilitySource) -> list[Profile]:
         for number, given in enumerate(sources)
         for source in _expand(given)
     ]
+    # A file that is named twice, as by itself and by its folder, counts once.
+    distinct: dict[object, Profile] = {}
+    for each in profiles:
+        distinct.setdefault(
+            each if isinstance(each.source, pd.DataFrame) else os.path.realpath(str(each.source)), each
+        )
+    profiles = list(distinct.values())
     # Files of one name in several folders are told apart by their paths.
     uses = Counter(profile.name for profile in profiles)
     return [replace(p, name=str(p.source)) if uses[p.name] > 1 else p for p in profiles]

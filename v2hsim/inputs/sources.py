@@ -84,12 +84,12 @@ class Sources:
         found = self._read(scenario, "pv")
         return found and found.quantity
 
-    def _source(self, scenario: Scenario, kind: str) -> Any:
+    def source(self, scenario: Scenario, kind: str) -> Any:
         return self._objects.get(kind, getattr(scenario.inputs, kind).file)
 
     def _read(self, scenario: Scenario, kind: str) -> Any:
         """The reading of one kind of series, or None if the user gives none."""
-        source, settings, site = self._source(scenario, kind), getattr(scenario.inputs, kind), scenario.site
+        source, settings, site = self.source(scenario, kind), getattr(scenario.inputs, kind), scenario.site
         if source is None:
             return None
         where = {"location": site.location} if kind in ("pv", "weather") else {}
@@ -136,12 +136,12 @@ class Sources:
         if settings.annual_load_kwh is not None:
             signal, note = self._memo.once(_scaled, signal, period, settings.annual_load_kwh)
             notes = (*notes, note)
-        origin = Origin("load", _name(self._source(scenario, "load")), False, notes)
+        origin = Origin("load", _name(self.source(scenario, "load")), False, notes)
         return self._detailed(scenario, signal, refine_load, origin)
 
     def _pv(self, scenario: Scenario, period: Period) -> tuple[Signal | None, PvQuantity, list[Origin]]:
         if found := self._read(scenario, "pv"):
-            name = _name(self._source(scenario, "pv"))
+            name = _name(self.source(scenario, "pv"))
             signal, notes = self._memo.once(lay_signal, found.signal, period, name)
             notes = [*found.notes, *notes, *_pv_size_notes(scenario.pv, found.quantity)]
             signal, origin = self._detailed(
@@ -151,7 +151,7 @@ class Sources:
 
         location = scenario.site.location
         if found := self._read(scenario, "weather"):
-            weather, name, notes = found.weather, _name(self._source(scenario, "weather")), list(found.notes)
+            weather, name, notes = found.weather, _name(self.source(scenario, "weather")), list(found.notes)
             location = location or found.location
             if location is None:
                 notes.append("The site is taken to be Potsdam. Set site.latitude_deg and site.longitude_deg.")
@@ -175,7 +175,7 @@ class Sources:
     def _prices(self, scenario: Scenario, period: Period) -> tuple[Signal | None, list[Origin]]:
         if not (found := self._read(scenario, "prices")):
             return None, []
-        name = _name(self._source(scenario, "prices"))
+        name = _name(self.source(scenario, "prices"))
         signal, notes = self._memo.once(lay_signal, found.signal, period, name, by_clock=True)
         return signal, [Origin("prices", name, False, (*found.notes, *notes))]
 

@@ -45,6 +45,12 @@ def read_plan(path: str | Path) -> dict[str, str]:
         return dict(json.loads(_dataset(file, "study")[()].tobytes())["planned"])
 
 
+def read_series_step(path: str | Path) -> str | None:
+    """The step at which the study was asked to store series."""
+    with _opened(path) as file:
+        return json.loads(_dataset(file, "study")[()].tobytes()).get("series_step")
+
+
 def read_versions(path: str | Path) -> tuple[int, str]:
     """The file's format, and the release of the program that wrote it."""
     with _opened(path) as file:

@@ -62,7 +62,12 @@ class Writer:
             _write_table(file, "/", "units", pd.DataFrame({"name": names, "unit": map(unit_of, names)}))
             _write_texts(file, "scenarios", [run.scenario.model_dump_json() for run in study.runs])
             _write_texts(file, "sources", [json.dumps(self._sources(run)) for run in study.runs])
-            about = {"details": study.details, "failures": study.failures, "planned": self._planned}
+            about: dict[str, Any] = {
+                "details": study.details,
+                "failures": study.failures,
+                "planned": self._planned,
+            }
+            about["series_step"] = self._series_step
             text = np.frombuffer(json.dumps(about).encode(), np.uint8)
             file.create_carray("/", "study", obj=text, filters=_ZLIB_TEXT)
             if self._series_step and with_series:

@@ -17,6 +17,7 @@ from v2hsim.errors import InputError
 from v2hsim.fleet_kpis import stay_figures
 from v2hsim.inputs.bundle import Inputs
 from v2hsim.results import series
+from v2hsim.results.remarks import scenario_notes
 from v2hsim.scenario import Scenario
 from v2hsim.system import build_case
 
@@ -129,10 +130,20 @@ class StudyResult:
         undefined = [name for name in table if table[name].isna().all()]
         return table.astype(dict.fromkeys(undefined, float))
 
+    @cached_property
+    def comparable(self) -> pd.DataFrame:
+        """The rows that means are taken of. If runs are missing: those of the profiles that lack none."""
+        if self.kind not in ("sweep", "compare", "losses") or not (self.failures or self.unfinished):
+            return self.table
+        variants = {describe({**run.labels, "profile": ""}) for run in self.runs}
+        is_complete = self.table.groupby("profile")["profile"].transform("size") == len(variants)
+        return self.table[is_complete] if is_complete.any() else self.table
+
     @property
     def notes(self) -> list[str]:
-        """The notes on the inputs of all runs, each once."""
-        return list(dict.fromkeys(note for run in self.runs for note in run.inputs.notes))
+        """The notes on the inputs and scenarios of all runs, each once."""
+        on_inputs = [note for run in self.runs for note in run.inputs.notes]
+        return list(dict.fromkeys([*on_inputs, *scenario_notes(self.runs)]))
 
     def run(self, number: int) -> RunResult:
         if not 0 <= number < len(self.runs):

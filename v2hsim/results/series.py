@@ -73,4 +73,7 @@ def averaged(
             done += len(duration_s)
             index = to_times(borders_s[:-1], timezone).rename("time")
             frame = pd.DataFrame((sums[:, :-1] / duration_s).T, index, list(columns))
+            # A store passes its limit by a part of a second's energy, which the engine carries over.
+            states = [name for name in frame if name.endswith("_soc")]
+            frame[states] = frame[states].clip(0, 1)
             yield frame.assign(duration_s=duration_s) if uneven else frame

@@ -46,7 +46,7 @@ def _side_by_side(study: StudyResult) -> list[str]:
 
 
 def _means(study: StudyResult, keys: list[str], columns: list[str]) -> pd.DataFrame:
-    table = study.table
+    table = study.comparable
     # Lists cannot be grouped by, so such values become text.
     groups = [table[key].map(as_text) if table[key].dtype == object else table[key] for key in keys]
     return table[columns].groupby(groups, sort=False, dropna=False).mean().reset_index()
@@ -114,8 +114,11 @@ def _losses(study: StudyResult) -> pd.DataFrame:
 def _sensitivity(study: StudyResult) -> pd.DataFrame:
     if study.details["method"] != "one-at-a-time":
         return _indices(study)
+    # A trip file may name its own vehicle, so the profiles need not start from the same value.
+    bases = [run.labels for run in study.runs if run.labels["parameter"] == "base"] or [study.details["base"]]
+    base = {key: " or ".join(sorted({as_text(each[key]) for each in bases})) for key in study.details["base"]}
     rows = [
-        {"parameter": key, "base": as_text(study.details["base"][key]), "value": as_text(run.labels[key])}
+        {"parameter": key, "base": base[key], "value": as_text(run.labels[key])}
         | {name: run.figures[name] for name in ("saving_eur", "saving_change_eur")}
         for run in study.runs
         if (key := run.labels["parameter"]) != "base"

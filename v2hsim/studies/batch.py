@@ -123,7 +123,7 @@ def _values(key: str, text: str) -> list[Any]:
         return listed
     if text.count(":") == 2 and not set(text) & set(",\"'"):
         return _range(key, text)
-    return listed if isinstance(listed, list) else [parse_value(part) for part in text.split(",")]
+    return listed if isinstance(listed, list) else [parse_value(part, key) for part in text.split(",")]
 
 
 def _range(key: str, text: str) -> list[Any]:

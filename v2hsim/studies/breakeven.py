@@ -19,6 +19,7 @@ _FACTORS = (0, 0.25, 0.5, 1, 2, 4, 16)
 _FROM_NOTHING = (0, 0.01, 0.1, 1, 10, 100, 1000, 10_000)
 _PRECISION = 1e-3
 _DIGITS = 4
+_CENT = 0.01
 
 
 def plan_breakeven(setup: Setup, key: str, values: Sequence[Any], how: Execution) -> Plan:
@@ -26,6 +27,11 @@ def plan_breakeven(setup: Setup, key: str, values: Sequence[Any], how: Execution
     scenario, profiles = setup.scenario, setup.profiles or [GENERATED]
     if strategies(scenario) == ["solar"]:
         raise InputError("breakeven compares with the strategy solar. Set another control.strategy.")
+    if key.startswith(("economics.", "ageing.", "outage.")):
+        raise InputError(
+            f"{key} does not change the yearly bill, which breakeven compares. Vary another key, or see "
+            "max_wallbox_premium_eur in `v2hsim economics`."
+        )
     ((key, tried),) = checked(setup, {key: values or _ladder(scenario, key)}).items()
     if len(tried) < 2 or any(
         isinstance(value, bool) or not isinstance(value, int | float) for value in tried
@@ -42,12 +48,16 @@ def plan_breakeven(setup: Setup, key: str, values: Sequence[Any], how: Execution
         )
         return fmean(run.figures["saving_vs_solar_eur"] for run in study.runs)
 
+    def crosses(span: tuple[float, float]) -> bool:
+        """Where a key switches discharging off, the two draw level without one ever being ahead."""
+        return min(map(saving_eur, span)) <= 0 and max(map(saving_eur, span)) > _CENT
+
     if not values:
         # The ladder may go beyond what the trips allow, as with a range that exceeds the battery.
         tried = [value for value in tried if _can_run(setup, key, value)] or tried
     own = scenario[key] or 0
     spans = sorted(pairwise(sorted(tried)), key=lambda span: min(abs(span[0] - own), abs(span[1] - own)))
-    crossing = next((span for span in spans if saving_eur(span[0]) * saving_eur(span[1]) <= 0), None)
+    crossing = next(filter(crosses, spans), None)
     found = crossing and _root(saving_eur, *crossing, is_whole_number(key))
     value = min(tried, key=lambda value: abs(saving_eur(value))) if found is None else found
     variant = Variant(
@@ -58,6 +68,8 @@ def plan_breakeven(setup: Setup, key: str, values: Sequence[Any], how: Execution
     details: dict[str, Any] = {"varied": [key], "searched": [min(tried), max(tried)]}
     if crossing:
         details["pays"] = "below" if saving_eur(crossing[0]) > saving_eur(crossing[1]) else "above"
+    else:
+        details["is_ahead"] = max(map(saving_eur, tried)) > _CENT
     return Plan("breakeven", setup.sources, [variant], profiles, details)
 
 

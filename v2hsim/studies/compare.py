@@ -11,6 +11,7 @@ from v2hsim.studies.plan import Plan, Setup, Variant
 from v2hsim.system import with_strategy
 
 DEFAULT_BATTERY_KWH = 10
+_NOISE_EUR = 1e-6
 
 
 def plan_compare(setup: Setup) -> Plan:
@@ -46,17 +47,20 @@ def _of_one_car(scenario: Scenario) -> list[Variant]:
     on_arrival = plain.with_settings({"control.strategy": "on-arrival"})
     # The other wallbox is the preset as it is, without the changes that the scenario makes to its own.
     other_wallbox = plain.model_copy(update={"wallbox": type(plain.wallbox)(preset=other)})
+    with_battery = f", {battery_kwh:g} kWh battery"
+    own_battery = with_battery if scenario.battery.capacity_kwh else ""
     systems = {
         "no PV": on_arrival.with_settings({"pv.peak_power_kwp": 0}),
         "on-arrival": on_arrival,
         "v2h": plain,
         f"v2h, {other} wallbox": other_wallbox,
-        f"v2h, {battery_kwh:g} kWh battery": plain.with_settings({"battery.capacity_kwh": battery_kwh}),
+        f"v2h{with_battery}": plain.with_settings({"battery.capacity_kwh": battery_kwh}),
         **{
-            name: scenario.with_settings({"control.strategy": name}) for name in ("solar", "smart", "optimum")
+            name + own_battery: scenario.with_settings({"control.strategy": name})
+            for name in ("solar", "smart", "optimum")
         },
     }
-    optimum, variants = systems["optimum"], []
+    optimum, variants = systems["optimum" + own_battery], []
     for name, system in systems.items():
         same_devices = all(getattr(system, part) == getattr(scenario, part) for part in ("pv", "wallbox"))
         same_devices &= system.battery.capacity_kwh == scenario.battery.capacity_kwh
@@ -70,7 +74,7 @@ def _share(own: Figures, related: Mapping[Any, Figures]) -> Figures:
     """The run's saving over the largest that any control of the same devices could make."""
     baseline_eur = own["net_cost_eur"] + own["saving_eur"]
     possible_eur = baseline_eur - related["optimum"]["net_cost_eur"] if related else 0.0
-    return {"possible_saving_share": own["saving_eur"] / possible_eur if possible_eur > 0 else None}
+    return {"possible_saving_share": own["saving_eur"] / possible_eur if possible_eur > _NOISE_EUR else None}
 
 
 def plan_compare_own(setups: Mapping[str, Setup]) -> Plan:

@@ -26,6 +26,20 @@ from v2hsim.timeline import Signal
 
 WORK_PER_SAVING = 5
 """The file is rewritten whole, so a study works at least this many times as long as the last saving took."""
+_OTHER_FORMATS = (
+    ".csv",
+    ".gz",
+    ".txt",
+    ".xlsx",
+    ".parquet",
+    ".json",
+    ".toml",
+    ".html",
+    ".htm",
+    ".png",
+    ".svg",
+    ".pdf",
+)
 
 
 class Keeper:
@@ -36,18 +50,27 @@ class Keeper:
     ) -> None:
         cure = "replace it with --overwrite, or finish its study with --resume"
         self._path = None if path is None else check_writable(path, overwrite or resume, cure)
+        if self._path and self._path.suffix.lower() in _OTHER_FORMATS:
+            raise InputError(
+                f"--out writes HDF5, so {path} would mislead. End the name in .h5; `v2hsim export` makes "
+                "tables of that file, and --report a page."
+            )
         self._resume, self._series_step = resume, series_step
 
     def begin(self, plan: Plan, tasks: Sequence[Task]) -> dict[Task, RunResult]:
         """The results that an earlier try at the same study has left."""
         if self._path is None:
             return {}
+        from v2hsim.results.file_reader import read_series_step
         from v2hsim.results.file_writer import Writer
 
-        planned = _fingerprints(plan, tasks)
-        done = (
-            self._finished_before(self._path, tasks, planned) if self._resume and self._path.exists() else {}
-        )
+        for file in {getattr(task.scenario.inputs, kind).file for task in tasks for kind in KINDS} - {None}:
+            if Path(file).exists():
+                check_writable(self._path, overwrite=True, source=file)
+        planned, done = _fingerprints(plan, tasks), {}
+        if self._resume and self._path.exists():
+            done = self._finished_before(self._path, tasks, planned)
+            self._series_step = self._series_step or read_series_step(self._path)
         self._writer = Writer(self._path, [task.inputs for task in tasks], planned, self._series_step)
         return done
 

@@ -24,6 +24,10 @@ class Setup:
     profiles: Sequence[Profile]
     """Empty if the user names no trips."""
 
+    @property
+    def has_prices(self) -> bool:
+        return self.sources.source(self.scenario, "prices") is not None
+
     @classmethod
     def of(
         cls,
@@ -63,6 +67,8 @@ class Variant:
     """Scenarios that are simulated only for `derive`, and get no row."""
     derive: Callable[[Figures, Mapping[Any, Figures]], Figures] | None = None
     """Further figures, from the run's own and those of the related runs."""
+    shown: Sequence[str] = ()
+    """Keys that become labels with the values that the run really has, which its trips may decide."""
     profiles: Sequence[Profile] = ()
     """In place of the plan's."""
     appraisal: Appraisal | None = None

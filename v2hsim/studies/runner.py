@@ -102,8 +102,6 @@ def _reporter(how: Execution) -> Callable[[StudyResult], None]:
         return lambda study: None
     from v2hsim.results.report import check_path, write_report
 
-    if how.out is not None and Path(how.out).resolve() == Path(how.report).resolve():
-        raise InputError(f"--out and --report both name {how.out}. Give each its own file.")
     return partial(write_report, path=check_path(how.report, how.overwrite or how.resume))
 
 

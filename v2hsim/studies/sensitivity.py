@@ -17,18 +17,21 @@ from v2hsim.system import on_arrival_baseline
 DEFAULT_SAMPLES = {"one-at-a-time": 0, "morris": 10, "sobol": 64}
 
 
-def thesis_variation(scenario: Scenario) -> dict[str, list[Any]]:
+def thesis_variation(scenario: Scenario, has_prices: bool) -> dict[str, list[Any]]:
     """The changes of Salehi (2024, section 3.2), as far as the scenario allows them."""
 
     def around(key: str, change: float) -> tuple[str, list[float]]:
         return key, [round(scenario[key] - change, 9), round(scenario[key] + change, 9)]
 
     changes: list[tuple[str, list[float]]] = [
-        around("tariff.import_eur_per_kwh", 0.05),
-        around("tariff.export_eur_per_kwh", 0.02),
-        ("control.dead_time_s", [3]),
-        ("control.time_constant_s", [3]),
+        around("tariff.surcharge_eur_per_kwh", round(0.05 / (1 + scenario.tariff.vat), 4))
+        if has_prices
+        else around("tariff.import_eur_per_kwh", 0.05)
     ]
+    if scenario.tariff.export != "spot":
+        changes.append(around("tariff.export_eur_per_kwh", 0.02))
+    for name in ("dead_time_s", "time_constant_s"):
+        changes.append((f"{'control' if scenario[f'wallbox.{name}'] is None else 'wallbox'}.{name}", [3]))
     # In a fleet, each entry has values of its own to start from.
     entries = [f"vehicles.{number}." for number, entry in enumerate(scenario.vehicles, 1) if entry.count]
     for entry in entries or [""]:
@@ -53,7 +56,7 @@ def plan_sensitivity(setup: Setup, vary: Variation | None, method: str, samples:
     if method not in DEFAULT_SAMPLES:
         raise InputError(f"There is no method {method!r}. {suggestion(method, DEFAULT_SAMPLES)}")
     base, profiles = setup.scenario, setup.profiles or [GENERATED]
-    values = checked(setup, vary or thesis_variation(base))
+    values = checked(setup, vary or thesis_variation(base, setup.has_prices))
     as_given = {key: to_jsonable_python(base[key]) for key in values}
     details: dict[str, Any] = {"method": method, "varied": list(values), "base": as_given}
     if method == "one-at-a-time":
@@ -73,7 +76,8 @@ def plan_sensitivity(setup: Setup, vary: Variation | None, method: str, samples:
 
 def _variant(base: Scenario, labels: dict[str, Any], settings: dict[str, Any]) -> Variant:
     related = {"base": base, "baseline": on_arrival_baseline(base)}
-    return Variant(labels, base.with_settings(settings), related, _saving_change)
+    others = [key for key in labels if "." in key and key not in settings]
+    return Variant(labels, base.with_settings(settings), related, _saving_change, others)
 
 
 def _saving_change(own: Figures, related: Mapping[Any, Figures]) -> Figures:

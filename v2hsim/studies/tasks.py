@@ -5,6 +5,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from pydantic_core import to_jsonable_python
+
 from v2hsim import kpis
 from v2hsim.engine.account import Account
 from v2hsim.engine.case import Case
@@ -104,7 +106,7 @@ def _task(
         other, other_inputs = variant.appraisal.baseline(sources, scenario, inputs)
         alternative = other, case_of(other, other_inputs)
     return Task(
-        labels=labels,
+        labels={**labels, **{key: to_jsonable_python(scenario[key]) for key in variant.shown}},
         variant=variant,
         scenario=scenario,
         inputs=inputs,

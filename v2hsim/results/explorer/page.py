@@ -11,7 +11,7 @@ from bokeh import models
 from bokeh.document import Document
 
 from v2hsim.errors import InputError
-from v2hsim.results import overview, palette, series
+from v2hsim.results import answers, overview, palette, series
 from v2hsim.results.explorer import clock
 from v2hsim.results.explorer.charts import Charts
 from v2hsim.results.explorer.envelopes import Zoom
@@ -141,7 +141,7 @@ class Page:
 
 
 def _introduction(number: int, run: RunResult) -> str:
-    verdict = overview.verdict(run)
+    verdict = answers.verdict(run)
     if run.inputs.synthetic:
         verdict.append(f"Synthetic: {', '.join(run.inputs.synthetic)}.")
     name, system = escape(describe(short_labels(run.labels))), escape(overview.heading(run))

@@ -17,7 +17,7 @@ _PANELS = {
     "pv_ac_w": ("PV", palette.DISCHARGING, palette.PV),
     "wallbox_w": ("Wallbox: charging (+) and discharging (−)", palette.DISCHARGING, palette.WALLBOX),
     "battery_w": ("Battery: charging (+) and discharging (−)", palette.DISCHARGING, palette.BATTERY),
-    "grid_w": ("Grid: import (+) and export (−)", palette.PV, palette.GRID_DARK),
+    "grid_w": ("Grid: import (+) and export (−)", palette.CONTRAST, palette.GRID_DARK),
 }
 _SLOTS = 24 * 60 // STEP_MIN
 _FULL_COLOUR_QUANTILE = 0.95

@@ -59,7 +59,7 @@ def _states(axes: Axes, view: View, frame: pd.DataFrame, edges: Floats) -> None:
         if away.any():
             axes.stairs(away * 104, edges, fill=True, color=palette.AWAY, lw=0, label="Car away", zorder=0)
         # A trip is booked on arrival, so the car's state is not known while it is away.
-        axes.plot(middles, np.where(away, np.nan, frame["vehicle_soc"] * 100), color=palette.VEHICLE)
+        axes.plot(middles, frame["vehicle_soc"].where(frame["at_home"] == 1) * 100, color=palette.VEHICLE)
     for name, colour in palette.of_vehicles(frame).items():
         label = f"State of {fitted(name, 16, lines=1)}"
         axes.plot(middles, frame[f"{name}.vehicle_soc"] * 100, color=colour, label=label)

@@ -51,7 +51,7 @@ def systems(figure: Figure, view: View) -> None:
 def sweep(figure: Figure, view: View) -> None:
     """Over the numeric key with the most values, a line for each choice of the others. Without one, bars."""
     table, varied = view.study.table, view.study.details["varied"]
-    counts = {key: table[key].nunique() for key in varied if table[key].dtype.kind in "if"}
+    counts = {key: table[key].nunique() for key in varied if _is_numeric(table[key])}
     if max(counts.values(), default=0) < 2:
         _bars(figure, view, varied)
         return
@@ -105,6 +105,7 @@ def _bars(figure: Figure, view: View, keys: list[str]) -> None:
     panels = figure.subplots(1, values.shape[1], sharey=True, squeeze=False)[0]
     for axes, key in zip(panels, values, strict=True):
         mean, low, high = (each.reindex(shown).to_numpy() for each in _statistics(values[key], names))
+        mean, low, high = (each.round(9) for each in (mean, low, high))  # noise would fill the axis
         axes.barh(rows, mean, 0.62, color=palette.ACCENT)
         if view.profiles > 1:
             axes.hlines(rows, low, high, color=INK, lw=1, label=_SPREAD)
@@ -124,6 +125,11 @@ def _bars(figure: Figure, view: View, keys: list[str]) -> None:
     if heading:
         panels[0].set_title(fitted(heading, 70))
     legend_below(figure)
+
+
+def _is_numeric(values: pd.Series) -> bool:
+    """A key that is not set in some run has no place on an axis."""
+    return values.dtype.kind in "if" and bool(values.notna().all())
 
 
 def _names(view: View, keys: list[str]) -> pd.Series:

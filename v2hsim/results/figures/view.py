@@ -56,4 +56,5 @@ class View:
             raise InputError(f"A figure has room for {MOST_PANELS} KPIs. Leave some out.")
         usual = [key for key in HEADLINE if key in known and not key.startswith("grid_")]
         keys = list(dict.fromkeys(self.kpis or default or usual[-MOST_PANELS:]))
-        return table[keys].astype(float) * [100 if unit_of(key) == "fraction" else 1 for key in keys]
+        values = self.study.comparable[keys].reindex(table.index).astype(float)
+        return values * [100 if unit_of(key) == "fraction" else 1 for key in keys]

@@ -1,10 +1,13 @@
 """The loss cascade as a waterfall."""
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from v2hsim.results import palette
 from v2hsim.results.figures.style import MUTED, axis_label, number
 from v2hsim.results.figures.view import View
+
+_INCREMENTS = ("export_change_kwh", "import_change_kwh", "cost_change_eur", "shapley_cost_eur")
 
 
 def draw(figure: Figure, view: View) -> None:
@@ -12,11 +15,12 @@ def draw(figure: Figure, view: View) -> None:
     study = view.study
     means = view.values("net_cost_eur").groupby(study.table["step"], sort=False).mean()
     names = [step.replace("_", " ").capitalize() for step in means.index]
-    names.append("So far" if study.unfinished else "All losses")
+    names.append("So far" if study.unfinished else "With all\nlosses")
     figure.set_figheight(1.2 + 2.1 * means.shape[1])
     panels = figure.subplots(means.shape[1], sharex=True, squeeze=False)[:, 0]
     for axes, (key, column) in zip(panels, means.items(), strict=True):
-        levels, changes = column.to_numpy(), column.diff().to_numpy()[1:]
+        levels = (column.fillna(0).cumsum() if key in _INCREMENTS else column).to_numpy()
+        changes = np.diff(levels)
         largest = abs(levels).max()
         ends = axes.bar([0, len(levels)], levels[[0, -1]], 0.62, color=palette.ACCENT)
         steps = axes.bar(range(1, len(levels)), changes, 0.62, levels[:-1], color=palette.LOSSES)

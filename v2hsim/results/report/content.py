@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from v2hsim import __version__
-from v2hsim.results import findings, overview
+from v2hsim.results import answers, findings, overview
 from v2hsim.results.figures.catalogue import suitable
 from v2hsim.results.figures.view import View
 from v2hsim.results.findings import fleet
@@ -50,7 +50,7 @@ def contents(study: StudyResult) -> dict[str, Any]:
         "version": __version__,
         "kind": study.kind,
         "heading": overview.heading(view.run) if is_run else overview.study_heading(study),
-        "answer": overview.answer(study),
+        "answer": answers.answer(study),
         "tiles": list(_tiles(study)),
         "warnings": list(_warnings(view)),
         "synthetic": list(dict.fromkeys(kind for run in study.runs for kind in run.inputs.synthetic)),

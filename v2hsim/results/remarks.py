@@ -1,0 +1,69 @@
+"""What a reader must know before trusting a comparison, and which keys were set in vain."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from v2hsim.inputs.roster import roster, strategies
+from v2hsim.scenario import Scenario
+
+if TYPE_CHECKING:
+    from v2hsim.results.outcome import RunResult
+
+SHORT_DAYS = 90
+
+_DEFAULTS = Scenario()
+_IN_VAIN: list[tuple[tuple[str, ...], Callable[["RunResult"], bool], str]] = [
+    (
+        ("tariff.surcharge_eur_per_kwh", "tariff.vat"),
+        lambda run: run.inputs.prices is None,
+        "it applies to day-ahead prices, and there are none",
+    ),
+    (
+        ("tariff.import_eur_per_kwh",),
+        lambda run: run.inputs.prices is not None,
+        "day-ahead prices replace it",
+    ),
+    (
+        ("tariff.export_eur_per_kwh",),
+        lambda run: run.scenario.tariff.export == "spot",
+        "export earns the day-ahead price",
+    ),
+    (("battery.reserve_kwh",), lambda run: not run.scenario.battery.capacity_kwh, "there is no battery"),
+    (
+        ("control.discharge_to_grid", "control.notice_h"),
+        lambda run: "smart" not in strategies(run.scenario),
+        "it is for the strategy smart",
+    ),
+]
+
+
+def period_caveat(runs: Sequence["RunResult"]) -> Iterator[str]:
+    if any(run.inputs.has_vehicles and run.inputs.period.days < SHORT_DAYS for run in runs):
+        yield (
+            "So short a period skews costs and savings: charging on arrival starts with a full battery, "
+            "and what is left in it at the end is not priced."
+        )
+
+
+def bound_caveat(runs: Sequence["RunResult"]) -> Iterator[str]:
+    if any(run.scenario.control.strategy == "optimum" for run in runs):
+        yield "optimum is a bound, with perfect foresight and fewer losses. No real control reaches it."
+
+
+def scenario_notes(runs: Sequence["RunResult"]) -> Iterator[str]:
+    """Settings that do not do what they seem to, in any of the runs."""
+    for keys, is_in_vain, reason in _IN_VAIN:
+        for key in keys if all(map(is_in_vain, runs)) else ():
+            if any(run.scenario[key] != _DEFAULTS[key] for run in runs):
+                yield f"{key}: It has no effect, as {reason}."
+    for run in runs:
+        for each in roster(run.scenario, run.inputs):
+            member = each.member
+            if each.is_visitors and member.strategy not in (None, each.strategy):
+                yield f"{each.name}: Visitors follow solar or on-arrival, and not {member.strategy}."
+            if (
+                each.strategy == "v2h"
+                and not member.wallbox.discharge_w
+                and member.vehicle.sleep_after_s is None
+            ):
+                yield "control.strategy: Even at a one-way wallbox, v2h keeps a car awake. Try solar."
