@@ -189,3 +189,40 @@ def test_a_flag_about_sunshine_is_no_irradiance(read):
     legend = "G(i): Irradiance on the inclined plane (W/m2)\nInt: 1 means solar radiation is reconstructed\n"
     with pytest.raises(InputError, match="no column looks like the global irradiance"):
         read(content + legend, "weather")
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Verbrauch [0,1 kWh]", "5"),
+        ("Verbrauch in 0.001 kW", "500"),
+        ("Verbrauch [1 kWh]", "0,5"),
+        ("Verbrauch [W] (11 kW)", "500"),
+        ("Verbrauch (11 kW) in W", "500"),
+        ("Verbrauch (1.8.0 kWh)", "0,5"),
+        ("Verbrauch [kWh/60 min]", "0,5"),
+    ],
+)
+def test_a_number_beside_a_unit(read, header, cells):
+    assert read(table(header, cells)).signal.values.tolist() == pytest.approx([500, 500])
+
+
+@pytest.mark.parametrize("unit", ["[10 Wh]", "in 10 Wh", "[Wh x 10]", "(Wh/10)", "[Wh]*10", "(9,8 kW)"])
+def test_an_unclear_multiple_needs_the_setting(read, unit):
+    content = table(f"Verbrauch {unit}", "50")
+    with pytest.raises(InputError, match=r"unit .* not stated.*inputs\.load\.unit"):
+        read(content)
+    assert read(content, unit="10 Wh").signal.values.tolist() == [500, 500]
+
+
+def test_a_unit_of_zero_is_refused(read):
+    with pytest.raises(InputError, match="not a unit"):
+        read(table("Verbrauch", "50"), unit="0 Wh")
+
+
+@pytest.mark.parametrize("cells", ["Summe;", "03.06.2024;Tagessumme", "Total 03.06.2024;"])
+def test_rows_of_sums_are_left_out(read, cells):
+    rows = ["03.06.2024;22:00;1", "03.06.2024;23:00;2", f"{cells};3", "04.06.2024;00:00;4"]
+    reading = read("\n".join(["Datum;Zeit;Verbrauch [kWh]", *rows]))
+    assert reading.signal.values.tolist() == [1000, 2000, 4000]
+    assert "1 row of sums" in notes(reading)

@@ -10,7 +10,7 @@ from v2hsim.inputs.reading import vocabulary
 from v2hsim.inputs.reading.channels import Channel
 from v2hsim.inputs.reading.request import Request, quoted
 from v2hsim.inputs.reading.table import Table
-from v2hsim.inputs.reading.units import Dimension, Unit, has_foreign_unit, unit_in, units_of
+from v2hsim.inputs.reading.units import Dimension, Unit, has_foreign_unit, unit_as_set, unit_in, units_of
 
 Parts = list[Channel]
 """Series that are added: phases, or the registers of tariffs. Mostly there is just one."""
@@ -181,7 +181,7 @@ def unit_of(table: Table, channel: Channel, default: str | None = None) -> Unit:
     known = [unit for unit in units_of(*dimensions) if request.kind == "pv" or not unit.is_per_kwp]
     advice = f"Set {request.setting('unit')} to one of {', '.join(unit.symbol for unit in known)}."
     if given := request.settings.unit:
-        unit = unit_in(given)
+        unit = unit_as_set(given)
         if unit is None or unit.dimension not in dimensions or (unit.is_per_kwp and request.kind != "pv"):
             raise request.fault(f"{quoted(given)} is not a unit for {request.kind}. {advice}")
         if channel.unit and channel.unit != unit:

@@ -7,10 +7,12 @@ import numpy as np
 
 from v2hsim.inputs.reading import registers, vocabulary
 from v2hsim.inputs.reading.channels import Channel
-from v2hsim.inputs.reading.clock import label_of, localized, zone_of
+from v2hsim.inputs.reading.clock import Clock, label_of, localized, zone_of
+from v2hsim.inputs.reading.dates import NO_TIME
 from v2hsim.inputs.reading.intervals import evenly, of_rows, on_grid
 from v2hsim.inputs.reading.request import Request, counted
 from v2hsim.inputs.reading.rows import Rows, in_order, with_times
+from v2hsim.inputs.reading.stamps import Stamps
 from v2hsim.inputs.reading.table import Table
 from v2hsim.inputs.reading.units import Unit
 from v2hsim.timeline import Signal
@@ -48,14 +50,31 @@ def measure(table: Table, series: list[tuple[Channel, Unit]]) -> list[Measured]:
         values = [channel.read(table) for channel, _ in series]
         count = len(values[0][0])
         times = {clock: clock.read(table, count) for clock in {channel.clock for channel, _ in series}}
+        sums = {clock: _rows_of_sums(table.request, clock, stamps) for clock, (stamps, _) in times.items()}
     lines = np.arange(count, dtype=np.int32) // table.rows_per_line + table.first_line
     measured = []
     for channel, unit in series:
         (numbers, is_own), (stamps, length_ms) = values.pop(0), times[channel.clock]
+        numbers[sums[channel.clock]] = np.nan
         rows = Rows(stamps.ms, numbers, lines, length_ms)
         rows = rows if is_own is None else rows[is_own]
         measured.append(_measure(table, channel, unit, rows, is_utc=stamps.is_utc))
     return measured
+
+
+def _rows_of_sums(request: Request, clock: Clock, stamps: Stamps) -> list[int]:
+    """The rows that have a word such as "Total" in place of a time."""
+    timeless = np.flatnonzero(stamps.ms == NO_TIME)
+    rows = {
+        int(row)
+        for column in clock.columns
+        if column.is_text
+        for row, cell in zip(timeless, column.cells.take(timeless).to_pylist(), strict=True)
+        if cell in vocabulary.SUM_ROW
+    }
+    if rows:
+        request.note(f"Left out {counted(len(rows), 'row')} of sums within the table.")
+    return sorted(rows)
 
 
 def _measure(table: Table, channel: Channel, unit: Unit, rows: Rows, *, is_utc: bool) -> Measured:

@@ -13,6 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from v2hsim.inputs.reading import vocabulary
 from v2hsim.inputs.reading.cells import MISSING, MONTHS, TO_SHAPE, match_time, shape_of
 from v2hsim.inputs.reading.dates import DAY_MS, NO_TIME, Millis, date_code, days_of_codes
 from v2hsim.inputs.reading.request import quoted
@@ -87,7 +88,8 @@ class _ShapeReader:
         starts = np.frombuffer(offsets, np.int32, len(cells)).astype(np.intp)
         for number, shape in enumerate(shapes.dictionary.to_pylist()):
             rows = np.flatnonzero(shapes.indices.to_numpy() == number)
-            if shape.decode() in MISSING or shape == shape_of(self.column.name):
+            text = shape.decode()
+            if text in MISSING or text in vocabulary.SUM_ROW or shape == shape_of(self.column.name):
                 self.is_blank[first_row + rows] = True
             else:
                 fields = _Fields(

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal
 
@@ -26,6 +26,11 @@ class Unit:
     @property
     def is_per_kwp(self) -> bool:
         return self.symbol.endswith("/kWp")
+
+    def times(self, number: str) -> "Unit":
+        """A unit such as 0.1 kWh."""
+        multiple = float(number.replace(",", "."))
+        return replace(self, symbol=f"{multiple:g} {self.symbol}", factor=multiple * self.factor)
 
 
 _PER = r"[ _]?(?:/|per|pro|je)?[ _]?"
@@ -66,15 +71,21 @@ _UNITS = (
     (_KW, Unit("kW", "power", 1e3)),
     ("mw", Unit("MW", "power", 1e6)),
     (_W, Unit("W", "power", 1)),
-    (r"0\.1 (?:graden|degrees) celsius", Unit("0.1 °C", "temperature", 0.1)),
     ("° ?f|deg ?f|fahrenheit", Unit("°F", "temperature", 5 / 9, -160 / 9)),
-    ("° ?c|(?:deg|grad) ?c|celsius|(?<=_)c$", Unit("°C", "temperature", 1)),
+    ("° ?c|(?:deg|grad) ?c|(?:graden |degrees )?celsius|(?<=_)c$", Unit("°C", "temperature", 1)),
     ("kelvin|^k$|(?<=_)k$", Unit("K", "temperature", 1, -273.15)),
     ("km|kilomet(?:er|re)s?", Unit("km", "distance", 1)),
     ("mi|miles?", Unit("mi", "distance", 1.609344)),
     ("^m$|(?<=_)m$", Unit("m", "distance", 0.001)),
 )
 _BRACKETED = re.compile(r"[\[(]([^\])]*)[\])]")
+_FRACTION = re.compile(r"(?<![\d.,])(0[.,]0*1) ?[x×*]? ?$")
+_NUMBER = r"\d+(?:[.,]\d+)?"
+# "(10 kW)" may be a unit or a plant's size, and "kW x 10" is written for a tenth as well as for ten.
+_UNCLEAR = re.compile(
+    rf"(?:[\[(]|\bin )(?!1 |0[.,]0*1\b){_NUMBER} ?[x×*]? ?[km]?wh?\b"
+    r"|\b[km]?wh?[\])]? ?[x×*/] ?(?:10+|0[.,]0*1)(?= ?[\])]|$)"
+)
 _FOREIGN = re.compile(r"[\[(](?:m?[va]|hz|%|m3|ohm|€|eur|h?pa|m/s)[\])]", re.IGNORECASE)
 
 
@@ -85,11 +96,20 @@ def unit_in(text: str) -> Unit | None:
     if re.search(r"(?<![A-Za-z])mWh?\b", text):  # milli, which lower case would turn into mega
         return Unit("mWh", "energy", 3.6) if "mWh" in text else Unit("mW", "power", 0.001)
     text = re.sub(r"(?<=[a-z]{3})(?<!_k)(?=KWh?$|Kwh?$)|(?<=[a-z]{2}[a-jl-z])(?=k?Wh?$)", " ", text).lower()
-    for part in (*reversed(_BRACKETED.findall(text)), text):
+    text = _UNCLEAR.sub(" ", text)
+    for part in map(str.strip, (*reversed(_BRACKETED.findall(text)), text)):
         for pattern, unit in _UNITS:
-            if re.search(rf"(?<![a-z0-9])(?:{pattern})(?![a-z0-9])", part.strip()):
-                return unit
+            if found := re.search(rf"(?<![a-z0-9])(?:{pattern})(?![a-z0-9])", part):
+                fraction = _FRACTION.search(part[: found.start()])
+                return unit.times(fraction[1]) if unit and fraction else unit
     return None
+
+
+def unit_as_set(text: str) -> Unit | None:
+    """The unit of a setting. There, a number before it can only be its multiple."""
+    if (found := re.fullmatch(rf"\s*({_NUMBER})\s*(\D.*)", text)) and (unit := unit_in(found[2])):
+        return unit.times(found[1]) if re.search("[1-9]", found[1]) else None
+    return unit_in(text)
 
 
 def has_foreign_unit(name: str) -> bool:
