@@ -253,3 +253,25 @@ def test_drivers_who_keep_the_same_hours_do_not_forget_together():
     trips = make_trips([(hour * HOUR, hour * HOUR + 60, 1) for hour in range(1, 40)])
     case = fleet_case({"vehicle.plug_in_share": 0.5}, make_inputs([0] * 40, 500, (), HOUR), [trips, trips])
     assert 0.2 < np.mean(case.fleet.cars[0].stays["plugs_in"] == case.fleet.cars[1].stays["plugs_in"]) < 0.8
+
+
+def test_a_slow_wallbox_with_dc_control_does_not_linger_above_the_cap():
+    keys = {"wallbox.preset": "measured", "control.time_constant_s": 3, "charging.limit_w": 7000}
+    keys |= {"vehicle.capacity_kwh": 100, "control.sharing": "priority"}
+    # The first car charges from the sun, and is then asked for 200 W. The second needs all of the cap.
+    inputs = make_inputs([5000, 0, 0, 0], 200, step_s=HOUR)
+    late = make_trips([(-HOUR, 1.5 * HOUR, 50)])
+    seconds = seconds_of(fleet_case(keys, inputs, [PARKED, late]))[2 * HOUR - 900 : 2 * HOUR]
+    assert seconds["b.wallbox_w"].min() == 7000
+    assert seconds["a.wallbox_w"].max() <= 0
+
+
+def test_an_emergency_does_not_count_on_the_reserve_of_another_car():
+    keys = BIG | {"grid.import_limit_w": 5000, "charging.car_to_car": True, "vehicle.reserve_kwh": 2}
+    late = make_trips([(-HOUR, HOUR, 50), (3 * HOUR, 4 * HOUR, 50)])
+    inputs = make_inputs([9000, 0, 0], 1000, step_s=HOUR)
+    seconds = seconds_of(fleet_case(keys, inputs, [PARKED, late]))
+    # The first car fills its reserve at 11 kW, and then takes the surplus of 8 kW. It lends only the latter.
+    assert seconds["b.wallbox_w"].max() == 11000
+    assert seconds["a.wallbox_w"][HOUR:].sum() / HOUR == approx(-8000 * (1 - 2 / 11), abs=10)
+    assert seconds["b.wallbox_w"][2 * HOUR :].to_numpy() == approx(4000)

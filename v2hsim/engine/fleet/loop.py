@@ -6,7 +6,7 @@ from v2hsim.compiling import compiled, kernel
 from v2hsim.engine.fleet.cars import act, catch_up, refresh
 from v2hsim.engine.fleet.ranking import rank
 from v2hsim.engine.fleet.records import MINUTE_S, Park, Site
-from v2hsim.engine.fleet.sharing import share, spare_for_each_w
+from v2hsim.engine.fleet.sharing import lends, share, spare_for_each_w
 from v2hsim.engine.ledger import Ledger
 from v2hsim.engine.mode import battery_mode
 from v2hsim.engine.state import Window, second_at
@@ -44,13 +44,16 @@ def step_site(
         battery_set_w = share(site, cars, order, second)
         spare_w = spare_for_each_w(site, second, battery_set_w)
 
-        charging_w = discharging_w = 0.0
+        charging_w = discharging_w = site.lent_w = 0.0
         for index in order[: site.parked]:
             car = cars[index]
-            if car.set_w > 0 and car.spare_w != spare_w and car.run.hardware.wallbox.dc_control.active:
+            may_overshoot = max(car.set_w, car.ac_w) > 0 and car.run.hardware.wallbox.dc_control.active
+            if may_overshoot and car.spare_w != spare_w:
                 car.spare_w, car.calm = spare_w, False
             if not (car.resting and car.calm) or car.set_w != car.acted_on_w:
                 act(site, car, now_s, park.ledgers[index])
+            if lends(car):
+                site.lent_w -= car.ac_w
             car.set_w = 0.0
             charging_w, discharging_w = charging_w + max(car.ac_w, 0.0), discharging_w - min(car.ac_w, 0.0)
         battery_w, stored_w = run_battery(run.hardware, run.at.mode, run.lag, battery_set_w, ledger)

@@ -102,6 +102,8 @@ class Site(Record):
     waking_w: float
     """Set-points of cars that are still asleep."""
     discharging_w: float
+    lent_w: float
+    """The part of it that an emergency may count on."""
 
 
 class Park(NamedTuple):

@@ -23,7 +23,7 @@ def share(site: Site, cars: Any, order: Any, second: Second) -> float:
     others, left_w = order[site.urgent : site.plugged_in], request_w
     if site.urgent:
         room_w = emergency_room_w(run.hardware.grid, request_w, run.lag.battery_w)
-        room_w += site.discharging_w * site.sharing.car_to_car
+        room_w += site.lent_w * site.sharing.car_to_car
         left_w -= _deal(site, cars, order[: site.urgent], min(room_w, site.cap_left_w), flags.FULL_POWER, 0)
 
     own_flags, battery_w = run.at.mode >> flags.BATTERY_SHIFT, 0.0
@@ -50,6 +50,13 @@ def share(site: Site, cars: Any, order: Any, second: Second) -> float:
             if has(cars[index].run.at.mode, TRADING):
                 left_w -= _offer(site, cars[index], left_w)
     return battery_w if early else _battery_w(site, second, left_w)
+
+
+@compiled
+def lends(car: Car) -> bool:
+    """Whether it discharges by choice. An emergency that counted on peak shaving would keep the peak up."""
+    at = car.run.at
+    return -car.ac_w > at.orders.car.discharge_above_w and not has(at.mode, flags.IN_RESERVE | flags.BUYS)
 
 
 @compiled
