@@ -93,7 +93,7 @@ def _span_s(wall_s: Seconds) -> Seconds:
     span_s = (days + np.array([0, 1])) * DAY_S
     first_year, last_year = days.astype("datetime64[D]").astype("datetime64[Y]")
     if first_year == last_year and _is_a_year_or_more(span_s):
-        return (first_year + np.arange(2)).astype("datetime64[s]").astype(np.int64)
+        return (first_year + np.array([0, 1], "timedelta64[Y]")).astype("datetime64[s]").astype(np.int64)
     return span_s
 
 

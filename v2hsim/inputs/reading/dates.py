@@ -98,8 +98,9 @@ def _order_without_leaps(table: Table, column: Column, days: dict[str, NDArray[n
 def days_of_fields(year: Floats, month: Floats, day: Floats) -> Floats:
     """Days since 1970, or NaN where there is no such date."""
     is_valid = (year >= 1000) & (year < 3000) & (month >= 1) & (month <= 12) & (day >= 1)
-    months = np.where(is_valid, (year - 1970) * 12 + month - 1, 0).astype(np.int64).astype("datetime64[M]")
-    first, following = (start.astype("datetime64[D]").astype(np.int64) for start in (months, months + 1))
+    months = np.where(is_valid, (year - 1970) * 12 + month - 1, 0).astype(np.int64)
+    starts = np.stack([months, months + 1]).astype("datetime64[M]")
+    first, following = starts.astype("datetime64[D]").astype(np.int64)
     return np.where(is_valid & (day <= following - first), first + day - 1, np.nan)
 
 
