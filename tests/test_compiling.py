@@ -1,4 +1,7 @@
 from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
 
 from v2hsim import compiling, converter
 from v2hsim.engine import blocks
@@ -19,3 +22,12 @@ def test_an_edit_changes_the_cache_and_an_unwritable_one_is_done_without(tmp_pat
     assert folder_for(source) not in (before, None)
     monkeypatch.setattr(compiling._CONFIG, "CACHE_DIR", str(source))
     assert folder_for(source) is None
+
+
+@pytest.mark.parametrize(("folder", "outlook"), [(Path(), "start at once"), (None, "NUMBA_CACHE_DIR")])
+def test_the_user_is_told_whether_compiling_will_recur(monkeypatch, caplog, folder, outlook):
+    monkeypatch.setattr(compiling, "_cache_folder", lambda source: folder)
+    compilation = SimpleNamespace(data={"dispatcher": SimpleNamespace(py_func=converter.loss_w)})
+    with caplog.at_level("INFO", "v2hsim"):
+        compiling._Announcer().on_start(compilation)
+    assert outlook in caplog.text

@@ -97,9 +97,15 @@ class _Announcer(event.Listener):
     said = False
 
     def on_start(self, compilation: event.Event) -> None:
-        if not self.said and compilation.data["dispatcher"].py_func.__module__.startswith("v2hsim"):
+        function = compilation.data["dispatcher"].py_func
+        if not self.said and function.__module__.startswith("v2hsim"):
             self.said = True
-            logging.getLogger("v2hsim").info("Compiling the simulator. Later runs start at once.")
+            outlook = (
+                "Later runs start at once."
+                if _cache_folder(Path(function.__code__.co_filename))
+                else "Its cache cannot be written. To compile only once, set NUMBA_CACHE_DIR to a folder."
+            )
+            logging.getLogger("v2hsim").info("Compiling the simulator. %s", outlook)
 
     def on_end(self, compilation: event.Event) -> None:
         """numba requires this method."""
