@@ -1,6 +1,7 @@
 """From the cells of a series to a signal in the simulator's units, with its gaps still open."""
 
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Literal
 
 import numpy as np
@@ -64,14 +65,12 @@ def measure(table: Table, series: list[tuple[Channel, Unit]]) -> list[Measured]:
 
 def _rows_of_sums(request: Request, clock: Clock, stamps: Stamps) -> list[int]:
     """The rows that have a word such as "Total" in place of a time."""
-    timeless = np.flatnonzero(stamps.ms == NO_TIME)
-    rows = {
-        int(row)
-        for column in clock.columns
-        if column.is_text
-        for row, cell in zip(timeless, column.cells.take(timeless).to_pylist(), strict=True)
-        if cell in vocabulary.SUM_ROW
-    }
+    is_timeless = stamps.ms == NO_TIME
+    rows: set[int] = set()
+    for column in clock.columns:
+        if column.is_text:
+            cells = column.cells.filter(is_timeless).to_pylist()  # take() would copy the whole column
+            rows.update(compress(np.flatnonzero(is_timeless), (cell in vocabulary.SUM_ROW for cell in cells)))
     if rows:
         request.note(f"Left out {counted(len(rows), 'row')} of sums within the table.")
     return sorted(rows)
