@@ -21,6 +21,8 @@ IN_RESERVE = 1 << 2
 REFILLS = 1 << 3
 BUYS = 1 << 4
 SELLS = 1 << 5
+HOLDS_BACK = IN_RESERVE | BUYS
+"""A store with one of these discharges only to shave a peak."""
 BATTERY_SHIFT = 6
 STORE = (1 << BATTERY_SHIFT) - 1
 

@@ -74,7 +74,7 @@ def _sure_w(room_w: float, owed_w: float) -> float:
 @compiled
 def _car_is_first(controller: Controller, mode: int, orders: Orders, request_w: float) -> bool:
     # A store that fills from the grid or guards its reserve goes last, so that the other does not feed it.
-    holding_back = flags.IN_RESERVE | flags.BUYS if request_w < 0 else flags.REFILLS | flags.BUYS
+    holding_back = flags.HOLDS_BACK if request_w < 0 else flags.REFILLS | flags.BUYS
     if has(mode >> flags.BATTERY_SHIFT, holding_back) != has(mode, holding_back):
         return not has(mode, holding_back)
     if request_w > 0:

@@ -56,7 +56,7 @@ def share(site: Site, cars: Any, order: Any, second: Second) -> float:
 def lends(car: Car) -> bool:
     """Whether it discharges by choice. An emergency that counted on peak shaving would keep the peak up."""
     at = car.run.at
-    return -car.ac_w > at.orders.car.discharge_above_w and not has(at.mode, flags.IN_RESERVE | flags.BUYS)
+    return -car.ac_w > at.orders.car.discharge_above_w and not has(at.mode, flags.HOLDS_BACK)
 
 
 @compiled

@@ -79,12 +79,13 @@ _UNITS = (
     ("^m$|(?<=_)m$", Unit("m", "distance", 0.001)),
 )
 _BRACKETED = re.compile(r"[\[(]([^\])]*)[\])]")
-_FRACTION = re.compile(r"(?<![\d.,])(0[.,]0*1) ?[x×*]? ?$")
 _NUMBER = r"\d+(?:[.,]\d+)?"
+_TENTHS = "0[.,]0*1"
+_FRACTION = re.compile(rf"(?<![\d.,])({_TENTHS}) ?[x×*]? ?$")
 # "(10 kW)" may be a unit or a plant's size, and "kW x 10" is written for a tenth as well as for ten.
 _UNCLEAR = re.compile(
-    rf"(?:[\[(]|\bin )(?!1 |0[.,]0*1\b){_NUMBER} ?[x×*]? ?[km]?wh?\b"
-    r"|\b[km]?wh?[\])]? ?[x×*/] ?(?:10+|0[.,]0*1)(?= ?[\])]|$)"
+    rf"(?:[\[(]|\bin )(?!1 |{_TENTHS}\b){_NUMBER} ?[x×*]? ?[km]?wh?\b"
+    rf"|\b[km]?wh?[\])]? ?[x×*/] ?(?:10+|{_TENTHS})(?= ?[\])]|$)"
 )
 _FOREIGN = re.compile(r"[\[(](?:m?[va]|hz|%|m3|ohm|€|eur|h?pa|m/s)[\])]", re.IGNORECASE)
 

@@ -58,7 +58,7 @@ STATUS = Words("status|qualit|kwalit")
 NOT_MEASURED = Words("fehl|missing|ungueltig|invalid|gestoert|ontbre|no data|keine? (?:daten|wert)")
 ZONE = Words("time ?zone|zeitzone|tijdzone", "tz")
 TOTAL = Words("gesamt|total|totaal|summe", "tot|sum")
-SUM_ROW = Words("summe|gesamt|total|totaal", "sum|som")
+SUM_ROW = Words("summe|gesamt|total|totaal", "sum|som")  # not "tot", which joins two times in Dutch
 VALUE = Words("wert|value|waarde|volume|menge|energ|leistung|power|vermogen", "state")
 IDENTIFIER = Words("nummer|number|zaehlpunkt|serial|unnamed", "id|ean|nr|no|index")
 ENTITY = Words(whole="entity|entity id")
