@@ -226,3 +226,12 @@ def test_rows_of_sums_are_left_out(read, cells):
     reading = read("\n".join(["Datum;Zeit;Verbrauch [kWh]", *rows]))
     assert reading.signal.values.tolist() == [1000, 2000, 4000]
     assert "1 row of sums" in notes(reading)
+
+
+def test_neither_a_title_nor_a_usual_unit_stands_in_for_an_unclear_one(read):
+    with pytest.raises(InputError, match="not stated clearly"):
+        read(table("Verbrauch [10 Wh]", "50", "Werte in kWh\n\n"))
+    trips = "departure,arrival,Energie [10 Wh]\n2024-05-20 07:30,2024-05-20 17:00,800\n"
+    with pytest.raises(InputError, match="not stated clearly"):
+        read(trips, "mobility")
+    assert read(trips, "mobility", unit="10 Wh").trips.energy_kwh.tolist() == [8]

@@ -10,7 +10,15 @@ from v2hsim.inputs.reading import vocabulary
 from v2hsim.inputs.reading.channels import Channel
 from v2hsim.inputs.reading.request import Request, quoted
 from v2hsim.inputs.reading.table import Table
-from v2hsim.inputs.reading.units import Dimension, Unit, has_foreign_unit, unit_as_set, unit_in, units_of
+from v2hsim.inputs.reading.units import (
+    Dimension,
+    Unit,
+    has_foreign_unit,
+    has_unclear_unit,
+    unit_as_set,
+    unit_in,
+    units_of,
+)
 
 Parts = list[Channel]
 """Series that are added: phases, or the registers of tariffs. Mostly there is just one."""
@@ -195,6 +203,10 @@ def unit_of(table: Table, channel: Channel, default: str | None = None) -> Unit:
                 f"{channel} is in {channel.unit.symbol}, not a unit for {request.kind}. {advice}"
             )
         return channel.unit
+    if has_unclear_unit(channel.name):
+        raise request.fault(
+            f"the unit of {channel} is not stated clearly. {advice} A multiple is written as 10 Wh."
+        )
     # A unit behind a number, as in "Contract: 11 kW" or "Total 3000 kWh", is that number's own.
     in_title = {unit_in(line) for line in table.title if not re.search(r"\d\s?[kKM]?W", line)} & set(known)
     if len(in_title) == 1 and (unit := in_title.pop()):

@@ -13,7 +13,7 @@ from v2hsim.inputs.reading.choosing import ambiguity, listed, named, unit_of
 from v2hsim.inputs.reading.clock import Clock
 from v2hsim.inputs.reading.numerals import read_numbers, unit_suffix
 from v2hsim.inputs.reading.table import Column, Table
-from v2hsim.inputs.reading.units import Unit, has_foreign_unit, unit_in
+from v2hsim.inputs.reading.units import Unit, has_foreign_unit, has_unclear_unit, unit_as_set, unit_in
 from v2hsim.inputs.reading.vocabulary import Words
 from v2hsim.inputs.reading.zones import Flags
 from v2hsim.timeline import WS_PER_KWH, Floats
@@ -55,7 +55,7 @@ def read_amounts(table: Table, columns: list[Column]) -> Amounts:
     chosen = named(request, channels)[:1] if request.settings.column is not None else []
     energy = _find(table, [c for c in channels if c not in chosen], _ENERGY, "energy") if not chosen else []
     distance = _find(table, channels, _DISTANCE, "distance")
-    is_unit_of_distance = getattr(unit_in(request.settings.unit or ""), "dimension", None) == "distance"
+    is_unit_of_distance = getattr(unit_as_set(request.settings.unit or ""), "dimension", None) == "distance"
     if chosen and (chosen[0] in distance or is_unit_of_distance):
         distance = chosen
     elif chosen:
@@ -124,7 +124,8 @@ def _find(table: Table, channels: list[Channel], names: Words, dimension: str) -
 
 def read_amount(table: Table, channel: Channel, usual: str, takes_setting: bool) -> Floats:
     request = table.request
-    unit: Unit | None = unit_of(table, channel) if takes_setting and request.settings.unit else channel.unit
+    needs_setting = (takes_setting and request.settings.unit) or has_unclear_unit(channel.name)
+    unit: Unit | None = unit_of(table, channel) if needs_setting else channel.unit
     if unit is None:
         request.note(f"{channel} states no unit, and was read in {usual}. See {request.setting('unit')}.")
     elif unit.dimension != ("energy" if usual == "kWh" else "distance"):

@@ -113,6 +113,11 @@ def unit_as_set(text: str) -> Unit | None:
     return unit_in(text)
 
 
+def has_unclear_unit(name: str) -> bool:
+    """Whether the only unit in `name` is a multiple such as "(10 kW)". No usual unit may stand in for it."""
+    return unit_in(name) is None and _UNCLEAR.search(name.lower()) is not None
+
+
 def has_foreign_unit(name: str) -> bool:
     """Whether `name` states the unit of something that no input is, such as a voltage."""
     return unit_in(name) is None and _FOREIGN.search(name) is not None
