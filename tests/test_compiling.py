@@ -13,6 +13,18 @@ def test_a_kernels_cache_depends_on_the_files_that_it_calls_into():
     assert "printing.py" not in sources
 
 
+@pytest.mark.parametrize(
+    "line", ["from v2hsim.outer import step", "from v2hsim import outer", "import v2hsim.outer"]
+)
+def test_the_cache_depends_on_files_that_are_reached_through_an_init(line, tmp_path, monkeypatch):
+    monkeypatch.setattr(compiling, "_PACKAGE", tmp_path)
+    (tmp_path / "outer").mkdir()
+    (tmp_path / "outer/__init__.py").write_text("from v2hsim.outer.inner import step")
+    (tmp_path / "outer/inner.py").write_text("step = 1")
+    (tmp_path / "kernel.py").write_text(line)
+    assert tmp_path / "outer/inner.py" in compiling._with_imports(tmp_path / "kernel.py", set())
+
+
 def test_an_edit_changes_the_cache_and_an_unwritable_one_is_done_without(tmp_path, monkeypatch):
     monkeypatch.setattr(compiling._CONFIG, "CACHE_DIR", str(tmp_path))
     source, folder_for = tmp_path / "source.py", compiling._cache_folder.__wrapped__

@@ -21,7 +21,7 @@ _CONFIG: Any = numba.config
 # of a step. In return, compiled code cannot allocate: its callers hand in the arrays.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 _PACKAGE = Path(__file__).parent
-_IMPORT = re.compile(r"^from v2hsim([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_IMPORT = re.compile(r"^(?:from v2hsim([\w.]*) import (\([^)]*\)|.*)|import v2hsim([\w.]*))", re.MULTILINE)
 
 
 def compiled(function: Function) -> Function:
@@ -85,9 +85,10 @@ def _with_imports(source: Path, found: set[Path]) -> set[Path]:
 def _imports(source: Path) -> list[Path]:
     """Each file of the package that an import in `source` may mean, whether it exists or not."""
     candidates = []
-    for module, names in _IMPORT.findall(source.read_text(encoding="utf-8")):
-        base = _PACKAGE.joinpath(*module.split("."))
-        candidates += [base.with_suffix(".py"), *(base / f"{name}.py" for name in re.findall(r"\w+", names))]
+    for module, names, plain in _IMPORT.findall(source.read_text(encoding="utf-8")):
+        base = _PACKAGE.joinpath(*(module or plain).split("."))
+        for path in (base, *(base / name for name in re.findall(r"\w+", names))):
+            candidates += [path.with_suffix(".py"), path / "__init__.py"]
     return candidates
 
 
