@@ -1,0 +1,37 @@
+"""Commands and results files of released versions still give the recorded values."""
+
+import gzip
+import json
+from pathlib import Path
+
+import pytest
+
+from tests.released.recording import OTHERS, STUDIES, opened, printed
+from tests.samples import write_fleet
+
+RELEASE = Path(__file__).parent / "47a323d"
+RECORDED = json.loads(gzip.decompress((RELEASE / "outputs.json.gz").read_bytes()))
+
+
+def assert_holds(now, recorded, where=""):
+    """Every recorded value is still there. Later releases may add keys."""
+    if isinstance(recorded, dict):
+        for key, value in recorded.items():
+            assert_holds(now[key], value, f"{where}/{key}")
+    elif isinstance(recorded, list):
+        for number, pair in enumerate(zip(now, recorded, strict=True)):
+            assert_holds(*pair, f"{where}/{number}")
+    else:
+        assert now == pytest.approx(recorded, rel=1e-9, abs=1e-9), where
+
+
+@pytest.mark.parametrize("name", STUDIES | OTHERS)
+def test_the_command_prints_what_it_did(name, folder):
+    write_fleet(folder)
+    assert_holds(printed((STUDIES | OTHERS)[name]), RECORDED[name]["printed"])
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_the_file_opens_and_replays_without_a_warning(name, caplog):
+    assert_holds(opened(RELEASE / f"{name}.h5"), RECORDED[name]["opened"])
+    assert "replay" not in caplog.text
