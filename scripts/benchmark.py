@@ -22,16 +22,16 @@ import numpy as np
 import pandas as pd
 
 from v2hsim import kpis
+from v2hsim.core.timeline import DAY_S, Period, Signal
 from v2hsim.engine.case import Case
 from v2hsim.engine.driver import all_cores, simulate
-from v2hsim.inputs.laying import lay_signal
-from v2hsim.inputs.laying_trips import lay_trips
+from v2hsim.inputs.alignment import align_signal
 from v2hsim.inputs.profiles import GENERATED
+from v2hsim.inputs.trip_alignment import align_trips
 from v2hsim.studies.batch import plan_batch
 from v2hsim.studies.plan import Setup, plan_run
 from v2hsim.studies.tasks import prepare
 from v2hsim.system import build_case
-from v2hsim.timeline import DAY_S, Period, Signal
 
 DATA = (
     Path(os.environ["V2HSIM_VALIDATION_DATA"]).resolve() if os.environ.get("V2HSIM_VALIDATION_DATA") else None
@@ -138,8 +138,8 @@ def one_year() -> None:
 
     assert inputs.pv and inputs.trips
     decade = Period(period.start_s, period.start_s + 3650 * DAY_S, period.timezone)
-    load, pv = (lay_signal(signal, decade, "")[0] for signal in (inputs.load, inputs.pv))
-    trips, _ = lay_trips(inputs.trips, decade, "")
+    load, pv = (align_signal(signal, decade, "")[0] for signal in (inputs.load, inputs.pv))
+    trips, _ = align_trips(inputs.trips, decade, "")
     long_case = build_case(scenario, replace(inputs, period=decade, load=load, pv=pv, trips=trips))
     # In turns, and for as long as each other: a short time finds a quiet moment more easily than a long one.
     turns = [

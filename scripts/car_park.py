@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
+from v2hsim.core.timeline import HOUR_S, Period, Signal
 from v2hsim.engine.driver import simulate
-from v2hsim.fleet_kpis import site_figures
 from v2hsim.inputs.bundle import Inputs, Party
-from v2hsim.mechanisms import switched_off
 from v2hsim.mobility import Visits
-from v2hsim.scenario import Scenario
+from v2hsim.results.vehicle_kpis import site_figures
+from v2hsim.scenario.mechanisms import switched_off
+from v2hsim.scenario.schema import Scenario
 from v2hsim.system import build_case
-from v2hsim.timeline import HOUR_S, Period, Signal
 
 CARS, PEAK_W, SURPLUS_KWH, SUNNY_H = 55, 55_000, 276, 8
 START_S = int(pd.Timestamp("2025-06-02 08:00", tz="Europe/Berlin").timestamp())

@@ -15,16 +15,16 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
+from v2hsim.core.timeline import DAY_S, HOUR_S, WS_PER_KWH, Floats, Period, Signal
 from v2hsim.inputs.reference_year import reference_weather
 from v2hsim.inputs.synthetic.household import generate_load
 from v2hsim.inputs.synthetic.refine import refine_load, refine_pv
 from v2hsim.inputs.synthetic.refine_appliances import Appliances
 from v2hsim.inputs.synthetic.refine_clouds import Clouds
-from v2hsim.pv import Pv, dc_w_per_kwp
-from v2hsim.timeline import DAY_S, HOUR_S, WS_PER_KWH, Floats, Period, Signal
+from v2hsim.pv import PvSettings, dc_w_per_kwp
 
 Minutes = NDArray[np.bool_] | slice
-Figures = dict[str, float]
+Kpis = dict[str, float]
 
 YEAR = Period.of_year(2017, "Europe/Berlin")
 PEAK_KWP = 10
@@ -48,7 +48,7 @@ def averaged(signal: Signal, step_s: int) -> Signal:
     return Signal(signal.start_s, step_s, signal.values.reshape(-1, step_s // signal.step_s).mean(axis=1))
 
 
-def load_figures(load_w: Floats, pv_w: Floats, chosen: Minutes = ALL) -> Figures:
+def load_figures(load_w: Floats, pv_w: Floats, chosen: Minutes = ALL) -> Kpis:
     """Statistics of the chosen minutes of a load. Night is when there is no PV."""
     change_w = np.abs(np.diff(load_w, prepend=load_w[0]))[chosen]
     load_w = load_w[chosen]
@@ -62,7 +62,7 @@ def load_figures(load_w: Floats, pv_w: Floats, chosen: Minutes = ALL) -> Figures
     }
 
 
-def pv_figures(pv_w: Floats, chosen: Minutes = ALL) -> Figures:
+def pv_figures(pv_w: Floats, chosen: Minutes = ALL) -> Kpis:
     """Statistics of the chosen minutes of PV, in daylight."""
     change_w = np.abs(np.diff(pv_w, prepend=pv_w[0]))[chosen][pv_w[chosen] > 0]
     return {
@@ -75,7 +75,7 @@ def direct_use_kwh(load_w: Floats, pv_w: Floats, chosen: Minutes = ALL) -> float
     return float(np.minimum(load_w, pv_w)[chosen].sum()) * 60 / WS_PER_KWH
 
 
-def figures(load: Signal, pv: Signal, chosen: Minutes = ALL) -> Figures:
+def figures(load: Signal, pv: Signal, chosen: Minutes = ALL) -> Kpis:
     """All statistics of two signals at one minute."""
     return {
         "direct use at 1 min, kWh": direct_use_kwh(load.values, pv.values, chosen),
@@ -84,7 +84,7 @@ def figures(load: Signal, pv: Signal, chosen: Minutes = ALL) -> Figures:
     }
 
 
-def second_figures(load: Signal, pv: Signal) -> Figures:
+def second_figures(load: Signal, pv: Signal) -> Kpis:
     """The statistics that need every second."""
     direct_ws = change_w = 0.0
     for start_s in range(load.start_s, load.end_s, 5 * DAY_S):
@@ -104,7 +104,7 @@ def built_in_hourly_pv() -> Signal:
     """Potsdam's test reference year through the default PV generator, in W."""
     site = 52.38, 13.06
     weather, _, _ = reference_weather(*site)
-    hourly = averaged(dc_w_per_kwp(Pv(), weather, *site), HOUR_S)
+    hourly = averaged(dc_w_per_kwp(PvSettings(), weather, *site), HOUR_S)
     return Signal(YEAR.start_s, HOUR_S, PEAK_KWP * hourly.values)
 
 
@@ -147,7 +147,7 @@ def print_calibration(load: Signal, pv: Signal) -> None:
     print(calibrate(Clouds(), refine_pv, pv, of_pv))
 
 
-def print_table(title: str, measured: Figures, columns: dict[str, list[Figures]]) -> None:
+def print_table(title: str, measured: Kpis, columns: dict[str, list[Kpis]]) -> None:
     """A Markdown table with the lowest and highest figure among the seeds."""
     print(f"\n### {title}\n\n| | measured | {' | '.join(columns)} |\n|---|---|{'---|' * len(columns)}")
     for name in next(iter(columns.values()))[0]:
@@ -163,8 +163,8 @@ def _number(value: float) -> str:
 
 
 def print_tables(load: Signal, pv: Signal, seeds: range) -> None:
-    held_out: dict[str, list[Figures]] = defaultdict(list)
-    whole_year: dict[str, list[Figures]] = defaultdict(list)
+    held_out: dict[str, list[Kpis]] = defaultdict(list)
+    whole_year: dict[str, list[Kpis]] = defaultdict(list)
     for seed in seeds:
         for name, step_s in COARSE_STEPS_S.items():
             pair = refine_load(averaged(load, step_s), seed), refine_pv(averaged(pv, step_s), seed)
@@ -181,7 +181,7 @@ def print_other_site(folder: Path, seeds: range) -> None:
     j_per_cm2 = pd.read_csv(folder / "formats/dwd_10min_solar.txt", sep=";")["GS_10"].clip(lower=0)
     true = Signal(0, 600, j_per_cm2.to_numpy()[: len(j_per_cm2) // 6 * 6] * 1e4 / 600)
 
-    def change(signal: Signal) -> Figures:
+    def change(signal: Signal) -> Kpis:
         change_w_m2 = np.abs(np.diff(averaged(signal, 600).values))[true.values[1:] > 0]
         return {"irradiance: mean change per 10 min, W/m²": change_w_m2.mean()}
 

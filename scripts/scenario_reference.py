@@ -4,10 +4,10 @@ from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
-from v2hsim.inputs.file_settings import FileSettings
-from v2hsim.inputs.fleet_settings import INHERITED, Member
-from v2hsim.scenario import ENTRY_KEYS, field_of
-from v2hsim.scenario_file import meaning, tables, to_toml
+from v2hsim.scenario.input_file import FileSettings
+from v2hsim.scenario.schema import ENTRY_KEYS, field_of
+from v2hsim.scenario.toml_file import meaning, tables, to_toml
+from v2hsim.scenario.vehicles import INHERITED, VehicleEntry
 
 PAGE = Path(__file__).parents[1] / "docs" / "scenario-keys.md"
 _SIGNS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
@@ -40,7 +40,7 @@ def entry() -> list[str]:
     for name in ENTRY_KEYS:
         table, _, last = name.rpartition(".")
         if table not in INHERITED and (last == "file" or last not in FileSettings.model_fields):
-            lines.append(row(f"vehicles.1.{name}", name, attrgetter(name)(Member())))
+            lines.append(row(f"vehicles.1.{name}", name, attrgetter(name)(VehicleEntry())))
     return lines
 
 

@@ -7,13 +7,13 @@ import pandas as pd
 from hypothesis import strategies as st
 
 from v2hsim import kpis
+from v2hsim.core.timeline import Period, Signal
 from v2hsim.engine.driver import simulate
 from v2hsim.engine.replay import replay_of
 from v2hsim.inputs.bundle import Inputs
 from v2hsim.mobility import Trips
-from v2hsim.scenario import Scenario
+from v2hsim.scenario.schema import Scenario
 from v2hsim.system import build_case
-from v2hsim.timeline import Period, Signal
 
 START_S = int(pd.Timestamp("2025-05-31", tz="Europe/Berlin").timestamp())
 LOSSLESS = {f"losses.{name}": False for name in ("conversion", "control", "standby", "vehicle_draw")}

@@ -7,9 +7,9 @@ from pytest import approx
 
 from v2hsim import Scenario
 from v2hsim.battery import operate
-from v2hsim.cells import Cells, is_full, store
 from v2hsim.control import Permit, set_point_w, settle, settling_gain
-from v2hsim.converter import convert
+from v2hsim.core.cells import Cells, is_full, store
+from v2hsim.core.converter import convert
 from v2hsim.inverter import invert
 from v2hsim.vehicle import supply
 from v2hsim.wallbox import regulated_w

@@ -8,10 +8,10 @@ import pytest
 
 from scripts import scenario_reference
 from v2hsim import read_scenario
+from v2hsim.core.timeline import DAY_S, Period
 from v2hsim.inputs.sources import Sources
 from v2hsim.studies import tasks
 from v2hsim.studies.appraisal import fit_to_appraise
-from v2hsim.timeline import DAY_S, Period
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 
 from tests.systems import START_S, make_trips
+from v2hsim.core.timeline import WS_PER_KWH, Period
 from v2hsim.mobility import Driver, stays
-from v2hsim.timeline import WS_PER_KWH, Period
 
 HOUR = 3600
 

@@ -6,9 +6,9 @@ import pytest
 from pydantic import ValidationError
 
 from v2hsim import pv as model
+from v2hsim.core.timeline import Signal, Weather
 from v2hsim.inputs.reference_year import POTSDAM, reference_weather
-from v2hsim.pv import Pv, Roof, Sky, dc_w_per_kwp
-from v2hsim.timeline import Signal, Weather
+from v2hsim.pv import PvSettings, Roof, Sky, dc_w_per_kwp
 
 
 def one(value):
@@ -37,17 +37,17 @@ def test_plane_irradiance_by_klucher():
 
 
 def test_modules_warm_by_29_k_per_1000_w_m2():
-    assert model.steady_temperature_c(Pv(), one(500), one(10)) == pytest.approx([24.5])
+    assert model.steady_temperature_c(PvSettings(), one(500), one(10)) == pytest.approx([24.5])
 
 
 @pytest.mark.parametrize("step_s", [1, 60])
 def test_temperature_follows_a_step_with_its_time_constant(step_s):
-    module_c = model.lagged_temperature_c(Pv(), np.full(600 // step_s, 40.0), 10.0, step_s)
+    module_c = model.lagged_temperature_c(PvSettings(), np.full(600 // step_s, 40.0), 10.0, step_s)
     assert module_c[-1] == pytest.approx(40 - 30 * exp(-1))
 
 
 def test_a_time_constant_of_zero_means_no_lag():
-    assert model.lagged_temperature_c(Pv(thermal_time_constant_s=0), one(40), 10.0, 60) == [40]
+    assert model.lagged_temperature_c(PvSettings(thermal_time_constant_s=0), one(40), 10.0, 60) == [40]
 
 
 @pytest.mark.parametrize(
@@ -59,38 +59,40 @@ def test_a_time_constant_of_zero_means_no_lag():
     ],
 )
 def test_efficiency_equation_2_17(plane_w_m2, module_c, expected):
-    assert model.module_efficiency(Pv(), one(plane_w_m2), one(module_c)) == pytest.approx([expected])
+    assert model.module_efficiency(PvSettings(), one(plane_w_m2), one(module_c)) == pytest.approx([expected])
 
 
 def test_power_equation_2_18():
-    assert model.power_w_per_kwp(Pv(), one(500), one(0.153)) == pytest.approx([500 * 0.75 * 0.9])
+    assert model.power_w_per_kwp(PvSettings(), one(500), one(0.153)) == pytest.approx([500 * 0.75 * 0.9])
 
 
 def test_potsdam_2017_yields_1013_kwh_per_kwp(data):
     table = pd.read_csv(data / "reference" / "weather.csv")
     start_s = int(pd.Timestamp(table.time[0]).timestamp())
     weather = weather_of(start_s, 3600, table.ghi_w_m2, table.dhi_w_m2, table.temp_air_c)
-    assert dc_w_per_kwp(Pv(), weather, *POTSDAM).energy_kwh == pytest.approx(1013, rel=0.02)
+    assert dc_w_per_kwp(PvSettings(), weather, *POTSDAM).energy_kwh == pytest.approx(1013, rel=0.02)
 
 
 @pytest.mark.parametrize(("step_s", "expected_s"), [(1, 1), (60, 60), (90, 30), (600, 60), (3600, 60)])
 def test_power_comes_at_least_every_minute(step_s, expected_s):
     noon_s = 1_498_042_800
-    dc = dc_w_per_kwp(Pv(), weather_of(noon_s, step_s, [500], [200], [20]), *POTSDAM)
+    dc = dc_w_per_kwp(PvSettings(), weather_of(noon_s, step_s, [500], [200], [20]), *POTSDAM)
     assert (dc.start_s, dc.step_s, dc.end_s) == (noon_s, expected_s, noon_s + step_s)
     assert dc.values == pytest.approx(480, rel=0.1)
 
 
 def test_the_size_of_the_pieces_changes_nothing(june, monkeypatch):
-    whole = dc_w_per_kwp(Pv(), june, *POTSDAM)
+    whole = dc_w_per_kwp(PvSettings(), june, *POTSDAM)
     monkeypatch.setattr(model, "_PIECE_STEPS", 17 * 60)
-    np.testing.assert_allclose(dc_w_per_kwp(Pv(), june, *POTSDAM).values, whole.values, atol=1e-6)
+    np.testing.assert_allclose(dc_w_per_kwp(PvSettings(), june, *POTSDAM).values, whole.values, atol=1e-6)
 
 
 def test_roofs_count_by_their_size(june):
-    east, west = (dc_w_per_kwp(Pv(azimuth_deg=azimuth), june, *POTSDAM).values for azimuth in (90, 270))
+    east, west = (
+        dc_w_per_kwp(PvSettings(azimuth_deg=azimuth), june, *POTSDAM).values for azimuth in (90, 270)
+    )
     roofs = (Roof(azimuth_deg=90, peak_power_kwp=3), Roof(azimuth_deg=270, peak_power_kwp=1))
-    both = dc_w_per_kwp(Pv(roofs=roofs, peak_power_kwp=20), june, *POTSDAM)
+    both = dc_w_per_kwp(PvSettings(roofs=roofs, peak_power_kwp=20), june, *POTSDAM)
     np.testing.assert_allclose(both.values, 0.75 * east + 0.25 * west)
     assert east.reshape(7, -1).sum(axis=0).argmax() < west.reshape(7, -1).sum(axis=0).argmax()
 
@@ -99,18 +101,23 @@ def test_light_at_the_wrong_time_makes_no_spike_on_a_wall(june):
     early = weather_of(
         june.ghi_w_m2.start_s - 7200, 3600, june.ghi_w_m2.values, june.dhi_w_m2.values, june.temp_air_c.values
     )
-    dc = dc_w_per_kwp(Pv(tilt_deg=90, azimuth_deg=60), early, *POTSDAM)
+    dc = dc_w_per_kwp(PvSettings(tilt_deg=90, azimuth_deg=60), early, *POTSDAM)
     assert 0 <= dc.values.min() < dc.values.max() < 1400
 
 
 def test_sensor_offsets_at_night_give_no_power():
-    dc = dc_w_per_kwp(Pv(), weather_of(1_498_003_200, 60, [-2, 0], [1, -1], [10, 10]), *POTSDAM)
+    dc = dc_w_per_kwp(PvSettings(), weather_of(1_498_003_200, 60, [-2, 0], [1, -1], [10, 10]), *POTSDAM)
     assert list(dc.values) == [0, 0]
 
 
 def test_size_is_given_or_the_sum_of_the_roofs_or_ten():
     roofs = (Roof(peak_power_kwp=3), Roof(peak_power_kwp=4))
-    sizes = [Pv(), Pv(peak_power_kwp=0), Pv(roofs=roofs), Pv(roofs=roofs, peak_power_kwp=14)]
+    sizes = [
+        PvSettings(),
+        PvSettings(peak_power_kwp=0),
+        PvSettings(roofs=roofs),
+        PvSettings(roofs=roofs, peak_power_kwp=14),
+    ]
     assert [pv.size_kwp for pv in sizes] == [10, 0, 7, 14]
 
 
@@ -124,4 +131,4 @@ def test_size_is_given_or_the_sum_of_the_roofs_or_ten():
 )
 def test_contradictions_are_refused(keys, message):
     with pytest.raises(ValidationError, match=message):
-        Pv(**keys)
+        PvSettings(**keys)

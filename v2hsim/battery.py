@@ -4,10 +4,10 @@ from typing import Literal, NamedTuple
 
 from pydantic import Field
 
-from v2hsim.cells import Cells, store
-from v2hsim.compiling import compiled
-from v2hsim.converter import MAX_POWER_W, Converter, ConverterSettings, convert, resting
-from v2hsim.timeline import WS_PER_KWH
+from v2hsim.core.cells import Cells, store
+from v2hsim.core.compiling import compiled
+from v2hsim.core.converter import MAX_POWER_W, Converter, ConverterSettings, convert, resting
+from v2hsim.core.timeline import WS_PER_KWH
 
 RESERVE_BAND = 0.01
 """The share of its reserve that a battery may lose before it refills it."""

@@ -4,8 +4,8 @@ from typing import Literal
 
 from pydantic import Field
 
-from v2hsim.converter import MAX_POWER_W
-from v2hsim.parameters import Section
+from v2hsim.core.converter import MAX_POWER_W
+from v2hsim.core.parameters import Section
 
 
 class ChargingSettings(Section):

@@ -5,9 +5,9 @@ from typing import Literal, NamedTuple
 
 from pydantic import Field
 
-from v2hsim.compiling import compiled
-from v2hsim.converter import MAX_DEAD_TIME_S, MAX_POWER_W, Converter, ConverterSettings
-from v2hsim.parameters import Section
+from v2hsim.core.compiling import compiled
+from v2hsim.core.converter import MAX_DEAD_TIME_S, MAX_POWER_W, Converter, ConverterSettings
+from v2hsim.core.parameters import Section
 
 SETTLED_W = 1.0
 """A power that is settling towards 0 has arrived when it is smaller than this."""

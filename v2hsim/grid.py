@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from pydantic import Field
 
-from v2hsim.compiling import compiled
-from v2hsim.converter import MAX_POWER_W
-from v2hsim.parameters import Section
-from v2hsim.records import Record
+from v2hsim.core.compiling import compiled
+from v2hsim.core.converter import MAX_POWER_W
+from v2hsim.core.parameters import Section
+from v2hsim.core.records import Record
 
 QUARTER_S = 900
 _UNNOTICED_W = 5.0

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from pydantic import Field
 
-from v2hsim.compiling import compiled
-from v2hsim.converter import MAX_POWER_W, Coefficients, LossCurve, loss_w
-from v2hsim.parameters import Section
+from v2hsim.core.compiling import compiled
+from v2hsim.core.converter import MAX_POWER_W, Coefficients, LossCurve, loss_w
+from v2hsim.core.parameters import Section
 
 # An inverter for 10 kWp (Salehi 2024, tables 2.1 and A.1; the DC rating is PerMod's).
 _REFERENCE_KWP = 10.0

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
+from v2hsim.core.timeline import Period
 from v2hsim.engine.account import COLUMNS, Account
 from v2hsim.mobility import Trips
 from v2hsim.tariff import TariffSettings
-from v2hsim.timeline import Period
 from v2hsim.vehicle import VehicleSettings
 
 Totals = Mapping[str, float]

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from v2hsim.records import Record
-from v2hsim.timeline import DAY_S, WS_PER_KWH, Floats, Period, Seconds, to_times
+from v2hsim.core.records import Record
+from v2hsim.core.timeline import DAY_S, WS_PER_KWH, Floats, Period, Seconds, to_times
 
 NEVER = np.iinfo(np.int64).max // 2
 

@@ -5,8 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from v2hsim.core.timeline import WS_PER_KWH, Period
 from v2hsim.mobility import NO_CAR, Stay, Visits
-from v2hsim.timeline import WS_PER_KWH, Period
 
 
 @lru_cache(maxsize=64)

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
-from v2hsim import sun
-from v2hsim.parameters import Section
-from v2hsim.timeline import Floats, Signal, Weather
+from v2hsim.core import sun
+from v2hsim.core.parameters import Section
+from v2hsim.core.timeline import Floats, Signal, Weather
 
 STANDARD_IRRADIANCE_W_M2 = 1000.0
 STANDARD_TEMPERATURE_C = 25.0
@@ -33,7 +33,7 @@ class Roof(Section):
     """Rated DC power of the modules on this roof."""
 
 
-class Pv(Section):
+class PvSettings(Section):
     """The PV generator."""
 
     peak_power_kwp: float | None = Field(None, ge=0, le=1000)
@@ -120,18 +120,18 @@ def plane_irradiance_w_m2(sky: Sky, roof: Roof, albedo: float) -> Floats:
     return plane_w_m2
 
 
-def steady_temperature_c(pv: Pv, plane_w_m2: Floats, temp_air_c: Floats) -> Floats:
+def steady_temperature_c(pv: PvSettings, plane_w_m2: Floats, temp_air_c: Floats) -> Floats:
     """The temperature that the modules would reach if the weather stayed as it is."""
     return temp_air_c + pv.heating_k * plane_w_m2 / STANDARD_IRRADIANCE_W_M2
 
 
-def lagged_temperature_c(pv: Pv, steady_c: Floats, before_c: float, step_s: int) -> Floats:
+def lagged_temperature_c(pv: PvSettings, steady_c: Floats, before_c: float, step_s: int) -> Floats:
     """Module temperature behind a first-order lag, from `before_c` in the step before."""
     kept = exp(-step_s / pv.thermal_time_constant_s) if pv.thermal_time_constant_s else 0.0
     return pd.Series(np.append(before_c, steady_c)).ewm(alpha=1 - kept, adjust=False).mean().to_numpy()[1:]
 
 
-def module_efficiency(pv: Pv, plane_w_m2: Floats, module_c: Floats) -> Floats:
+def module_efficiency(pv: PvSettings, plane_w_m2: Floats, module_c: Floats) -> Floats:
     """Efficiency at the maximum power point (Salehi 2024, eq. 2.17)."""
     constant, linear, logarithmic = pv.efficiency_curve
     at_25_c = constant + linear * plane_w_m2 + logarithmic * np.log(np.maximum(plane_w_m2, 1e-9))
@@ -140,13 +140,13 @@ def module_efficiency(pv: Pv, plane_w_m2: Floats, module_c: Floats) -> Floats:
     return np.maximum(at_25_c * warmth, 0)
 
 
-def power_w_per_kwp(pv: Pv, plane_w_m2: Floats, efficiency: Floats) -> Floats:
+def power_w_per_kwp(pv: PvSettings, plane_w_m2: Floats, efficiency: Floats) -> Floats:
     """DC power of one kWp (Salehi 2024, eq. 2.18)."""
     relative_efficiency = efficiency / pv.rated_efficiency * pv.generator_efficiency
     return 1000 * plane_w_m2 / STANDARD_IRRADIANCE_W_M2 * relative_efficiency
 
 
-def dc_w_per_kwp(pv: Pv, weather: Weather, latitude_deg: float, longitude_deg: float) -> Signal:
+def dc_w_per_kwp(pv: PvSettings, weather: Weather, latitude_deg: float, longitude_deg: float) -> Signal:
     """DC power per kWp of the whole generator, at the weather's step but at least every minute."""
     source = weather.ghi_w_m2
     step_s = source.step_s if source.step_s <= _COARSEST_STEP_S else gcd(source.step_s, _COARSEST_STEP_S)

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from v2hsim.core.timeline import Floats, Seconds
 from v2hsim.engine.case import Case
 from v2hsim.engine.replay import Replay
-from v2hsim.timeline import Floats, Seconds
 
 
 class States(NamedTuple):

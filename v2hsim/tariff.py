@@ -8,10 +8,10 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from pydantic import Field, field_validator
 
-from v2hsim import week
-from v2hsim.errors import InputError
-from v2hsim.parameters import Section
-from v2hsim.timeline import DAY_S, Period, Signal, to_times
+from v2hsim.core import week
+from v2hsim.core.errors import InputError
+from v2hsim.core.parameters import Section
+from v2hsim.core.timeline import DAY_S, Period, Signal, to_times
 
 _WINDOW = re.compile(
     r"(?:(?P<days>[a-z][a-z ,-]*?)[ ,]+)?(?P<start>\d\d?:\d\d)-(?P<end>\d\d?:\d\d)"

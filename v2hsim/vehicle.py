@@ -5,10 +5,10 @@ from typing import Literal, NamedTuple
 
 from pydantic import Field
 
-from v2hsim.cells import Cells, in_grains, store
-from v2hsim.compiling import compiled
-from v2hsim.converter import MAX_POWER_W
-from v2hsim.parameters import Section
+from v2hsim.core.cells import Cells, in_grains, store
+from v2hsim.core.compiling import compiled
+from v2hsim.core.converter import MAX_POWER_W
+from v2hsim.core.parameters import Section
 
 STEPS_IN_HAND = 2
 """An emergency charge is timed to end this many seconds before the departure."""

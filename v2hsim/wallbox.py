@@ -5,8 +5,8 @@ from typing import Any, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from v2hsim.compiling import compiled
-from v2hsim.converter import (
+from v2hsim.core.compiling import compiled
+from v2hsim.core.converter import (
     CURVES,
     MAX_POWER_W,
     Coefficients,

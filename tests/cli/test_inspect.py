@@ -5,7 +5,7 @@ from click.testing import CliRunner
 
 from v2hsim.cli import main
 from v2hsim.cli.inspect import inspect
-from v2hsim.inputs.file_settings import FileSettings
+from v2hsim.scenario.input_file import FileSettings
 
 
 @pytest.fixture

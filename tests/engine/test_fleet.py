@@ -22,10 +22,10 @@ from tests.systems import (
 )
 from v2hsim import Scenario, kpis
 from v2hsim.engine.driver import simulate
-from v2hsim.fleet_kpis import vehicle_figures
 from v2hsim.inputs.bundle import Party
-from v2hsim.inputs.fleet_settings import Member
 from v2hsim.mobility import Visits
+from v2hsim.results.vehicle_kpis import vehicle_figures
+from v2hsim.scenario.vehicles import VehicleEntry
 from v2hsim.system import build_case
 
 HOUR = 3600
@@ -37,7 +37,9 @@ def fleet_case(keys, inputs, journeys, members=None):
     """Each of `journeys` is a party with the scenario's devices, and its own keys in `members`."""
     scenario = Scenario().with_settings(keys)
     shared = {"vehicle": scenario.vehicle, "wallbox": scenario.wallbox}
-    vehicles = tuple(Member().model_copy(update=shared | own) for own in members or [{}] * len(journeys))
+    vehicles = tuple(
+        VehicleEntry().model_copy(update=shared | own) for own in members or [{}] * len(journeys)
+    )
     parties = tuple(Party("abcdefgh"[number], number, each) for number, each in enumerate(journeys))
     return build_case(
         scenario.model_copy(update={"vehicles": vehicles}), replace(inputs, trips=None, fleet=parties)

@@ -20,9 +20,9 @@ from tests.systems import (
     seconds_of,
 )
 from v2hsim import Scenario, kpis
+from v2hsim.core.timeline import Signal
 from v2hsim.engine.driver import simulate
 from v2hsim.system import build_case
-from v2hsim.timeline import Signal
 
 HOUR, DAY = 3600, 86400
 SMART = {"control.strategy": "smart"}

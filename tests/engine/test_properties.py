@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 from tests.systems import random_cases, seconds_of
 from v2hsim import kpis
+from v2hsim.core.timeline import WS_PER_KWH
 from v2hsim.engine.driver import simulate
-from v2hsim.timeline import WS_PER_KWH
 
 
 def largest_step_ws(converter, cells, other_w):

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from v2hsim.control import Permit, set_point_w, settle
-from v2hsim.converter import convert
-from v2hsim.scenario import Scenario
+from v2hsim.core.converter import convert
+from v2hsim.scenario.schema import Scenario
 from v2hsim.wallbox import regulated_w
 
 STAIRS_W = (0, 1000, 6000, 2500, 11000, 4000, 8000, 0, -800, -5000, -2000, -11000, -3500, -7500, 0)

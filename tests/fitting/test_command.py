@@ -5,8 +5,8 @@ import pytest
 
 from tests.fitting.logs import wallbox_log
 from v2hsim.fitting import fit
-from v2hsim.scenario import Scenario
-from v2hsim.scenario_file import read_scenario
+from v2hsim.scenario.schema import Scenario
+from v2hsim.scenario.toml_file import read_scenario
 
 # The efficiencies of the curve [200, 100, 50] at 10 kW.
 POINTS = "10%=93.8,50%=97,100%=96.5"

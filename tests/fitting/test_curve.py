@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from v2hsim.fitting.curve import determines_curve, fit_curve
-from v2hsim.scenario import Scenario
+from v2hsim.scenario.schema import Scenario
 
 LOAD = np.array([0.05, 0.1, 0.3, 0.6, 1.0])
 

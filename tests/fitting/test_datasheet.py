@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from v2hsim.converter import convert
-from v2hsim.errors import InputError
+from v2hsim.core.converter import convert
+from v2hsim.core.errors import InputError
 from v2hsim.fitting import fit
 from v2hsim.inverter import invert
-from v2hsim.scenario import Scenario
+from v2hsim.scenario.schema import Scenario
 
 SHARE = np.array([0.05, 0.1, 0.25, 0.5, 1.0])
 AC_W = 11000 * SHARE

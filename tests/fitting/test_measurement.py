@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 from tests.fitting.logs import wallbox_log
-from v2hsim.errors import InputError
+from v2hsim.core.errors import InputError
 from v2hsim.fitting import fit
-from v2hsim.scenario import Scenario
+from v2hsim.scenario.schema import Scenario
 
 LOAD = np.linspace(0.05, 1, 20)
 LOG = wallbox_log({}, hold_s=100, noise_w=5).drop(columns="set_point_w")

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from tests.fitting.logs import wallbox_log
-from v2hsim.errors import InputError
+from v2hsim.core.errors import InputError
 from v2hsim.fitting import fit
 
 LOG = wallbox_log({})

@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 from tests import samples
-from v2hsim.errors import InputError
-from v2hsim.inputs.laying_trips import lay_visits
+from v2hsim.core.errors import InputError
+from v2hsim.core.timeline import DAY_S, HOUR_S, Period, to_times
 from v2hsim.inputs.profiles import FLEET
 from v2hsim.inputs.sources import Sources
+from v2hsim.inputs.trip_alignment import align_visits
 from v2hsim.mobility import Visits
-from v2hsim.scenario import Scenario
+from v2hsim.scenario.schema import Scenario
 from v2hsim.studies.plan import Setup
-from v2hsim.timeline import DAY_S, HOUR_S, Period, to_times
 
 ZONE = "Europe/Berlin"
 ENTRIES = [
@@ -96,7 +96,7 @@ def overlapping_stays():
 
 
 def test_stays_of_another_year_keep_weekday_clock_time_and_overlap():
-    laid, notes = lay_visits(overlapping_stays(), Period.of_year(2023, ZONE), "stays.csv")
+    laid, notes = align_visits(overlapping_stays(), Period.of_year(2023, ZONE), "stays.csv")
     assert list(to_times(laid.arrival_s, ZONE).strftime("%Y-%m-%d %H")) == ["2023-06-05 08", "2023-06-05 09"]
     assert ((laid.departure_s - laid.arrival_s) / HOUR_S).tolist() == [8, 2]
     assert laid.wanted_kwh.tolist() == [5, 7]
@@ -107,4 +107,4 @@ def test_stays_of_another_year_keep_weekday_clock_time_and_overlap():
 def test_stays_of_another_season_are_refused():
     start_s = Period.of_year(2025, ZONE).start_s
     with pytest.raises(InputError, match="no date in common"):
-        lay_visits(overlapping_stays(), Period(start_s, start_s + 7 * DAY_S, ZONE), "stays.csv")
+        align_visits(overlapping_stays(), Period(start_s, start_s + 7 * DAY_S, ZONE), "stays.csv")

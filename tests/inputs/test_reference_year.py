@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from v2hsim import sun
+from v2hsim.core import sun
 from v2hsim.inputs import reference_year
 from v2hsim.inputs.reference_year import POTSDAM, reference_weather
 

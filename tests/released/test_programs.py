@@ -21,8 +21,10 @@ def assert_holds(now, recorded, where=""):
     elif isinstance(recorded, list):
         for number, pair in enumerate(zip(now, recorded, strict=True)):
             assert_holds(*pair, f"{where}/{number}")
-    else:
+    elif isinstance(recorded, float):
         assert now == pytest.approx(recorded, rel=1e-9, abs=1e-9), where
+    else:
+        assert now == recorded, where
 
 
 @pytest.mark.parametrize("name", STUDIES | OTHERS)

@@ -10,8 +10,8 @@ import pytest
 
 import v2hsim
 from tests.samples import FILES, HOUSE
+from v2hsim.core.timeline import DAY_S, Period
 from v2hsim.inputs.sources import Sources
-from v2hsim.timeline import DAY_S, Period
 
 AWAKE = "--vary vehicle.awake_w=0,99"
 INPUTS = {"load": "load.csv", "pv": "pv.csv", "mobility": "trips.csv"}

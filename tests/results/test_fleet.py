@@ -12,10 +12,10 @@ from pytest import approx
 
 import v2hsim
 from tests.samples import FLEET, ODD_NAME, write_fleet, write_inputs
-from v2hsim.results.figures.catalogue import suitable
-from v2hsim.results.figures.view import View
 from v2hsim.results.file_reader import read_study
 from v2hsim.studies.sensitivity import thesis_variation
+from v2hsim.views.plots.catalogue import suitable
+from v2hsim.views.plots.view import View
 
 NAMES = [ODD_NAME, "van", "guests"]
 YEARLY = "--set economics.scale_to_year=true --json"
@@ -122,8 +122,8 @@ def test_the_report_lists_the_vehicles_as_text(kept, tmp_path):
 
 def test_the_explorer_draws_each_of_few_vehicles_and_the_counts(kept):
     models = pytest.importorskip("bokeh.models")
-    from v2hsim.results.explorer.charts import Charts
-    from v2hsim.results.explorer.envelopes import Zoom
+    from v2hsim.views.explorer.charts import Charts
+    from v2hsim.views.explorer.envelopes import Zoom
 
     (run,) = read_study(kept[1]).runs
     period = run.inputs.period

@@ -11,7 +11,8 @@ from itertools import count
 from pathlib import Path
 
 from v2hsim.cli import main
-from v2hsim.studies import keeper, runner
+from v2hsim.studies import checkpoints as checkpointer
+from v2hsim.studies import runner
 
 
 def wait_for_signal():
@@ -44,6 +45,6 @@ MOMENTS = {
 }
 
 if __name__ == "__main__":
-    runner.WAVE_EFFORT = keeper.WORK_PER_SAVING = 0
+    runner.WAVE_EFFORT = checkpointer.WORK_PER_SAVING = 0
     before_call(*MOMENTS[sys.argv[1]])
     main(sys.argv[2:])

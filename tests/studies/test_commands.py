@@ -8,7 +8,7 @@ from tests.samples import FILES, HOUSE, frames, trips
 from v2hsim.results.summary import representative
 from v2hsim.studies import runner
 from v2hsim.studies.batch import parse_variation
-from v2hsim.studies.cascade import shapley_share
+from v2hsim.studies.losses import shapley_share
 
 
 def table(cli, line):

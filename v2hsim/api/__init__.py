@@ -16,10 +16,10 @@ from v2hsim.api.simulating import (
     size,
     sweep,
 )
-from v2hsim.errors import InputError
+from v2hsim.core.errors import InputError
 from v2hsim.fitting import Fit, fit
-from v2hsim.scenario import Scenario
-from v2hsim.scenario_file import read_scenario
+from v2hsim.scenario.schema import Scenario
+from v2hsim.scenario.toml_file import read_scenario
 
 __all__ = [
     "Fit",

@@ -6,11 +6,11 @@ from typing import Any
 import pandas as pd
 
 from v2hsim.api.results import Results
-from v2hsim.inputs import reading
+from v2hsim.core.timeline import Period
+from v2hsim.inputs import readers
 from v2hsim.inputs.profiles import generated_profiles
 from v2hsim.inputs.synthetic.trips import generate_trips, trips_frame
-from v2hsim.scenario import Scenario, check_key
-from v2hsim.timeline import Period
+from v2hsim.scenario.schema import Scenario, check_key
 
 
 def open_results(path: str | Path) -> Results:
@@ -20,11 +20,11 @@ def open_results(path: str | Path) -> Results:
     return Results(read_study(path))
 
 
-def inspect(source: reading.Source, kind: reading.Kind, **settings: Any) -> dict[str, Any]:
+def inspect(source: readers.Source, kind: readers.Kind, **settings: Any) -> dict[str, Any]:
     """What is understood of an input. `settings` are the keys of `[inputs.load]`, such as `unit="kW"`."""
     scenario = Scenario().with_settings({f"inputs.{kind}.{name}": value for name, value in settings.items()})
     check_key(f"inputs.{kind}.file")
-    return reading.inspect_file(source, kind, getattr(scenario.inputs, kind), scenario.site.timezone)
+    return readers.inspect_file(source, kind, getattr(scenario.inputs, kind), scenario.site.timezone)
 
 
 def generate_profiles(

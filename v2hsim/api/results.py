@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from v2hsim.errors import InputError
-from v2hsim.island.durations import durations
+from v2hsim.core.errors import InputError
 from v2hsim.kpis import FLOWS, LOSSES
+from v2hsim.outage.durations import durations
 from v2hsim.results import fleet_tables, investment
 from v2hsim.results.monthly import monthly_table
 from v2hsim.results.outcome import StudyResult
 from v2hsim.results.remarks import scenario_notes
 from v2hsim.results.series import Time
 from v2hsim.results.summary import summary
-from v2hsim.scenario import Scenario
+from v2hsim.scenario.schema import Scenario
 from v2hsim.studies.plan import refuse_bound_or_fleet
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ class Run:
     @property
     def kpis(self) -> pd.Series:
         """Every figure under its JSON key. Those that are undefined are left out."""
-        return pd.Series(self._run.figures, dtype=float).dropna()
+        return pd.Series(self._run.kpis, dtype=float).dropna()
 
     @property
     def flows(self) -> pd.Series:
@@ -149,13 +149,13 @@ class Results(Sequence[Run]):
         kpi: str | Sequence[str] = (),
     ) -> "Figure":
         """The figure that `v2hsim plot` draws. It shows in a notebook, and its `savefig` writes it."""
-        from v2hsim.results.figures import draw
+        from v2hsim.views.plots import draw
 
         return draw(self._study, figure, run, start, end, kpi)
 
     def report(self, path: str | Path, *, overwrite: bool = False) -> None:
         """Write the results up as one web page that works offline."""
-        from v2hsim.results.report import check_path, write_report
+        from v2hsim.views.report import check_path, write_report
 
         write_report(self._study, check_path(path, overwrite))
 

@@ -6,22 +6,22 @@ from pathlib import Path
 from typing import Any, TypeAlias, TypedDict, Unpack
 
 from v2hsim.api.results import Results, Run
-from v2hsim.errors import suggestion
+from v2hsim.core.errors import suggestion
 from v2hsim.inputs.profiles import MobilitySource
-from v2hsim.inputs.reading import Source
-from v2hsim.scenario import Scenario
+from v2hsim.inputs.readers import Source
+from v2hsim.scenario.schema import Scenario
 from v2hsim.studies.ageing import plan_ageing
 from v2hsim.studies.batch import Variation, plan_batch, plan_sweep
 from v2hsim.studies.breakeven import plan_breakeven
-from v2hsim.studies.cascade import plan_losses
 from v2hsim.studies.compare import named, plan_compare, plan_compare_own
 from v2hsim.studies.economics import appraised, plan_economics
+from v2hsim.studies.losses import plan_losses
 from v2hsim.studies.outage import plan_outage
 from v2hsim.studies.peak import plan_peak
 from v2hsim.studies.plan import Plan, Setup, plan_run
 from v2hsim.studies.runner import Execution, execute
 from v2hsim.studies.sensitivity import plan_sensitivity
-from v2hsim.studies.sizing import plan_size
+from v2hsim.studies.size import plan_size
 
 ScenarioSource: TypeAlias = Scenario | str | Path | None
 _EXECUTION = {field.name for field in fields(Execution)}

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from v2hsim import __version__
-from v2hsim.errors import InputError
+from v2hsim.core.errors import InputError
 
 # Each command's module imports the heavy libraries inside its function, so that --help answers at once.
 _COMMANDS = {

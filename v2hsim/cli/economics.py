@@ -36,7 +36,7 @@ def size(scenario: str | None, vary: tuple[str, ...], min_autarky: float | None,
     the battery's reserve.
     """
     from v2hsim.studies.batch import parse_variation
-    from v2hsim.studies.sizing import plan_size
+    from v2hsim.studies.size import plan_size
 
     options = Options(**given)
     options.carry_out(plan_size(options.setup(scenario), parse_variation(vary), min_autarky))

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from v2hsim.errors import InputError
+from v2hsim.core.errors import InputError
 
 
 @click.command()
@@ -22,8 +22,8 @@ def explore(results: str, port: int, no_browser: bool) -> None:
     import webbrowser
     from threading import Thread
 
-    from v2hsim.results.explorer.server import serve
     from v2hsim.results.file_reader import read_study
+    from v2hsim.views.explorer.server import serve
 
     def announce(address: str) -> None:
         click.echo(f"Exploring {results} at {address} (Ctrl-C stops it).")

@@ -5,8 +5,8 @@ from pathlib import Path
 import click
 
 from v2hsim.cli.options import overwrite_option
-from v2hsim.errors import InputError
-from v2hsim.files import check_writable
+from v2hsim.core.errors import InputError
+from v2hsim.core.files import check_writable
 
 DEFAULT_STEP = "15min"
 TABLES = ("runs", "monthly", "summary", "vehicles", "stays")

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from v2hsim.errors import InputError
+from v2hsim.core.errors import InputError
 
 
 @click.command()
@@ -50,8 +50,8 @@ def fit(
     from v2hsim.fitting.device import fit_device
     from v2hsim.fitting.inline import parse_points, parse_rating_w
     from v2hsim.fitting.table import read_data
-    from v2hsim.inputs.file_settings import FileSettings
-    from v2hsim.scenario_file import parse_value, split_setting
+    from v2hsim.scenario.input_file import FileSettings
+    from v2hsim.scenario.toml_file import parse_value, split_setting
 
     if bool(file) == bool(charge or discharge or points):
         raise InputError("Give either a file, or points as in --charge 1kW=94.5,5kW=97.1,11kW=96.5.")

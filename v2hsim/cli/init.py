@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from v2hsim.errors import InputError
+from v2hsim.core.errors import InputError
 
 
 @click.command()
@@ -12,7 +12,7 @@ from v2hsim.errors import InputError
 @click.option("--overwrite", is_flag=True, help="Replace an existing file.")
 def init(scenario: Path, overwrite: bool) -> None:
     """Write a commented scenario to start from."""
-    from v2hsim.scenario_file import template
+    from v2hsim.scenario.toml_file import template
 
     text = template()
     try:

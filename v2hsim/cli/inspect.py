@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from v2hsim.errors import InputError
+from v2hsim.core.errors import InputError
 
 _ROWS = {
     "column": ("column", "{}"),
@@ -59,7 +59,7 @@ def inspect(file: str, kind: Any, site_timezone: str, as_json: bool, **options: 
 
     Each option that describes the file is also a scenario key: --date-order is inputs.KIND.date_order.
     """
-    from v2hsim.inputs.reading import inspect_file
+    from v2hsim.inputs.readers import inspect_file
 
     _settings({"timezone": site_timezone}, flag_prefix="--site-")
     report = inspect_file(file, kind, _settings(options), site_timezone)
@@ -71,7 +71,7 @@ def inspect(file: str, kind: Any, site_timezone: str, as_json: bool, **options: 
 def _settings(options: dict[str, Any], flag_prefix: str = "--") -> Any:
     from pydantic import ValidationError
 
-    from v2hsim.inputs.file_settings import FileSettings
+    from v2hsim.scenario.input_file import FileSettings
 
     try:
         return FileSettings(**options)

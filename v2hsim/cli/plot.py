@@ -3,7 +3,7 @@
 import click
 
 from v2hsim.cli.options import overwrite_option
-from v2hsim.errors import InputError
+from v2hsim.core.errors import InputError
 
 
 @click.command()
@@ -29,8 +29,8 @@ def plot(
 
     Without FIGURE, list those that suit the file.
     """
-    from v2hsim.results import figures
     from v2hsim.results.file_reader import read_study
+    from v2hsim.views import plots as figures
 
     study = read_study(results)
     if figure is None:

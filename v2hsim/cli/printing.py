@@ -8,11 +8,11 @@ from rich import box
 from rich.console import Console, Group
 from rich.table import Table
 
-from v2hsim.results import answers, findings, overview
-from v2hsim.results.findings import fleet
 from v2hsim.results.outcome import RunResult, StudyResult, describe
-from v2hsim.results.presentation import formatted, presented
 from v2hsim.results.summary import summary
+from v2hsim.views import answers, findings, overview
+from v2hsim.views.findings import fleet
+from v2hsim.views.presentation import formatted, presented
 
 _ONE_OBJECT = ("run", "breakeven", "economics", "ageing", "outage", "peak")
 """The commands whose JSON is no array if there is only one run."""

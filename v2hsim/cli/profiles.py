@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from v2hsim.errors import InputError
+from v2hsim.core.errors import InputError
 
 
 @click.group()
@@ -42,14 +42,14 @@ def generate(
     """Write a year of synthetic trips for each of several households, large and midsize cars in turn."""
     from pydantic import ValidationError
 
-    from v2hsim.inputs.settings import Site
-    from v2hsim.inputs.synthetic.mobility_settings import Mobility
+    from v2hsim.core.timeline import Period
     from v2hsim.inputs.synthetic.trip_files import write_profiles
-    from v2hsim.timeline import Period
+    from v2hsim.scenario.inputs import SiteSettings
+    from v2hsim.scenario.mobility import Mobility
 
     try:
         settings = Mobility.model_validate({"household": household, "duty": duty, "annual_km": annual_km})
-        period = Period.of_year(year, Site(timezone=timezone).timezone)
+        period = Period.of_year(year, SiteSettings(timezone=timezone).timezone)
     except ValidationError as error:
         problem = error.errors()[0]
         option = "--" + str(problem["loc"][0]).replace("_", "-")

@@ -12,7 +12,7 @@ from v2hsim.cli.options import overwrite_option
 def report(results: str, out: str, overwrite: bool) -> None:
     """Write a results file up as one web page that works offline."""
     from v2hsim.results.file_reader import read_study
-    from v2hsim.results.report import check_path, write_report
+    from v2hsim.views.report import check_path, write_report
 
     path = check_path(out, overwrite)
     write_report(read_study(results), path)

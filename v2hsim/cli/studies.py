@@ -76,7 +76,7 @@ def sensitivity(
 @simulating
 def losses(scenario: str | None, **given: Any) -> None:
     """Show what each loss mechanism costs."""
-    from v2hsim.studies.cascade import plan_losses
+    from v2hsim.studies.losses import plan_losses
 
     options = Options(**given)
     options.carry_out(plan_losses(options.setup(scenario)))

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from v2hsim.core.timeline import WS_PER_KWH, Floats
 from v2hsim.engine.ledger import COUNTS, Ledger, SupplyLedger
-from v2hsim.timeline import WS_PER_KWH, Floats
 
 SUPPLY_ENTRIES = SupplyLedger.dtype.names or ()
 _ENTRIES = (*SUPPLY_ENTRIES, *(Ledger.dtype.names or ()))

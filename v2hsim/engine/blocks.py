@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from v2hsim.compiling import compiled, kernel
+from v2hsim.core.compiling import compiled, kernel
 from v2hsim.engine.ledger import Ledger
 from v2hsim.engine.mode import TAPERING, has
 from v2hsim.engine.state import Window

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from v2hsim.cells import in_grains
+from v2hsim.core.cells import in_grains
+from v2hsim.core.timeline import WS_PER_KWH, Floats
 from v2hsim.engine.account import Account
 from v2hsim.engine.mode import Rules
 from v2hsim.engine.state import Hardware
 from v2hsim.engine.stepping import Run, Team
 from v2hsim.engine.supply import Supply
 from v2hsim.grid import QUARTER_S
-from v2hsim.timeline import WS_PER_KWH, Floats
 
 
 class Foresight(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from v2hsim.timeline import DAY_S, Period
+from v2hsim.core.timeline import DAY_S, Period
 
 CHUNK_S = 2 * DAY_S
 

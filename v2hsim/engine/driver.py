@@ -12,6 +12,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 
+from v2hsim.core.timeline import Period
 from v2hsim.engine.account import Account
 from v2hsim.engine.blocks import Memo
 from v2hsim.engine.case import Case
@@ -20,7 +21,6 @@ from v2hsim.engine.fleet.convoy import Convoy
 from v2hsim.engine.replay import replay_of
 from v2hsim.engine.squad import Squad, muster
 from v2hsim.engine.supply import Supply
-from v2hsim.timeline import Period
 
 SQUAD_SIZE = 25
 

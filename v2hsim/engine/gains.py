@@ -1,8 +1,8 @@
 """What a store gains in one second at a steady AC power, for code that looks ahead."""
 
 from v2hsim.battery import operate
-from v2hsim.compiling import compiled
-from v2hsim.converter import convert
+from v2hsim.core.compiling import compiled
+from v2hsim.core.converter import convert
 from v2hsim.engine.state import Hardware
 from v2hsim.vehicle import supply
 

@@ -1,7 +1,7 @@
 """The ledger: every flow and every loss by name. The engine sums them in Ws."""
 
-from v2hsim.compiling import as_floats, compiled
-from v2hsim.records import Record
+from v2hsim.core.compiling import as_floats, compiled
+from v2hsim.core.records import Record
 
 
 class SupplyLedger(Record):

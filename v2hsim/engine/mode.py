@@ -7,10 +7,10 @@ is a threshold, so a mode that holds at two energies holds between them. `blocks
 from typing import Any, NamedTuple
 
 from v2hsim.battery import BatteryLevels
-from v2hsim.cells import is_full
-from v2hsim.compiling import compiled
+from v2hsim.core.cells import is_full
+from v2hsim.core.compiling import compiled
+from v2hsim.core.records import Record
 from v2hsim.engine.ledger import Ledger
-from v2hsim.records import Record
 from v2hsim.vehicle import SHORT_BY_WS, VehicleLevels, arrive, is_below, is_late
 
 # A store's flags. The car's are these bits of the mode, and the battery's lie BATTERY_SHIFT further up.

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from v2hsim.core.timeline import Floats
 from v2hsim.engine.case import Case
 from v2hsim.engine.state import LEAD_S, Window
-from v2hsim.timeline import Floats
 
 Seconds = Iterator[tuple[int, dict[str, Floats]]]
 """Chunk by chunk: when it begins, and a value for each of its seconds in each column."""

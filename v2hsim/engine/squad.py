@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from v2hsim.core.timeline import Floats
 from v2hsim.engine.account import SUPPLY_ENTRIES, Account, in_kwh
 from v2hsim.engine.blocks import Memo, advance_by_blocks
 from v2hsim.engine.case import Case, line_up
@@ -14,7 +15,6 @@ from v2hsim.engine.samples import columns_of
 from v2hsim.engine.smart import Planner, step_by_plan
 from v2hsim.engine.state import Window
 from v2hsim.engine.stepping import Run, Sample, step_through
-from v2hsim.timeline import Floats
 
 _NO_SAMPLES = Sample.zeros(0)
 

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from v2hsim.battery import Battery
-from v2hsim.compiling import compiled
 from v2hsim.control import Controller
-from v2hsim.converter import MAX_DEAD_TIME_S
+from v2hsim.core.compiling import compiled
+from v2hsim.core.converter import MAX_DEAD_TIME_S
+from v2hsim.core.records import Record
+from v2hsim.core.timeline import Floats
 from v2hsim.grid import Grid
-from v2hsim.records import Record
-from v2hsim.timeline import Floats
 from v2hsim.vehicle import Vehicle
 from v2hsim.wallbox import Wallbox
 

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from v2hsim.battery import operate
-from v2hsim.compiling import compiled
 from v2hsim.control import settle
-from v2hsim.converter import convert, resting
+from v2hsim.core.compiling import compiled
+from v2hsim.core.converter import convert, resting
 from v2hsim.engine import mode as flags
 from v2hsim.engine.ledger import Ledger, book_flows
 from v2hsim.engine.mode import Orders, has

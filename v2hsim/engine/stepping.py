@@ -2,13 +2,13 @@
 
 from typing import Any, NamedTuple
 
-from v2hsim.compiling import compiled, kernel
+from v2hsim.core.compiling import compiled, kernel
+from v2hsim.core.records import Record
 from v2hsim.engine.ledger import Ledger
 from v2hsim.engine.mode import TAPERING, Position, Rules, has, move, next_mode
 from v2hsim.engine.state import Hardware, Lag, Window, second_at
 from v2hsim.engine.step import step
 from v2hsim.grid import Meter, count_import
-from v2hsim.records import Record
 from v2hsim.vehicle import taper_cut
 
 

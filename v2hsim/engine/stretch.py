@@ -1,13 +1,13 @@
 """What a stretch of seconds does to any run whose mode holds throughout."""
 
-from v2hsim.compiling import compiled, kernel
+from v2hsim.core.compiling import compiled, kernel
+from v2hsim.core.records import Record
 from v2hsim.engine.ledger import Ledger, add, clear
 from v2hsim.engine.mode import ACTING, next_mode
 from v2hsim.engine.state import Lag, Window, same_lag, second_at
 from v2hsim.engine.step import step
 from v2hsim.engine.stepping import Run
 from v2hsim.grid import count_import
-from v2hsim.records import Record
 
 
 class Change(Record):

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from v2hsim.compiling import kernel
+from v2hsim.core.compiling import kernel
+from v2hsim.core.records import as_records
+from v2hsim.core.timeline import Floats, Period, Signal
 from v2hsim.engine.ledger import SupplyLedger
 from v2hsim.engine.state import LEAD_S, Window
 from v2hsim.inverter import Inverter, InverterPower, invert
-from v2hsim.records import as_records
 from v2hsim.tariff import VaryingPrices
-from v2hsim.timeline import Floats, Period, Signal
 
 
 @dataclass(frozen=True)

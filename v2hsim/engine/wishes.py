@@ -1,8 +1,8 @@
 """What the controller wants of each device. What a device does with its set-point is in `step`."""
 
-from v2hsim.compiling import compiled
 from v2hsim.control import Controller, Permit, set_point_w
-from v2hsim.converter import Converter
+from v2hsim.core.compiling import compiled
+from v2hsim.core.converter import Converter
 from v2hsim.engine import mode as flags
 from v2hsim.engine.mode import Orders, StoreOrders, has
 from v2hsim.engine.state import Hardware, Lag, Second

@@ -18,7 +18,7 @@ from v2hsim.fitting.device import fit_device
 from v2hsim.fitting.paths import Device
 from v2hsim.fitting.result import Fit
 from v2hsim.fitting.table import read_data
-from v2hsim.inputs.file_settings import FileSettings
+from v2hsim.scenario.input_file import FileSettings
 
 __all__ = ["Fit", "fit"]
 

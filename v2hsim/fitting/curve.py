@@ -5,8 +5,8 @@ import scipy
 from numpy.typing import NDArray
 from pydantic import TypeAdapter, ValidationError
 
-from v2hsim.converter import Coefficients
-from v2hsim.timeline import Floats
+from v2hsim.core.converter import Coefficients
+from v2hsim.core.timeline import Floats
 
 Mask = NDArray[np.bool_]
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from v2hsim.errors import InputError
+from v2hsim.core.errors import InputError
+from v2hsim.core.timeline import Floats
 from v2hsim.fitting.paths import PowerPath
-from v2hsim.timeline import Floats
 
 SIDES = ("ac", "dc", "power")
 """`power` is a power whose side is not stated."""

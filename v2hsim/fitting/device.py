@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from v2hsim.errors import InputError, suggestion
+from v2hsim.core.errors import InputError, suggestion
 from v2hsim.fitting.data import Data, Points
 from v2hsim.fitting.datasheet import datasheet_points
 from v2hsim.fitting.losses import MIN_RATING_W, fit_path
@@ -15,7 +15,7 @@ from v2hsim.fitting.paths import INVERTER, INVERTER_OUTPUT_KEY, PATHS, Device
 from v2hsim.fitting.regulation import check_set_point, fit_regulation
 from v2hsim.fitting.replay import Log
 from v2hsim.fitting.result import Fit
-from v2hsim.scenario import Scenario, dotted
+from v2hsim.scenario.schema import Scenario, dotted
 
 _POOR_REPLAY_SHARE = 0.02
 

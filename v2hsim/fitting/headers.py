@@ -2,8 +2,8 @@
 
 import re
 
-from v2hsim.inputs.reading.units import unit_in
-from v2hsim.inputs.reading.vocabulary import AC, DC, TIME, Words, words
+from v2hsim.inputs.readers.units import unit_in
+from v2hsim.inputs.readers.vocabulary import AC, DC, TIME, Words, words
 
 DIRECTION = Words("direction|richtung|richting", "mode|modus")
 ENDS = Words("input|output|eingang|ausgang", "in(?! (?:k?w|watt))|out")

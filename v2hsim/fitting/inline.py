@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from v2hsim.errors import InputError
+from v2hsim.core.errors import InputError
 from v2hsim.fitting import units
 from v2hsim.fitting.data import Data
 from v2hsim.fitting.paths import Side

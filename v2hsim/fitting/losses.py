@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from v2hsim.converter import Coefficients
+from v2hsim.core.converter import Coefficients
+from v2hsim.core.timeline import Floats
 from v2hsim.fitting.curve import determines_curve, fit_curve
 from v2hsim.fitting.data import Data, Points
-from v2hsim.timeline import Floats
 
 # Outside these, W and kW were mixed up.
 MIN_RATING_W = 100.0

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from v2hsim.errors import InputError
+from v2hsim.core.errors import InputError
+from v2hsim.core.timeline import Floats
 from v2hsim.fitting.curve import Mask, outliers
 from v2hsim.fitting.data import Data, Points
 from v2hsim.fitting.paths import INVERTER, PowerPath
-from v2hsim.timeline import Floats
 
 _IDLE_SHARE = 0.005
 """Of the highest power. Below it on either side, a device is taken to stand by."""

@@ -9,7 +9,7 @@ import scipy
 from v2hsim.fitting.curve import fit_curve
 from v2hsim.fitting.data import Data, Points
 from v2hsim.fitting.replay import Log
-from v2hsim.scenario import Scenario
+from v2hsim.scenario.schema import Scenario
 
 DC_CONTROL_KEY = "wallbox.dc_control"
 

@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from v2hsim.compiling import kernel
-from v2hsim.converter import convert
+from v2hsim.core.compiling import kernel
+from v2hsim.core.converter import convert
+from v2hsim.core.records import as_records
+from v2hsim.core.timeline import DAY_S, WS_PER_KWH, Floats
 from v2hsim.engine import mode as flags
 from v2hsim.engine.ledger import Ledger
 from v2hsim.engine.mode import Orders
@@ -18,10 +20,8 @@ from v2hsim.engine.step import step
 from v2hsim.fitting.data import Data
 from v2hsim.fitting.measurement import idle_limit_w, is_running
 from v2hsim.fitting.paths import PowerPath
-from v2hsim.records import as_records
-from v2hsim.scenario import Scenario
+from v2hsim.scenario.schema import Scenario
 from v2hsim.system import build_hardware
-from v2hsim.timeline import DAY_S, WS_PER_KWH, Floats
 
 # A car that is never full or empty, and no home battery to share the request with.
 _MODE = flags.PLUGGED_IN | flags.MAY_CHARGE | flags.MAY_DISCHARGE | flags.CHARGES_FIRST

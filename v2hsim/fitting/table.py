@@ -7,19 +7,19 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
+from v2hsim.core.timeline import Floats
 from v2hsim.fitting import headers, units
 from v2hsim.fitting.data import SIDES, Data
 from v2hsim.fitting.paths import Side
-from v2hsim.inputs.file_settings import FileSettings
-from v2hsim.inputs.reading.clock import find_clock
-from v2hsim.inputs.reading.dates import NO_TIME
-from v2hsim.inputs.reading.numerals import read_numbers, unit_suffix
-from v2hsim.inputs.reading.request import Request, quoted
-from v2hsim.inputs.reading.sources import open_table
-from v2hsim.inputs.reading.stamps import read_stamps
-from v2hsim.inputs.reading.table import Column, Table
-from v2hsim.inputs.reading.units import unit_in
-from v2hsim.timeline import Floats
+from v2hsim.inputs.readers.clock import find_clock
+from v2hsim.inputs.readers.dates import NO_TIME
+from v2hsim.inputs.readers.numerals import read_numbers, unit_suffix
+from v2hsim.inputs.readers.request import Request, quoted
+from v2hsim.inputs.readers.sources import open_table
+from v2hsim.inputs.readers.stamps import read_stamps
+from v2hsim.inputs.readers.table import Column, Table
+from v2hsim.inputs.readers.units import unit_in
+from v2hsim.scenario.input_file import FileSettings
 
 
 class _Request(Request):

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from v2hsim.timeline import Period, Seconds
+from v2hsim.core.timeline import Period, Seconds
 
 
 def overlapping(absences_s: Seconds, taken_s: Seconds) -> NDArray[np.bool_]:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from v2hsim.core.timeline import Period, Signal
 from v2hsim.mobility import Trips, Visits
-from v2hsim.timeline import Period, Signal
 
 PvQuantity = Literal["pv_dc_w_per_kwp", "pv_dc_w", "pv_ac_w"]
 

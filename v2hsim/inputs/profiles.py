@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from v2hsim.errors import InputError
+from v2hsim.core.errors import InputError
 
 NO_CAR = "none"
 _SUFFIXES = {".csv", ".tsv", ".txt", ".gz", ".xlsx", ".xls", ".ods", ".parquet"}

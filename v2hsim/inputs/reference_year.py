@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from v2hsim.timeline import HOUR_S, Floats, Period, Signal, Weather
+from v2hsim.core.timeline import HOUR_S, Floats, Period, Signal, Weather
 
 POTSDAM = (52.38, 13.06)
 """Latitude and longitude of the built-in example."""

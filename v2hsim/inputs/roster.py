@@ -3,16 +3,16 @@
 from typing import NamedTuple
 
 from v2hsim.inputs.bundle import Inputs
-from v2hsim.inputs.fleet_settings import Member
 from v2hsim.mobility import Trips, Visits
-from v2hsim.scenario import Scenario
+from v2hsim.scenario.schema import Scenario
+from v2hsim.scenario.vehicles import VehicleEntry
 
 
 class Enrolled(NamedTuple):
     """One vehicle, or all the visitors of one entry."""
 
     name: str
-    member: Member
+    member: VehicleEntry
     strategy: str
     journeys: Trips | Visits
 
@@ -24,7 +24,7 @@ class Enrolled(NamedTuple):
 def roster(scenario: Scenario, inputs: Inputs) -> list[Enrolled]:
     """`scenario` is the one that was gathered with `inputs`, so that its entries are resolved."""
     if inputs.trips is not None:
-        member = Member(vehicle=scenario.vehicle, wallbox=scenario.wallbox)
+        member = VehicleEntry(vehicle=scenario.vehicle, wallbox=scenario.wallbox)
         return [Enrolled("car", member, scenario.control.strategy, inputs.trips)]
     members = scenario.vehicles
     return [
@@ -33,7 +33,7 @@ def roster(scenario: Scenario, inputs: Inputs) -> list[Enrolled]:
     ]
 
 
-def strategy_of(member: Member, scenario: Scenario) -> str:
+def strategy_of(member: VehicleEntry, scenario: Scenario) -> str:
     """The one that the entry follows. A visitor's own charge is not the site's to use."""
     strategy = member.strategy or scenario.control.strategy
     return "solar" if member.is_visitors and strategy != "on-arrival" else strategy

@@ -9,20 +9,20 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from v2hsim.errors import InputError
-from v2hsim.inputs import reading
+from v2hsim.core.errors import InputError
+from v2hsim.core.timeline import Period, Signal, Weather
+from v2hsim.inputs import readers
+from v2hsim.inputs.alignment import align_signal, align_weather
 from v2hsim.inputs.bundle import Inputs, Origin, PvQuantity
+from v2hsim.inputs.cache import InputCache
 from v2hsim.inputs.fleet import gather_fleet
-from v2hsim.inputs.journeys import generated_trips, laid_trips, main_year
-from v2hsim.inputs.laying import lay_signal, lay_weather
-from v2hsim.inputs.memo import Memo
+from v2hsim.inputs.journeys import aligned_trips, generated_trips, main_year
 from v2hsim.inputs.profiles import Profile
 from v2hsim.inputs.reference_year import POTSDAM, reference_weather
 from v2hsim.inputs.synthetic.household import generate_load
 from v2hsim.inputs.synthetic.refine import refine_load, refine_pv
-from v2hsim.pv import Pv, dc_w_per_kwp
-from v2hsim.scenario import Scenario
-from v2hsim.timeline import Period, Signal, Weather
+from v2hsim.pv import PvSettings, dc_w_per_kwp
+from v2hsim.scenario.schema import Scenario
 
 EXAMPLE_YEAR = 2025
 EXAMPLE_LOAD_KWH = 5010.0
@@ -36,12 +36,12 @@ class Sources:
     def __init__(self, objects: Mapping[str, pd.Series | pd.DataFrame] | None = None) -> None:
         """`objects` holds, by kind, the pandas objects that take the place of files."""
         self._objects = dict(objects or {})
-        self._memo = Memo()
+        self._cache = InputCache()
 
     def gather(self, scenario: Scenario, profile: Profile) -> tuple[Scenario, Inputs]:
         """The inputs of a run, and its scenario with the vehicle that the profile was made for."""
         if scenario.vehicles:
-            return gather_fleet(self._memo, scenario, self.house)
+            return gather_fleet(self._cache, scenario, self.house)
         trips = self._read_trips(scenario, profile)
         house = self.house(
             scenario, main_year(trips.trips.departure_s, scenario.site.timezone) if trips else EXAMPLE_YEAR
@@ -52,9 +52,9 @@ class Sources:
             habits, car = scenario.mobility, scenario.vehicle
             if profile.household:
                 habits = habits.model_copy(update={"household": profile.household})
-            laid, origin = generated_trips(self._memo, scenario, habits, car, profile.number, house.period)
+            laid, origin = generated_trips(self._cache, scenario, habits, car, profile.number, house.period)
         else:
-            laid, origin = laid_trips(self._memo, trips, _name(profile.source), house.period)
+            laid, origin = aligned_trips(self._cache, trips, _name(profile.source), house.period)
         if laid.vehicle and "preset" not in scenario.vehicle.model_fields_set:
             scenario = scenario.with_settings({"vehicle.preset": laid.vehicle})
         return scenario, replace(house, trips=laid, origins=(*house.origins, origin))
@@ -67,7 +67,7 @@ class Sources:
         prices, price_origins = self._prices(scenario, calendar)
 
         laid: list[Period | Signal] = [calendar, *(signal for signal in (pv, prices) if signal)]
-        period = self._memo.once(
+        period = self._cache.once(
             Period, max(s.start_s for s in laid), min(s.end_s for s in laid), calendar.timezone
         )
         if period.end_s <= period.start_s:
@@ -94,15 +94,15 @@ class Sources:
             return None
         where = {"location": site.location} if kind in ("pv", "weather") else {}
         key = (kind, settings, site.timezone, *where.values())
-        return self._memo.keep(
-            key, lambda: getattr(reading, f"read_{kind}")(source, settings, site.timezone, **where)
+        return self._cache.keep(
+            key, lambda: getattr(readers, f"read_{kind}")(source, settings, site.timezone, **where)
         )
 
-    def _read_trips(self, scenario: Scenario, profile: Profile) -> reading.TripsReading | None:
+    def _read_trips(self, scenario: Scenario, profile: Profile) -> readers.TripsReading | None:
         if profile.source is None or not profile.has_car:
             return None
         how = scenario.inputs.mobility, scenario.site.timezone
-        return self._memo.keep((profile, *how), partial(reading.read_trips, profile.source, *how))
+        return self._cache.keep((profile, *how), partial(readers.read_trips, profile.source, *how))
 
     def _calendar(self, scenario: Scenario, year: int) -> Period:
         """The load's period. A synthetic load takes that of the first input that has real dates."""
@@ -117,24 +117,24 @@ class Sources:
         dated += [weather.weather.ghi_w_m2] if weather and not weather.typical_year else []
         dated += [prices.signal] if prices else []
         if not dated:
-            return self._memo.once(Period.of_year, year, scenario.site.timezone)
-        return self._memo.once(Period, dated[0].start_s, dated[0].end_s, scenario.site.timezone)
+            return self._cache.once(Period.of_year, year, scenario.site.timezone)
+        return self._cache.once(Period, dated[0].start_s, dated[0].end_s, scenario.site.timezone)
 
     def _load(self, scenario: Scenario, period: Period) -> tuple[Signal, Origin]:
         settings = scenario.inputs
         if not (found := self._read(scenario, "load")):
             annual_kwh = EXAMPLE_LOAD_KWH if settings.annual_load_kwh is None else settings.annual_load_kwh
-            signal = self._memo.once(generate_load, period, annual_kwh, settings.seed, settings.load_profile)
+            signal = self._cache.once(generate_load, period, annual_kwh, settings.seed, settings.load_profile)
             origin = Origin("load", f"a {settings.load_profile} of {annual_kwh:.12g} kWh a year", True)
             if settings.load_profile != "household":
                 note = "A standard profile is a mean of many sites. A real one has higher peaks to shave."
                 return signal, origin._replace(notes=(note,))
             if settings.refine == "hold":
-                signal = self._memo.once(Signal.held, signal)
+                signal = self._cache.once(Signal.held, signal)
             return signal, origin
         signal, notes = found.signal, found.notes
         if settings.annual_load_kwh is not None:
-            signal, note = self._memo.once(_scaled, signal, period, settings.annual_load_kwh)
+            signal, note = self._cache.once(_scaled, signal, period, settings.annual_load_kwh)
             notes = (*notes, note)
         origin = Origin("load", _name(self.source(scenario, "load")), False, notes)
         return self._detailed(scenario, signal, refine_load, origin)
@@ -142,7 +142,7 @@ class Sources:
     def _pv(self, scenario: Scenario, period: Period) -> tuple[Signal | None, PvQuantity, list[Origin]]:
         if found := self._read(scenario, "pv"):
             name = _name(self.source(scenario, "pv"))
-            signal, notes = self._memo.once(lay_signal, found.signal, period, name)
+            signal, notes = self._cache.once(align_signal, found.signal, period, name)
             notes = [*found.notes, *notes, *_pv_size_notes(scenario.pv, found.quantity)]
             signal, origin = self._detailed(
                 scenario, signal, refine_pv, Origin("pv", name, False, tuple(notes))
@@ -158,15 +158,15 @@ class Sources:
         elif scenario.pv.size_kwp == 0:
             return None, "pv_dc_w_per_kwp", []
         else:
-            weather, name, notes = self._memo.once(_typical_weather, location or POTSDAM)
-        weather, shifts = self._memo.once(lay_weather, weather, period, name)
+            weather, name, notes = self._cache.once(_typical_weather, location or POTSDAM)
+        weather, shifts = self._cache.once(align_weather, weather, period, name)
         # A typical year has no dates of its own, so there is no shift to report.
         notes = notes + (shifts if found and not found.typical_year else [])
         origins = [Origin("weather", name, False, tuple(notes))]
 
-        signal = self._memo.once(dc_w_per_kwp, _per_kwp(scenario.pv), weather, *(location or POTSDAM))
+        signal = self._cache.once(dc_w_per_kwp, _per_kwp(scenario.pv), weather, *(location or POTSDAM))
         if scenario.inputs.refine == "synthetic" or (scenario.inputs.refine is None and not found):
-            signal = self._memo.once(_with_clouds, signal, weather.ghi_w_m2.step_s, scenario.inputs.seed)
+            signal = self._cache.once(_with_clouds, signal, weather.ghi_w_m2.step_s, scenario.inputs.seed)
             origins.append(Origin("pv", "modelled from the weather, with passing clouds added", True))
         elif found and weather.ghi_w_m2.step_s > COARSE_STEP_S:
             origins = [origins[0]._replace(notes=(*notes, _coarse_note(weather.ghi_w_m2, "smoothed")))]
@@ -176,7 +176,7 @@ class Sources:
         if not (found := self._read(scenario, "prices")):
             return None, []
         name = _name(self.source(scenario, "prices"))
-        signal, notes = self._memo.once(lay_signal, found.signal, period, name, by_clock=True)
+        signal, notes = self._cache.once(align_signal, found.signal, period, name, by_clock=True)
         return signal, [Origin("prices", name, False, (*found.notes, *notes))]
 
     def _detailed(
@@ -185,7 +185,7 @@ class Sources:
         """A user's series as `inputs.refine` asks."""
         if scenario.inputs.refine == "synthetic" and signal.step_s > 1:
             name = f"{origin.name}, with detail added within each {_duration(signal.step_s)}"
-            return self._memo.once(refine, signal, scenario.inputs.seed), origin._replace(
+            return self._cache.once(refine, signal, scenario.inputs.seed), origin._replace(
                 name=name, synthetic=True
             )
         if signal.step_s > COARSE_STEP_S:
@@ -219,7 +219,7 @@ def _scaled(load: Signal, period: Period, annual_kwh: float) -> tuple[Signal, st
     return replace(load, values=load.values * (annual_kwh / found_kwh)), note
 
 
-def _pv_size_notes(pv: Pv, quantity: str) -> list[str]:
+def _pv_size_notes(pv: PvSettings, quantity: str) -> list[str]:
     if quantity == "pv_dc_w_per_kwp" or pv.size_kwp == 0:
         return []
     if pv.source_peak_power_kwp:
@@ -234,9 +234,9 @@ def _pv_size_notes(pv: Pv, quantity: str) -> list[str]:
     return []
 
 
-def _per_kwp(pv: Pv) -> Pv:
+def _per_kwp(pv: PvSettings) -> PvSettings:
     """The generator without its size, so that all sizes share one run of the PV model."""
-    return Pv(**pv.model_dump(exclude={"peak_power_kwp", "source_peak_power_kwp"}))
+    return PvSettings(**pv.model_dump(exclude={"peak_power_kwp", "source_peak_power_kwp"}))
 
 
 def _typical_weather(location: tuple[float, float]) -> tuple[Weather, str, list[str]]:

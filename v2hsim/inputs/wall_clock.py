@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from v2hsim.timeline import Seconds, to_seconds, to_times
+from v2hsim.core.timeline import Seconds, to_seconds, to_times
 
 
 def to_wall_s(seconds: Seconds, timezone: str) -> Seconds:

@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from v2hsim.errors import InputError
-from v2hsim.files import replacing
+from v2hsim.core.errors import InputError
+from v2hsim.core.files import replacing
 from v2hsim.results import series
 from v2hsim.results.fleet_tables import stay_table, vehicle_table
 from v2hsim.results.monthly import monthly_table

@@ -15,15 +15,15 @@ import h5py
 import numpy as np
 from pydantic import ValidationError
 
+from v2hsim.core.errors import InputError
+from v2hsim.core.timeline import HOUR_S, Period, Signal
 from v2hsim.engine.account import COLUMNS, Account
-from v2hsim.errors import InputError
 from v2hsim.inputs.bundle import Inputs, Origin, Party
 from v2hsim.inputs.synthetic.detail import DetailedSignal
 from v2hsim.mobility import Trips, Visits
 from v2hsim.results.file_format import FORMAT_VERSION, PROGRAM
-from v2hsim.results.outcome import Failure, Figures, RunResult, StudyResult
-from v2hsim.scenario import Scenario
-from v2hsim.timeline import HOUR_S, Period, Signal
+from v2hsim.results.outcome import Failure, Kpis, RunResult, StudyResult
+from v2hsim.scenario.schema import Scenario
 
 MAX_DATASET_BYTES = 2**33
 
@@ -175,7 +175,7 @@ def _rows(table: Any, key: str, number: int) -> Any:
     return table[slice(*np.searchsorted(table[key], [number, number + 1]))]
 
 
-def _vehicle(row: np.void) -> Figures:
+def _vehicle(row: np.void) -> Kpis:
     values = {name: row[name].item() for name in row.dtype.names or () if name not in ("run", "vehicle")}
     figures = {name: None if math.isnan(value) else value for name, value in values.items()}
     return {"vehicle": _text(row["vehicle"]), **figures}

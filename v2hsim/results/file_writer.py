@@ -17,8 +17,9 @@ import pandas as pd
 import tables
 
 from v2hsim import __version__
-from v2hsim.errors import InputError
-from v2hsim.files import replacing
+from v2hsim.core.errors import InputError
+from v2hsim.core.files import replacing
+from v2hsim.core.timeline import Signal, to_seconds
 from v2hsim.inputs.bundle import Inputs
 from v2hsim.inputs.synthetic.detail import DetailedSignal
 from v2hsim.mobility import Trips, Visits
@@ -27,7 +28,6 @@ from v2hsim.results.fleet_tables import has_fleet, vehicle_table
 from v2hsim.results.monthly import monthly_table
 from v2hsim.results.outcome import RunResult, StudyResult
 from v2hsim.results.series import edges_s
-from v2hsim.timeline import Signal, to_seconds
 
 MAX_SERIES_ROWS = 70_000_000
 """Two years of seconds: about 5 GB before compression."""

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from v2hsim.errors import InputError
+from v2hsim.core.errors import InputError
+from v2hsim.core.timeline import HOUR_S, to_times
 from v2hsim.results.outcome import RunResult, StudyResult
-from v2hsim.timeline import HOUR_S, to_times
 
 _NO_FLEET = "Only a scenario with [[vehicles]] has results by vehicle and by stay, and this one has none."
 

@@ -11,20 +11,20 @@ import numpy as np
 import pandas as pd
 
 from v2hsim import kpis
+from v2hsim.core.errors import InputError
 from v2hsim.engine.account import COLUMNS, Account
 from v2hsim.engine.replay import Replay, replay_of
-from v2hsim.errors import InputError
-from v2hsim.fleet_kpis import stay_figures
 from v2hsim.inputs.bundle import Inputs
 from v2hsim.results import series
 from v2hsim.results.remarks import scenario_notes
-from v2hsim.scenario import Scenario
+from v2hsim.results.vehicle_kpis import stay_figures
+from v2hsim.scenario.schema import Scenario
 from v2hsim.system import build_case
 
 _REPLAY_TOLERANCE = 1e-6
 
 Labels = Mapping[str, Any]
-Figures = Mapping[str, Any]
+Kpis = Mapping[str, Any]
 """Numbers, and None where one is undefined."""
 
 
@@ -53,9 +53,9 @@ class RunResult:
     """What tells the run from the others of its study."""
     scenario: Scenario
     inputs: Inputs
-    figures: Figures
+    kpis: Kpis
     account: Account
-    vehicles: Sequence[Figures] = ()
+    vehicles: Sequence[Kpis] = ()
     """For a fleet: the name and the figures of each vehicle."""
 
     def row(self) -> dict[str, Any]:
@@ -63,7 +63,7 @@ class RunResult:
         trips = self.inputs.trips
         return {
             **self.labels,
-            **self.figures,
+            **self.kpis,
             "household": (trips.household if trips is not None else None) or "",
             "vehicle": self.scenario.vehicle.preset if trips is not None else "",
             "start": self.inputs.period.start.isoformat(),
@@ -92,7 +92,7 @@ class RunResult:
     def drift_of(self, replay: Replay) -> str | None:
         """A warning if the replay's figures are not the stored ones."""
         again = kpis.figures(replay.account, self.scenario.tariff, {}) | stay_figures(replay.account)
-        stored = {key: value for key, value in self.figures.items() if value is not None}
+        stored = {key: value for key, value in self.kpis.items() if value is not None}
         gaps = {key: abs(again[key] - stored[key]) for key in stored if again.get(key) is not None}
         key = max(gaps, key=gaps.__getitem__)
         if gaps[key] <= _REPLAY_TOLERANCE * kpis.throughput_kwh(replay.account.totals) + 1e-9:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from v2hsim.inputs.roster import roster, strategies
-from v2hsim.scenario import Scenario
+from v2hsim.scenario.schema import Scenario
 
 if TYPE_CHECKING:
     from v2hsim.results.outcome import RunResult

@@ -7,8 +7,8 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
-from v2hsim.errors import InputError
-from v2hsim.timeline import Floats, Period, Seconds, to_seconds, to_times
+from v2hsim.core.errors import InputError
+from v2hsim.core.timeline import Floats, Period, Seconds, to_seconds, to_times
 
 Time = str | datetime | None
 _UNITS_S = {"s": 1, "min": 60, "h": 3600}

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import pandas as pd
 
-from v2hsim.results import findings
 from v2hsim.results.fleet_tables import has_fleet, vehicles_of
 from v2hsim.results.outcome import StudyResult, as_text
+from v2hsim.views import findings
 
 HEADLINE = [
     "grid_import_kwh",
@@ -119,7 +119,7 @@ def _sensitivity(study: StudyResult) -> pd.DataFrame:
     base = {key: " or ".join(sorted({as_text(each[key]) for each in bases})) for key in study.details["base"]}
     rows = [
         {"parameter": key, "base": base[key], "value": as_text(run.labels[key])}
-        | {name: run.figures[name] for name in ("saving_eur", "saving_change_eur")}
+        | {name: run.kpis[name] for name in ("saving_eur", "saving_change_eur")}
         for run in study.runs
         if (key := run.labels["parameter"]) != "base"
     ]

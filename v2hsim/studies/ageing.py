@@ -1,8 +1,8 @@
 """What the strategy does to the cells of car and home battery."""
 
-from v2hsim.degradation import wear
+from v2hsim.ageing import wear
 from v2hsim.inputs.profiles import GENERATED
-from v2hsim.results.outcome import Figures, RunResult
+from v2hsim.results.outcome import Kpis, RunResult
 from v2hsim.studies.plan import Plan, Setup, Variant, refuse_bound_or_fleet
 
 
@@ -12,7 +12,7 @@ def plan_ageing(setup: Setup) -> Plan:
     return Plan("ageing", setup.sources, [variant], setup.profiles or [GENERATED])
 
 
-def _figures(run: RunResult) -> Figures:
+def _figures(run: RunResult) -> Kpis:
     baseline = scenario = run.scenario
     if run.inputs.trips is not None:
         baseline = scenario.with_settings({"control.strategy": scenario.ageing.baseline})

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from v2hsim.errors import InputError
+from v2hsim.core.errors import InputError
+from v2hsim.economics.baselines import Baseline, Settings, baseline_of
+from v2hsim.economics.comparison import Comparison
+from v2hsim.economics.inventory import BILL
 from v2hsim.inputs.bundle import Inputs, Origin
 from v2hsim.inputs.sources import Sources
-from v2hsim.lifecycle.baselines import Baseline, Settings, baseline_of
-from v2hsim.lifecycle.comparison import Comparison
-from v2hsim.lifecycle.inventory import BILL
-from v2hsim.results.outcome import Figures
-from v2hsim.scenario import Scenario
+from v2hsim.results.outcome import Kpis
+from v2hsim.scenario.schema import Scenario
 
 
 @dataclass(frozen=True)
@@ -28,15 +28,15 @@ class Appraisal:
         self,
         scenario: Scenario,
         inputs: Inputs,
-        figures: Figures,
-        vehicles: Sequence[Figures],
-        theirs: Figures,
-    ) -> Figures:
+        figures: Kpis,
+        vehicles: Sequence[Kpis],
+        theirs: Kpis,
+    ) -> Kpis:
         """What is added to a run's `figures`, given the baseline's. It is enough to compare them again."""
         basis = {f"baseline_{key}": theirs[key] for key in BILL} | {"simulated_years": inputs.period.years}
         baseline = self._baseline(scenario, inputs)
         comparison = Comparison.of(scenario, inputs, baseline, {**figures, **basis}, vehicles)
-        return comparison.figures() | basis
+        return comparison.kpis() | basis
 
     def _baseline(self, scenario: Scenario, inputs: Inputs) -> Baseline:
         return baseline_of(scenario, inputs.has_vehicles, self.own_baseline)

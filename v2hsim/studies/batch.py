@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from v2hsim.errors import InputError
-from v2hsim.inputs.fleet_settings import INHERITED
+from v2hsim.core.errors import InputError
 from v2hsim.inputs.profiles import GENERATED, Profile, generated_profiles
 from v2hsim.inputs.synthetic.duties import with_usual_duty
-from v2hsim.scenario import Scenario, check_key, dotted, entry_place
-from v2hsim.scenario_file import parse_value, split_setting
+from v2hsim.scenario.schema import Scenario, check_key, dotted, entry_place
+from v2hsim.scenario.toml_file import parse_value, split_setting
+from v2hsim.scenario.vehicles import INHERITED
 from v2hsim.studies.plan import Plan, Setup, Variant
 
 PROFILES_PER_HOUSEHOLD = 50

@@ -6,10 +6,10 @@ from itertools import pairwise
 from statistics import fmean
 from typing import Any
 
-from v2hsim.errors import InputError
+from v2hsim.core.errors import InputError
 from v2hsim.inputs.profiles import GENERATED
 from v2hsim.inputs.roster import strategies
-from v2hsim.scenario import Scenario, field_of, is_whole_number, refusal
+from v2hsim.scenario.schema import Scenario, field_of, is_whole_number, refusal
 from v2hsim.studies.batch import checked
 from v2hsim.studies.plan import Plan, Setup, Variant
 from v2hsim.studies.runner import Execution, execute
@@ -46,7 +46,7 @@ def plan_breakeven(setup: Setup, key: str, values: Sequence[Any], how: Execution
         study = execute(
             Plan("breakeven", setup.sources, [variant], profiles), Execution(how.jobs, how.scheduler)
         )
-        return fmean(run.figures["saving_vs_solar_eur"] for run in study.runs)
+        return fmean(run.kpis["saving_vs_solar_eur"] for run in study.runs)
 
     def crosses(span: tuple[float, float]) -> bool:
         """Where a key switches discharging off, the two draw level without one ever being ahead."""

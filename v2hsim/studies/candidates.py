@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
+from v2hsim.core.timeline import DAY_S, HOUR_S, Floats, Period, Signal
+from v2hsim.economics.inventory import wallbox_kind
 from v2hsim.grid import QUARTER_S
 from v2hsim.inputs.bundle import Inputs
-from v2hsim.lifecycle.inventory import wallbox_kind
-from v2hsim.scenario import Scenario
-from v2hsim.timeline import DAY_S, HOUR_S, Floats, Period, Signal
+from v2hsim.scenario.schema import Scenario
 
 Candidate = dict[str, Any]
 

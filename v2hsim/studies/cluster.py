@@ -11,11 +11,11 @@ from typing import Any
 from uuid import uuid4
 
 from v2hsim import __version__
+from v2hsim.core.errors import InputError
+from v2hsim.core.timeline import Signal
 from v2hsim.engine.account import Account
 from v2hsim.engine.case import Case
 from v2hsim.engine.driver import simulate
-from v2hsim.errors import InputError
-from v2hsim.timeline import Signal
 
 CONNECT_TIMEOUT_S = 10
 

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from v2hsim.inputs.profiles import GENERATED
-from v2hsim.results.outcome import Figures
-from v2hsim.scenario import Scenario
+from v2hsim.results.outcome import Kpis
+from v2hsim.scenario.schema import Scenario
 from v2hsim.studies.plan import Plan, Setup, Variant
 from v2hsim.system import with_strategy
 
@@ -70,7 +70,7 @@ def _of_one_car(scenario: Scenario) -> list[Variant]:
     return variants
 
 
-def _share(own: Figures, related: Mapping[Any, Figures]) -> Figures:
+def _share(own: Kpis, related: Mapping[Any, Kpis]) -> Kpis:
     """The run's saving over the largest that any control of the same devices could make."""
     baseline_eur = own["net_cost_eur"] + own["saving_eur"]
     possible_eur = baseline_eur - related["optimum"]["net_cost_eur"] if related else 0.0

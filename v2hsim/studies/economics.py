@@ -5,13 +5,13 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from v2hsim.degradation import wear
+from v2hsim.ageing import wear
+from v2hsim.economics.baselines import SHARED_SECTIONS, settings_of
 from v2hsim.inputs.profiles import GENERATED
 from v2hsim.inputs.sources import Sources
-from v2hsim.lifecycle.baselines import SHARED_SECTIONS, settings_of
-from v2hsim.results.outcome import Figures, RunResult
-from v2hsim.scenario import Scenario
-from v2hsim.scenario_file import read_scenario
+from v2hsim.results.outcome import Kpis, RunResult
+from v2hsim.scenario.schema import Scenario
+from v2hsim.scenario.toml_file import read_scenario
 from v2hsim.studies.appraisal import Appraisal
 from v2hsim.studies.plan import Plan, Setup, Variant
 
@@ -48,7 +48,7 @@ def appraised(plan: Plan, baseline: BaselineSource = None) -> Plan:
     )
 
 
-def _ageing(appraisal: Appraisal, sources: Sources, run: RunResult) -> Figures:
+def _ageing(appraisal: Appraisal, sources: Sources, run: RunResult) -> Kpis:
     return wear.figures(run.scenario, run.inputs, *appraisal.baseline(sources, run.scenario, run.inputs))
 
 

@@ -1,8 +1,8 @@
 """How long the stores bridge a grid failure."""
 
 from v2hsim.inputs.profiles import GENERATED
-from v2hsim.island import durations
-from v2hsim.results.outcome import Figures, RunResult
+from v2hsim.outage import durations
+from v2hsim.results.outcome import Kpis, RunResult
 from v2hsim.studies.plan import Plan, Setup, Variant, refuse_bound_or_fleet
 
 
@@ -12,5 +12,5 @@ def plan_outage(setup: Setup) -> Plan:
     return Plan("outage", setup.sources, [variant], setup.profiles or [GENERATED])
 
 
-def _figures(run: RunResult) -> Figures:
+def _figures(run: RunResult) -> Kpis:
     return durations.figures(durations.durations(run.scenario, run.inputs, run.replay))

@@ -5,11 +5,11 @@ import math
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from v2hsim.errors import InputError
+from v2hsim.core.errors import InputError
 from v2hsim.grid import QUARTER_S
 from v2hsim.inputs.profiles import GENERATED, Profile
-from v2hsim.results.outcome import Figures, RunResult
-from v2hsim.scenario import Scenario
+from v2hsim.results.outcome import Kpis, RunResult
+from v2hsim.scenario.schema import Scenario
 from v2hsim.studies.plan import Plan, Setup, Variant, refuse_bound_or_fleet
 from v2hsim.studies.runner import Execution, check_files, execute
 from v2hsim.system import build_hardware
@@ -32,13 +32,13 @@ def plan_peak(setup: Setup, how: Execution) -> Plan:
         trial = partial(_trial, setup, profile, Execution(how.jobs, how.scheduler))
         unshaved = trial(_UNSHAVED)
         limit_w, peaks_w = lowest_limit_w(
-            partial(_peak_w, trial), unshaved.figures["peak_import_kw"] * 1000, control_error_w(unshaved)
+            partial(_peak_w, trial), unshaved.kpis["peak_import_kw"] * 1000, control_error_w(unshaved)
         )
         best_w = min(peaks_w, key=peaks_w.__getitem__)
         if peaks_w[best_w] < 0.99 * peaks_w[limit_w]:
             lower_peaks[profile.name] = {"limit_w": best_w, "peak_kw": peaks_w[best_w] / 1000}
         shaved = scenario.with_settings({"grid.peak_limit_w": limit_w})
-        derive = partial(_savings, limit_w, unshaved.figures)
+        derive = partial(_savings, limit_w, unshaved.kpis)
         variants.append(Variant({}, shaved, derive=derive, profiles=[profile]))
     return Plan("peak", setup.sources, variants, [], {"lower_peaks": lower_peaks})
 
@@ -99,12 +99,12 @@ def _trial(setup: Setup, profile: Profile, how: Execution, settings: Mapping[str
 
 
 def _peak_w(trial: Callable[[Mapping[str, float]], RunResult], limit_w: int) -> float:
-    peak_w = trial({"grid.peak_limit_w": limit_w}).figures["peak_import_kw"] * 1000
+    peak_w = trial({"grid.peak_limit_w": limit_w}).kpis["peak_import_kw"] * 1000
     logging.getLogger("v2hsim").info("A limit of %d W gives a peak of %.0f W.", limit_w, peak_w)
     return peak_w
 
 
-def _savings(limit_w: float, unshaved: Figures, own: Figures, related: Mapping[str, Figures]) -> Figures:
+def _savings(limit_w: float, unshaved: Kpis, own: Kpis, related: Mapping[str, Kpis]) -> Kpis:
     """Against the same system with no limit and no reserve."""
     return {
         "peak_limit_w": float(limit_w),

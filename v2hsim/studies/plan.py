@@ -6,12 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from v2hsim.errors import InputError
+from v2hsim.core.errors import InputError
 from v2hsim.inputs.profiles import FLEET, GENERATED, MobilitySource, Profile, find_profiles
 from v2hsim.inputs.sources import Sources
-from v2hsim.results.outcome import Figures, Labels, RunResult
-from v2hsim.scenario import TRIPS_OF_ENTRIES, Scenario
-from v2hsim.scenario_file import read_scenario
+from v2hsim.results.outcome import Kpis, Labels, RunResult
+from v2hsim.scenario.schema import TRIPS_OF_ENTRIES, Scenario
+from v2hsim.scenario.toml_file import read_scenario
 from v2hsim.studies.appraisal import Appraisal
 
 
@@ -65,7 +65,7 @@ class Variant:
     scenario: Scenario
     related: Mapping[Any, Scenario] = field(default_factory=dict)
     """Scenarios that are simulated only for `derive`, and get no row."""
-    derive: Callable[[Figures, Mapping[Any, Figures]], Figures] | None = None
+    derive: Callable[[Kpis, Mapping[Any, Kpis]], Kpis] | None = None
     """Further figures, from the run's own and those of the related runs."""
     shown: Sequence[str] = ()
     """Keys that become labels with the values that the run really has, which its trips may decide."""
@@ -73,7 +73,7 @@ class Variant:
     """In place of the plan's."""
     appraisal: Appraisal | None = None
     """With it, the row also has the figures of an investment."""
-    examine: Callable[[RunResult], Figures] | None = None
+    examine: Callable[[RunResult], Kpis] | None = None
     """Further figures for which the run is replayed."""
 
 

@@ -10,12 +10,12 @@ from functools import partial
 from itertools import groupby
 from pathlib import Path
 
+from v2hsim.core.errors import InputError
 from v2hsim.engine.account import Account
 from v2hsim.engine.case import Case
 from v2hsim.engine.driver import simulate
-from v2hsim.errors import InputError
 from v2hsim.results.outcome import Failure, RunResult, StudyResult, describe
-from v2hsim.studies.keeper import Keeper
+from v2hsim.studies.checkpoints import Checkpointer
 from v2hsim.studies.plan import Plan
 from v2hsim.studies.tasks import Task, prepare
 
@@ -57,12 +57,12 @@ def execute(
 ) -> StudyResult:
     """Simulate the plan. `on_progress` gets the share of the work that is done."""
     how = how or Execution()
-    keeper = Keeper(how.out, how.overwrite, how.resume, how.series)
+    checkpointer = Checkpointer(how.out, how.overwrite, how.resume, how.series)
     report = _reporter(how)
     tasks, failures = prepare(plan)
     for failure in failures:
         logging.getLogger("v2hsim").warning("Leaving out %s: %s", describe(failure.labels), failure.reason)
-    outcomes: dict[Task, RunResult | Failure] = dict(keeper.begin(plan, tasks))
+    outcomes: dict[Task, RunResult | Failure] = dict(checkpointer.begin(plan, tasks))
 
     def so_far() -> StudyResult:
         done = [outcomes[task] for task in tasks if task in outcomes]
@@ -73,7 +73,7 @@ def execute(
     waiting = [task for task in tasks if task not in outcomes]
     accounts: dict[Case, Account] = {}
     with (
-        keeper.keeping(so_far) as checkpoint,
+        checkpointer.keeping(so_far) as checkpoint,
         closing(_batches(_waves(waiting), how, on_progress)) as batches,
     ):
         for cases, results in batches:
@@ -92,7 +92,7 @@ def execute(
 
 def check_files(how: Execution) -> None:
     """Refuse now what `execute` would, for a study that has to simulate before it has its plan."""
-    Keeper(how.out, how.overwrite, how.resume, how.series)
+    Checkpointer(how.out, how.overwrite, how.resume, how.series)
     _reporter(how)
 
 
@@ -100,7 +100,7 @@ def _reporter(how: Execution) -> Callable[[StudyResult], None]:
     """What writes the report, if one is wanted. A path that will not do is refused before any simulating."""
     if how.report is None:
         return lambda study: None
-    from v2hsim.results.report import check_path, write_report
+    from v2hsim.views.report import check_path, write_report
 
     return partial(write_report, path=check_path(how.report, how.overwrite or how.resume))
 

@@ -6,10 +6,10 @@ from typing import Any
 
 from pydantic_core import to_jsonable_python
 
-from v2hsim.errors import InputError, suggestion
+from v2hsim.core.errors import InputError, suggestion
 from v2hsim.inputs.profiles import GENERATED
-from v2hsim.results.outcome import Figures, RunResult
-from v2hsim.scenario import Scenario, is_whole_number, refusal
+from v2hsim.results.outcome import Kpis, RunResult
+from v2hsim.scenario.schema import Scenario, is_whole_number, refusal
 from v2hsim.studies.batch import Variation, check_count, checked
 from v2hsim.studies.plan import Plan, Setup, Variant
 from v2hsim.system import on_arrival_baseline
@@ -80,13 +80,13 @@ def _variant(base: Scenario, labels: dict[str, Any], settings: dict[str, Any]) -
     return Variant(labels, base.with_settings(settings), related, _saving_change, others)
 
 
-def _saving_change(own: Figures, related: Mapping[Any, Figures]) -> Figures:
+def _saving_change(own: Kpis, related: Mapping[Any, Kpis]) -> Kpis:
     base_saving_eur = related["baseline"]["net_cost_eur"] - related["base"]["net_cost_eur"]
     return {"saving_change_eur": own["saving_eur"] - base_saving_eur}
 
 
 def _largest_first(run: RunResult) -> float:
-    return -abs(run.figures["saving_change_eur"])
+    return -abs(run.kpis["saving_change_eur"])
 
 
 def _bounds(key: str, values: list[Any], base: Any) -> list[float]:

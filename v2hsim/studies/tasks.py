@@ -8,14 +8,14 @@ from typing import Any
 from pydantic_core import to_jsonable_python
 
 from v2hsim import kpis
+from v2hsim.core.errors import InputError
 from v2hsim.engine.account import Account
 from v2hsim.engine.case import Case
-from v2hsim.errors import InputError
-from v2hsim.fleet_kpis import site_figures, vehicle_figures
 from v2hsim.inputs.bundle import Inputs
 from v2hsim.inputs.profiles import Profile
 from v2hsim.results.outcome import Failure, Labels, RunResult
-from v2hsim.scenario import Scenario
+from v2hsim.results.vehicle_kpis import site_figures, vehicle_figures
+from v2hsim.scenario.schema import Scenario
 from v2hsim.studies.appraisal import fit_to_appraise
 from v2hsim.studies.plan import Plan, Variant
 from v2hsim.system import BASELINES, build_case

@@ -2,7 +2,7 @@
 
 from v2hsim.engine.case import Case
 from v2hsim.inputs.bundle import Inputs
-from v2hsim.scenario import Scenario
+from v2hsim.scenario.schema import Scenario
 from v2hsim.system.baselines import BASELINES, on_arrival_baseline, solar_baseline, with_strategy
 from v2hsim.system.fleet import fleet_case
 from v2hsim.system.single import build_hardware, single_case

@@ -1,6 +1,6 @@
 """The systems that savings refer to."""
 
-from v2hsim.scenario import Scenario
+from v2hsim.scenario.schema import Scenario
 from v2hsim.system.single import NO_BATTERY
 
 _ON_ARRIVAL = Scenario().with_settings({"control.strategy": "on-arrival"}).control

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from v2hsim.core.errors import InputError
+from v2hsim.core.timeline import WS_PER_KWH
 from v2hsim.engine.case import POLICIES, Case, Fleet, Owner, Sharing
-from v2hsim.errors import InputError
 from v2hsim.inputs.bundle import Inputs, Party
 from v2hsim.mobility import Trips, Visits
 from v2hsim.parking import spaces
-from v2hsim.scenario import Scenario
+from v2hsim.scenario.schema import Scenario
 from v2hsim.system.single import NO_BATTERY, Crowd, single_case
-from v2hsim.timeline import WS_PER_KWH
 
 
 def fleet_case(scenario: Scenario, inputs: Inputs) -> Case:

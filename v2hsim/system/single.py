@@ -4,17 +4,17 @@ import math
 from typing import NamedTuple
 
 from v2hsim.battery import BatterySettings
+from v2hsim.core.errors import InputError
+from v2hsim.core.timeline import HOUR_S, WS_PER_KWH
 from v2hsim.engine.case import Case, Foresight
 from v2hsim.engine.gains import car_gain_w
 from v2hsim.engine.mode import Rules
 from v2hsim.engine.state import Hardware
 from v2hsim.engine.supply import Supply
-from v2hsim.errors import InputError
 from v2hsim.inputs.bundle import Inputs
 from v2hsim.mobility import NO_CAR, Driver, stays
-from v2hsim.scenario import Scenario
+from v2hsim.scenario.schema import Scenario
 from v2hsim.tariff import varying_prices
-from v2hsim.timeline import HOUR_S, WS_PER_KWH
 from v2hsim.vehicle import VehicleLevels
 
 _SLEEP_AFTER_S = {"solar": 60.0, "smart": 60.0}

@@ -2,13 +2,13 @@
 
 import pytest
 
-from v2hsim.converter import convert
-from v2hsim.inputs.file_settings import FileSettings
-from v2hsim.inputs.reading import read_trips
+from v2hsim.core.converter import convert
+from v2hsim.core.timeline import HOUR_S, Period, to_times
+from v2hsim.inputs.readers import read_trips
 from v2hsim.inputs.synthetic.duties import DUTIES, with_usual_duty
-from v2hsim.inputs.synthetic.mobility_settings import Mobility
 from v2hsim.inputs.synthetic.trips import generate_trips
-from v2hsim.timeline import HOUR_S, Period, to_times
+from v2hsim.scenario.input_file import FileSettings
+from v2hsim.scenario.mobility import Mobility
 from v2hsim.vehicle import PRESETS
 from v2hsim.wallbox import WallboxSettings
 

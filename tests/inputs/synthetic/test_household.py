@@ -6,10 +6,10 @@ import pytest
 
 from scripts import refinement
 from scripts.refinement import YEAR
-from v2hsim.errors import InputError
+from v2hsim.core.errors import InputError
+from v2hsim.core.timeline import DAY_S, Period, to_times
 from v2hsim.inputs.synthetic.household import PROFILES, generate_load
 from v2hsim.inputs.synthetic.refine import refine_pv
-from v2hsim.timeline import DAY_S, Period, to_times
 
 
 def as_series(signal):

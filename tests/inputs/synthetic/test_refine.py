@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from scripts import refinement
 from scripts.refinement import EVEN_WEEKS, averaged
+from v2hsim.core.timeline import DAY_S, HOUR_S, Signal
 from v2hsim.inputs.synthetic.refine import refine_load, refine_pv
-from v2hsim.timeline import DAY_S, HOUR_S, Signal
 
 START_S = refinement.YEAR.start_s
 both_kinds = pytest.mark.parametrize("refine", [refine_load, refine_pv])

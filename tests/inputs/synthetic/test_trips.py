@@ -8,12 +8,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from v2hsim import sun
-from v2hsim.errors import InputError
+from v2hsim.core import sun
+from v2hsim.core.errors import InputError
+from v2hsim.core.timeline import Period, Signal
 from v2hsim.inputs.reference_year import POTSDAM
-from v2hsim.inputs.synthetic.mobility_settings import Mobility
 from v2hsim.inputs.synthetic.trips import consumption_factor, generate_trips, trips_frame
-from v2hsim.timeline import Period, Signal
+from v2hsim.scenario.mobility import Mobility
 from v2hsim.vehicle import PRESETS
 
 BERLIN = "Europe/Berlin"

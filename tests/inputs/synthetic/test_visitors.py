@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from v2hsim.core.timeline import DAY_S, HOUR_S, Period, to_times
 from v2hsim.inputs.synthetic.visitors import generate_visits
-from v2hsim.inputs.visitor_settings import Visitors
-from v2hsim.timeline import DAY_S, HOUR_S, Period, to_times
+from v2hsim.scenario.visitors import Visitors
 
 YEAR = Period.of_year(2025, "Europe/Berlin")
 

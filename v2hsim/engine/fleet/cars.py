@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from v2hsim.compiling import compiled, kernel
+from v2hsim.core.compiling import compiled, kernel
 from v2hsim.engine.fleet.records import CHARGING, MINUTE_S, WAITING, Car, Site
 from v2hsim.engine.ledger import Ledger, add, clear
 from v2hsim.engine.mode import AT_HOME, FULL_POWER, MAY_CHARGE, TAPERING, car_mode, has, move

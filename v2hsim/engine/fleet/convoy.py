@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from v2hsim.core.records import Record
+from v2hsim.core.timeline import WS_PER_KWH, Floats
 from v2hsim.engine.account import COLUMNS, SUPPLY_ENTRIES, Account, in_kwh
 from v2hsim.engine.case import Case, line_up
 from v2hsim.engine.fleet.loop import Headcount, step_site
@@ -18,8 +20,6 @@ from v2hsim.engine.smart import Planner, brief
 from v2hsim.engine.state import Window
 from v2hsim.engine.stepping import Sample
 from v2hsim.grid import QUARTER_S
-from v2hsim.records import Record
-from v2hsim.timeline import WS_PER_KWH, Floats
 
 MOST_COLUMNS = 12
 """In a fleet of at most this many vehicles, each gets its own columns in the series."""

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from v2hsim.compiling import compiled, kernel
+from v2hsim.core.compiling import compiled, kernel
+from v2hsim.core.records import Record
 from v2hsim.engine.fleet.cars import act, catch_up, refresh
 from v2hsim.engine.fleet.ranking import rank
 from v2hsim.engine.fleet.records import MINUTE_S, Park, Site
@@ -12,7 +13,6 @@ from v2hsim.engine.mode import battery_mode
 from v2hsim.engine.state import Window, second_at
 from v2hsim.engine.step import run_battery, run_grid
 from v2hsim.grid import count_import
-from v2hsim.records import Record
 
 
 class Headcount(Record):

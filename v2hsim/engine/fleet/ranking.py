@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from v2hsim.compiling import compiled, kernel
+from v2hsim.core.compiling import compiled, kernel
 from v2hsim.engine import mode as flags
 from v2hsim.engine.case import EQUAL, FAIR, LEAST_SLACK
 from v2hsim.engine.fleet.records import Car, Park, Site

@@ -2,11 +2,11 @@
 
 from typing import Any, NamedTuple
 
+from v2hsim.core.records import Record
+from v2hsim.core.timeline import Floats
 from v2hsim.engine.case import Sharing
 from v2hsim.engine.ledger import Ledger
 from v2hsim.engine.stepping import Run
-from v2hsim.records import Record
-from v2hsim.timeline import Floats
 
 MINUTE_S = 60
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from v2hsim.compiling import compiled, kernel
+from v2hsim.core.compiling import compiled, kernel
 from v2hsim.engine import mode as flags
 from v2hsim.engine.case import EQUAL, PRIORITY
 from v2hsim.engine.fleet.ranking import TRADING

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from v2hsim.compiling import compiled
+from v2hsim.core.compiling import compiled
+from v2hsim.core.timeline import DAY_S, Floats
 from v2hsim.engine import mode as flags
 from v2hsim.engine.case import Case
 from v2hsim.engine.chunks import chunks
 from v2hsim.engine.fleet.records import CHARGING, DONE, MINUTE_S, SATISFIED, WAITING, Park, Site
 from v2hsim.engine.mode import has
 from v2hsim.engine.state import LEAD_S
-from v2hsim.timeline import DAY_S, Floats
 
 _LONG_FIRST = 0.5
 """How much a long charge is put before a short one that could wait as long."""

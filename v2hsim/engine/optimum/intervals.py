@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from v2hsim.core.timeline import WS_PER_KWH, Floats, Seconds, Signal
 from v2hsim.engine.account import SUPPLY_ENTRIES
 from v2hsim.engine.case import Case
 from v2hsim.engine.chunks import chunks
 from v2hsim.engine.state import LEAD_S
 from v2hsim.grid import QUARTER_S
-from v2hsim.timeline import WS_PER_KWH, Floats, Seconds, Signal
 
 
 @dataclass(frozen=True, eq=False)

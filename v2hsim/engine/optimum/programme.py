@@ -8,13 +8,13 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from v2hsim.converter import Converter
+from v2hsim.core.converter import Converter
+from v2hsim.core.errors import InputError
+from v2hsim.core.timeline import HOUR_S, WS_PER_KWH, Floats
 from v2hsim.engine.case import Case
 from v2hsim.engine.gains import battery_gain_w, car_gain_w
 from v2hsim.engine.optimum.intervals import Intervals
-from v2hsim.errors import InputError
 from v2hsim.grid import QUARTER_S
-from v2hsim.timeline import HOUR_S, WS_PER_KWH, Floats
 
 _LADDER = np.geomspace(1e-3, 1, 700)
 _BETWEEN_RUNGS = 1 + 1e-5

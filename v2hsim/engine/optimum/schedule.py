@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from v2hsim.core.timeline import WS_PER_KWH, Floats, Period
 from v2hsim.engine.account import in_kwh
 from v2hsim.engine.case import Case
 from v2hsim.engine.chunks import chunks
@@ -14,7 +15,6 @@ from v2hsim.engine.samples import Seconds, columns_of
 from v2hsim.engine.state import LEAD_S
 from v2hsim.engine.stepping import Sample
 from v2hsim.grid import QUARTER_S
-from v2hsim.timeline import WS_PER_KWH, Floats, Period
 
 # The grid's flows come first, so that import and export stay exactly those of the solution, and then the
 # house's. What is left at the end would flow from a store into itself, and is dropped on both sides.

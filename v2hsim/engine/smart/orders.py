@@ -4,7 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from v2hsim.compiling import compiled, kernel
+from v2hsim.core.compiling import compiled, kernel
+from v2hsim.core.timeline import Floats
 from v2hsim.engine.case import Case
 from v2hsim.engine.ledger import Ledger
 from v2hsim.engine.mode import BATTERY_SHIFT, BUYS, SELLS, StoreOrders, move
@@ -13,7 +14,6 @@ from v2hsim.engine.smart.worth import VALUES, Store, choose_values, gain_w, plan
 from v2hsim.engine.state import Window
 from v2hsim.engine.stepping import Run, step_through
 from v2hsim.grid import QUARTER_S
-from v2hsim.timeline import Floats
 
 WAKING_SHARE = 0.3
 """Waking up and dozing off are counted as this share on top of the car's draw while it works."""

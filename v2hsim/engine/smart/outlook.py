@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from v2hsim.compiling import compiled
+from v2hsim.core.compiling import compiled
+from v2hsim.core.records import Record
+from v2hsim.core.timeline import DAY_S, Seconds, to_times
 from v2hsim.engine.case import Case
 from v2hsim.engine.gains import battery_gain_w
 from v2hsim.engine.state import LEAD_S, Window
 from v2hsim.engine.stepping import Run
 from v2hsim.grid import QUARTER_S
-from v2hsim.records import Record
-from v2hsim.timeline import DAY_S, Seconds, to_times
 
 DAY = DAY_S // QUARTER_S
 HORIZON = 10 * DAY

@@ -8,12 +8,12 @@ programming over values instead of levels, and needs neither a grid of levels no
 
 from typing import Any, NamedTuple
 
-from v2hsim.compiling import compiled, kernel
+from v2hsim.core.compiling import compiled, kernel
+from v2hsim.core.timeline import Floats
 from v2hsim.engine.gains import battery_gain_w, car_gain_w
 from v2hsim.engine.smart.outlook import DAY, FUTURES, HORIZON, PLAN_EVERY, Guess, diary_index, guess
 from v2hsim.engine.stepping import Run
 from v2hsim.grid import QUARTER_S
-from v2hsim.timeline import Floats
 
 VALUES = 64
 NEAR = 3 * DAY // 2

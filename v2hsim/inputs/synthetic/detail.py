@@ -10,9 +10,9 @@ from typing import Literal
 
 import numpy as np
 
-from v2hsim.compiling import compiled, kernel
+from v2hsim.core.compiling import compiled, kernel
+from v2hsim.core.timeline import Floats, Signal
 from v2hsim.inputs.synthetic.refine_noise import Stream, stream_key, uniform
-from v2hsim.timeline import Floats, Signal
 
 SHORTEST_PULSE = 0.3
 """The least share of its interval for which a briefly used appliance runs."""

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from v2hsim.core.timeline import DAY_S, HOUR_S
 from v2hsim.inputs.synthetic.mobility_diary import Diary
-from v2hsim.inputs.synthetic.mobility_settings import Mobility
-from v2hsim.timeline import DAY_S, HOUR_S
+from v2hsim.scenario.mobility import Mobility
 
 
 class Duty(NamedTuple):

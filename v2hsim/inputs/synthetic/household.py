@@ -5,11 +5,11 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from v2hsim.errors import InputError, suggestion
+from v2hsim.core.errors import InputError, suggestion
+from v2hsim.core.timeline import DAY_S, HOUR_S, WS_PER_KWH, Floats, Period, Signal, to_time
 from v2hsim.inputs.synthetic.detail import DetailedSignal
 from v2hsim.inputs.synthetic.refine import refine_load
 from v2hsim.inputs.synthetic.refine_noise import Stream, stream_key, wander
-from v2hsim.timeline import DAY_S, HOUR_S, WS_PER_KWH, Floats, Period, Signal, to_time
 
 _BDEW_NAMES = {"household": "H25", "business": "G25", "farm": "L25"}
 PROFILES = tuple(_BDEW_NAMES)

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from v2hsim.core.timeline import HOUR_S, Floats, Seconds
 from v2hsim.inputs.absences import overlapping
 from v2hsim.inputs.synthetic.mobility_habits import Habits, Outing, Stay
-from v2hsim.timeline import HOUR_S, Floats, Seconds
 
 _SUNDAY = 6
 _SHORTEST_STOP_S = 20 * 60

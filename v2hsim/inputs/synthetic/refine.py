@@ -10,10 +10,10 @@ from typing import Literal
 
 import numpy as np
 
+from v2hsim.core.timeline import Floats, Signal
 from v2hsim.inputs.synthetic.detail import DetailedSignal
 from v2hsim.inputs.synthetic.refine_appliances import Appliances, switch_appliances
 from v2hsim.inputs.synthetic.refine_clouds import Clouds, pass_clouds
-from v2hsim.timeline import Floats, Signal
 
 MINUTE_S = 60
 

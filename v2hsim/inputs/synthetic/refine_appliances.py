@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from v2hsim.compiling import compiled, kernel
+from v2hsim.core.compiling import compiled, kernel
+from v2hsim.core.timeline import HOUR_S, Floats, Signal
 from v2hsim.inputs.synthetic.refine_noise import Stream, stream_key, uniform
-from v2hsim.timeline import HOUR_S, Floats, Signal
 
 
 class Appliances(NamedTuple):

@@ -11,8 +11,8 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
+from v2hsim.core.timeline import DAY_S, HOUR_S, Floats, Signal
 from v2hsim.inputs.synthetic.refine_noise import Stream, stream_key, wander
-from v2hsim.timeline import DAY_S, HOUR_S, Floats, Signal
 
 
 class Clouds(NamedTuple):

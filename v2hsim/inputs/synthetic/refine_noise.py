@@ -4,8 +4,8 @@ from enum import IntEnum
 
 import numpy as np
 
-from v2hsim.compiling import compiled
-from v2hsim.timeline import Floats
+from v2hsim.core.compiling import compiled
+from v2hsim.core.timeline import Floats
 
 
 class Stream(IntEnum):

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from v2hsim.errors import InputError
-from v2hsim.inputs.synthetic.mobility_settings import Mobility
+from v2hsim.core.errors import InputError
+from v2hsim.core.timeline import Period
 from v2hsim.inputs.synthetic.trips import generate_trips, trips_frame
-from v2hsim.timeline import Period
+from v2hsim.scenario.mobility import Mobility
 
 
 def write_profiles(

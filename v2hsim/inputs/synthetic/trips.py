@@ -7,18 +7,18 @@ from zlib import crc32
 import numpy as np
 import pandas as pd
 
-from v2hsim.errors import InputError, suggestion
+from v2hsim.core.errors import InputError, suggestion
+from v2hsim.core.timeline import DAY_S, Floats, Period, Seconds, Signal, to_times
 from v2hsim.inputs.absences import touching, untangled
-from v2hsim.inputs.laying import lay_signal
+from v2hsim.inputs.alignment import align_signal
 from v2hsim.inputs.reference_year import POTSDAM, reference_temperature_c
 from v2hsim.inputs.synthetic.duties import DUTIES, draw_tours
 from v2hsim.inputs.synthetic.mobility_diary import Diary, draw_year
 from v2hsim.inputs.synthetic.mobility_habits import habits
-from v2hsim.inputs.synthetic.mobility_settings import Mobility
-from v2hsim.inputs.synthetic.routine import parse_routine
 from v2hsim.inputs.wall_clock import from_wall_s, to_wall_s
 from v2hsim.mobility import Trips
-from v2hsim.timeline import DAY_S, Floats, Period, Seconds, Signal, to_times
+from v2hsim.scenario.mobility import Mobility
+from v2hsim.scenario.routine import parse_routine
 
 _VEHICLES_IN_TURN = ("large", "midsize")
 _WEEK_S = 7 * DAY_S
@@ -121,7 +121,7 @@ def _climate_factor(absences_s: Seconds, period: Period, temp_air_c: Signal | No
         int(absences_s.max(initial=period.end_s)) + 1,
         period.timezone,
     )
-    laid, _ = lay_signal(temp_air_c or reference_temperature_c(*POTSDAM), around, "The air temperature")
+    laid, _ = align_signal(temp_air_c or reference_temperature_c(*POTSDAM), around, "The air temperature")
     steps = ((absences_s - laid.start_s) // laid.step_s).clip(0, len(laid.values) - 1)
     return consumption_factor(laid.values[steps]).mean(axis=1) / _mean_consumption_factor()
 

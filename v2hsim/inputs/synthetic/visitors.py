@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from v2hsim.core.timeline import DAY_S, HOUR_S, Floats, Period
+from v2hsim.core.week import days_of, plain
 from v2hsim.inputs.absences import touching
-from v2hsim.inputs.visitor_settings import LONGEST_STAY_H, Visitors, window_s
 from v2hsim.inputs.wall_clock import from_wall_s, to_wall_s
 from v2hsim.mobility import Visits
-from v2hsim.timeline import DAY_S, HOUR_S, Floats, Period
-from v2hsim.week import days_of, plain
+from v2hsim.scenario.visitors import LONGEST_STAY_H, Visitors, window_s
 
 _THURSDAY = 3  # 1 January 1970
 

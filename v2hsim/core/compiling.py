@@ -1,0 +1,115 @@
+"""Compilation with numba: the two decorators and their cache."""
+
+import hashlib
+import logging
+import re
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+from numba.core import event
+from numba.extending import intrinsic, register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_CONFIG: Any = numba.config
+# Without numba's runtime, passing an array costs no atomic reference count, which would double the time
+# of a step. In return, compiled code cannot allocate: its callers hand in the arrays.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+_PACKAGE = Path(__file__).parents[1]
+_IMPORT = re.compile(r"^(?:from v2hsim([\w.]*) import (\([^)]*\)|.*)|import v2hsim([\w.]*))", re.MULTILINE)
+
+
+def compiled(function: Function) -> Function:
+    """A function that kernels compile into themselves, at no cost per call. To Python it stays as it is."""
+    return register_jitable(forceinline=True, **_OPTIONS)(function)
+
+
+def kernel(function: Function) -> Function:
+    """Compiled code that Python calls. It is cached on disk and lets other threads run meanwhile."""
+    dispatcher = numba.njit(function, nogil=True, **_OPTIONS)
+    if folder := _cache_folder(Path(function.__code__.co_filename)):
+        users_choice, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, str(folder)
+        try:
+            dispatcher.enable_caching()
+        finally:
+            _CONFIG.CACHE_DIR = users_choice
+    return cast(Function, dispatcher)
+
+
+def _as_floats(typing_context: Any, record: Any) -> Any:
+    """In compiled code: the fields of a record that holds only floats, to be indexed by number."""
+    pointer = numba.types.CPointer(numba.float64)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.bitcast(arguments[0], context.get_value_type(pointer))
+
+    return pointer(record), generate
+
+
+as_floats: Any = intrinsic(_as_floats)
+
+
+@cache
+def _cache_folder(source: Path) -> Path | None:
+    """A writable folder that is named after the contents of `source` and of all that it imports.
+
+    numba alone would miss an edit to a function in another file, and would write into the package.
+    """
+    digest = hashlib.sha256(numba.__version__.encode())
+    for path in sorted(_with_imports(source, set())):
+        digest.update(path.read_bytes())
+    root = Path(_CONFIG.CACHE_DIR or platformdirs.user_cache_dir("v2hsim", appauthor=False))
+    folder = root / digest.hexdigest()[:16]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return None
+    return folder
+
+
+def _with_imports(source: Path, found: set[Path]) -> set[Path]:
+    if source not in found and source.is_file():
+        found.add(source)
+        for imported in _imports(source):
+            _with_imports(imported, found)
+    return found
+
+
+@cache
+def _imports(source: Path) -> list[Path]:
+    """Each file of the package that an import in `source` may mean, whether it exists or not."""
+    candidates = []
+    for module, names, plain in _IMPORT.findall(source.read_text(encoding="utf-8")):
+        base = _PACKAGE.joinpath(*(module or plain).split("."))
+        for path in (base, *(base / name for name in re.findall(r"\w+", names))):
+            candidates += [path.with_suffix(".py"), path / "__init__.py"]
+    return candidates
+
+
+class _Announcer(event.Listener):
+    """Tells the user, once, why the first run is slow."""
+
+    said = False
+
+    def on_start(self, compilation: event.Event) -> None:
+        function = compilation.data["dispatcher"].py_func
+        if not self.said and function.__module__.startswith("v2hsim"):
+            self.said = True
+            outlook = (
+                "Later runs start at once."
+                if _cache_folder(Path(function.__code__.co_filename))
+                else "Its cache cannot be written. To compile only once, set NUMBA_CACHE_DIR to a folder."
+            )
+            logging.getLogger("v2hsim").info("Compiling the simulator. %s", outlook)
+
+    def on_end(self, compilation: event.Event) -> None:
+        """numba requires this method."""
+
+
+event.register("numba:compile", _Announcer())

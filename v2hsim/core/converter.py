@@ -1,0 +1,201 @@
+"""The quadratic loss curve, and the two-way converter that wallbox and home battery share.
+
+Throughout the package, powers are in W, and positive means charging.
+"""
+
+from collections.abc import Callable
+from typing import Annotated, Any, NamedTuple, Self
+
+import numpy as np
+from pydantic import AfterValidator, Field, model_validator
+
+from v2hsim.core.compiling import compiled
+from v2hsim.core.parameters import Section
+
+MAX_POWER_W = 1e8
+MAX_DEAD_TIME_S = 900
+
+
+def never_negative(coefficients: tuple[float, float, float]) -> tuple[float, float, float]:
+    a, b, c = coefficients
+    vertex = min(max(-b / (2 * a), 0.0), 1.0) if a > 0 else 0.0
+    for load in (0.0, vertex, 1.0):
+        if (loss := (a * load + b) * load + c) < -1e-9:
+            raise ValueError(
+                f"this curve would create energy: its loss is {loss:.4g} W at {load:.0%} of the rating. "
+                "Give [a, b, c] so that a·p² + b·p + c is not negative for p from 0 to 1"
+            )
+    return coefficients
+
+
+Coefficients = Annotated[tuple[float, float, float], AfterValidator(never_negative)]
+
+
+class LossCurve(NamedTuple):
+    """A loss that is quadratic in the power over `rating_w`."""
+
+    quadratic_w: float
+    linear_w: float
+    idle_w: float
+    rating_w: float
+
+    @classmethod
+    def of(cls, coefficients: Coefficients, rating_w: float) -> "LossCurve":
+        """The curve `[a, b, c]` of a device. One that is rated 0 never runs and loses nothing."""
+        return cls(*coefficients, rating_w) if rating_w > 0 else NO_LOSS
+
+    def scaled_to(self, rating_w: float) -> Coefficients:
+        """The coefficients of a device of another size with the same efficiency over relative power."""
+        scale = rating_w / self.rating_w if self.rating_w else 0.0
+        return self.quadratic_w * scale, self.linear_w * scale, self.idle_w * scale
+
+
+NO_LOSS = LossCurve(0.0, 0.0, 0.0, 1.0)
+NO_CURVE = LossCurve(0.0, 0.0, 0.0, 0.0)
+
+
+class Converter(NamedTuple):
+    """An AC-coupled converter. Its limits, minimum powers and curves refer to the AC side."""
+
+    charge_rating_w: float
+    """The power at which it charges when told to, even where its limits are switched off."""
+    discharge_rating_w: float
+    charge_limit_w: float
+    discharge_limit_w: float
+    min_charge_w: float
+    min_discharge_w: float
+    charge_curve: LossCurve
+    discharge_curve: LossCurve
+    standby_w: float
+    idle_w: float
+    idle_s: int
+
+
+@compiled
+def loss_w(curve: LossCurve, power_w: float) -> float:
+    """Conversion loss at `power_w` (Salehi 2024, eq. 2.1). A curve never gains, even past its rating."""
+    load = abs(power_w) / curve.rating_w
+    return max((curve.quadratic_w * load + curve.linear_w) * load + curve.idle_w, 0.0)
+
+
+@compiled
+def convert(converter: Converter, ac_w: float) -> tuple[float, float]:
+    """The AC power that really flows, and its loss. DC power is their difference (eq. 2.9, 2.14, 2.16)."""
+    if ac_w < 0:
+        return ac_w, loss_w(converter.discharge_curve, ac_w)
+    if ac_w > 0:
+        loss = loss_w(converter.charge_curve, ac_w)
+        if ac_w > loss:
+            return ac_w, loss
+    return 0.0, 0.0
+
+
+@compiled
+def resting(converter: Converter, ac_w: float, idles_s: int) -> tuple[float, int]:
+    """What a converter draws while no power flows, and for how much longer it idles before standby."""
+    if ac_w != 0:
+        return 0.0, converter.idle_s
+    return (converter.idle_w, idles_s - 1) if idles_s > 0 else (converter.standby_w, 0)
+
+
+def with_efficiency_shift(curve: LossCurve, shift: float, over_input: bool) -> LossCurve:
+    """The curve of a device whose efficiency is higher by `shift` at every power.
+
+    For a curve over the input power that is exact. One over the output power is fitted anew.
+    """
+    if shift == 0 or curve == NO_LOSS:
+        return curve
+    if over_input:
+        return curve._replace(linear_w=curve.linear_w - shift * curve.rating_w)
+    load = np.linspace(0.02, 1, 50)
+    output_w = load * curve.rating_w
+    efficiency = output_w / (output_w + np.polyval(curve[:3], load)) + shift
+    a, b, c = np.polyfit(load, output_w / efficiency - output_w, 2, w=efficiency**2 / load).tolist()
+    return LossCurve(a, b, c, curve.rating_w)
+
+
+def check_passes_power(key: str, coefficients: Coefficients, rating_w: float) -> None:
+    """Refuse a curve that loses all that goes in at full load."""
+    if 0 < rating_w <= sum(coefficients):
+        raise ValueError(
+            f"{key} loses {sum(coefficients):g} W at the rating of {rating_w:g} W, so nothing would pass. "
+            "Give both in W"
+        )
+
+
+class CurvePair(NamedTuple):
+    """A make of converter: its curves, each with its AC rating."""
+
+    charge: LossCurve
+    discharge: LossCurve
+    least_charge_w: float | None = None
+
+
+# The first two are from Salehi (2024), tables 2.1 and A.1. The third is a car's on-board charger, which
+# needs 6 A at 230 V; docs/model.md gives the reasons for its curve. The one-way DC charge points are
+# assumptions: 95 % efficient at full power.
+CURVES = {
+    "reference": CurvePair(LossCurve(223.4, 116.5, 43.4, 11000.0), LossCurve(199.6, 170.0, 45.6, 11000.0)),
+    "measured": CurvePair(LossCurve(195.0, 505.3, 156.1, 10300.0), LossCurve(50.2, 74.9, 134.2, 9500.0)),
+    "ac": CurvePair(LossCurve(200.0, 250.0, 100.0, 11000.0), NO_CURVE, 6 * 230.0),
+    "dc-50": CurvePair(LossCurve(1200.0, 1000.0, 300.0, 50_000.0), NO_CURVE),
+    "dc-150": CurvePair(LossCurve(3600.0, 3000.0, 900.0, 150_000.0), NO_CURVE),
+}
+
+
+def _from_preset(value: Callable[[CurvePair, dict[str, Any]], Any], **bounds: Any) -> Any:
+    return Field(default_factory=lambda keys: value(CURVES[keys["preset"]], keys), **bounds)
+
+
+class ConverterSettings(Section):
+    """The keys that `[wallbox]` and `[battery]` have in common."""
+
+    preset: str = "reference"
+    charge_w: float = _from_preset(lambda make, _: make.charge.rating_w, ge=0, le=MAX_POWER_W)
+    """AC rating for charging. Default: the preset's."""
+    discharge_w: float = _from_preset(lambda make, _: make.discharge.rating_w, ge=0, le=MAX_POWER_W)
+    """AC rating for discharging. Default: the preset's."""
+    charge_loss_w: Coefficients = _from_preset(lambda make, keys: make.charge.scaled_to(keys["charge_w"]))
+    """[a, b, c] of the loss a·p² + b·p + c, with p = power / rating. Default: scales with the rating."""
+    discharge_loss_w: Coefficients = _from_preset(
+        lambda make, keys: make.discharge.scaled_to(keys["discharge_w"])
+    )
+    """The same for discharging."""
+    min_charge_w: float = _from_preset(
+        lambda make, keys: make.least_charge_w or keys["charge_loss_w"][2], ge=0
+    )
+    """A smaller surplus is left to the grid. Default: the curve's c, or 1380 for the preset ac."""
+    min_discharge_w: float = Field(default_factory=lambda keys: keys["discharge_loss_w"][2], ge=0)
+    """A smaller deficit is left to the grid. Default: the curve's c."""
+    standby_w: float = 0
+    idle_s: int = Field(0, ge=0, le=86_400)
+    """How long it idles after power has stopped flowing, before it goes to standby."""
+    idle_w: float = Field(default_factory=lambda keys: keys["charge_loss_w"][2], ge=0, le=MAX_POWER_W)
+    """What it draws while it idles, in place of standby_w. Default: the charging curve's c."""
+    dead_time_s: int | None = Field(None, ge=0, le=MAX_DEAD_TIME_S)
+    """Its own dead time. Default: control.dead_time_s."""
+    time_constant_s: float | None = Field(None, ge=0, le=3600)
+    """Its own time constant. Default: control.time_constant_s."""
+
+    @model_validator(mode="after")
+    def _passes_power(self) -> Self:
+        check_passes_power("charge_loss_w", self.charge_loss_w, self.charge_w)
+        for direction in ("charge", "discharge"):
+            if 0 < getattr(self, f"{direction}_w") < getattr(self, f"min_{direction}_w"):
+                raise ValueError(f"min_{direction}_w is above the rating {direction}_w. Lower it")
+        return self
+
+    def converter(self) -> Converter:
+        return Converter(
+            charge_rating_w=self.charge_w,
+            discharge_rating_w=self.discharge_w,
+            charge_limit_w=self.charge_w,
+            discharge_limit_w=self.discharge_w,
+            min_charge_w=self.min_charge_w,
+            min_discharge_w=self.min_discharge_w,
+            charge_curve=LossCurve.of(self.charge_loss_w, self.charge_w),
+            discharge_curve=LossCurve.of(self.discharge_loss_w, self.discharge_w),
+            standby_w=self.standby_w,
+            idle_w=self.idle_w,
+            idle_s=self.idle_s,
+        )

@@ -1,0 +1,89 @@
+"""What an investment is compared with."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from v2hsim.core.errors import InputError
+from v2hsim.economics.inventory import devices
+from v2hsim.inputs.bundle import Inputs
+from v2hsim.scenario.schema import Scenario, dotted
+from v2hsim.system import with_strategy
+from v2hsim.wallbox import WallboxSettings
+
+SHARED_SECTIONS = ("site", "inputs", "mobility")
+"""A baseline is always the same house with the same trips."""
+_OWN_SECTIONS = ("wallbox", "battery", "control")
+_DEFAULTS = Scenario()
+_AC_WALLBOX = _DEFAULTS.with_settings({"wallbox.preset": "ac"}).wallbox
+
+Settings = Mapping[str, Any]
+
+
+class Baseline(NamedTuple):
+    name: str
+    """A value of `economics.baseline`, or "own" for the user's."""
+    scenario: Scenario
+    has_car: bool
+    """Whether it has the electric vehicles."""
+
+    def with_vehicles(self, house: Inputs, inputs: Inputs) -> Inputs:
+        """`house` with the vehicles of `inputs`, or with none if the baseline has none."""
+        trips, fleet = (inputs.trips, inputs.fleet) if self.has_car else (None, ())
+        return replace(house, trips=trips, fleet=fleet)
+
+
+def baseline_of(scenario: Scenario, has_car: bool, own: Settings | None = None) -> Baseline:
+    """The baseline that the scenario names, unless the user gives the settings of their `own`."""
+    if own is not None and (scenario.vehicles or own.get("vehicles")):
+        raise InputError(
+            "--baseline is for one vehicle. With [[vehicles]], set economics.baseline, and run both "
+            "scenarios against it."
+        )
+    if own is not None:
+        return Baseline("own", _own(scenario, own), has_car)
+    name = scenario.economics.baseline or ("solar" if has_car else "grid")
+    if name == "grid":
+        nothing = {"pv.peak_power_kwp": 0, "battery.capacity_kwh": 0, "battery.reserve_kwh": 0}
+        bare = scenario.with_settings({**nothing, "grid.peak_limit_w": None})
+        return Baseline(name, _one_way(bare, "on-arrival"), has_car)
+    if not has_car:
+        raise InputError(f'economics.baseline = "{name}" needs a car. Set it to "grid", or give trips.')
+    if name == "solar":
+        return Baseline(name, _one_way(scenario, "solar"), has_car=True)
+    if any(member.is_visitors and member.count for member in scenario.vehicles):
+        raise InputError(
+            'economics.baseline = "combustion" replaces the site\'s own vehicles, and no visitors. '
+            "Set their count to 0, or choose another baseline."
+        )
+    return Baseline(name, scenario, has_car=False)
+
+
+def settings_of(baseline: Scenario) -> dict[str, Any]:
+    """The keys that a user's baseline sets, as plain JSON."""
+    return dict(dotted(baseline.model_dump(mode="json", exclude_unset=True, exclude=set(SHARED_SECTIONS))))
+
+
+def _one_way(scenario: Scenario, strategy: str) -> Scenario:
+    """A wallbox that is one-way already stays as it is."""
+
+    def one_way(wallbox: WallboxSettings) -> dict[str, WallboxSettings]:
+        return {"wallbox": _AC_WALLBOX if wallbox.discharge_w else wallbox}
+
+    entries = tuple(entry.model_copy(update=one_way(entry.wallbox)) for entry in scenario.vehicles)
+    changed = scenario.model_copy(update={"vehicles": entries} if entries else one_way(scenario.wallbox))
+    owners = ["", *(f"vehicles.{number}." for number in range(1, len(entries) + 1))]
+    return with_strategy(changed, strategy).with_settings(
+        {f"{owner}vehicle.reserve_kwh": 0 for owner in owners}
+    )
+
+
+def _own(scenario: Scenario, settings: Settings) -> Scenario:
+    """Wallbox, battery and control are as `settings` alone make them. The rest starts as the scenario's."""
+    fresh = {name: getattr(_DEFAULTS, name) for name in _OWN_SECTIONS}
+    baseline = scenario.model_copy(update=fresh).with_settings(settings)
+    # The scenario's quotes do not hold for devices of another size.
+    sizes = {device.kind: device.name for device in devices(scenario, [scenario.wallbox])}
+    resized = [d.kind for d in devices(baseline, [baseline.wallbox]) if sizes.get(d.kind, d.name) != d.name]
+    quotes = [f"economics.{kind}.price_eur" for kind in resized]
+    return baseline.with_settings({key: settings.get(key) for key in quotes})

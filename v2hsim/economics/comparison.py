@@ -1,0 +1,130 @@
+"""A system against its baseline: the figures that decide an investment."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+from v2hsim.economics import finance
+from v2hsim.economics.baselines import Baseline
+from v2hsim.economics.inventory import BILL, charge_points, devices, project
+from v2hsim.economics.project import CashFlows, Investment, Operation, Project
+from v2hsim.economics.vehicles import Drive, Driven, driven
+from v2hsim.inputs.bundle import Inputs
+from v2hsim.inputs.roster import roster
+from v2hsim.scenario.schema import Scenario
+
+
+@dataclass(frozen=True)
+class Comparison:
+    system: Project
+    baseline: Project
+    baseline_name: str
+    demand_kwh: float
+    """What the load and driving take in a year."""
+
+    @classmethod
+    def of(
+        cls,
+        scenario: Scenario,
+        inputs: Inputs,
+        baseline: Baseline,
+        figures: Mapping[str, Any],
+        vehicles: Sequence[Mapping[str, Any]],
+    ) -> Self:
+        """`figures` and `vehicles` are a run's, with `simulated_years` and the baseline's `BILL` added."""
+        terms, years = scenario.economics, figures["simulated_years"]
+
+        def yearly(key: str) -> float:
+            return figures[key] / years
+
+        def on_the_road(drive: Drive) -> list[Driven]:
+            # Where both sides have the same vehicles, they drop out of the comparison.
+            if baseline.name != "combustion":
+                return []
+            pairs = zip(roster(scenario, inputs), vehicles or [figures], strict=True)
+            return [driven(drive, each.member, terms, own["distance_km"] / years) for each, own in pairs]
+
+        their_points = charge_points(baseline.scenario, baseline.with_vehicles(inputs, inputs))
+        return cls(
+            system=project(
+                terms,
+                devices(scenario, charge_points(scenario, inputs)),
+                on_the_road("vehicle"),
+                {key: yearly(key) for key in BILL},
+            ),
+            baseline=project(
+                terms,
+                devices(baseline.scenario, their_points),
+                on_the_road("combustion"),
+                {key: yearly(f"baseline_{key}") for key in BILL},
+            ),
+            baseline_name=baseline.name,
+            demand_kwh=yearly("load_kwh") + yearly("driving_kwh"),
+        )
+
+    @property
+    def gains(self) -> CashFlows:
+        """What the system spends less than the baseline."""
+        pairs = zip(self.baseline.cash_flows, self.system.cash_flows, strict=True)
+        return CashFlows(*(theirs - ours for theirs, ours in pairs))
+
+    @property
+    def net_present_value_eur(self) -> float:
+        return self.baseline.net_present_cost_eur - self.system.net_present_cost_eur
+
+    def payback_years(self, rate: float) -> float | None:
+        gains = self.gains
+        return finance.payback_years(
+            finance.discounted(gains.gradual, rate), finance.discounted(gains.sudden, rate)
+        )
+
+    @property
+    def wallbox_premium_eur(self) -> float | None:
+        """What a bidirectional wallbox costs more than the baseline's one-way one, if there are both."""
+        their_one_way, our_one_way = (
+            Counter(_of_kind(side, "one_way_wallbox")) for side in (self.baseline, self.system)
+        )
+        ours, theirs = _of_kind(self.system, "wallbox"), list((their_one_way - our_one_way).elements())
+        return _mean_price_eur(ours) - _mean_price_eur(theirs) if ours and theirs else None
+
+    @property
+    def max_wallbox_premium_eur(self) -> float | None:
+        """The premium at which both cost the same. Each euro of it is also replaced, kept up and financed."""
+        if (premium_eur := self.wallbox_premium_eur) is None:
+            return None
+        one_euro_each = [wallbox._replace(price_eur=1.0) for wallbox in _of_kind(self.system, "wallbox")]
+        cost_per_eur = Project(self.system.terms, one_euro_each, Operation()).net_present_cost_eur
+        return premium_eur + self.net_present_value_eur / cost_per_eur if cost_per_eur > 0 else None
+
+    def kpis(self) -> dict[str, float | None]:
+        return {
+            "net_present_value_eur": self.net_present_value_eur,
+            "payback_years": self.payback_years(self.system.terms.discount_rate),
+            "simple_payback_years": self.payback_years(0.0),
+            "irr": finance.internal_rate(self.gains.total),
+            "max_wallbox_premium_eur": self.max_wallbox_premium_eur,
+            "co2_saving_kg": self.baseline.co2_kg - self.system.co2_kg,
+            **self.kpis_of(self.system),
+            **{f"baseline_{key}": value for key, value in self.kpis_of(self.baseline).items()},
+        }
+
+    def kpis_of(self, side: Project) -> dict[str, float | None]:
+        # With vehicles among the costs, they are no longer those of energy.
+        is_of_energy = self.demand_kwh > 0 and self.baseline_name != "combustion"
+        return {
+            "investment_eur": side.investment_eur,
+            "loan_payment_eur": float(side.cash_flows.instalments[1]),
+            "net_present_cost_eur": side.net_present_cost_eur,
+            "annuity_eur": side.annuity_eur,
+            "levelised_cost_eur_per_kwh": side.annuity_eur / self.demand_kwh if is_of_energy else None,
+            "co2_kg": side.co2_kg,
+        }
+
+
+def _of_kind(side: Project, kind: str) -> list[Investment]:
+    return [each for each in side.investments if each.kind == kind]
+
+
+def _mean_price_eur(investments: list[Investment]) -> float:
+    return sum(each.price_eur for each in investments) / len(investments)

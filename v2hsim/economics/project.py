@@ -1,0 +1,121 @@
+"""A system as a list of investments and a year of operation, and its cash flows and CO₂ over the years."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from v2hsim.core.timeline import Floats
+from v2hsim.economics import finance
+from v2hsim.scenario.economics import EconomicsSettings
+
+
+class Investment(NamedTuple):
+    """Something that is bought at the start, and again whenever its life ends."""
+
+    kind: str
+    """Its table in `[economics]`."""
+    name: str
+    price_eur: float
+    life_years: int
+    upkeep_share: float = 0.0
+    co2_kg: float = 0.0
+
+
+class Operation(NamedTuple):
+    """The first year of running a system, without the upkeep that its investments bring."""
+
+    energy_eur: float = 0.0
+    """Import, demand charge, public charging and fuel."""
+    export_eur: float = 0.0
+    distance_eur: float = 0.0
+    """Maintenance and tolls."""
+    co2_kg: float = 0.0
+
+
+class CashFlows(NamedTuple):
+    """Costs in €, each a series as in `finance`. Earnings are negative."""
+
+    purchases: Floats
+    """What is not borrowed."""
+    instalments: Floats
+    upkeep: Floats
+    energy: Floats
+    export: Floats
+    residual: Floats
+    """At the end: what is still owed, less what the devices are still worth."""
+
+    @property
+    def sudden(self) -> Floats:
+        return self.purchases + self.residual
+
+    @property
+    def gradual(self) -> Floats:
+        return self.instalments + self.upkeep + self.energy + self.export
+
+    @property
+    def total(self) -> Floats:
+        return self.sudden + self.gradual
+
+
+@dataclass(frozen=True)
+class Project:
+    terms: EconomicsSettings
+    investments: Sequence[Investment]
+    operation: Operation
+
+    @cached_property
+    def cash_flows(self) -> CashFlows:
+        terms, operation, years = self.terms, self.operation, self.terms.project_years
+        running = _no_flows(years)._replace(
+            upkeep=finance.yearly(operation.distance_eur, years),
+            energy=finance.yearly(operation.energy_eur, years, terms.price_rise_rate),
+            export=finance.yearly(-operation.export_eur, years, terms.export_rise_rate),
+        )
+        return CashFlows(*np.sum([running, *(_flows_of(each, terms) for each in self.investments)], axis=0))
+
+    @property
+    def investment_eur(self) -> float:
+        """The prices of the first purchases."""
+        return float(sum(each.price_eur for each in self.investments))
+
+    @property
+    def net_present_cost_eur(self) -> float:
+        return finance.present_value(self.cash_flows.total, self.terms.discount_rate)
+
+    @property
+    def annuity_eur(self) -> float:
+        terms = self.terms
+        return self.net_present_cost_eur * finance.annuity_factor(terms.discount_rate, terms.project_years)
+
+    @property
+    def co2_kg(self) -> float:
+        """Counted like costs, with replacements and a residual, but undiscounted (LIFT, section 3.6)."""
+        making_kg = sum(each.co2_kg / each.life_years for each in self.investments)
+        return (making_kg + self.operation.co2_kg) * self.terms.project_years
+
+
+def _no_flows(years: int) -> CashFlows:
+    return CashFlows(*np.zeros((len(CashFlows._fields), years + 1)))
+
+
+def _flows_of(investment: Investment, terms: EconomicsSettings) -> CashFlows:
+    years, loan, price_eur = terms.project_years, terms.loan, investment.price_eur
+    bought = finance.purchases(investment.life_years, years)
+    bought_in = np.flatnonzero(bought).tolist()
+    borrowed_eur, term_years = price_eur * loan.share, loan.term_years or investment.life_years
+    payment_eur = finance.loan_payment_eur(
+        borrowed_eur, loan.interest_rate, term_years, loan.payments_per_year
+    )
+    owed_eur = borrowed_eur * sum(
+        finance.debt_share(loan.interest_rate, term_years, years - year) for year in bought_in
+    )
+    worth_eur = price_eur * finance.residual_share(investment.life_years, years)
+    return _no_flows(years)._replace(
+        purchases=bought * (price_eur - borrowed_eur),
+        instalments=np.convolve(bought, finance.yearly(payment_eur, term_years))[: years + 1],
+        upkeep=finance.yearly(price_eur * investment.upkeep_share, years),
+        residual=np.append(np.zeros(years), owed_eur - worth_eur),
+    )

@@ -1,0 +1,101 @@
+"""Laying inputs from other years on the load's calendar. Series go by date; for trips see `laying_trips`."""
+
+from collections.abc import Iterator
+from math import ceil
+
+import numpy as np
+from numpy.typing import NDArray
+
+from v2hsim.core.errors import InputError
+from v2hsim.core.timeline import DAY_S, HOUR_S, Period, Seconds, Signal, Weather
+from v2hsim.inputs.trip_alignment import align_trips
+from v2hsim.inputs.wall_clock import from_wall_s, same_date, to_wall_s
+
+__all__ = ["align_signal", "align_trips", "align_weather"]
+
+# Midnight and clock changes fall on a quarter hour in every zone, so a shift is constant within one.
+_CELL_S = 900
+
+
+def align_signal(
+    signal: Signal, period: Period, what: str, *, by_clock: bool = False
+) -> tuple[Signal, list[str]]:
+    """`signal` on the longest stretch of `period` that it can cover, and notes on what was moved.
+
+    Where it covers the period in real time it is used as it is. The rest comes from the same date of the
+    nearest year, at the same solar time or, with `by_clock`, at the same time on the local clock.
+    """
+    if signal.start_s <= period.start_s and period.end_s <= signal.end_s:
+        return signal, []
+    step_s = signal.step_s
+    start_s = period.start_s - (period.start_s - signal.start_s) % step_s
+    values = np.empty(ceil((period.end_s - start_s) / step_s))
+    filled = np.zeros(len(values), bool)
+    source = Period(signal.start_s, signal.end_s, period.timezone)
+
+    cells_s = np.arange(start_s - start_s % _CELL_S, period.end_s, _CELL_S)
+    for shifts_s in _date_shifts_s(cells_s, source, period, by_clock):
+        for run in _runs(shifts_s):
+            offset = round((start_s + shifts_s[run.start] - signal.start_s) / step_s)
+            first = max(ceil((cells_s[run.start] - start_s) / step_s), 0, -offset)
+            last = ceil((cells_s[run.stop - 1] + _CELL_S - start_s) / step_s)
+            last = min(last, len(values), len(signal.values) - offset)
+            if first < last:
+                found = signal.values[first + offset : last + offset]
+                np.copyto(values[first:last], found, where=~filled[first:last])
+                filled[first:last] = True
+        if filled.all():
+            break
+
+    if not filled.any():
+        raise InputError(
+            f"{what} ({source}) has no date in common with the simulated period ({period}), whatever the "
+            "year. Give a file that covers the same days of the year as the load."
+        )
+    longest = max((run for run in _runs(filled) if filled[run.start]), key=lambda run: run.stop - run.start)
+    laid = Signal(start_s + longest.start * step_s, step_s, values[longest])
+    return laid, _date_notes(what, source, Period(laid.start_s, laid.end_s, period.timezone), by_clock)
+
+
+def align_weather(weather: Weather, period: Period, what: str) -> tuple[Weather, list[str]]:
+    """`align_signal` for the three series of the weather."""
+    ghi_w_m2, notes = align_signal(weather.ghi_w_m2, period, what)
+    dhi_w_m2, _ = align_signal(weather.dhi_w_m2, period, what)
+    temp_air_c, _ = align_signal(weather.temp_air_c, period, what)
+    return Weather(ghi_w_m2, dhi_w_m2, temp_air_c), notes
+
+
+def _date_shifts_s(cells_s: Seconds, source: Period, period: Period, by_clock: bool) -> Iterator[Seconds]:
+    """For each cell, how far away its value may be found. The best choice comes first."""
+    yield np.zeros_like(cells_s)
+    wall_s = to_wall_s(cells_s, period.timezone)
+    days, day_of_cell = np.unique(wall_s // DAY_S, return_inverse=True)
+    years = sorted(
+        range(source.start.year - period.end.year, source.end.year - period.start.year + 1), key=abs
+    )
+    # 365 days that include a leap day lack another date. The day beside it stands in.
+    slips = (0, -1, 1) if source.days >= 364 else (0,)
+    for slip in slips:
+        for years_later in years:
+            shifts_s = (same_date(days + slip, years_later) - days)[day_of_cell] * DAY_S
+            yield from_wall_s(wall_s + shifts_s, period.timezone) - cells_s if by_clock else shifts_s
+
+
+def _runs(values: NDArray) -> list[slice]:
+    """The stretches of equal values."""
+    borders = [0, *(np.flatnonzero(values[1:] != values[:-1]) + 1).tolist(), len(values)]
+    return list(map(slice, borders, borders[1:]))
+
+
+def _date_notes(what: str, source: Period, laid: Period, by_clock: bool) -> list[str]:
+    length_s = laid.end_s - laid.start_s
+    own_s = max(min(source.end_s, laid.end_s) - max(source.start_s, laid.start_s), 0)
+    if own_s == length_s:
+        return []
+    how = "by date and clock time" if by_clock else "by date"
+    if own_s > DAY_S:
+        rest_s = length_s - own_s
+        rest = f"{rest_s / DAY_S:.0f} days" if rest_s >= 2 * DAY_S else f"{rest_s / HOUR_S:.3g} h"
+        return [f"{what} covers {source}; the remaining {rest} were filled from it {how}."]
+    repeated = ", and repeats" if laid.days > source.days + 2 else ""
+    return [f"{what} from {source} was laid on {laid} {how}{repeated}."]

@@ -1,0 +1,29 @@
+"""A memory for what was read, laid or generated, so that all runs of a study share the very same objects."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from v2hsim.core.errors import InputError
+
+Result = TypeVar("Result")
+
+
+class InputCache:
+    """Refusals are kept too, so that a bad file is not read again for each run."""
+
+    def __init__(self) -> None:
+        self._kept: dict[tuple, Any] = {}
+
+    def once(self, function: Callable[..., Result], *args: Any, **options: Any) -> Result:
+        """What the function returned when it was first called with these arguments."""
+        return self.keep((function, args, *options.items()), lambda: function(*args, **options))
+
+    def keep(self, key: tuple, make: Callable[[], Result]) -> Result:
+        if key not in self._kept:
+            try:
+                self._kept[key] = make()
+            except InputError as error:
+                self._kept[key] = error
+        if isinstance(kept := self._kept[key], InputError):
+            raise InputError(str(kept))
+        return kept

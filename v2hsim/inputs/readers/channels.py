@@ -1,0 +1,135 @@
+"""The series that a table holds. Usually each is a column; in a long table, each is some of the rows."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from v2hsim.core.timeline import Floats
+from v2hsim.inputs.readers import vocabulary
+from v2hsim.inputs.readers.clock import Clock, find_clock, is_htw_profile
+from v2hsim.inputs.readers.moments import find_moments
+from v2hsim.inputs.readers.numerals import read_numbers, unit_suffix
+from v2hsim.inputs.readers.request import quoted
+from v2hsim.inputs.readers.reshaping import side_by_side
+from v2hsim.inputs.readers.table import Column, Table
+from v2hsim.inputs.readers.units import Unit, unit_in
+from v2hsim.inputs.readers.zones import Flags
+
+_MAX_CATEGORIES = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    """The values of one series, and their times."""
+
+    name: str
+    column: Column
+    clock: Clock
+    unit: Unit | None
+    """What the table states for this series."""
+    category: tuple[Column, str] | None = None
+    """In a long table: the column that says which series a row belongs to, and what it says for this one."""
+    status: Column | None = None
+    """The column that may say of a zero that nothing was measured."""
+
+    def __str__(self) -> str:
+        return quoted(self.name) if self.name else f"column {self.column.number}"
+
+    @property
+    def description(self) -> str:
+        return f"{self.name} {self.column.legend}".strip()
+
+    @property
+    def role(self) -> vocabulary.Role:
+        return vocabulary.role_of(self.description)
+
+    @property
+    def columns(self) -> list[Column]:
+        return [self.column, *self.clock.columns, *(self.category or ())[:1], *filter(None, [self.status])]
+
+    def read(self, table: Table) -> tuple[Floats, Flags | None]:
+        """A value for each row of the table, and which rows are this series's if not all are."""
+        column, is_own = self.column, None
+        if self.category:
+            is_own = pc.equal(self.category[0].cells, self.category[1])
+            column = replace(column, cells=pc.if_else(is_own, column.cells, "" if column.is_text else None))
+        values = read_numbers(table, column)
+        if self.status:
+            bad = [text for text in self.status.cells.unique().to_pylist() if text in vocabulary.NOT_MEASURED]
+            is_bad = np.asarray(pc.is_in(self.status.cells, pa.array(bad, pa.string()))) & (values == 0)
+            if is_bad.any():
+                table.request.note(f"A zero is a gap where {self.status} says {quoted(bad[0])}.")
+                values[is_bad] = np.nan
+        return values, None if is_own is None else np.asarray(is_own)
+
+
+def find_channels(table: Table) -> list[Channel]:
+    """Every column that is not a time, whatever it holds."""
+    channels = []
+    for columns in side_by_side(table):
+        clock = find_clock(columns)
+        times = {column for moment in find_moments(columns) for column in moment.parts.values()}
+        values = [column for column in columns if column not in times and column.content != "time"]
+        category = _category_column(values, clock)
+        units = next(
+            (column for column in values if column.name in vocabulary.UNIT and column.content == "text"), None
+        )
+        states = [
+            column for column in values if column.name in vocabulary.STATUS and column.content == "text"
+        ]
+        for column in values:
+            status = next((state for state in states if state.number > column.number), None)
+            if category is None or column.content != "number" or column is category:
+                channels.append(
+                    Channel(column.name, column, clock, _unit(table, column, units), None, status)
+                )
+                continue
+            for key in filter(str.strip, category.cells.unique().to_pylist()):
+                row = pc.index(category.cells, key).as_py()
+                name = key if category.name in vocabulary.ENTITY else f"{key} {column.name}"
+                unit = unit_in(key) or _unit(table, column, units, row)
+                channels.append(Channel(name.strip(), column, clock, unit, (category, key), status))
+    return channels
+
+
+def _unit(table: Table, column: Column, units: Column | None, row: int | None = None) -> Unit | None:
+    if unit := unit_in(column.description) or unit_in(unit_suffix(column)):
+        return unit
+    if units and column.name not in vocabulary.IDENTIFIER:
+        stated = {units.cells[row].as_py()} if row is not None else set(units.filled.unique().to_pylist())
+        found = {unit_in(text) for text in stated - {units.name}}
+        if len(found) > 1:
+            raise table.request.fault(
+                f"{units} holds several units: {', '.join(sorted(stated))}. Use only one."
+            )
+        return found.pop() if found else None
+    if re.search(r"(?<![\d.])[12]\.(?:8|29)\.\d", column.name):  # OBIS codes of energy
+        return unit_in("kWh")
+    return unit_in("W") if is_htw_profile(table) and column.name not in vocabulary.TIME else None
+
+
+def _category_column(values: list[Column], clock: Clock) -> Column | None:
+    """The column of text that tells apart rows of the same time."""
+    texts = [
+        c
+        for c in values
+        if c.is_text and (c.content == "text" or re.fullmatch(r"\d\.\d+\.\d", "".join(c.sample[:1])))
+    ]
+    for column in texts:
+        if column.name in vocabulary.ENTITY:
+            return column
+    if not texts or not clock.columns:
+        return None
+
+    def distinct(columns: list[Column]) -> int:
+        names = [str(place) for place in range(len(columns))]
+        return len(pa.table([column.cells for column in columns], names).group_by(names).aggregate([]))
+
+    times = distinct(clock.columns)
+    for column in texts:
+        if distinct([column]) <= _MAX_CATEGORIES and distinct([*clock.columns, column]) > 1.3 * times:
+            return column
+    return None

@@ -1,0 +1,181 @@
+"""Text with separators, as a table. Every line is a row, so that a row's number leads to its line."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
+from itertools import islice, zip_longest
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from v2hsim.inputs.readers import text
+from v2hsim.inputs.readers.cells import content_of
+from v2hsim.inputs.readers.layout import EDGE_ROWS, Layout, Row, find_layout, note_footer
+from v2hsim.inputs.readers.request import Request, quoted
+from v2hsim.inputs.readers.table import Column, Table
+
+_SPACES = " "
+_NO_SEPARATOR = "\x1f"
+
+
+def read_delimited(request: Request) -> Table:
+    """The table in a text file. Of a large file, only the beginning is read for now."""
+    with closing(text.blocks(request)) as blocks:
+        first_blocks = list(islice(blocks, text.HEAD_BLOCKS))
+    block, is_whole = first_blocks[0][0], first_blocks[-1][1]
+    head = block.split("\n", EDGE_ROWS)[:EDGE_ROWS]
+    if re.match(r'\s*(?:[\[{]\s*["{\[]|<[?!a-z])', block):
+        raise request.fault("it is JSON, XML or a web page, not a table. Export it as CSV or xlsx.")
+    separator = _separator(request, head)
+    rows = _split(request, head, separator)
+    layout = find_layout(request, rows)
+    if separator == _SPACES:
+        layout = _with_name_for_clock(layout, rows[layout.first_row])
+    if separator == "," and any(layout.names):
+        # A cell without a name is most likely the second half of a number with a decimal comma.
+        width = max(place for place, name in enumerate(layout.names) if name) + 1
+        layout = replace(layout, names=layout.names[: max(width, layout.key + 1)])
+    body = _Body(request, separator, layout)
+    cells, footer = body.read(first_blocks, range(len(layout.names)))
+    columns = [
+        Column(number, *column)
+        for number, column in enumerate(zip(layout.names, cells, layout.legends(footer), strict=True), 1)
+    ]
+
+    def read_whole(wanted: list[Column]) -> list[pa.ChunkedArray]:
+        return body.read(text.blocks(request), [column.number - 1 for column in wanted])[0]
+
+    return Table(
+        request,
+        columns,
+        first_line=layout.first_row + 1,
+        title=layout.title,
+        separator=separator,
+        read_whole=None if is_whole else read_whole,
+    )
+
+
+def _separator(request: Request, head: list[str]) -> str:
+    if declared := re.fullmatch(r'"?sep=([,;|\t])"?\W*', head[0], re.IGNORECASE):
+        return declared[1]
+    numbered = [line.strip(" ") for line in head if re.search(r"\d", line)]
+    lines = [line for line in numbered if not re.search(r"[a-z] [a-z]{2}", line)] or numbered  # no prose
+    lines = lines[len(lines) // 3 :] or head
+    unquoted = [re.sub(r'"[^"]*"', "0", line) if '"' in line else line for line in lines]
+
+    def is_usual(mark: str) -> bool:
+        return 2 * sum(mark in line for line in unquoted) > len(unquoted)
+
+    for mark in ";\t|":
+        if is_usual(mark):
+            return mark
+    if all(content_of(line.strip('"')) != "text" for line in lines[-3:]):
+        # "0,25" is one number, unless the header has two names.
+        has_two_names = any("," in line and content_of(line) == "text" for line in head)
+        if request.settings.decimal == "," or all(line.count(",") <= 1 for line in unquoted):
+            return "," if has_two_names or re.match(r"\d{10},", lines[-1]) else _NO_SEPARATOR
+    is_spaced = all(re.fullmatch(r"[^,]+\s+-?\d+,\d+", line) and ", " not in line for line in lines[-3:])
+    if is_usual(",") and not (is_spaced and not any("," in line for line in head[:1])):
+        return ","
+    return _SPACES if is_usual(" ") else _NO_SEPARATOR
+
+
+def _with_name_for_clock(layout: Layout, row: Row) -> Layout:
+    """Spaces part the date from the time of day, though the header has one name for both."""
+    names, key = layout.names, layout.key
+    if [content_of(cell) for cell in row[key : key + 2]] == ["time", "time"] and any(names) and not names[-1]:
+        return replace(layout, names=[*names[: key + 1], *names[key:-1]])
+    return layout
+
+
+def _split(request: Request, lines: list[str], separator: str) -> list[Row]:
+    """One row for each line. A cell that runs over several lines is followed by empty rows."""
+    if separator == _SPACES:
+        return [line.split() for line in lines]
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    rows: list[Row] = []
+    try:
+        for row in reader:
+            if reader.line_num - len(rows) > 10:
+                raise csv.Error
+            rows += [row, *[[]] * (reader.line_num - len(rows) - 1)]
+    except csv.Error:
+        raise request.fault(
+            f"the line {quoted(lines[len(rows)])} cannot be split into cells. Check its quotation marks."
+        ) from None
+    return rows
+
+
+@dataclass(frozen=True)
+class _Body:
+    """The lines between the header and the footer."""
+
+    request: Request
+    separator: str
+    layout: Layout
+
+    def read(
+        self, blocks: Iterable[tuple[str, bool]], wanted: Iterable[int]
+    ) -> tuple[list[pa.ChunkedArray], list[Row]]:
+        """The cells of the `wanted` columns, and the footer."""
+        chunks: dict[int, list[pa.Array]] = {place: [] for place in wanted}
+        footer: list[Row] = []
+        line = self.layout.first_row + 1
+        for count, (block, is_last) in enumerate(blocks):
+            if count == 0:
+                block = block.split("\n", self.layout.first_row)[-1]
+            if is_last:
+                block, footer = self._without_footer(block)
+            columns = self._columns(block, line)
+            for place, cells in chunks.items():
+                cells.append(columns[place])
+            line += len(columns[0])
+            self.request.check_rows(line)
+        note_footer(self.request, footer)
+        return [pa.chunked_array(cells, pa.string()) for cells in chunks.values()], footer
+
+    def _without_footer(self, block: str) -> tuple[str, list[Row]]:
+        lines = block.rstrip().rsplit("\n", EDGE_ROWS)
+        before, tail = lines[:-EDGE_ROWS], lines[-EDGE_ROWS:]
+        rows = _split(self.request, tail, self.separator)
+        end = self.layout.footer_start(rows)
+        return "\n".join([*before, *tail[:end], ""]), rows[end:]
+
+    def _columns(self, block: str, first_line: int) -> list[pa.Array]:
+        columns = self._regular_columns(block) or list(self._ragged_columns(block))
+        width = len(self.layout.names)
+        for surplus in columns[width:]:
+            row = pc.index(pc.not_equal(pc.utf8_trim_whitespace(surplus), ""), True).as_py()
+            if row >= 0:
+                raise self.request.fault(
+                    f"it has more cells than the table's {width} columns. Remove the others; numbers with a "
+                    "decimal comma need quotation marks, or semicolons between them.",
+                    first_line + row,
+                )
+        return columns + [pa.repeat("", len(columns[0])) for _ in range(width - len(columns))]
+
+    def _regular_columns(self, block: str) -> list[pa.Array] | None:
+        """The quick way, for lines that all have the same number of cells."""
+        first = block[: block.find("\n")]
+        if self.separator == _SPACES or f'{self.separator} "' in first:
+            return None
+        names = [str(place) for place in range(len(_split(self.request, [first], self.separator)[0]) or 1)]
+        data = block.encode()
+        with suppress(pa.ArrowInvalid):
+            table = pyarrow.csv.read_csv(
+                pa.BufferReader(data),
+                pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
+                pyarrow.csv.ParseOptions(delimiter=self.separator, ignore_empty_lines=False),
+                pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+            )
+            if table.column(0).num_chunks == 1 and ('"' not in block or len(table) == block.count("\n")):
+                return [column.chunk(0) for column in table.columns]
+        return None
+
+    def _ragged_columns(self, block: str) -> Iterator[pa.Array]:
+        rows = _split(self.request, block.split("\n")[:-1], self.separator)
+        for cells in list(zip_longest(*rows, fillvalue="")) or [("",) * len(rows)]:
+            yield pa.array(cells, pa.string())

@@ -1,0 +1,130 @@
+"""Finding the gaps in a signal, and filling them."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from v2hsim.core.timeline import DAY_S, HOUR_S, Floats, Signal, to_time
+from v2hsim.inputs.readers.readings import Location
+from v2hsim.inputs.readers.request import Request, counted, duration
+from v2hsim.inputs.readers.sun import elevation_deg
+
+Places = NDArray[np.intp]
+
+SHORT_GAP_S = 2 * HOUR_S
+"""Up to this length a gap is bridged by a straight line."""
+
+
+def find_gaps(values: Floats) -> tuple[Places, Places]:
+    """Where each gap begins, and where the values resume."""
+    edges = np.flatnonzero(np.diff(np.isnan(values), prepend=False, append=False))
+    return edges[::2], edges[1::2]
+
+
+def trimmed(request: Request, signal: Signal) -> Signal:
+    """Without the empty rows at either end, which exports add to complete a day or a year."""
+    is_missing = np.isnan(signal.values)
+    if is_missing.all():
+        raise request.fault(f"its columns have no time in common. Choose one by {request.setting('column')}.")
+    first, spare = int(is_missing.argmin()), int(is_missing[::-1].argmin())
+    for count, place in ((first, "start"), (spare, "end")):
+        if count:
+            request.note(f"Left out {duration(count * signal.step_s)} without values at its {place}.")
+    values = signal.values[first : len(signal.values) - spare]
+    return Signal(signal.start_s + first * signal.step_s, signal.step_s, values)
+
+
+def with_dark_nights(request: Request, signal: Signal, location: Location) -> Signal:
+    """Inverters sleep at night, and log nothing. A gap that is hardly more than a night is zero."""
+    begins, ends = find_gaps(signal.values)
+    if not len(begins):
+        return signal
+    times_s = np.arange(signal.start_s, signal.end_s + 600, 600)
+    daylight_s = np.cumsum(elevation_deg(times_s - 300, location) > 3) * 600
+    by_begin_s, by_end_s = (
+        np.interp(signal.start_s + places * signal.step_s, times_s, daylight_s) for places in (begins, ends)
+    )
+    length_s = (ends - begins) * signal.step_s
+    is_night = by_end_s - by_begin_s <= np.minimum(length_s / 3, 3 * HOUR_S)
+    if not is_night.any():
+        return signal
+    values = signal.values.copy()
+    values[_inside(begins[is_night], ends[is_night])] = 0
+    request.note(f"Took {duration(length_s[is_night].sum())} without values at night as zero.")
+    return replace(signal, values=values)
+
+
+def gap_share(signal: Signal, spread_s: float = 0) -> float:
+    return (np.count_nonzero(np.isnan(signal.values)) + spread_s / signal.step_s) / len(signal.values)
+
+
+def check_gaps(request: Request, signal: Signal, spread_s: float = 0) -> None:
+    """Refuses a signal of which too much would have to be made up."""
+    share, limit = gap_share(signal, spread_s), request.settings.max_gap_share
+    if share <= limit:
+        return
+    begins, ends = find_gaps(signal.values)
+    longest = ""
+    if len(begins):
+        gap = int((ends - begins).argmax())
+        start = to_time(signal.start_s + begins[gap] * signal.step_s, request.site_timezone)
+        length = duration((ends[gap] - begins[gap]) * signal.step_s)
+        longest = f" The longest gap is {length}, from {start:%Y-%m-%d %H:%M}."
+    raise request.fault(
+        f"{share * 100:.1f} % of its period is missing, and gaps are filled only up to {limit * 100:g} %."
+        f"{longest} Use a more complete file, or raise inputs.{request.kind}.max_gap_share."
+    )
+
+
+def filled(request: Request, signal: Signal, what: str = "") -> Signal:
+    """Short gaps bridged by a straight line, and long ones taken from the days around them."""
+    begins, ends = find_gaps(signal.values)
+    if not len(begins):
+        return signal
+    values = signal.values.copy()
+    is_long = (ends - begins) * signal.step_s > SHORT_GAP_S
+    _bridge(values, begins[~is_long], ends[~is_long])
+    _copy_days(values, begins[is_long], ends[is_long], round(DAY_S / signal.step_s))
+    from_days_s = ((ends - begins)[is_long].sum() - np.isnan(values).sum()) * signal.step_s
+    _bridge(values, *find_gaps(values))  # times of day that no day has
+    total_s = (ends - begins).sum() * signal.step_s
+    ways = {"by interpolation": total_s - from_days_s, "from neighbouring days": from_days_s}
+    how = " and ".join(f"{duration(length_s)} {way}" for way, length_s in ways.items() if length_s)
+    request.note(
+        f"Filled {counted(len(begins), 'gap')}{what and f' in the {what}'}, "
+        f"{gap_share(signal) * 100:.2g} % of the period: {how}."
+    )
+    return replace(signal, values=values)
+
+
+def _inside(begins: Places, ends: Places) -> Places:
+    lengths = ends - begins
+    return np.arange(lengths.sum()) + np.repeat(ends - np.cumsum(lengths), lengths)
+
+
+def _bridge(values: Floats, begins: Places, ends: Places) -> None:
+    if len(begins):
+        borders = np.union1d(begins[begins > 0] - 1, ends[ends < len(values)])
+        missing = _inside(begins, ends)
+        values[missing] = np.interp(missing, borders, values[borders])
+
+
+def _copy_days(values: Floats, begins: Places, ends: Places, per_day: int) -> None:
+    """Mirrors the days on either side into each gap, so that a long one is not one day over and over."""
+    missing = _inside(begins, ends)
+    from_begin = missing - np.repeat(begins, ends - begins)
+    to_end = np.repeat(ends, ends - begins) - 1 - missing
+    days = np.where(from_begin <= to_end, -(2 * (from_begin // per_day) + 1), 2 * (to_end // per_day) + 1)
+    missing = _copy(values, missing, days * per_day)
+    for distance in range(1, len(values) // per_day + 2):
+        for shift in (-distance * per_day, distance * per_day):
+            missing = _copy(values, missing, shift)
+
+
+def _copy(values: Floats, missing: Places, shift: Places | int) -> Places:
+    """Fills from `shift` places away, and returns what is still missing."""
+    sources = missing + shift
+    is_inside = (sources >= 0) & (sources < len(values))
+    values[missing[is_inside]] = values[sources[is_inside]]
+    return missing[np.isnan(values[missing])]

@@ -1,0 +1,98 @@
+"""What an input holds and how it was understood, before any gap is filled."""
+
+from typing import Any
+
+import numpy as np
+
+from v2hsim.core.errors import InputError
+from v2hsim.core.timeline import WS_PER_KWH, to_time
+from v2hsim.inputs.readers import gaps
+from v2hsim.inputs.readers.measuring import Measured
+from v2hsim.inputs.readers.request import Request
+from v2hsim.inputs.readers.series import examine_series
+from v2hsim.inputs.readers.trips import read_trips
+from v2hsim.inputs.readers.weather import examine_weather
+
+_LISTED_GAPS = 20
+
+Report = dict[str, Any]
+
+
+def inspect(request: Request) -> Report:
+    by_kind = {"weather": _weather, "mobility": _trips}
+    figures = by_kind.get(request.kind, _series)(request)
+    return {"kind": request.kind, **figures, **request.understood, "notes": request.notes}
+
+
+def _series(request: Request) -> Report:
+    series = examine_series(request)
+    measured = series.measured
+    if request.kind == "prices":
+        figure = {"mean_eur_per_kwh": float(np.nanmean(measured.signal.values))}
+    else:
+        figure = {"energy_kwh": measured.integral / WS_PER_KWH}
+    return _about(request, measured, {**figure, "quantity": series.quantity})
+
+
+def _weather(request: Request) -> Report:
+    found = examine_weather(request, None)
+    latitude, longitude = found.location or (None, None)
+    figures: Report = {
+        "ghi_kwh_m2": found.ghi.integral / WS_PER_KWH,
+        "dhi_kwh_m2": None,
+        "mean_temp_air_c": None,
+    }
+    if found.dhi_w_m2 is None:
+        request.note("It has no diffuse irradiance, which a simulation will estimate.")
+    else:
+        figures["dhi_kwh_m2"] = found.dhi_w_m2.energy_kwh
+    if found.temp_air_c is None or gaps.gap_share(found.temp_air_c) == 1:
+        request.note("It has no air temperature, which a simulation will assume.")
+    else:
+        figures["mean_temp_air_c"] = float(np.nanmean(found.temp_air_c.values))
+    figures |= {"latitude_deg": latitude, "longitude_deg": longitude, "typical_year": found.typical_year}
+    return _about(request, found.ghi, figures)
+
+
+def _about(request: Request, measured: Measured, figures: Report) -> Report:
+    signal = measured.signal
+    begins, ends = gaps.find_gaps(signal.values)
+    longest = np.sort(np.argsort(begins - ends, kind="stable")[:_LISTED_GAPS])
+    try:
+        gaps.check_gaps(request, signal, measured.spread_s)
+    except InputError as error:
+        request.note(f"Warning: a simulation refuses it: {str(error).removeprefix(f'{request.name}: ')}")
+
+    def time(place: int) -> str:
+        return _iso(request, signal.start_s + place * signal.step_s)
+
+    return {
+        "start": time(0),
+        "end": time(len(signal.values)),
+        "step_s": signal.step_s,
+        **figures,
+        "gap_count": len(begins),
+        "gap_share": float(gaps.gap_share(signal, measured.spread_s)),
+        "gaps": [{"start": time(begins[gap]), "end": time(ends[gap])} for gap in longest],
+    }
+
+
+def _trips(request: Request) -> Report:
+    reading = read_trips(request)
+    trips, period = reading.trips, reading.period
+    away_s = int((trips.arrival_s - trips.departure_s).sum())
+    return {
+        "start": _iso(request, period.start_s),
+        "end": _iso(request, period.end_s),
+        "trips": len(trips),
+        "energy_kwh": None if trips.energy_kwh is None else float(trips.energy_kwh.sum()),
+        "distance_km": None if trips.distance_km is None else float(trips.distance_km.sum()),
+        "home_share": 1 - away_s / max(period.end_s - period.start_s, 1),
+        "vehicle": trips.vehicle,
+        "household": trips.household,
+        "synthetic": trips.synthetic,
+    }
+
+
+def _iso(request: Request, second: int) -> str:
+    return str(to_time(second, request.site_timezone).isoformat())

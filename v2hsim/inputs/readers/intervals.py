@@ -1,0 +1,149 @@
+"""From rows to intervals, and from intervals of any length to an even step with the same energy."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from v2hsim.core.timeline import Floats, Signal
+from v2hsim.inputs.readers.dates import HOUR_MS, Millis
+from v2hsim.inputs.readers.request import Request, duration
+from v2hsim.inputs.readers.rows import Rows
+
+_ROUND_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600)
+_SAMPLE_ROWS = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Intervals:
+    """Intervals in order and without overlap, each with its mean value or NaN."""
+
+    start_ms: Millis
+    length_ms: Millis
+    means: Floats
+
+    @property
+    def integral(self) -> float:
+        """Value times seconds, gaps left out."""
+        return float(np.nansum(self.means * self.length_ms)) / 1000
+
+
+def of_rows(request: Request, rows: Rows, *, ends: bool, are_amounts: bool, hold: bool) -> Intervals:
+    """Each row's interval reaches to its neighbour, unless rows are missing between them.
+
+    With `ends`, times are the ends of their intervals. With `hold`, no row is ever missing.
+    """
+    steps_ms = np.diff(rows.time_ms)
+    if rows.length_ms is not None:
+        length_ms = rows.length_ms.copy()
+        np.minimum(length_ms[:-1], steps_ms, out=length_ms[:-1])
+    elif len(rows) < 2:
+        raise request.fault("it has a single row, which tells no step. Give at least two.")
+    else:
+        if not hold:
+            _shorten_gaps(steps_ms)
+        outer_ms = int(np.quantile(steps_ms[:3] if ends else steps_ms[-3:], 0.5, method="lower"))
+        length_ms = np.concatenate(([outer_ms], steps_ms) if ends else (steps_ms, [outer_ms]))
+    if not hold:
+        check_step(request, length_ms)
+    means = rows.values * 1000 / length_ms if are_amounts else rows.values
+    return Intervals(rows.time_ms - length_ms if ends else rows.time_ms, length_ms, means)
+
+
+def check_step(request: Request, length_ms: Millis) -> None:
+    usual_ms = float(np.median(_sample(length_ms)))
+    if usual_ms > 1.02 * HOUR_MS:
+        raise request.fault(
+            f"its step is {duration(usual_ms / 1000)}, and the longest that can be simulated is one hour. "
+            "Export it at a finer step."
+        )
+
+
+def _sample(values: Millis) -> Millis:
+    return values[:: len(values) // _SAMPLE_ROWS | 1]
+
+
+def _shorten_gaps(steps_ms: Millis) -> None:
+    """Replaces each step that spans missing rows by the step around it."""
+    sample = _sample(steps_ms)
+    usual_ms = int(np.quantile(sample, 0.5, method="lower"))
+    is_usual, is_as_before = (
+        np.abs(sample - usual_ms) <= usual_ms / 10,
+        np.abs(np.diff(sample)) <= sample[1:] / 10,
+    )
+    if is_usual.mean() < 0.55 and is_as_before.sum() < 0.7 * len(is_as_before):
+        # A logger without a beat: only a long silence is a gap.
+        steps_ms[steps_ms > max(10 * usual_ms, HOUR_MS // 4)] = usual_ms
+        return
+    suspects = np.flatnonzero(steps_ms > 1.5 * np.quantile(sample, 0.002, method="lower"))
+    if not len(suspects):
+        return
+    # The step may change within a file, so each is compared with those just before it and just after it.
+    padded = np.pad(steps_ms, 5)
+    before, after = (
+        np.sort(padded[suspects[:, None] + np.arange(first, first + 5)], axis=1)[:, 2] for first in (0, 6)
+    )
+    around_ms = np.maximum(before, after)
+    around_ms[(around_ms == 0) | (around_ms > HOUR_MS * 1.02)] = usual_ms
+    is_gap = steps_ms[suspects] > 1.5 * around_ms
+    steps_ms[suspects[is_gap]] = around_ms[is_gap]
+
+
+def evenly(request: Request, intervals: Intervals, *, is_flow: bool) -> Signal:
+    """`intervals` at one step, with NaN where nothing is known. A flow keeps its integral."""
+    start_ms, length_ms = intervals.start_ms, intervals.length_ms
+    step_s = _step_s(length_ms)
+    step_ms, first_s = step_s * 1000, int(start_ms[0]) // 1000
+    count = -((first_s * 1000 - int(start_ms[-1] + length_ms[-1])) // step_ms)
+    request.check_rows(count)
+    if (length_ms == step_ms).all() and start_ms[0] % 1000 == 0:
+        if count == len(start_ms):
+            return Signal(first_s, step_s, intervals.means)
+        places, offsets = np.divmod(start_ms - start_ms[0], step_ms)
+        if not offsets.any():
+            values = np.full(count, np.nan)
+            values[places] = intervals.means
+            return Signal(first_s, step_s, values)
+    request.note(f"Its rows are unevenly spaced, and were brought to a step of {duration(step_s)}.")
+    values = _resampled(intervals, first_s, step_s, count)
+    if is_flow:  # the last interval reaches past the data, and must not add energy
+        values[-1] *= 1 - (first_s * 1000 + count * step_ms - start_ms[-1] - length_ms[-1]) / step_ms
+    return Signal(first_s, step_s, values)
+
+
+def _step_s(length_ms: Millis) -> int:
+    """The finest step that a fair share of the rows has. Jitter is rounded away."""
+    sample = _sample(length_ms)
+    fine_ms = int(np.quantile(sample, 0.02, method="lower"))
+    if fine_ms % 1000 == 0 and fine_ms <= HOUR_MS and (sample % fine_ms == 0).mean() > 0.98:
+        return fine_ms // 1000
+    return max((step for step in _ROUND_STEPS_S if step * 1000 <= 1.1 * fine_ms), default=1)
+
+
+def _resampled(intervals: Intervals, first_s: int, step_s: int, count: int) -> Floats:
+    """The mean over what is known of each new interval. It works in pieces, to spare memory and digits."""
+    values = np.empty(count)
+    for first in range(0, count, _SAMPLE_ROWS):
+        edges_ms = (first_s + step_s * np.arange(first, min(first + _SAMPLE_ROWS, count) + 1)) * 1000
+        low, high = np.searchsorted(intervals.start_ms, edges_ms[[0, -1]], side="right")
+        piece = slice(max(low - 1, 0), max(high, 1))
+        start_ms, length_ms, means = (
+            intervals.start_ms[piece],
+            intervals.length_ms[piece],
+            intervals.means[piece],
+        )
+        inside = np.maximum(np.searchsorted(start_ms, edges_ms, side="right") - 1, 0)
+        elapsed_ms = np.clip(edges_ms - start_ms[inside], 0, length_ms[inside])
+        integral, known_ms = (
+            np.diff(np.r_[0, np.cumsum(rate * length_ms)][inside] + rate[inside] * elapsed_ms)
+            for rate in (np.nan_to_num(means), 1.0 - np.isnan(means))
+        )
+        values[first : first + len(known_ms)] = integral / np.where(known_ms > 0, known_ms, np.nan)
+    return values
+
+
+def on_grid(signal: Signal, start_s: int, step_s: int, count: int) -> Floats:
+    """The values of `signal` on other intervals, with NaN outside it."""
+    if (signal.start_s, signal.step_s, len(signal.values)) == (start_s, step_s, count):
+        return signal.values
+    length_ms = np.full(len(signal.values), signal.step_s * 1000)
+    return _resampled(Intervals(signal.times_s * 1000, length_ms, signal.values), start_s, step_s, count)

@@ -1,0 +1,156 @@
+"""Finding the table in rows of cells: which are title, header, data and footer."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from itertools import pairwise
+
+from v2hsim.inputs.readers import vocabulary
+from v2hsim.inputs.readers.cells import Content, content_of
+from v2hsim.inputs.readers.request import Request, counted, quoted
+from v2hsim.inputs.readers.units import unit_in
+
+Row = list[str]
+
+EDGE_ROWS = 150
+"""How many rows at either end are searched for titles and footers."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where the data begin, and what stands above them."""
+
+    title: list[str]
+    names: list[str]
+    first_row: int
+    key: int
+    """The column that tells data from other rows: that of the times, or else the first of numbers."""
+    key_content: Content
+
+    def footer_start(self, rows: list[Row]) -> int:
+        """The place of the first of the last `rows` that is no longer data."""
+        end = len(rows)
+        while end and not self._is_data(rows[end - 1]):
+            end -= 1
+        return end
+
+    def _is_data(self, row: Row) -> bool:
+        cell = _cell(row, self.key)
+        # A damaged time still begins with a digit. It is to be reported, not dropped as a footer.
+        return content_of(cell) == self.key_content or bool(re.match(r"\d[^a-zA-Z]{3}", cell))
+
+    def legends(self, footer: list[Row]) -> list[str]:
+        """For each column, the explanation in a line that begins with its name."""
+        lines = [line.lstrip("# ") for line in (*self.title, *map(as_line, footer))]
+        explained = dict(re.findall(r"^([^\s:]+)(?:\s*[:=]\s*|\s+)(.*[a-z]{3}.*)$", "\n".join(lines), re.M))
+        # Only abbreviations are explained. "Verbrauch im März" is a title, even above "Verbrauch".
+        return [explained.get(name, "") if len(name) <= 3 or "(" in name else "" for name in self.names]
+
+
+def find_layout(request: Request, rows: list[Row]) -> Layout:
+    """The layout of a table that begins with `rows`."""
+    contents = [[content_of(cell) for cell in row] for row in rows]
+    key, key_content = _key(request, contents)
+    keyed = [place for place, row in enumerate(contents) if row[key : key + 1] == [key_content]]
+    typical = contents[keyed[len(keyed) * 2 // 3]]
+    first = next((place for place in keyed if _begins_data(contents, place, key, typical)), keyed[0])
+    first = _with_damaged_rows(contents, first, key, typical)
+    header = _header_rows(rows[:first], key, typical)
+    width = max(len(typical), *(len(rows[place]) for place in (first, *header)))
+    names = [
+        " ".join(filter(None, (_cell(rows[place], column).lstrip("# ") for place in header)))
+        for column in range(width)
+    ]
+    title = _title([row for row in rows[: min(header, default=first)] if any(row)])
+    return Layout(title, names, first, key, key_content)
+
+
+def note_footer(request: Request, footer: list[Row]) -> None:
+    if lines := [line for line in map(as_line, footer) if re.search(r"\w", line)]:
+        request.note(
+            f"Left out {counted(len(lines), request.line_word)} below the table, from {quoted(lines[0])}."
+        )
+
+
+def as_line(row: Row) -> str:
+    return " ".join(filter(None, (cell.strip() for cell in row)))
+
+
+def _cell(row: Row, column: int) -> str:
+    return row[column].strip() if column < len(row) else ""
+
+
+def _key(request: Request, contents: list[list[Content]]) -> tuple[int, Content]:
+    counts = Counter((column, content) for row in contents for column, content in enumerate(row))
+    most = max((count for (_, content), count in counts.items() if content in ("time", "number")), default=0)
+    wanted: Content
+    for wanted in ("time", "number"):
+        columns = sorted(column for column, content in counts if content == wanted)
+        best = max((counts[column, wanted] for column in columns), default=0)
+        if best and 2 * best >= most:
+            return next(column for column in columns if counts[column, wanted] >= 0.7 * best), wanted
+    raise request.fault("it is empty: there are no rows of times and numbers. Export it again, with data.")
+
+
+def _begins_data(contents: list[list[Content]], place: int, key: int, typical: list[Content]) -> bool:
+    """A title may hold a date or a number too. But it looks unlike the data, and a header follows it."""
+    row = contents[place]
+    if row == typical:
+        return True
+    width = sum(content != "empty" for content in typical)
+    return not any(
+        "number" not in later and later[key : key + 1] != [typical[key]] and later.count("text") >= width
+        for later in contents[place + 1 :]
+    )
+
+
+def _with_damaged_rows(contents: list[list[Content]], first: int, key: int, typical: list[Content]) -> int:
+    """Takes in rows between the header and `first` that differ from the data only in the key."""
+
+    def rest(row: list[Content]) -> list[Content]:
+        return row[:key] + row[key + 1 :]
+
+    start = first
+    while start and "number" in rest(typical) and rest(contents[start - 1]) == rest(typical):
+        start -= 1
+    if start and "number" not in contents[start - 1] and contents[start - 1].count("text") > 1:
+        return start
+    if typical == ["number"]:  # a bare column, in which a missing value still takes up its interval
+        while first and contents[first - 1] == ["empty"]:
+            first -= 1
+    return first
+
+
+def _header_rows(above: list[Row], key: int, typical: list[Content]) -> list[int]:
+    """The row of names, with the rows of units below it and of groups above it."""
+    places = [place for place, row in enumerate(above) if re.search(r"[\w€°%]", "".join(row))]
+    width = sum(content != "empty" for content in typical)
+    header: list[int] = []
+    for place in reversed(places):
+        row = above[place]
+        if len(row) < min(2, width) or (header and sum(map(bool, row)) < min(2, width - 1)):
+            break
+        if header and (place + 1 < header[0] and not any(above[place + 1])):
+            break
+        if header and _cell(row, key) and not all(_is_units(above[below], key) for below in header):
+            break
+        values = [cell for column, cell in enumerate(row) if column != key and cell.strip()]
+        if not (header and len(values) > 2 and len(set(values)) == 1):  # the same in all says nothing
+            header.insert(0, place)
+    return header
+
+
+def _is_units(row: Row, key: int) -> bool:
+    if _cell(row, key) in vocabulary.TIME:
+        return False
+    others = [cell.strip() for column, cell in enumerate(row) if column != key or len(row) == 1]
+    return all(len(cell) <= 4 or cell[0] in "[(" or (unit_in(cell) and len(cell) <= 8) for cell in others)
+
+
+def _title(rows: list[Row]) -> list[str]:
+    """Each row as a line. A row of names above a row of values also gives a line for each pair."""
+    lines = [as_line(row) for row in rows]
+    for names, values in pairwise(rows):
+        if len(names) == len(values) > 2 and all(content_of(name) == "text" for name in names):
+            lines += [f"{name}: {value}" for name, value in zip(names, values, strict=True)]
+    return lines

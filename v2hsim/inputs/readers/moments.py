@@ -1,0 +1,169 @@
+"""Which columns tell the time. One moment may be spread over several: a date, an hour, a minute."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from v2hsim.core.timeline import Floats
+from v2hsim.inputs.readers import vocabulary
+from v2hsim.inputs.readers.dates import DAY_MS, HOUR_MS, NO_TIME, days_of_fields, numeric_form, numeric_ms
+from v2hsim.inputs.readers.numerals import read_numbers
+from v2hsim.inputs.readers.request import quoted
+from v2hsim.inputs.readers.stamps import Stamps, has_field, read_stamps
+from v2hsim.inputs.readers.table import Column, Table
+from v2hsim.inputs.readers.units import unit_in
+
+TYPICAL_YEAR = 2010
+"""Where data without a year are put. It has no leap day."""
+
+_TIME_WORDS = (vocabulary.TIME, vocabulary.START, vocabulary.END, vocabulary.DEPARTURE, vocabulary.ARRIVAL)
+_DOTTED_DATE_OR_MIDNIGHT = re.compile(r"\d+\. ?\d+\. ?\d{2,4}(?![:\d])|[T ]0?0:00(:00)?(\.0+)?$")
+_FIELD_MS = {"hour": HOUR_MS, "minute": 60_000, "second": 1000}
+
+
+@dataclass(frozen=True, eq=False)
+class Moment:
+    """The columns that together give each row a time, by what they hold.
+
+    The keys are `date` (with or without a time of day), `clock`, and the fields `year` to `second`.
+    """
+
+    parts: dict[str, Column]
+
+    @property
+    def name(self) -> str:
+        """The names, the most telling first."""
+        return " ".join(column.description for column in reversed(self.parts.values()))
+
+    @property
+    def own_name(self) -> str:
+        """The name of the last column only: several times of day may share a date."""
+        return list(self.parts.values())[-1].name
+
+    @property
+    def lacks_year(self) -> bool:
+        return not {"date", "year"} & set(self.parts)
+
+    @property
+    def varies(self) -> bool:
+        return any(len(set(column.sample)) > 1 for column in self.parts.values())
+
+    def has_field(self, *fields: str) -> bool:
+        return any(column.is_text and has_field(column, *fields) for column in self.parts.values())
+
+    @property
+    def counts_hours_from_one(self) -> bool:
+        """Hours 1 to 24 are named after their end."""
+        cells = self.parts["hour"].cells[:100].to_pylist() if "hour" in self.parts else []
+        return any(str(cell).strip() in ("24", "24.0") for cell in cells)
+
+    def read(self, table: Table) -> Stamps:
+        date = _read_date(table, self.parts["date"]) if "date" in self.parts else self._date_of_fields(table)
+        added = [
+            _from_floats(table, column, read_numbers(table, column) * _FIELD_MS[field], is_utc=False)
+            for field, column in self.parts.items()
+            if field in _FIELD_MS
+        ]
+        if "clock" in self.parts:
+            added.append(read_stamps(table, self.parts["clock"]))
+            date = _carried_down(date, added[-1])
+        for part in added:
+            ms = date.ms + part.ms
+            ms[(date.ms == NO_TIME) | (part.ms == NO_TIME)] = NO_TIME
+            date = Stamps(ms, date.is_utc or part.is_utc)
+        return date
+
+    def _date_of_fields(self, table: Table) -> Stamps:
+        month, day = (read_numbers(table, self.parts[field]) for field in ("month", "day"))
+        year = np.full(len(day), TYPICAL_YEAR) if self.lacks_year else read_numbers(table, self.parts["year"])
+        return _from_floats(table, self.parts["day"], days_of_fields(year, month, day) * DAY_MS, is_utc=False)
+
+
+def _carried_down(date: Stamps, clock: Stamps) -> Stamps:
+    """A date that stands only in its day's first row holds for as long as the time of day goes on."""
+    is_blank = date.ms == NO_TIME
+    if not is_blank.any():
+        return date
+    goes_on = np.r_[False, (clock.ms[1:] >= clock.ms[:-1] - HOUR_MS) & (clock.ms[:-1] != NO_TIME)]
+    source = np.maximum.accumulate(np.where(is_blank & goes_on, 0, np.arange(len(is_blank))))
+    return Stamps(date.ms[source], date.is_utc)
+
+
+def find_moments(columns: list[Column]) -> list[Moment]:
+    """All moments in `columns`, from left to right."""
+    fields: dict[str, Column] = {}
+    for column in columns:
+        for field, pattern in vocabulary.CALENDAR_FIELDS.items():
+            if column.content == "number" and re.fullmatch(pattern, vocabulary.words(column.name)):
+                fields.setdefault(field, column)
+    times = [column for column in columns if column.content == "time"]
+    dates = [column for column in times if not column.is_text or has_field(column, "year", "last")]
+    clocks = [column for column in times if column not in dates]
+    if not dates:
+        dates = [column for column in columns if _is_numeric_time(column, is_first=column is columns[0])]
+    by_fields = {field: fields[field] for field in _FIELD_MS if field in fields}
+    if not dates:
+        if not {"month", "day"} <= set(fields):
+            return []
+        calendar = {field: fields[field] for field in ("year", "month", "day") if field in fields}
+        return [Moment(calendar | ({"clock": clocks[0]} if clocks else by_fields))]
+    moments = [Moment({"date": date}) for date in dates if _has_clock(date)]
+    days = [date for date in dates if not _has_clock(date)]
+    for place, clock in enumerate(clocks if days else []):
+        moments.append(Moment({"date": days[place if len(days) == len(clocks) else 0], "clock": clock}))
+    return moments or [Moment({"date": date} | by_fields) for date in days]
+
+
+def _has_clock(column: Column) -> bool:
+    """Whether a column of dates has a time of day other than midnight."""
+    if column.content == "number":
+        is_whole_days = _form(column) == "excel" and (_sample(column) % 1 == 0).all()
+        return _form(column) != "digits8" and not is_whole_days
+    if column.is_text and has_field(column, "joint", "zone", "sign"):
+        return True
+    return any(re.search(r"\d[:.]\d\d", _DOTTED_DATE_OR_MIDNIGHT.sub("", cell)) for cell in column.sample)
+
+
+def _is_numeric_time(column: Column, *, is_first: bool) -> bool:
+    if column.content != "number" or unit_in(column.name) or (form := _form(column)) is None:
+        return False
+    is_named = any(column.name in family for family in _TIME_WORDS)
+    is_distinctive = form not in ("excel", "matlab", "digits8") and len(set(column.sample)) > 1
+    return (
+        is_named
+        or (is_distinctive and (is_first or not column.name))
+        or (form == "matlab" and not column.name)
+    )
+
+
+def _sample(column: Column) -> Floats:
+    values = []
+    for cell in column.sample:
+        with suppress(ValueError):
+            values.append(float(cell.replace(",", ".")))
+    return np.array([value for value in values if abs(value) < 1e20] or [0.0])
+
+
+def _form(column: Column) -> str | None:
+    return numeric_form(_sample(column))
+
+
+def _read_date(table: Table, column: Column) -> Stamps:
+    if column.content == "time":
+        return read_stamps(table, column)
+    form = _form(column) or ""
+    ms = numeric_ms(read_numbers(table, column), form)
+    return _from_floats(table, column, ms, is_utc=form.startswith("unix"))
+
+
+def _from_floats(table: Table, column: Column, ms: Floats, *, is_utc: bool) -> Stamps:
+    is_wrong = ~(np.abs(ms) < 1e14)
+    for row in np.flatnonzero(is_wrong):
+        cell = column.cells[row].as_py()
+        if (isinstance(cell, int | float) and cell == cell) or str(cell or "").strip()[:1].isdigit():
+            raise table.fault(f"{quoted(cell)} in {column} gives no valid time. Correct the row.", row)
+    stamps = np.where(is_wrong, 0, np.round(ms)).astype(np.int64)
+    stamps[is_wrong] = NO_TIME
+    return Stamps(stamps, is_utc)

@@ -1,0 +1,121 @@
+"""A column of cells as numbers, whatever its decimal mark. A missing value becomes NaN."""
+
+import re
+from contextlib import suppress
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from v2hsim.core.timeline import Floats
+from v2hsim.inputs.readers.cells import MISSING
+from v2hsim.inputs.readers.request import quoted
+from v2hsim.inputs.readers.table import Column, Table
+from v2hsim.inputs.readers.units import unit_in
+
+_LARGEST = 1e20
+_GROUP_MARKS = " '’\xa0\u202f"
+_NAMES = {".": "point", ",": "comma"}
+
+
+def read_numbers(table: Table, column: Column) -> Floats:
+    values = np.empty(len(column.cells))
+    if column.content == "time" and not column.is_text:
+        raise table.request.fault(
+            f"{column} holds times. Choose another by {table.request.setting('column')}."
+        )
+    mark = _decimal_mark(table, column) if column.is_text else "."
+    row = 0
+    for cells in column.cells.chunks:
+        numbers = _parse(table, column, cells, mark, row) if column.is_text else cells
+        values[row : row + len(cells)] = numbers.to_numpy(zero_copy_only=False)
+        row += len(cells)
+    if (too_large := (values > _LARGEST) | (values < -_LARGEST)).any():
+        row = int(too_large.argmax())
+        raise table.fault(
+            f"{quoted(column.cells[row])} in {column} is not a finite number. Correct it or leave it empty.",
+            row,
+        )
+    return values
+
+
+def unit_suffix(column: Column) -> str:
+    """The unit that is typed behind the numbers, if any."""
+    found = re.fullmatch(r"[^a-zA-Z€°]*\d\s?([a-zA-Z€°].*)", column.sample[0]) if column.sample else None
+    return found[1] if found and unit_in(found[1]) else ""
+
+
+def _parse(table: Table, column: Column, cells: pa.Array, mark: str, first_row: int) -> pa.Array:
+    if mark == "." or not _any(pc.match_substring(cells, ".")):
+        with suppress(pa.ArrowInvalid):
+            pointed = cells if mark == "." else pc.replace_substring(cells, ",", ".")
+            pointed[:100].cast(pa.float64())  # a cast goes on after a failure, and failures are slow
+            return pointed.cast(pa.float64())
+    bare = pc.utf8_lower(pc.utf8_trim_whitespace(cells))
+    # Exports that were pasted together repeat their header.
+    is_missing = pc.is_in(bare, pa.array([*MISSING, column.name.lower()]))
+    bare = pc.replace_substring(pc.if_else(is_missing, None, bare), "−", "-")
+    if suffix := unit_suffix(column):
+        bare = pc.replace_substring_regex(bare, rf"\s*{re.escape(suffix.lower())}$", "")
+    group = f"[{',' if mark == '.' else '.'}{_GROUP_MARKS}]"
+    number = rf"^[-+]?((\d+|[1-9]\d{{0,2}}({group}\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)(e[-+]?\d+)?$"
+    row = pc.index(pc.match_substring_regex(bare, number), False).as_py()
+    if row >= 0:
+        raise table.fault(
+            f"{quoted(cells[row])} in {column} is not a number (with a decimal {_NAMES[mark]}). "
+            "Correct it, or leave the cell empty if the value is missing.",
+            first_row + row,
+        )
+    ungrouped = pc.replace_substring_regex(bare, rf"^\+|{group}", "")
+    return pc.replace_substring(ungrouped, ",", ".").cast(pa.float64())
+
+
+def _decimal_mark(table: Table, column: Column) -> str:
+    """The mark that the numbers prove. Only a column of such as 1,234 proves nothing."""
+    if table.request.settings.decimal:
+        return table.request.settings.decimal
+    if proven := _proven_mark(pa.array(column.sample, pa.string())):
+        return proven
+    doubtful, first_row, example = "", 0, 0
+    for cells in column.cells.chunks:
+        for mark in ".,":
+            row = pc.index(pc.match_substring(cells, mark), True).as_py()
+            if row >= 0 and (proven := _proven_mark(cells)):
+                return proven
+            if row >= 0 and not doubtful and re.search(rf"\d[{mark}]\d", cells[row].as_py()):
+                doubtful, example = mark, first_row + row
+        first_row += len(cells)
+    if not doubtful or _is_decimal(table, column, doubtful):
+        return doubtful or "."
+    raise table.fault(
+        f"the {_NAMES[doubtful]} in {quoted(column.cells[example])} may mark decimals or thousands. "
+        f'Set {table.request.setting("decimal")} to the decimal mark, "." or ",".',
+        example,
+    )
+
+
+def _proven_mark(cells: pa.Array) -> str | None:
+    votes = {}
+    for mark, other in (".,", ",."):
+        not_three_digits = rf"\d[{mark}](\d{{1,2}}|\d{{4,}})([^\d.,]|$)"
+        no_leading_group = rf"(^\s*[-+−]?0?|\d{{4}}|\d[{other}{_GROUP_MARKS}]\d{{3}})[{mark}]\d+([^\d.,]|$)"
+        groups_of_other = rf"\d[{other}]\d{{3}}[{other}]\d{{3}}([^\d]|$)"
+        pattern = "|".join((not_three_digits, no_leading_group, groups_of_other))
+        votes[mark] = pc.match_substring_regex(cells, pattern).true_count
+    return max(votes, key=votes.__getitem__) if any(votes.values()) else None
+
+
+def _is_decimal(table: Table, column: Column, mark: str) -> bool:
+    """Whether `mark` can be trusted to be the decimal mark, though three digits always follow it."""
+    if mark == "." and table.separator in (",", None):
+        return True
+    others = [cell for other in table.columns if other.content == "number" for cell in other.sample]
+    if proven := _proven_mark(pa.array(others, pa.string())):
+        return proven == mark
+    # Next to 987, 1.234 is likely to be a thousand and more.
+    has_hundreds = _any(pc.match_substring_regex(column.cells, r"^\s*-?\d{3}\s*$"))
+    return not has_hundreds and (mark == "." or table.separator != ",")
+
+
+def _any(flags: pa.Array | pa.ChunkedArray) -> bool:
+    return bool(pc.any(flags).as_py())

@@ -1,0 +1,74 @@
+"""Warnings for a series that was read without fault, but cannot be what it is said to be."""
+
+import numpy as np
+
+from v2hsim.core.timeline import DAY_S, Signal, to_time
+from v2hsim.inputs.readers.readings import Location
+from v2hsim.inputs.readers.request import Request, duration
+from v2hsim.inputs.readers.sun import elevation_deg
+
+_HOURS_PER_YEAR = 8760
+_NIGHT_BELOW_DEG = -6
+_PEAKS = {
+    # The least and the most that the highest value of a day or more can be.
+    "pv_dc_w_per_kwp": (10, 1600, "W/kWp"),
+    "pv_dc_w": (30, 300_000, "W"),
+    "pv_ac_w": (30, 300_000, "W"),
+    "ghi_w_m2": (10, 1700, "W/m²"),
+}
+
+
+def warn_of_size(request: Request, signal: Signal, quantity: str) -> None:
+    """A wrong unit is off by a factor of a hundred or a thousand."""
+    mean, peak = float(np.nanmean(signal.values)), float(np.nanmax(signal.values))
+    finding = ""
+    if quantity == "load_w":
+        if not 25 <= mean <= 12_000:
+            finding = f"its mean of {mean:,.4g} W, or {mean * _HOURS_PER_YEAR / 1000:,.0f} kWh a year,"
+        elif peak > 100_000:
+            finding = f"its peak of {peak / 1000:,.0f} kW"
+    elif quantity == "price_eur_per_kwh":
+        if not 0.002 <= np.nanmean(np.abs(signal.values)) <= 2:
+            finding = f"its mean of {mean:.3g} EUR/kWh"
+    else:
+        least, most, symbol = _PEAKS[quantity]
+        if peak > most or (peak < least and signal.end_s - signal.start_s >= 20 * 3600):
+            finding = f"its peak of {peak:,.4g} {symbol}"
+    if finding:
+        request.note(
+            f"Warning: {finding} is implausible for a house. Check the unit, {request.setting('unit')}, "
+            "and the decimal mark."
+        )
+
+
+def warn_of_standstill(request: Request, signal: Signal) -> None:
+    """A logger that has failed repeats its last value, or writes zeros. Under snow, PV really is zero."""
+    stride = max(1, 60 // signal.step_s)
+    values = signal.values[::stride]
+    changes = np.flatnonzero(values[1:] != values[:-1]) + 1
+    if len(changes) < 24:  # made up, and meant to be steady
+        return
+    begins = np.r_[0, changes]
+    lengths_s = np.diff(begins, append=len(values)) * stride * signal.step_s
+    lengths_s[(values[begins] == 0) & (request.kind == "pv")] = 0
+    if lengths_s[longest := lengths_s.argmax()] >= DAY_S:
+        start = to_time(signal.start_s + begins[longest] * stride * signal.step_s, request.site_timezone)
+        request.note(
+            f"Warning: it stays at {values[begins[longest]]:.4g} W for {duration(lengths_s[longest])}, from "
+            f"{start:%Y-%m-%d %H:%M}. If the logger had failed, empty those cells, and the gap is filled."
+        )
+
+
+def warn_of_night_sun(request: Request, signal: Signal, location: Location) -> None:
+    """Sunshine after dusk means that the times are in another zone."""
+    width = max(1, 600 // signal.step_s)
+    step_s = width * signal.step_s
+    sums = np.add.reduceat(np.nan_to_num(signal.values), np.arange(0, len(signal.values), width))
+    elevation = elevation_deg(signal.start_s + step_s * np.arange(len(sums) + 1), location)
+    at_night = sums[np.maximum(elevation[:-1], elevation[1:]) < _NIGHT_BELOW_DEG].sum()
+    if at_night > 0.002 * sums.sum():
+        request.note(
+            f"Warning: {at_night / sums.sum() * 100:.1f} % of its energy comes at night, as seen from "
+            f"latitude {location[0]:.1f}° and longitude {location[1]:.1f}°. "
+            f"Check the time zone, {request.setting('timezone')}."
+        )

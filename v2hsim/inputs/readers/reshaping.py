@@ -1,0 +1,79 @@
+"""Tables that are not one row for each time: a row for each day, or several tables side by side."""
+
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from v2hsim.inputs.readers import zones
+from v2hsim.inputs.readers.cells import content_of
+from v2hsim.inputs.readers.clock import zone_of
+from v2hsim.inputs.readers.dates import DAY_MS, NO_TIME
+from v2hsim.inputs.readers.stamps import read_stamps
+from v2hsim.inputs.readers.table import Column, Table
+
+
+def with_row_for_each_time(table: Table) -> Table:
+    """A table with a row for each day and a column for each time of day, turned into a long one."""
+    clocks = [column for column in table.columns if content_of(column.name) == "time" and column.is_text]
+    dates = [column for column in table.columns if column.content == "time"]
+    if len(clocks) < 23 or len(dates) != 1 or table.read_whole:
+        return table
+    # Unnamed columns that are mostly filled hold something else, such as the day's sum.
+    beyond = [column for column in table.columns if column.number > clocks[-1].number and not column.name]
+    unnamed = [column for column in beyond if 2 * len(column.filled) <= len(column.cells)]
+    cells = np.array(
+        [column.cells.cast(pa.string()).fill_null("").to_pylist() for column in clocks + unnamed]
+    ).T
+    clock = _clock_of_cells(table, dates[0], np.char.strip(cells) != "", len(clocks))
+    is_kept = clock.ravel() >= 0
+    day = np.repeat(np.arange(len(cells)), cells.shape[1])
+    # A cell that belongs to no time becomes an empty row, so that a row's number still leads to its line.
+    day_or_none, clock_or_none = (pa.array(places, mask=~is_kept) for places in (day, clock.ravel()))
+    days = dates[0].cells.take(day_or_none)
+    names = pa.chunked_array([[column.name for column in clocks]])
+    columns = [
+        Column(1, dates[0].name, days.fill_null("") if dates[0].is_text else days),
+        Column(2, "time", names.take(clock_or_none).fill_null("")),
+        Column(3, "values", pa.chunked_array([cells.ravel().tolist()])),
+    ]
+    return replace(table, columns=columns, rows_per_line=cells.shape[1])
+
+
+def _clock_of_cells(table: Table, dates: Column, is_filled: zones.Flags, count: int) -> NDArray[np.intp]:
+    """Which of the `count` times of day each cell belongs to, or -1.
+
+    On a day of 23 or 25 hours, some exports write the values one after the other, whatever the header says.
+    """
+    places = np.arange(is_filled.shape[1])
+    clock = np.tile(np.where(places < count, places, -1), (len(is_filled), 1))
+    used = len(places) - is_filled[:, ::-1].argmax(axis=1)
+    zone, step_ms, dates_ms = zone_of(table, None), DAY_MS // count, read_stamps(table, dates).ms
+    for day in np.flatnonzero((used != count) & is_filled.any(axis=1) & (dates_ms != NO_TIME)):
+        start_ms, end_ms = map(int, zones.to_utc(dates_ms[day] + np.array([0, DAY_MS]), zone))
+        if used[day] * step_ms == end_ms - start_ms:
+            wall_ms = np.array([ms + zones.offset_ms(zone, ms) for ms in range(start_ms, end_ms, step_ms)])
+            clock[day] = -1
+            clock[day, : used[day]] = (wall_ms - dates_ms[day]) // step_ms
+        elif used[day] > count:
+            raise table.fault(f"it has {used[day]} values for the header's {count} times. Correct it.", day)
+    return clock
+
+
+def side_by_side(table: Table) -> list[list[Column]]:
+    """The columns of each table. A new one begins where the name of a time column comes again."""
+    blocks: list[list[Column]] = [[]]
+    for column in table.columns:
+        block = blocks[-1]
+        is_repeat = column.content == "time" and any(other.name == column.name for other in block)
+        if is_repeat and column.name and block[-1].content != "time":
+            blocks.append([])
+        blocks[-1].append(column)
+    if len(blocks) == 1 or table.request.settings.column is not None:
+        return blocks
+    lengths = [max(len(column.filled) for column in block) for block in blocks]
+    long = [block for block, length in zip(blocks, lengths, strict=True) if 2 * length > max(lengths)]
+    if len(long) < len(blocks):
+        table.request.note("Left out a shorter table that stands beside the one that was read.")
+    return long

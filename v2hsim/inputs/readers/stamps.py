@@ -1,0 +1,166 @@
+"""A column of cells as dates, times of day or both.
+
+Cells of one shape have their fields in the same places. So a pattern is matched once for each shape,
+and the digits are picked from all its cells at once: a year of seconds takes a few seconds.
+"""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from v2hsim.inputs.readers import vocabulary
+from v2hsim.inputs.readers.cells import MISSING, MONTHS, TO_SHAPE, match_time, shape_of
+from v2hsim.inputs.readers.dates import DAY_MS, NO_TIME, Millis, date_code, days_of_codes
+from v2hsim.inputs.readers.request import quoted
+from v2hsim.inputs.readers.table import Column, Table
+
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,3})?)?(Z|[+-]\d\d:\d\d)?")
+_ZONE_HOURS = {b"cet": 1, b"mez": 1, b"cest": 2, b"mesz": 2}
+
+
+@dataclass(frozen=True, eq=False)
+class Stamps:
+    """Milliseconds since 1970, or since midnight for times of day. An empty cell is NO_TIME."""
+
+    ms: Millis
+    is_utc: bool
+    """The cells had an offset. Otherwise `ms` is what the wall clock showed."""
+
+
+def has_field(column: Column, *fields: str) -> bool:
+    """Whether the cells of a text column have one of the `fields` of the patterns in `cells`."""
+    matches = filter(None, map(match_time, set(map(shape_of, column.sample))))
+    return any(match.groupdict().get(field) for match in matches for field in fields)
+
+
+def _have_offsets(column: Column) -> bool:
+    """Some exports add CET or CEST only where the clocks change, which the rows' order tells just as well."""
+    found = [match.groupdict() for match in map(match_time, set(map(shape_of, column.sample))) if match]
+    zones = {fields.get("sign") or fields.get("zone") for fields in found}
+    return any(zones) and not (None in zones and zones <= {None, *_ZONE_HOURS})
+
+
+def read_stamps(table: Table, column: Column) -> Stamps:
+    """The times in a column of text or of timestamps."""
+    if not column.is_text:
+        return _from_timestamps(column.cells)
+    if iso := _ISO.fullmatch(column.sample[0] if column.sample else ""):
+        with suppress(pa.ArrowInvalid):
+            return _from_timestamps(column.cells.cast(pa.timestamp("ms", "UTC" if iso[1] else None)))
+    return _ShapeReader(table, column).read()
+
+
+def _from_timestamps(cells: pa.ChunkedArray) -> Stamps:
+    ms = cells.cast(pa.timestamp("ms", cells.type.tz), safe=False).cast(pa.int64())
+    return Stamps((ms.fill_null(NO_TIME) if ms.null_count else ms).to_numpy(), cells.type.tz is not None)
+
+
+class _ShapeReader:
+    def __init__(self, table: Table, column: Column) -> None:
+        self.table, self.column = table, column
+        self.clock_ms = np.zeros(len(column.cells), np.int64)
+        self.date_codes = np.zeros(len(column.cells), np.int32)
+        self.is_blank = np.zeros(len(column.cells), bool)
+        self.has_date = has_field(column, "year", "last")
+        self.is_utc = _have_offsets(column)
+
+    def read(self) -> Stamps:
+        first_row = 0
+        for cells in self.column.cells.chunks:
+            if len(cells):
+                self._read_chunk(pc.utf8_trim_whitespace(cells), first_row)
+            first_row += len(cells)
+        ms = self.clock_ms
+        if self.has_date:
+            ms += days_of_codes(self.table, self.column, self.date_codes) * DAY_MS
+        ms[self.is_blank] = NO_TIME
+        return Stamps(ms, self.is_utc)
+
+    def _read_chunk(self, cells: pa.Array, first_row: int) -> None:
+        _, offsets, data = cells.buffers()
+        shaped = pa.py_buffer(data.to_pybytes().translate(TO_SHAPE))
+        shapes = pa.Array.from_buffers(pa.binary(), len(cells), [None, offsets, shaped]).dictionary_encode()
+        starts = np.frombuffer(offsets, np.int32, len(cells)).astype(np.intp)
+        for number, shape in enumerate(shapes.dictionary.to_pylist()):
+            rows = np.flatnonzero(shapes.indices.to_numpy() == number)
+            text = shape.decode()
+            if text in MISSING or text in vocabulary.SUM_ROW or shape == shape_of(self.column.name):
+                self.is_blank[first_row + rows] = True
+            else:
+                fields = _Fields(
+                    self._match(shape, first_row + rows[0]), np.frombuffer(data, np.uint8), starts[rows]
+                )
+                self._store(fields, first_row + rows)
+
+    def _match(self, shape: bytes, row: int) -> re.Match[bytes]:
+        match = match_time(shape)
+        found = match.groupdict() if match else {}
+        if not match or self.has_date != bool(found.get("year") or found.get("last")):
+            raise self._not_a_time(row)
+        zone = found.get("sign") or found.get("zone")
+        if self.is_utc != bool(zone) and zone not in _ZONE_HOURS:
+            raise self.table.fault(
+                f"{quoted(self.column.cells[row])} has no offset from UTC, but other times in {self.column} "
+                "have. Give all of them one, or none."
+                if self.is_utc
+                else f"{quoted(self.column.cells[row])} has an offset from UTC, but other times in "
+                f"{self.column} have none. Give all of them one, or none.",
+                row,
+            )
+        return match
+
+    def _store(self, fields: "_Fields", rows: NDArray[np.intp]) -> None:
+        hour, minute, second = (fields.number(name) for name in ("hour", "minute", "second"))
+        if half := fields.text("half"):
+            hour = np.where(hour > 12, 99, hour % 12 + (12 if half.startswith(b"p") else 0))
+        seconds = (hour * 60 + minute) * 60 + second
+        if (is_wrong := (minute > 59) | (second > 60) | (seconds > 86_400)).any():
+            raise self._not_a_time(rows[is_wrong.argmax()])
+        offset_s = (fields.number("offset_hour") * 60 + fields.number("offset_minute")) * 60
+        offset_s *= -1 if fields.text("sign") == b"-" else 1
+        if self.is_utc:
+            seconds -= offset_s + _ZONE_HOURS.get(fields.text("zone"), 0) * 3600
+        fraction_ms = fields.number("fraction", 3) * 10 ** max(0, 3 - len(fields.text("fraction")))
+        self.clock_ms[rows] = seconds * 1000 + fraction_ms
+        if self.has_date:
+            self.date_codes[rows] = fields.date_codes()
+
+    def _not_a_time(self, row: int) -> Exception:
+        return self.table.fault(
+            f"{quoted(self.column.cells[row])} in {self.column} is not a time. "
+            "Write it like the others, or as 2024-12-31 23:45.",
+            row,
+        )
+
+
+@dataclass(frozen=True)
+class _Fields:
+    """The cells of one shape, which begin at `starts` in `data`."""
+
+    match: re.Match[bytes]
+    data: NDArray[np.uint8]
+    starts: NDArray[np.intp]
+
+    def text(self, field: str) -> bytes:
+        return self.match.groupdict().get(field) or b""
+
+    def number(self, field: str, max_digits: int = 4) -> NDArray[np.int32]:
+        """The field's value in each cell, or 0 if the shape lacks the field."""
+        value = np.zeros(len(self.starts), np.int32)
+        for place in range(min(len(self.text(field)), max_digits)):
+            value *= 10
+            value += self.data[self.match.start(field) + place :][self.starts] - ord("0")
+        return value
+
+    def date_codes(self) -> NDArray[np.int32]:
+        if self.text("last"):
+            return date_code(
+                self.number("first"), self.number("middle"), self.number("last"), is_settled=False
+            )
+        month = self.number("month") + MONTHS.get(self.text("name"), 0)
+        return date_code(self.number("day"), month, self.number("year"), is_settled=True)

@@ -1,0 +1,37 @@
+"""Roughly where the sun is: enough to tell night from day, without the second that pvlib takes to import."""
+
+import re
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+
+from v2hsim.core.timeline import DAY_S, Floats, Seconds
+from v2hsim.inputs.readers.readings import Location
+
+POTSDAM = (52.38, 13.06)
+
+
+def elevation_deg(times_s: Seconds, location: Location) -> Floats:
+    """Good to a degree or two: Cooper's declination and a three-term equation of time."""
+    latitude, longitude_deg = np.radians(location[0]), location[1]
+    days = times_s / DAY_S
+    season = 2 * np.pi * (days % 365.2422 - 79.3) / 365.2422  # from the spring equinox
+    declination = np.radians(23.45) * np.sin(season)
+    early_min = 9.87 * np.sin(2 * season) - 7.53 * np.cos(season) - 1.5 * np.sin(season)
+    hour_angle = 2 * np.pi * (days % 1 - 0.5 + longitude_deg / 360 + early_min / 1440)
+    sine = np.sin(latitude) * np.sin(declination) + np.cos(latitude) * np.cos(declination) * np.cos(
+        hour_angle
+    )
+    return np.degrees(np.arcsin(np.clip(sine, -1, 1)))
+
+
+@cache
+def location_of_zone(timezone: str) -> Location:
+    """The city that a zone is named after, for a site whose location is not given."""
+    cities = files("tzdata").joinpath("zoneinfo", "zone.tab").read_text(encoding="utf-8")
+    found = re.search(rf"\t([+-]\d\d)(\d\d)\d*([+-]\d\d\d)(\d\d)\d*\t{re.escape(timezone)}\s", cities)
+    if not found:
+        return POTSDAM
+    latitude, longitude = (int(found[at]) + int(found[at][0] + found[at + 1]) / 60 for at in (1, 3))
+    return latitude, longitude

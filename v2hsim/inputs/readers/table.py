@@ -1,0 +1,116 @@
+"""A table as any source gives it: named columns whose cells are not yet interpreted."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import SupportsInt
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from v2hsim.core.errors import InputError
+from v2hsim.inputs.readers.cells import MISSING, Content, content_of
+from v2hsim.inputs.readers.request import Request, quoted
+
+_SAMPLE_SIZE = 40
+
+
+@dataclass(eq=False)
+class Column:
+    """Text without nulls, numbers or timestamps. Of a large table, only the first rows are held."""
+
+    number: int
+    """What the user calls it by: its place from 1, in the table or in its matrix."""
+    name: str
+    cells: pa.ChunkedArray
+    legend: str = ""
+    """What a line above or below the table says about this column."""
+
+    def __str__(self) -> str:
+        return f"column {quoted(self.name)}" if self.name else f"column {self.number}"
+
+    @property
+    def description(self) -> str:
+        return f"{self.name} {self.legend}".strip()
+
+    @property
+    def is_text(self) -> bool:
+        return bool(pa.types.is_string(self.cells.type))
+
+    @cached_property
+    def filled(self) -> pa.ChunkedArray:
+        """The cells that hold something."""
+        if self.is_text:
+            bare = pc.ascii_lower(pc.ascii_trim_whitespace(self.cells))
+            return self.cells.filter(pc.invert(pc.is_in(bare, pa.array(sorted(MISSING)))))
+        return self.cells.filter(pc.invert(pc.is_null(self.cells, nan_is_null=True)))
+
+    @cached_property
+    def sample(self) -> list[str]:
+        """Some cells that hold something, from all over the column."""
+        spread = [cell for cell in _spread(self.cells) if content_of(cell) != "empty"]
+        return spread if 2 * len(spread) > min(_SAMPLE_SIZE, len(self.cells)) else _spread(self.filled)
+
+    @cached_property
+    def content(self) -> Content:
+        if pa.types.is_timestamp(self.cells.type):
+            return "time"
+        counts = Counter(map(content_of, self.sample))
+        # A few numbers make it a number column, so that its text is reported and not passed over.
+        if counts["time"] > counts["number"] and 2 * counts["time"] >= counts["text"]:
+            return "time"
+        if counts["number"] and 4 * counts["number"] >= counts["text"]:
+            return "number"
+        return "text" if counts["text"] else "empty"
+
+
+def _spread(cells: pa.ChunkedArray) -> list[str]:
+    # The golden ratio keeps the sample out of step with the days.
+    places = np.arange(min(len(cells), _SAMPLE_SIZE))
+    if len(cells) > _SAMPLE_SIZE:
+        places = np.sort((places * 0.6180339887 % 1 * len(cells)).astype(np.int64))
+    taken = cells.take(places).cast(pa.string())
+    return [(cell or "").strip() for cell in taken.to_pylist()]
+
+
+@dataclass(eq=False)
+class Table:
+    """Columns of one length, and the text around them."""
+
+    request: Request
+    columns: list[Column]
+    first_line: int = 1
+    title: list[str] = field(default_factory=list)
+    """The lines above the header, without separators."""
+    separator: str | None = None
+    """That of a text file. It tells something about the decimal mark."""
+    rows_per_line: int = 1
+    read_whole: Callable[[list[Column]], list[pa.ChunkedArray]] | None = None
+    """For a large table: reads all rows of some columns."""
+
+    def fault(self, message: str, row: SupportsInt) -> InputError:
+        return self.request.fault(message, self.first_line + int(row) // self.rows_per_line)
+
+    @contextmanager
+    def whole(self, columns: Iterable[Column]) -> Iterator[None]:
+        """Holds all rows of `columns` for a while: as text, a year of seconds takes over 1 GB."""
+        if self.read_whole is None:
+            yield
+            return
+        heads = {column: column.cells for column in columns}
+        for column in heads:
+            _ = column.content  # judged by the head, which is quick
+        self._hold(heads, self.read_whole(list(heads)))
+        try:
+            yield
+        finally:
+            self._hold(heads, heads.values())
+            pa.default_memory_pool().release_unused()
+
+    @staticmethod
+    def _hold(columns: Iterable[Column], cells: Iterable[pa.ChunkedArray]) -> None:
+        for column, its_cells in zip(columns, cells, strict=True):
+            column.cells = its_cells

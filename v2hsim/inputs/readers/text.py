@@ -1,0 +1,91 @@
+"""The text of a file, whatever its compression and encoding, in blocks of whole lines."""
+
+import codecs
+import gzip
+import io
+import zlib
+from collections.abc import Generator, Iterator
+from pathlib import Path
+
+from v2hsim.inputs.readers.request import MAX_BYTES, Request
+
+BLOCK_CHARS = 1 << 20
+HEAD_BLOCKS = 24
+"""A file of up to this many blocks is read at once. Of a longer one, only the columns that are needed."""
+_TAIL_CHARS = 1 << 16
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WESTERN = frozenset("äöüÄÖÜßéèëï€°²³µØ–\xa0")
+
+
+def blocks(request: Request) -> Generator[tuple[str, bool], None, None]:
+    """Each block, and whether it is the last. The last is long enough to hold any footer."""
+    path = Path(request.name)
+    try:
+        with path.open("rb") as file:
+            is_packed = file.read(2) == b"\x1f\x8b"
+        with gzip.open(path) if is_packed else path.open("rb") as raw:
+            encoding = _encoding(request, raw.read(_TAIL_CHARS))
+            raw.seek(0)
+            with io.TextIOWrapper(raw, encoding, errors="replace") as stream:
+                yield from _split(request, stream)
+    except (OSError, EOFError, zlib.error, UnicodeError) as error:
+        raise request.fault(f"it cannot be read ({error}). Copy or export it again.") from None
+
+
+def _split(request: Request, stream: io.TextIOWrapper) -> Iterator[tuple[str, bool]]:
+    ahead, size = "", 0
+    while True:
+        block = ahead + stream.read(BLOCK_CHARS) + stream.readline(_TAIL_CHARS)
+        ahead = stream.read(_TAIL_CHARS)
+        size += len(block)
+        if len(ahead) < _TAIL_CHARS:
+            yield (block + ahead).rstrip("\x1a\0"), True
+            return
+        if size > MAX_BYTES:
+            raise request.fault(f"it unpacks to more than the limit of {MAX_BYTES / 1e9:g} GB. Split it.")
+        if not block.endswith("\n"):
+            raise request.fault("its lines are too long for a table. Export it as CSV, a row for each time.")
+        yield block, False
+
+
+def _encoding(request: Request, head: bytes) -> str:
+    if given := request.settings.encoding:
+        try:
+            b"a".decode(given, "replace")
+        except (LookupError, ValueError):
+            raise request.fault(
+                f"there is no encoding {given}. Set {request.setting('encoding')} to one such as cp1252."
+            ) from None
+        return "utf-8-sig" if codecs.lookup(given).name == "utf-8" else given
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    # In UTF-16, every other byte of digits and Latin letters is zero.
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 3 and min(even, odd) < len(head) / 50:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    if sum(map(head.count, range(9))) > len(head) / 100:
+        raise request.fault("it is not a table. Give CSV (or gzipped CSV), xlsx, Parquet, HDF5 or MATLAB.")
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(head)
+    except UnicodeDecodeError:
+        return _code_page(head)
+    return "utf-8"
+
+
+def _code_page(head: bytes) -> str:
+    # Statistics need more than the two or three umlauts of a header, so the likely pages are tried first.
+    unusual = bytes(byte for byte in set(head) if byte > 127)
+    for page in ("cp1252", "cp850", "mac_roman"):
+        if set(unusual.decode(page, "replace")) <= _WESTERN:
+            return page
+    from charset_normalizer import from_bytes
+
+    guess = from_bytes(head, cp_isolation=["cp1252", "cp1250", "cp1251", "cp1253", "cp1254"]).best()
+    return guess.encoding if guess else "cp1252"

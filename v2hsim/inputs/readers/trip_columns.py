@@ -1,0 +1,148 @@
+"""The columns of a trip log that say how far the car went, what it used, and where it was."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from v2hsim.core.timeline import WS_PER_KWH, Floats
+from v2hsim.inputs.readers import vocabulary
+from v2hsim.inputs.readers.channels import Channel
+from v2hsim.inputs.readers.choosing import ambiguity, listed, named, unit_of
+from v2hsim.inputs.readers.clock import Clock
+from v2hsim.inputs.readers.numerals import read_numbers, unit_suffix
+from v2hsim.inputs.readers.table import Column, Table
+from v2hsim.inputs.readers.units import Unit, has_foreign_unit, has_unclear_unit, unit_as_set, unit_in
+from v2hsim.inputs.readers.vocabulary import Words
+from v2hsim.inputs.readers.zones import Flags
+
+HOME = ("home", "at home", "zuhause", "zu hause", "daheim", "heim", "wohnung", "thuis", "huis")
+DRIVING = ("driving", "drive", "fahren", "fahrt", "unterwegs", "rijden", "onderweg")
+
+_ENERGY = Words("energ|consum|verbrauch|verbruik", "soe")
+_DISTANCE = Words("distan|strecke|entfernung|afstand|kilomet|mileage")
+_NOT_OF_THE_TRIP = Words(
+    "charg|laden|geladen|capacity|kapazit|odometer|stand$|range|reichweite|100 ?km|per km|speed"
+    "|rekup|recup|regen|durchschn|average|gemiddeld",
+    "soc|km stand|start|end|ende|beginn|avg|ø",
+)
+_ODOMETER = Words(
+    "odometer|(?:km|kilometer|tacho|teller|begin|eind|end) ?stand", "odo|km (?:start|beginn?|ende?)"
+)
+_CONSUMPTIONS = {r"kwh (?:\w+ )?100 ?km": 0.01, r"kwh (?:per |pro )?km": 1.0, r"\bwh (?:per |pro )?km": 0.001}
+"""Each unit as `words` spells it, in kWh/km."""
+
+
+@dataclass(frozen=True, eq=False)
+class Amounts:
+    """Each row's energy and distance. At least one of them is known."""
+
+    energy_kwh: Floats | None
+    distance_km: Floats | None
+
+
+def channels_of(columns: list[Column]) -> list[Channel]:
+    return [
+        Channel(column.name, column, Clock(None), unit_in(column.name) or unit_in(unit_suffix(column)))
+        for column in columns
+    ]
+
+
+def read_amounts(table: Table, columns: list[Column]) -> Amounts:
+    request, channels = table.request, channels_of(columns)
+    chosen = named(request, channels)[:1] if request.settings.column is not None else []
+    energy = _find(table, [c for c in channels if c not in chosen], _ENERGY, "energy") if not chosen else []
+    distance = _find(table, channels, _DISTANCE, "distance")
+    is_unit_of_distance = getattr(unit_as_set(request.settings.unit or ""), "dimension", None) == "distance"
+    if chosen and (chosen[0] in distance or is_unit_of_distance):
+        distance = chosen
+    elif chosen:
+        energy = chosen
+    for found, wanted in ((energy, "the energy of a trip"), (distance, "the distance of a trip")):
+        if len(found) > 1:
+            raise ambiguity(request, found, wanted)
+    odometer_km = None if distance else _by_odometer(table, channels)
+    if not energy and not distance and odometer_km is None:
+        others = f", only {listed(channels)}" if channels else ""
+        raise request.fault(
+            f"it has no energy or distance for its trips{others}. Add the column "
+            f"energy_kwh or distance_km with its values, or choose one by {request.setting('column')}."
+        )
+    names = [*(channel.name for channel in energy + distance), request.understood.get("column")]
+    request.understood["column"] = ", ".join(filter(None, names))
+    energy_kwh = read_amount(table, energy[0], "kWh", not is_unit_of_distance) if energy else None
+    distance_km = (
+        read_amount(table, distance[0], "km", is_unit_of_distance or not energy) if distance else odometer_km
+    )
+    if energy and not chosen and energy[0].name not in _ENERGY:
+        request.note(f"{energy[0]} was taken as the energy of a trip. See {request.setting('column')}.")
+    if energy_kwh is None and distance_km is not None:
+        energy_kwh = _by_consumption(table, channels, distance_km)
+    return Amounts(energy_kwh, distance_km)
+
+
+def _by_odometer(table: Table, channels: list[Channel]) -> Floats | None:
+    readings = [c for c in channels if c.name in _ODOMETER and c.column.content == "number"]
+    if len(readings) != 2:
+        return None
+    first, second = (read_numbers(table, c.column) * (c.unit.factor if c.unit else 1) for c in readings)
+    table.request.understood["column"] = f"{readings[0].name}, {readings[1].name}"
+    table.request.note(f"The distance is the difference of {readings[0]} and {readings[1]}.")
+    return second - first if np.nansum(second - first) >= 0 else first - second
+
+
+def _by_consumption(table: Table, channels: list[Channel], distance_km: Floats) -> Floats | None:
+    """The energy from a consumption per distance, if each trip has one."""
+    for channel in channels:
+        for unit, kwh_per_km in _CONSUMPTIONS.items():
+            if channel.column.content == "number" and re.search(unit, vocabulary.words(channel.name)):
+                energy_kwh = read_numbers(table, channel.column) * kwh_per_km * distance_km
+                if (np.isnan(energy_kwh) == np.isnan(distance_km)).all():
+                    table.request.note(f"The energy is the distance times {channel}.")
+                    return energy_kwh
+        if channel.name in _ENERGY:
+            table.request.note(f"{channel} was not used: the energy follows from the distance.")
+    return None
+
+
+def _find(table: Table, channels: list[Channel], names: Words, dimension: str) -> list[Channel]:
+    found = [
+        channel
+        for channel in channels
+        if (channel.unit.dimension == dimension if channel.unit else channel.name in names)
+        and (channel.name not in _NOT_OF_THE_TRIP or vocabulary.words(channel.name).startswith("afstand"))
+        and not has_foreign_unit(channel.name)
+    ]
+    for channel in found:
+        if channel.column.content == "empty":
+            table.request.note(f"Its column {channel} is empty.")
+    found = [channel for channel in found if channel.column.content != "empty"]
+    return [channel for channel in found if channel.name in names] or found
+
+
+def read_amount(table: Table, channel: Channel, usual: str, takes_setting: bool) -> Floats:
+    request = table.request
+    needs_setting = (takes_setting and request.settings.unit) or has_unclear_unit(channel.name)
+    unit: Unit | None = unit_of(table, channel) if needs_setting else channel.unit
+    if unit is None:
+        request.note(f"{channel} states no unit, and was read in {usual}. See {request.setting('unit')}.")
+    elif unit.dimension != ("energy" if usual == "kWh" else "distance"):
+        raise request.fault(
+            f"{channel} cannot be in {unit.symbol}. Set {request.setting('unit')} to {usual}."
+        )
+    symbol = unit.symbol if unit else usual
+    request.understood["unit"] = ", ".join(filter(None, (request.understood.get("unit"), symbol)))
+    factor = 1 if unit is None else unit.factor / WS_PER_KWH if usual == "kWh" else unit.factor
+    return read_numbers(table, channel.column) * factor
+
+
+def says(column: Column, choices: tuple[str, ...]) -> Flags:
+    """The rows in which a column of text is one of `choices`."""
+    return np.asarray(pc.is_in(pc.utf8_lower(pc.utf8_trim_whitespace(column.cells)), pa.array(choices)))
+
+
+def place_columns(columns: list[Column]) -> list[Column]:
+    """The columns that name places, home among them."""
+    return [column for column in columns if column.content == "text" and says(column, HOME).any()]

@@ -1,0 +1,253 @@
+"""Absences from home, from a list of trips, a list of legs, or a log of where the car is."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from v2hsim.core.timeline import Floats, Period
+from v2hsim.inputs.readers import vocabulary, zones
+from v2hsim.inputs.readers.clock import find_clock, zone_of
+from v2hsim.inputs.readers.dates import DAY_MS, NO_TIME, Millis
+from v2hsim.inputs.readers.legs import ends_at_home
+from v2hsim.inputs.readers.moments import Moment, find_moments
+from v2hsim.inputs.readers.numerals import read_numbers
+from v2hsim.inputs.readers.readings import TripsReading
+from v2hsim.inputs.readers.request import Request, counted, quoted
+from v2hsim.inputs.readers.rows import Rows, check_period, in_order, in_utc, standard_time_ms, with_times
+from v2hsim.inputs.readers.sources import open_table
+from v2hsim.inputs.readers.table import Column, Table
+from v2hsim.inputs.readers.trip_columns import DRIVING, HOME, Amounts, place_columns, read_amounts, says
+from v2hsim.inputs.readers.vocabulary import Words
+from v2hsim.mobility import Trips
+
+_CHARGING = Words(
+    "ladepunkt|ladevorg|ladestation|laadpaal|laadsessie|charge ?point|connector|session", "rfid"
+)
+
+Places = NDArray[np.intp]
+
+
+@dataclass(frozen=True, eq=False)
+class _Absences:
+    """When each absence begins and ends, and the rows of the table that belong to it."""
+
+    departure_ms: Millis
+    arrival_ms: Millis
+    rows: Places
+    first_rows: Places
+    """Where in `rows` each absence begins."""
+    span_ms: tuple[int, int]
+    """What the table covers."""
+
+
+def read_trips(request: Request) -> TripsReading:
+    table = open_table(request)
+    moments = find_moments(table.columns)
+    times = {column for moment in moments for column in moment.parts.values()}
+    others = [column for column in table.columns if column not in times and column.content != "time"]
+    with table.whole(table.columns):
+        places = place_columns(others)
+        ends = _departure_and_arrival(request, moments, has_places=bool(places))
+        amounts = read_amounts(table, others)
+        if ends and not any(says(column, DRIVING).any() for column in places):
+            absences = _from_trips(table, *ends, others, amounts)
+        else:
+            absences, amounts = _from_states(table, places[0], others, amounts)
+        trips = Trips(
+            absences.departure_ms // 1000,
+            absences.arrival_ms // 1000,
+            _summed(table, absences, amounts.energy_kwh, "energy"),
+            _summed(table, absences, amounts.distance_km, "distance"),
+            vehicle=_label(table, "vehicle"),
+            household=_label(table, "household"),
+            synthetic=_label(table, "source") == "synthetic",
+        )
+    _warn_of_size(request, trips)
+    period = Period(absences.span_ms[0] // 1000, absences.span_ms[1] // 1000, request.site_timezone)
+    return TripsReading(trips, period, request.named_notes())
+
+
+def _departure_and_arrival(
+    request: Request, moments: list[Moment], *, has_places: bool
+) -> tuple[Moment, Moment] | None:
+    """The two moments of a list of trips, or None for a log of places."""
+    arrivals = [moment for moment in moments if moment.name in vocabulary.ARRIVAL]
+    departures = [
+        moment for moment in moments if moment.name in vocabulary.DEPARTURE and moment not in arrivals
+    ]
+    if departures and arrivals:
+        return departures[0], arrivals[0]
+    if moments and has_places:
+        return None
+    raise request.fault(
+        "it does not say when the car is away. Give it columns of times named departure and arrival, "
+        'or a column of times and one of places that include "home".'
+    )
+
+
+def _from_trips(
+    table: Table, departure: Moment, arrival: Moment, others: list[Column], amounts: Amounts
+) -> _Absences:
+    request = table.request
+    leaves, returns = departure.read(table), arrival.read(table)
+    values = [values for values in (amounts.energy_kwh, amounts.distance_km) if values is not None]
+    rows = np.flatnonzero((leaves.ms != NO_TIME) | (returns.ms != NO_TIME) | ~np.isnan(values[0]))
+    if (is_blank := (leaves.ms[rows] == NO_TIME) | (returns.ms[rows] == NO_TIME)).any():
+        raise table.fault("the trip lacks its departure or its arrival. Add it.", rows[is_blank][0])
+    times_ms = [leaves.ms[rows], returns.ms[rows]]
+    check_period(request, np.concatenate(times_ms), np.tile(rows + table.first_line, 2))
+    if (
+        departure.parts.get("date", departure) is arrival.parts.get("date")
+        and (is_late := times_ms[1] < times_ms[0]).any()
+    ):
+        request.note(f"The arrival was put on the next day for {counted(is_late.sum(), 'trip')}.")
+        times_ms[1] += is_late * DAY_MS
+    if leaves.is_utc != returns.is_utc:
+        raise request.fault(
+            "only one of departure and arrival has an offset from UTC. Give both one, or none."
+        )
+    request.understood["timezone"] = "given with each time"
+    both_ms = np.array(times_ms)
+    departure_ms, arrival_ms = (
+        both_ms if leaves.is_utc else ends_in_utc(request, both_ms, zone_of(table, departure))
+    )
+    order = _checked_order(table, rows, departure_ms, arrival_ms, values[0][rows])
+    rows, departure_ms, arrival_ms = rows[order], departure_ms[order], arrival_ms[order]
+    is_back = ends_at_home(request, others, rows, departure_ms[1:] - arrival_ms[:-1])
+    if charging := [column for column in others if column.name in _CHARGING]:
+        request.note(
+            f"Warning: {charging[0]} suggests a log of charging. Its rows were read as times away from home."
+        )
+    first_rows = np.flatnonzero(np.r_[True, is_back[:-1]])
+    span_ms = int(departure_ms[0]), int(arrival_ms[-1])
+    return _Absences(departure_ms[first_rows], arrival_ms[is_back], rows, first_rows, span_ms)
+
+
+def ends_in_utc(request: Request, wall_ms: Millis, zone: str) -> Millis:
+    """Generators of trips often know no summer time, which shows when one drives in the skipped hour."""
+    request.understood["timezone"] = zone
+    is_skipped = zones.skipped(wall_ms.ravel(), zone)
+    if is_skipped.any():
+        return wall_ms - standard_time_ms(request, int(wall_ms.ravel()[is_skipped][0]), zone)
+    return zones.to_utc(wall_ms, zone, is_series=False)
+
+
+def _checked_order(
+    table: Table, rows: Places, departure_ms: Millis, arrival_ms: Millis, values: Floats
+) -> Places:
+    """The trips by departure, each once. None may end before it begins, or begin before another ends."""
+    request = table.request
+    if (is_backwards := arrival_ms // 1000 <= departure_ms // 1000).any():
+        raise table.fault("the arrival is not after the departure. Correct the times.", rows[is_backwards][0])
+    order = departure_ms.argsort(kind="stable")
+    is_repeat = np.all([np.diff(column[order]) == 0 for column in (departure_ms, arrival_ms, values)], axis=0)
+    if is_repeat.any():
+        request.note(f"Left out {counted(is_repeat.sum(), 'repeated row')}.")
+        order = order[np.r_[True, ~is_repeat]]
+    if len(overlaps := np.flatnonzero(departure_ms[order[1:]] < arrival_ms[order[:-1]])):
+        earlier, later = rows[order[overlaps[0] : overlaps[0] + 2]]
+        raise table.fault(
+            f"the trip overlaps that in {request.line_word} {earlier + table.first_line}: it departs before "
+            "the car is back. Correct the times, or join the two.",
+            later,
+        )
+    return order
+
+
+def _from_states(
+    table: Table, place: Column, others: list[Column], amounts: Amounts
+) -> tuple[_Absences, Amounts]:
+    """Each row says where the car is from its time until the next row's."""
+    request = table.request
+    clock = find_clock(table.columns)
+    stamps, _ = clock.read(table, len(place.cells))
+    numbers = np.arange(len(stamps.ms), dtype=np.int32)
+    is_home, has_place = says(place, HOME), ~says(place, ("",))
+    log = with_times(
+        request, Rows(stamps.ms, np.where(has_place, is_home, np.nan), numbers + table.first_line)
+    )
+    request.understood["timezone"] = "given with each time" if stamps.is_utc else zone_of(table, clock.main)
+    log = log if stamps.is_utc else in_utc(request, log, request.understood["timezone"])
+    log = in_order(request, log, last_wins=False)
+    if (is_unknown := np.isnan(log.values)).any():
+        raise request.fault(f"{place} is empty. Say where the car is.", log.lines[is_unknown][0])
+    rows = (log.lines - table.first_line).astype(np.intp)
+    is_away = ~is_home[rows]
+    if not is_away.any():
+        raise request.fault(
+            f"it is empty of trips: {place} always says home. For no car, use --mobility none."
+        )
+    edges_ms = np.r_[log.time_ms, log.time_ms[-1] + _last_length_ms(table, log.time_ms, rows, others)]
+    changes = np.flatnonzero(np.diff(is_away, prepend=False, append=False))
+    request.note(f"A trip is each stretch in which {place} does not say home.")
+    if is_away[0] or is_away[-1]:
+        request.note("It begins or ends away from home. That trip was cut where the file does.")
+    first_rows = np.r_[0, np.cumsum(is_away)][changes[::2]]
+    span_ms = int(edges_ms[0]), int(edges_ms[-1])
+    absences = _Absences(edges_ms[changes[::2]], edges_ms[changes[1::2]], rows[is_away], first_rows, span_ms)
+    # Some logs count driving as negative, and list charging on the way in the same column.
+    is_driving = says(place, DRIVING)
+    is_parked = ~is_driving if is_driving.any() else is_home
+
+    def driven(values: Floats | None) -> Floats | None:
+        if values is None:
+            return None
+        values = np.where(is_parked | (np.isnan(values) & ~is_driving), 0, values)
+        return -values if np.nansum(values) < 0 else values
+
+    return absences, Amounts(driven(amounts.energy_kwh), driven(amounts.distance_km))
+
+
+def _last_length_ms(table: Table, time_ms: Millis, rows: Places, others: list[Column]) -> int:
+    """From a column of durations in any unit if there is one, or else the log's shortest step."""
+    steps_ms = np.diff(time_ms)
+    for column in others:
+        if column.content == "number" and (
+            column.name in vocabulary.TIME or column.name in Words("dura|dauer|duur")
+        ):
+            lengths = read_numbers(table, column)[rows]
+            unit_ms = steps_ms[0] / lengths[0] if lengths[0] > 0 else 0
+            if lengths[-1] > 0 and np.isclose(lengths[:-1] * unit_ms, steps_ms).mean() > 0.8:
+                return round(lengths[-1] * unit_ms)
+    return int(steps_ms.min())
+
+
+def _summed(table: Table, absences: _Absences, values: Floats | None, what: str) -> Floats | None:
+    if values is None:
+        return None
+    values = values[absences.rows]
+    if (is_missing := np.isnan(values)).any():
+        raise table.fault(f"the trip's {what} is missing. Add it.", absences.rows[is_missing][0])
+    sums = np.add.reduceat(values, absences.first_rows)
+    if (is_negative := sums < 0).any():
+        row = absences.rows[absences.first_rows[is_negative][0]]
+        raise table.fault(f"the trip's {what} is negative. Give what was used as a positive number.", row)
+    return sums
+
+
+def _label(table: Table, name: str) -> str | None:
+    """What a generated file says about all its trips. Other files may use these names for something else."""
+    column = next((c for c in table.columns if c.name.lower() == name and c.content == "text"), None)
+    if column is None:
+        return None
+    from v2hsim.vehicle import PRESETS  # Imported late, as it brings in numba.
+
+    found = {text.strip().lower() for text in column.cells.unique().to_pylist()} - {""}
+    if len(found) > 1 and name == "vehicle":
+        raise table.request.fault(f"it has trips of several vehicles: {', '.join(sorted(found))}. Keep one.")
+    label = min(found)
+    known = {"vehicle": tuple(PRESETS), "household": ("family", "retiree")}.get(name)
+    if known and (len(found) > 1 or label not in known):
+        table.request.note(f"The {name} {quoted(label)} is none of {', '.join(known)}, and was ignored.")
+        return None
+    return label
+
+
+def _warn_of_size(request: Request, trips: Trips) -> None:
+    for values, most, unit in ((trips.energy_kwh, 300, "kWh"), (trips.distance_km, 2000, "km")):
+        if values is not None and values.mean() > most:
+            request.note(
+                f"Warning: a mean of {values.mean():,.0f} {unit} a trip is implausible. "
+                f"Check the unit, {request.setting('unit')}."
+            )

@@ -1,0 +1,198 @@
+"""Weather: global and diffuse irradiance and the air's temperature, with what is missing estimated."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from v2hsim.core.timeline import DAY_S, Signal, Weather, to_times
+from v2hsim.inputs.readers import gaps
+from v2hsim.inputs.readers.arrays import from_pandas
+from v2hsim.inputs.readers.channels import Channel, find_channels
+from v2hsim.inputs.readers.choosing import DIMENSIONS, ambiguity, listed, named, unit_of
+from v2hsim.inputs.readers.intervals import on_grid
+from v2hsim.inputs.readers.measuring import Measured, added, is_plain, measure
+from v2hsim.inputs.readers.moments import TYPICAL_YEAR
+from v2hsim.inputs.readers.plausibility import warn_of_night_sun, warn_of_size
+from v2hsim.inputs.readers.readings import Location, WeatherReading
+from v2hsim.inputs.readers.request import Request
+from v2hsim.inputs.readers.sources import open_table
+from v2hsim.inputs.readers.sun import POTSDAM, location_of_zone
+from v2hsim.inputs.readers.table import Table
+from v2hsim.inputs.readers.units import Unit
+from v2hsim.inputs.readers.vocabulary import Words
+from v2hsim.inputs.readers.weather_formats import read_known_format
+
+_DIFFUSE = Words("diff?uu?s", "dhi|ds 10|fd lberg|gd h")
+_DIRECT = Words("dire[ck]t|beam", "bhi")
+_GLOBAL = Words("global|shortwave|irradia|strahlung|straling|solar radiation", "ghi|gs 10|fg lberg|g h")
+_NOT_SUNLIGHT_ON_GROUND = Words(
+    "normal|clear|terr|waerme|thermal|infrared|long ?wave|langwell|gegenstr|reflect"
+    "|uncert|source|qualit|flag|reconstruct",
+    "dni|bni|toa",
+)
+_TILTED = Words("tilt|inclined|geneigt|array", "poa|gti")
+_TEMPERATURE = Words("temp", "t2m|tt 10|tt tu|tamb|t amb|t air|^t$")
+_NOT_AIR = Words("dew|taupunkt|dauwpunt|soil|boden|modul|cell|apparent|wet|minim|maxim", "min|max")
+_IN_J_PER_CM2 = Words(whole="[gd]s 10|f[gd] lberg")  # the German weather service states no unit
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """What a weather file holds, before gaps are filled and the rest is estimated."""
+
+    ghi: Measured
+    dhi_w_m2: Signal | None
+    temp_air_c: Signal | None
+    location: Location | None
+    typical_year: bool
+
+
+def read_weather(request: Request, location: Location | None) -> WeatherReading:
+    found = examine_weather(request, location)
+    gaps.check_gaps(request, found.ghi.signal)
+    ghi = gaps.filled(request, found.ghi.signal, "global irradiance")
+    dhi = _diffuse(request, ghi, found.dhi_w_m2, location or found.location)
+    temperature = _temperature(request, ghi, found.temp_air_c, location or found.location)
+    return WeatherReading(
+        Weather(ghi, dhi, temperature), found.location, found.typical_year, request.named_notes()
+    )
+
+
+def examine_weather(request: Request, location: Location | None) -> Observations:
+    known = read_known_format(request)
+    table = from_pandas(request, known.frame) if known else open_table(request)
+    channels = [channel for channel in find_channels(table) if channel.column.content != "empty"]
+    sunlight, diffuse, temperature = _columns(table, channels)
+    series = [(channel, _irradiance_unit(table, channel)) for channel in (*sunlight, *diffuse)]
+    series += [(channel, _temperature_unit(channel)) for channel in temperature]
+    measured = dict(zip((channel for channel, _ in series), measure(table, series), strict=True))
+    ghi = added([measured[channel] for channel in sunlight], [""])
+    stated = known.location if known else _stated_location(table)
+    place = location or stated or location_of_zone(request.site_timezone)
+    ghi = replace(ghi, signal=gaps.trimmed(request, gaps.with_dark_nights(request, ghi.signal, place)))
+    warn_of_size(request, ghi.signal, "ghi_w_m2")
+    warn_of_night_sun(request, ghi.signal, stated or place)
+
+    def beside_ghi(found: list[Channel]) -> Signal | None:
+        grid = ghi.signal.start_s, ghi.signal.step_s, len(ghi.signal.values)
+        return replace(ghi.signal, values=on_grid(measured[found[0]].signal, *grid)) if found else None
+
+    request.understood.update(
+        column=", ".join(channel.name for channel in measured), unit=series[0][1].symbol
+    )
+    if not all(map(is_plain, measured)):
+        request.notes.insert(
+            0, f"Read {', '.join(f'{c} in {unit.symbol}' for c, unit in dict(series).items())}."
+        )
+    is_typical = known.typical_year if known else sunlight[0].clock.lacks_year
+    if is_typical:
+        request.note(f"It is a typical year, and was put on {TYPICAL_YEAR}.")
+    return Observations(ghi, beside_ghi(diffuse), beside_ghi(temperature), stated, is_typical)
+
+
+def _columns(table: Table, channels: list[Channel]) -> tuple[list[Channel], list[Channel], list[Channel]]:
+    """The columns that add up to the global irradiance, and at most one each for diffuse and temperature."""
+    request = table.request
+    is_flat = any(re.match(r"Slope: 0\b(?!\.\d)", line) for line in table.title)
+    light = [
+        channel
+        for channel in channels
+        if channel.description not in _NOT_SUNLIGHT_ON_GROUND
+        and (is_flat or channel.description not in _TILTED)
+        and (channel.unit is None or channel.unit.dimension in DIMENSIONS["weather"])
+    ]
+    diffuse = [channel for channel in light if channel.description in _DIFFUSE][:1]
+    direct = [channel for channel in light if channel.description in _DIRECT]
+    others = [c for c in light if c.description not in _DIFFUSE and c not in direct]
+    sunlight = [c for c in others if c.description in _GLOBAL] or [c for c in others if c.unit]
+    if request.settings.column is not None:
+        sunlight = named(request, channels)
+    elif len(sunlight) > 1:
+        raise ambiguity(request, sunlight, "the global horizontal irradiance")
+    elif not sunlight and len(direct) == 1 and diffuse:
+        sunlight = direct + diffuse
+    elif not sunlight:
+        raise request.fault(
+            f"no column looks like the global irradiance on a horizontal plane. "
+            f"It has {listed(channels) or 'no values'}. "
+            f"Export that quantity, or choose a column by {request.setting('column')}."
+        )
+    air = [c for c in channels if c.description in _TEMPERATURE and c.description not in _NOT_AIR]
+    return sunlight, diffuse, air[:1]
+
+
+def _irradiance_unit(table: Table, channel: Channel) -> Unit:
+    is_pvlib_name = channel.name.lower() in ("ghi", "dhi", "g(h)", "gd(h)")
+    return unit_of(
+        table, channel, "J/cm²" if channel.name in _IN_J_PER_CM2 else "W/m²" if is_pvlib_name else None
+    )
+
+
+def _temperature_unit(channel: Channel) -> Unit:
+    if channel.unit and channel.unit.dimension == "temperature":
+        return channel.unit
+    return Unit("°C", "temperature", 1)
+
+
+def _stated_location(table: Table) -> Location | None:
+    title = "\n".join(
+        [*table.title, *(f"{c.name}: {c.sample[0]}" for c in table.columns if len(set(c.sample)) == 1)]
+    )
+    if found := re.search(r"(\d+)° ?(\d+)' ?([NS]).*?(\d+)° ?(\d+)' ?([EOW])", title):
+        latitude, longitude = (
+            (int(found[at]) + int(found[at + 1]) / 60) * (-1 if found[at + 2] in "SW" else 1) for at in (1, 4)
+        )
+    else:
+        number = r"\b(?: ?\([^)\n]*\))?[ \t:=]*(-?\d+(?:[.,]\d+)?)[ °]*([SW]\b)?"
+        north = re.search(rf"(?i)\b(?:lat|latitude|breite|breitengrad|breedtegraad){number}", title)
+        east = re.search(rf"(?i)\b(?:long?|longitude|l(?:ä|ae)nge(?:ngrad)?|lengtegraad){number}", title)
+        if not north or not east:
+            return None
+        latitude, longitude = (float(at[1].replace(",", ".")) * (-1 if at[2] else 1) for at in (north, east))
+    return (latitude, longitude) if abs(latitude) <= 90 and abs(longitude) <= 180 else None
+
+
+def _diffuse(request: Request, ghi: Signal, given: Signal | None, location: Location | None) -> Signal:
+    """The file's diffuse irradiance, or where it has none, the estimate of Erbs, Klein and Duffie."""
+    values = np.full(len(ghi.values), np.nan) if given is None else given.values.copy()
+    values[ghi.values == 0] = 0
+    if (is_missing := np.isnan(values)).any():
+        from pvlib import irradiance, solarposition
+
+        middles = to_times(ghi.times_s[is_missing] + ghi.step_s // 2, "UTC")
+        zenith_deg = solarposition.get_solarposition(middles, *(location or POTSDAM))["zenith"].to_numpy()
+        values[is_missing] = irradiance.erbs(
+            ghi.values[is_missing], zenith_deg, middles.day_of_year.to_numpy()
+        )["dhi"]
+        extent = "throughout" if given is None else f"for {is_missing.mean() * 100:.2g} % of the period"
+        where = "" if location else ", as if in Potsdam. Set site.latitude_deg and site.longitude_deg"
+        request.note(
+            f"The diffuse irradiance is missing {extent}, and was estimated by the Erbs model{where}."
+        )
+    if (values - ghi.values).clip(0).sum() > 0.01 * ghi.values.sum():
+        request.note(
+            "Warning: the diffuse irradiance often exceeds the global, and was cut to it. Check the columns."
+        )
+    return replace(ghi, values=np.minimum(values, ghi.values))
+
+
+def _temperature(request: Request, ghi: Signal, given: Signal | None, location: Location | None) -> Signal:
+    if given is not None and gaps.gap_share(given) <= request.settings.max_gap_share:
+        for extreme in (np.nanmin(given.values), np.nanmax(given.values)):
+            if not -90 < extreme < 65:
+                raise request.fault(
+                    f"its air temperature reaches {extreme:g} °C. Correct it, or name the column's unit: "
+                    "[°C], [K] or [°F]."
+                )
+        return gaps.filled(request, given, "temperature")
+    # A central European year, coldest in mid-January. Being 10 K off changes the PV power by 4 %.
+    season = np.cos(2 * np.pi * (ghi.times_s / DAY_S - 15) / 365.2422)
+    assumed = 10 - 9 * season * np.sign((location or POTSDAM)[0])
+    request.note(
+        f"The air temperature is missing{'' if given is None else ' for long'}, and was assumed to swing "
+        "from 1 °C in winter to 19 °C in summer."
+    )
+    return replace(
+        ghi, values=assumed if given is None else np.where(np.isnan(given.values), assumed, given.values)
+    )

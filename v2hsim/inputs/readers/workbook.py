@@ -1,0 +1,74 @@
+"""A sheet of a workbook as a table. Its cells become text, since one column may hold several types."""
+
+from datetime import datetime, time, timedelta
+from itertools import zip_longest
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+from python_calamine import CalamineWorkbook
+
+from v2hsim.core.errors import InputError
+from v2hsim.inputs.readers.arrays import chosen_names
+from v2hsim.inputs.readers.layout import EDGE_ROWS, find_layout, note_footer
+from v2hsim.inputs.readers.request import Request, quoted
+from v2hsim.inputs.readers.table import Column, Table
+
+
+def read_workbook(request: Request) -> Table:
+    request.line_word = "row"
+    with Path(request.name).open("rb") as file:
+        book = CalamineWorkbook.from_filelike(file)
+        names = chosen_names(request, book.sheet_names) if request.settings.sheet else book.sheet_names
+        sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
+    name = next(iter(sheets)) if len(sheets) == 1 else _sheet_with_data(request, sheets)
+    return _table(request, sheets[name])
+
+
+def _sheet_with_data(request: Request, sheets: dict[str, list[list[Any]]]) -> str:
+    """The one sheet with a long table. The others hold notes and summaries."""
+    lengths = {}
+    for name, rows in sheets.items():
+        try:
+            lengths[name] = len(_table(request.trial(), rows).columns[0].cells)
+        except InputError:
+            lengths[name] = 0
+    long = [name for name, length in lengths.items() if 3 * length >= max(lengths.values())]
+    if len(long) > 1 and any(lengths.values()):
+        raise request.fault(
+            f"several sheets hold tables: {', '.join(map(quoted, long))}. "
+            f"Choose one by {request.setting('sheet')}."
+        )
+    request.note(f"Read the sheet {quoted(long[0])}, which has the longest table.")
+    return long[0]
+
+
+def _table(request: Request, cells: list[list[Any]]) -> Table:
+    rows = [[_as_text(cell) for cell in row] for row in cells]
+    layout = find_layout(request, rows[:EDGE_ROWS])
+    end = layout.footer_start(rows)
+    note_footer(request, rows[end:])
+    body = zip_longest(*rows[layout.first_row : end], fillvalue="")
+    columns = [
+        Column(number, name, pa.chunked_array([texts], pa.string()), legend)
+        for number, (name, texts, legend) in enumerate(
+            zip(layout.names, body, layout.legends(rows[end:]), strict=True), 1
+        )
+    ]
+    return Table(request, columns, first_line=layout.first_row + 1, title=layout.title)
+
+
+def _as_text(cell: Any) -> str:
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    if isinstance(cell, time):
+        cell = timedelta(
+            hours=cell.hour, minutes=cell.minute, seconds=cell.second, microseconds=cell.microsecond
+        )
+    # Workbooks keep times as fractions of a day, so 00:15 may come back as 00:14:59.999.
+    if isinstance(cell, timedelta):
+        minutes, second = divmod(round(cell.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{second:02}"
+    if isinstance(cell, datetime):
+        return (cell + timedelta(milliseconds=500)).isoformat(" ", "seconds")
+    return str(cell)

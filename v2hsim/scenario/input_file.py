@@ -1,0 +1,62 @@
+"""How one input file is read: the keys under `[inputs.load]`, `[inputs.pv]` and their like."""
+
+from datetime import date
+from typing import Annotated, Any, Literal
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import AfterValidator, Field, field_validator
+
+from v2hsim.core.errors import suggestion
+from v2hsim.core.parameters import Section
+
+
+def _known_timezone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        hint = suggestion(name, sorted(available_timezones()))
+        hint = (
+            hint if hint.startswith("Did") else "Use a name such as Europe/Berlin, UTC or Etc/GMT-1 (UTC+1)."
+        )
+        raise ValueError(f"there is no such time zone. {hint}") from None
+    return name
+
+
+Timezone = Annotated[str, AfterValidator(_known_timezone)]
+
+
+class FileSettings(Section):
+    """One input file, and what cannot be told from its contents."""
+
+    file: str | None = None
+    """Path, relative to the scenario file."""
+    column: str | int | None = None
+    """The column to read: its name, a part of its name, or its number from 1. "A + B" adds columns."""
+    unit: str | None = None
+    """The column's unit, such as W, kW, Wh, kWh, W/kWp or ct/kWh. For PV, "W DC" also names the side."""
+    timezone: Timezone | None = None
+    """The zone of times without an offset. Default: the file's own statement, or else site.timezone."""
+    label: Literal["start", "end"] | None = None
+    """Whether a time marks the start or the end of its interval."""
+    cumulative: bool | None = None
+    """Whether the values are a meter's running total, and not the energy of each interval."""
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    """The order of day, month and year in a date such as 01/02/03."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark, for numbers such as 1,234."""
+    encoding: str | None = None
+    """The text encoding, such as cp1252."""
+    sheet: str | None = None
+    """The sheet of a workbook, or the variable of an HDF5 or MATLAB file. "A + B" adds variables."""
+    start: str | None = None
+    """For values without times: when the first interval begins, such as "2010-01-01 00:00+01:00"."""
+    step_s: int | None = Field(None, ge=1, le=3600)
+    """For values without times: the length of an interval."""
+    max_gap_share: float = Field(0.25, ge=0, lt=1)
+    """The largest share of the period that may be missing. Up to it, gaps are filled."""
+
+    @field_validator("start", mode="before")
+    @classmethod
+    def _date_as_text(cls, value: Any) -> Any:
+        """TOML hands over a date without quotes as an object."""
+        return value.isoformat() if isinstance(value, date) else value

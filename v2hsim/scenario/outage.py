@@ -1,0 +1,23 @@
+"""The scenario's `[outage]` section."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from v2hsim.core.converter import MAX_POWER_W
+from v2hsim.core.parameters import Section
+
+
+class OutageSettings(Section):
+    """How the household behaves while the grid is down. Only `v2hsim outage` reads this."""
+
+    load_share: float = Field(1, gt=0, le=1)
+    """The share of the usual load that must be supplied."""
+    load_limit_w: float | None = Field(None, gt=0, le=MAX_POWER_W)
+    """The household keeps that load below this power. Default: no limit."""
+    car: Literal["stays", "drives"] = "stays"
+    """stays: once the car is at home, it does not leave again. drives: it makes all its trips."""
+    kept_range_km: float | None = Field(None, ge=0)
+    """The car feeds the house until this range is left. Default: vehicle.safety_range_km."""
+    longest_h: int = Field(168, ge=72, le=8760)
+    """An outage is followed for at most this long."""

@@ -1,0 +1,74 @@
+"""A weekly routine, read from lines such as "Mon-Fri 07:30-17:00, 40 km"."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from v2hsim.core.errors import InputError
+from v2hsim.core.week import DAYS, day_of, days_of, plain, time_of_day_s
+
+_DAY_S = 86_400
+_WEEK_S = 7 * _DAY_S
+_TOP_SPEED_KM_H = 200
+_LINE = re.compile(
+    r"(?P<days>[a-z][a-z ,-]*?)[ ,]+(?P<departure>\d\d?:\d\d)-"
+    r"(?:(?P<return_day>[a-z]+) )?(?P<arrival>\d\d?:\d\d)[ ,]+(?P<km>\d+(?:\.\d+)?) ?km"
+)
+
+
+class WeeklyTrip(NamedTuple):
+    """One absence in every week. Times count from Monday 00:00 by the clock."""
+
+    departure_s: int
+    arrival_s: int
+    distance_km: float
+    line: str
+
+
+def parse_routine(lines: Iterable[str]) -> list[WeeklyTrip]:
+    """The trips of one week in order. The last may arrive in the following week."""
+    week: list[WeeklyTrip] = []
+    for line in lines:
+        try:
+            week += _parse_line(line)
+        except ValueError as error:
+            raise InputError(f'"{line}": {error}') from None
+    week.sort()
+    _refuse_overlap(week)
+    return week
+
+
+def _parse_line(line: str) -> list[WeeklyTrip]:
+    if not (match := _LINE.fullmatch(plain(line))):
+        raise ValueError('write days, times and distance as in "Mon-Fri 07:30-17:00, 40 km"')
+    days = days_of(match["days"])
+    departure_s = time_of_day_s(match["departure"])
+    duration_s = time_of_day_s(match["arrival"]) - departure_s
+    if match["return_day"]:
+        if len(days) > 1:
+            raise ValueError(
+                'a day of return needs one day of departure, as in "Fri 16:00-Sun 20:00, 300 km"'
+            )
+        duration_s = (duration_s + (day_of(match["return_day"]) - days[0]) * _DAY_S) % _WEEK_S
+    elif duration_s < 0:
+        duration_s += _DAY_S
+    if duration_s == 0:
+        raise ValueError("the car returns at the moment that it leaves. Give a later time or a day of return")
+    distance_km = float(match["km"])
+    if distance_km > _TOP_SPEED_KM_H * duration_s / 3600:
+        raise ValueError(f"that is faster than {_TOP_SPEED_KM_H} km/h. Check the times and the distance")
+    starts_s = (day * _DAY_S + departure_s for day in days)
+    return [
+        WeeklyTrip(start % _WEEK_S, start % _WEEK_S + duration_s, distance_km, line) for start in starts_s
+    ]
+
+
+def _refuse_overlap(week: list[WeeklyTrip]) -> None:
+    for number, trip in enumerate(week, start=1):
+        weeks_later, position = divmod(number, len(week))
+        following = week[position]
+        if trip.arrival_s > following.departure_s + weeks_later * _WEEK_S:
+            raise InputError(
+                f'"{trip.line}" and "{following.line}" overlap on {DAYS[following.departure_s // _DAY_S]}. '
+                "The car must be home before it leaves again"
+            )

@@ -1,0 +1,270 @@
+"""A scenario: the parameters of all devices put together."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import Any, Self
+
+from pydantic import ValidationError, model_validator
+from pydantic.fields import FieldInfo
+from pydantic_core import ErrorDetails
+
+from v2hsim.battery import BatterySettings
+from v2hsim.charging import ChargingSettings
+from v2hsim.control import ControlSettings
+from v2hsim.core.errors import InputError, suggestion
+from v2hsim.core.parameters import Section
+from v2hsim.grid import GridSettings
+from v2hsim.inverter import InverterSettings
+from v2hsim.pv import PvSettings
+from v2hsim.scenario.ageing import AgeingSettings
+from v2hsim.scenario.economics import EconomicsSettings
+from v2hsim.scenario.inputs import KINDS, InputSettings, SiteSettings
+from v2hsim.scenario.mechanisms import Mechanisms
+from v2hsim.scenario.mobility import Mobility
+from v2hsim.scenario.outage import OutageSettings
+from v2hsim.scenario.vehicles import FILE_TABLES, INHERITED, VehicleEntry
+from v2hsim.tariff import TariffSettings
+from v2hsim.vehicle import VehicleSettings
+from v2hsim.wallbox import WallboxSettings
+
+
+class Scenario(Section):
+    """Every parameter of a run. `Scenario()` holds the defaults, and `with_settings` makes a changed copy."""
+
+    site: SiteSettings = SiteSettings()
+    inputs: InputSettings = InputSettings()
+    mobility: Mobility = Mobility()
+    pv: PvSettings = PvSettings()
+    inverter: InverterSettings = InverterSettings()
+    wallbox: WallboxSettings = WallboxSettings()
+    vehicle: VehicleSettings = VehicleSettings()
+    vehicles: tuple[VehicleEntry, ...] = ()
+    """Several vehicles in place of the one. docs/fleet-inputs.md lists the keys of an entry."""
+    charging: ChargingSettings = ChargingSettings()
+    battery: BatterySettings = BatterySettings()
+    control: ControlSettings = ControlSettings()
+    grid: GridSettings = GridSettings()
+    tariff: TariffSettings = TariffSettings()
+    losses: Mechanisms = Mechanisms()
+    economics: EconomicsSettings = EconomicsSettings()
+    outage: OutageSettings = OutageSettings()
+    ageing: AgeingSettings = AgeingSettings()
+
+    def with_settings(self, settings: Mapping[str, Any]) -> Self:
+        """A copy with other values for keys such as `"battery.capacity_kwh"`.
+
+        Defaults that follow another key, as a curve follows its rating, are worked out anew.
+        """
+        changed: dict[str, Any] = {}
+        for key, value in dotted(settings):
+            section, *path = check_key(key).split(".")
+            if not path:
+                changed[section] = _entries(value)
+                continue
+            if section not in changed:
+                changed |= self.model_dump(include={section}, exclude_unset=True)
+            if section == "vehicles":
+                entries = changed.setdefault(section, ())
+                _put(entries[entry_place(key, len(entries))], path[1:], value)
+            else:
+                _put(changed.setdefault(section, {}), path, value)
+        try:
+            return self.model_validate(
+                {name: getattr(self, name) for name in self.model_fields_set} | changed
+            )
+        except ValidationError as error:
+            raise _explained(error) from None
+
+    def __getitem__(self, key: str) -> Any:
+        """The value of a key such as `"battery.capacity_kwh"`."""
+        if key == "pv.peak_power_kwp":
+            return self.pv.size_kwp
+        value: Any = self
+        path = check_key(key).split(".")
+        if _OF_ENTRY.fullmatch(key):
+            value, path = self.members()[entry_place(key, len(self.vehicles))], path[2:]
+        for name in path:
+            value = getattr(value, name)
+        return value
+
+    def members(self) -> tuple[VehicleEntry, ...]:
+        """The entries of `[[vehicles]]`, each with what it inherits from the scenario's own tables."""
+        tables = {name: getattr(self, name) for name in INHERITED}
+        members = []
+        for place, entry in enumerate(self.vehicles):
+            try:
+                members.append(entry.inheriting(tables))
+            except ValidationError as error:
+                reason = _explained(error, "vehicles", place)
+                raise InputError(f"{reason} Some of its keys come from the scenario's own table.") from None
+        return tuple(members)
+
+    @model_validator(mode="after")
+    def _suits_its_vehicles(self) -> Self:
+        if self.charging.unbroken and self.control.sharing != "fair":
+            raise ValueError(
+                'charging.unbroken plans fair shares. Set control.sharing = "fair", or turn it off'
+            )
+        if self.vehicles and self.control.strategy == "optimum":
+            raise ValueError(
+                'control.strategy = "optimum" is for one vehicle. With [[vehicles]], choose smart'
+            )
+        if self.vehicles and self.inputs.mobility.file is not None:
+            raise ValueError(f"inputs.mobility.file is for one vehicle. {TRIPS_OF_ENTRIES}")
+        names: Counter[str] = Counter()
+        for number, member in enumerate(self.members(), start=1):
+            if member.wallbox.dead_time_s not in (None, self.wallbox.dead_time_s):
+                raise ValueError(
+                    f"vehicles.{number}.wallbox.dead_time_s cannot be an entry's own, as one controller "
+                    "sees the site. Set wallbox.dead_time_s or control.dead_time_s for all"
+                )
+            names.update(member.names(number))
+            if twice := [name for name, uses in names.items() if uses > 1]:
+                raise ValueError(f'two vehicles are called "{twice[0]}". Change vehicles.{number}.name')
+        return self
+
+
+def fields(section: type[Section] = Scenario, prefix: str = "") -> Iterator[tuple[str, FieldInfo]]:
+    """Every scenario key with its description."""
+    for name, field in section.model_fields.items():
+        if isinstance(field.default, Section):
+            yield from fields(type(field.default), f"{prefix}{name}.")
+        else:
+            yield prefix + name, field
+
+
+KEYS = dict(fields())
+ENTRY_KEYS = dict(fields(VehicleEntry))
+"""The keys of a `[[vehicles]]` entry. In a scenario, they follow its number, as in `vehicles.2.count`."""
+TRIPS_OF_ENTRIES = 'With [[vehicles]], name a file in its entry, as in trips = "car.csv"'
+_OF_ENTRY = re.compile(r"vehicles\.([0-9]{1,9})\.(.+)")
+_FILE_SHORTHAND = re.compile(rf"inputs\.({'|'.join(KINDS)})|vehicles\.[0-9]+\.({'|'.join(FILE_TABLES)})")
+
+
+def field_of(key: str) -> FieldInfo:
+    """The description of a scenario key, or of an entry's."""
+    return ENTRY_KEYS[match[2]] if (match := _OF_ENTRY.fullmatch(key)) else KEYS[key]
+
+
+def is_whole_number(key: str) -> bool:
+    return field_of(key).annotation in (int, int | None)
+
+
+def is_optional_number(key: str) -> bool:
+    field = ENTRY_KEYS.get(match[2]) if (match := _OF_ENTRY.fullmatch(key)) else KEYS.get(key)
+    return field is not None and field.annotation in (int | None, float | None)
+
+
+def refusal(scenario: Scenario, key: str, value: Any) -> str | None:
+    """Why the scenario would not take the value, if it would not."""
+    try:
+        scenario.with_settings({key: value})
+    except InputError as error:
+        return str(error)
+    return None
+
+
+def dotted(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Nested tables as pairs of dotted key and value."""
+    for name, value in settings.items():
+        key = f"{prefix}{name}"
+        if isinstance(value, Mapping) and key not in KEYS:
+            yield from dotted(value, f"{key}.")
+        else:
+            yield f"{key}.file" if _FILE_SHORTHAND.fullmatch(key) else key, value
+
+
+def check_key(key: str) -> str:
+    if key in KEYS:
+        return key
+    if key == "vehicle" or key.partition(".")[0] == "visitors":
+        raise InputError(
+            f"{key} is not a scenario key. Several vehicles, and visitors, are entries of [[vehicles]]."
+        )
+    if key.startswith("vehicles."):
+        return _check_entry_key(key)
+    section, _, name = key.rpartition(".")
+    siblings = [known for known in KEYS if section and known.rpartition(".")[0] == section]
+    namesakes = [known for known in KEYS if known.endswith(f".{name}")]
+    within = [known for known in KEYS if known.startswith(f"{key}.")]
+    hint = suggestion(key, within or siblings or namesakes or KEYS)
+    if not (within or namesakes or siblings or hint.startswith("Did")):
+        hint = "`v2hsim init` writes a file with all keys."
+    raise InputError(f"{key} is not a scenario key. {hint}")
+
+
+def _check_entry_key(key: str) -> str:
+    if not (match := _OF_ENTRY.fullmatch(key)):
+        raise InputError(
+            f"{key} is not a scenario key. Name an entry by its number and then its key, as in "
+            "vehicles.1.count. For a key of all vehicles, use [vehicle]."
+        )
+    number, name = match.groups()
+    if name in ENTRY_KEYS:
+        return key
+    table, _, last = name.rpartition(".")
+    if name in ("mobility", "mobility.file"):
+        raise InputError(f"{key} is not a scenario key. {TRIPS_OF_ENTRIES}.")
+    if name in INHERITED:
+        raise InputError(f'{key} is a table. Write it as in {name} = {{ preset = "..." }}.')
+    namesakes = [f"vehicles.{number}.{known}" for known in ENTRY_KEYS if f".{known}".endswith(f".{last}")]
+    if namesakes := namesakes or [known for known in KEYS if known.endswith(f".{last}")]:
+        raise InputError(f"{key} is not a scenario key. Did you mean {' or '.join(namesakes)}?")
+    siblings = [known for known in ENTRY_KEYS if known.startswith(f"{table}.")]
+    hint = suggestion(name, siblings or VehicleEntry.model_fields)
+    raise InputError(f"{key} is not a scenario key. " + hint.replace("mean ", f"mean vehicles.{number}."))
+
+
+def entry_place(key: str, count: int) -> int:
+    """Where among `count` entries the one is that `key` names."""
+    number = int(key.split(".")[1])
+    if not 1 <= number <= count:
+        cure = f"They are numbered from 1 to {count}." if count else "Add one to the scenario file."
+        raise InputError(f"{key}: the scenario has no [[vehicles]] entry {number}. {cure}")
+    return number - 1
+
+
+def _entries(given: Any) -> list[dict[str, Any]]:
+    """The tables of `[[vehicles]]`, with their keys checked and their shorthands spelt out."""
+    if not isinstance(given, list | tuple) or not all(
+        isinstance(one, Mapping | VehicleEntry) for one in given
+    ):
+        raise InputError(
+            "vehicles must be a list of tables. Begin each with [[vehicles]], in double brackets."
+        )
+    entries: list[dict[str, Any]] = [{} for _ in given]
+    for number, (entry, table) in enumerate(zip(entries, given, strict=True), start=1):
+        keys = table.model_dump(exclude_unset=True) if isinstance(table, VehicleEntry) else table
+        # An empty table would vanish, and with it the sign that the entry is one of visitors.
+        entry.update({name: {} for name in FILE_TABLES if name in keys})
+        for key, value in dotted(keys, f"vehicles.{number}."):
+            _put(entry, check_key(key).split(".")[2:], value)
+    return entries
+
+
+def _put(table: dict[str, Any], path: list[str], value: Any) -> None:
+    for name in path[:-1]:
+        table = table.setdefault(name, {})
+    table[path[-1]] = value
+
+
+def _explained(error: ValidationError, *within: str | int) -> InputError:
+    faults = [fault for fault in error.errors() if fault["type"] != "default_factory_not_called"]
+    return InputError("\n".join(dict.fromkeys(_explain(fault, within) for fault in faults)))
+
+
+def _explain(fault: ErrorDetails, within: tuple[str | int, ...]) -> str:
+    key = ".".join(str(part + 1 if isinstance(part, int) else part) for part in (*within, *fault["loc"]))
+    message = fault["msg"].removeprefix("Value error, ").replace("Input should", "it must").rstrip(".")
+    if not key:
+        return f"{message}."
+    if fault["type"] == "missing":
+        return f"{key} is missing." + (" A curve is [a, b, c]." if "loss_w" in key else "")
+    if fault["type"] == "extra_forbidden":
+        return f"{key} is not a scenario key. `v2hsim init` writes a file with all keys."
+    if fault["type"] == "tuple_type":
+        message = "it must be a list in square brackets"
+    if isinstance(fault["input"], Mapping):
+        return f"[{key}]: {message}."
+    return f"{key} = {fault['input']!r}: {message}."

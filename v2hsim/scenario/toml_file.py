@@ -1,0 +1,144 @@
+"""Scenarios as TOML: reading a file or a `KEY=VALUE`, and writing a file to start from."""
+
+import json
+import logging
+import textwrap
+import tomllib
+from collections.abc import Iterator
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from charset_normalizer import from_bytes
+
+from v2hsim.core.errors import InputError
+from v2hsim.core.parameters import Section
+from v2hsim.inputs.profiles import NO_CAR
+from v2hsim.scenario.schema import KEYS, Scenario, dotted, field_of, is_optional_number
+from v2hsim.scenario.vehicles import FILE_TABLES
+
+_VEHICLES_EXAMPLE = """
+## Several vehicles: one [[vehicles]] entry for each vehicle, group or kind of visitor. What an entry's
+## vehicle, wallbox and mobility leave out comes from the tables above.
+# [[vehicles]]
+#   name = "commuter"
+#   trips = "trips.csv"
+# [[vehicles]]
+#   name = "van"
+#   count = 3
+#   strategy = "solar"
+#   vehicle = { preset = "van" }
+#   wallbox = { preset = "ac" }
+# [[vehicles]]
+#   name = "guests"
+#   visitors = { per_day = 4, days = "Mon-Fri", arrival = "07:00-10:00", stay_h = [3, 8] }
+"""
+
+
+def read_scenario(path: str | Path) -> Scenario:
+    """The scenario in a TOML file. Paths in it are taken relative to that file."""
+    path = Path(path)
+    try:
+        settings = dict(dotted(tomllib.loads(_text(path.read_bytes()))))
+        scenario = Scenario().with_settings(settings)
+        for number, entry in enumerate(scenario.vehicles, start=1):
+            settings |= {f"vehicles.{number}.{name}.file": getattr(entry, name).file for name in FILE_TABLES}
+        files = {
+            key: str(path.parent / Path(value).expanduser())
+            for key, value in settings.items()
+            if key.endswith(".file") and value not in (None, "", NO_CAR)
+        }
+        return scenario.with_settings(files)
+    except OSError as error:
+        raise InputError(
+            f"{path}: {error.strerror}. Check the path, or write a scenario with `v2hsim init`."
+        ) from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{path} is not valid TOML: {error}. Write key = value, with a decimal point in numbers, "
+            "straight quotes around text, and / in paths."
+        ) from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _text(content: bytes) -> str:
+    try:
+        text = content.decode("utf-8-sig")
+        if "\0" in text:
+            raise UnicodeError
+    except UnicodeError:
+        match = from_bytes(content, cp_isolation=["utf_16", "utf_16_le", "utf_16_be", "utf_32"]).best()
+        text = str(match) if match else content.decode("cp1252", errors="replace")
+        if not match:
+            logging.getLogger("v2hsim").warning("The scenario is not UTF-8, and is read as Windows-1252.")
+    if not text.strip():
+        raise InputError("the file is empty. Write one to start from with `v2hsim init`.")
+    return "\n".join(text.splitlines())
+
+
+def parse_value(text: str, key: str = "") -> Any:
+    """A value as in TOML. A bare word is a string, but `none` unsets a `key` that is a number."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        word = text.strip()
+    if word.lower() in ("none", "null") and is_optional_number(key):
+        return None
+    return {"true": True, "false": False}.get(word.lower(), word)
+
+
+def split_setting(text: str) -> tuple[str, str]:
+    """The two sides of `KEY=VALUE`."""
+    key, equals, value = text.partition("=")
+    if not equals or not value.strip():
+        raise InputError(f"{text!r} gives no value. Write it as in battery.capacity_kwh=10.")
+    return key.strip(), value
+
+
+def to_toml(value: Any) -> str:
+    """A parameter's value as it is written in a scenario."""
+    if isinstance(value, Section):
+        return "{ " + ", ".join(f"{name} = {to_toml(item)}" for name, item in value) + " }"
+    if isinstance(value, tuple | list):
+        return f"[{', '.join(map(to_toml, value))}]"
+    return f"{value:.12g}" if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
+
+
+def tables() -> Iterator[tuple[str, Section, list[str]]]:
+    """Each TOML table of a scenario: its name, its defaults, and its keys."""
+    for table, keys in groupby((key for key in KEYS if "." in key), lambda key: key.rpartition(".")[0]):
+        section: Any = Scenario()
+        for name in table.split("."):
+            section = getattr(section, name)
+        yield table, section, list(keys)
+
+
+def meaning(key: str) -> str:
+    return " ".join((field_of(key).description or "").split())
+
+
+def template() -> str:
+    """A scenario file that shows every key with its default, commented out."""
+    lines = [
+        "# A V2Hsim scenario. To change a value, remove the # before its key.",
+        "# Paths are relative to this file. Whatever has no file is taken from the built-in example.",
+    ]
+    for table, section, keys in tables():
+        lines += ["", f"[{table}]"]
+        if table.startswith("inputs."):
+            kind = table.removeprefix("inputs.")
+            lines += _comment(type(Scenario().inputs).model_fields[kind].description or "")
+            lines.append(f'# file = "{kind}.csv"')
+            keys = keys[1:] if kind == "load" else []
+        for key in keys:
+            name = key.rpartition(".")[2]
+            value = getattr(section, name)
+            lines += _comment(meaning(key) if value is not None else f"{name}: {meaning(key)}")
+            if value is not None:
+                lines.append(f"# {name} = {to_toml(value)}")
+    return "\n".join([*lines, _VEHICLES_EXAMPLE])
+
+
+def _comment(text: str) -> list[str]:
+    return textwrap.wrap(text, 100, initial_indent="## ", subsequent_indent="## ")

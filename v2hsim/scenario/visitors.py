@@ -1,0 +1,112 @@
+"""The `visitors` table of a `[[vehicles]]` entry: a file of stays, or how to generate them."""
+
+import re
+from datetime import time
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+
+from v2hsim.core.week import days_of, plain, time_of_day_s
+from v2hsim.scenario.input_file import FileSettings
+
+LONGEST_STAY_H = 14 * 24
+MOST_WANTED_KWH = 1000
+_WINDOW = re.compile(r"(\d\d?:\d\d)(?:-(\d\d?:\d\d))?")
+
+
+def _as_range(value: Any) -> Any:
+    """A single number is a range without a spread."""
+    ends = value if isinstance(value, list | tuple) else (value, value)
+    if len(ends) != 2 or any(isinstance(end, bool) or not isinstance(end, int | float) for end in ends):
+        raise ValueError("give one number, or the least and the most as in [3, 8]")
+    return ends
+
+
+def _ascending(ends: tuple[float, float]) -> tuple[float, float]:
+    if not 0 < ends[0] <= ends[1]:
+        raise ValueError("give numbers above 0, with the smaller one first")
+    return ends
+
+
+Range = Annotated[tuple[float, float], BeforeValidator(_as_range), AfterValidator(_ascending)]
+
+
+def window_s(text: str) -> tuple[int, int]:
+    """Both ends of a window such as "07:00-10:00", in seconds from midnight. It may end on the next day."""
+    if not (match := _WINDOW.fullmatch(plain(text))):
+        raise ValueError('write a time of day, or a window as in "07:00-10:00"')
+    first_s, last_s = time_of_day_s(match[1]), time_of_day_s(match[2] or match[1])
+    return first_s, last_s + (86_400 if last_s < first_s else 0)
+
+
+class Visitors(FileSettings):
+    """Cars that stay once and are not seen again."""
+
+    per_day: int | None = Field(None, ge=0, le=2000)
+    """In place of a file: how many synthetic visitors come on each of their days."""
+    days: str = "Mon-Fri"
+    """The days on which they come, such as "Mon,Wed-Fri", "weekend" or "daily"."""
+    arrival: str = "07:00-10:00"
+    """The window over which their arrivals are spread evenly."""
+    stay_h: Range = (3.0, 8.0)
+    """The length of a stay: one number, or the least and the most."""
+    wanted_kwh: Range | None = None
+    """What each wants to charge: one number, or the least and the most. Default: as much as it gets."""
+
+    @property
+    def come(self) -> bool:
+        return self.file is not None or self.per_day is not None
+
+    @field_validator("file", mode="before")
+    @classmethod
+    def _is_no_number(cls, value: Any) -> Any:
+        """`visitors = 5` is short for a file, but hardly meant as one."""
+        if isinstance(value, int):
+            raise ValueError("give the path of a file of stays, or a table such as { per_day = 5 }")
+        return value
+
+    @field_validator("days", "arrival", mode="before")
+    @classmethod
+    def _as_text(cls, value: Any) -> Any:
+        """TOML hands over a time without quotes as an object, and people list days in brackets."""
+        if isinstance(value, time):
+            return f"{value:%H:%M}"
+        return ",".join(map(str, value)) if isinstance(value, list) else value
+
+    @field_validator("days")
+    @classmethod
+    def _names_days(cls, text: str) -> str:
+        days_of(plain(text))
+        return text
+
+    @field_validator("arrival")
+    @classmethod
+    def _is_a_window(cls, text: str) -> str:
+        window_s(text)
+        return text
+
+    @field_validator("stay_h")
+    @classmethod
+    def _is_in_hours(cls, ends: tuple[float, float]) -> tuple[float, float]:
+        if ends[0] < 1 / 60 or ends[1] > LONGEST_STAY_H:
+            raise ValueError(f"a stay lasts from a minute to {LONGEST_STAY_H} h. Give it in hours")
+        return ends
+
+    @field_validator("wanted_kwh")
+    @classmethod
+    def _is_in_kwh(cls, ends: tuple[float, float] | None) -> tuple[float, float] | None:
+        if ends and ends[1] > MOST_WANTED_KWH:
+            raise ValueError("that is more than a vehicle holds. Give it in kWh, for one visitor")
+        return ends
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        defaults = {key: field.default for key, field in type(self).model_fields.items()}
+        generating = [
+            key for key, value in self if value != defaults[key] and key not in FileSettings.model_fields
+        ]
+        if self.file is not None and generating:
+            raise ValueError(
+                f"{generating[0]} shapes generated visitors, but a file is given. Keep one of them"
+            )
+        return self

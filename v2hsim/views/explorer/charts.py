@@ -1,0 +1,202 @@
+"""The charts of one run: powers and states of charge over a shared time axis, and a strip to navigate by."""
+
+# Bokeh's type stubs lack many of its models.
+# mypy: disable-error-code="attr-defined, name-defined"
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from bokeh import models
+from bokeh.plotting import figure
+
+from v2hsim.core.timeline import Period
+from v2hsim.views import palette
+from v2hsim.views.explorer import clock
+from v2hsim.views.explorer.envelopes import Envelope
+
+SHORTEST_VIEW_S = 10
+
+_HOUSE, _STORES, _GRID, _CHARGE = "House, kW", "Charging, kW", "Grid import, kW", "State of charge, %"
+_COUNTS = "Vehicles"
+_HEIGHTS = {_HOUSE: 150, _STORES: 175, _GRID: 125, _COUNTS: 110, _CHARGE: 155}
+_PANELS = {"pv_ac_w": _HOUSE, "load_w": _HOUSE, "grid_w": _GRID}
+_LABELS = {"pv_ac_w": "PV", "vehicle_soc": "car"}
+_LONGEST_LABEL = 12
+_SURPLUS, _AWAY = "surplus", "away"
+# Equal borders keep the time axes of all charts above each other.
+_FRAME: dict[str, Any] = {"sizing_mode": "stretch_width", "min_border_left": 64, "min_border_right": 120}
+
+
+class _Line(NamedTuple):
+    field: str
+    """Its name in the data source. A vehicle's name is the user's text, which a tooltip would interpret."""
+    label: str
+    color: str
+    panel: str
+
+
+class Charts:
+    """`whole` is the run's envelope over its period. `draw` fills the charts for whatever `window` shows."""
+
+    def __init__(self, whole: Envelope, period: Period) -> None:
+        self._period = period
+        self.window: Any = models.Range1d(
+            start=period.start_s,
+            end=period.end_s,
+            bounds=(period.start_s, period.end_s),
+            min_interval=min(SHORTEST_VIEW_S, period.end_s - period.start_s),
+            name="window",
+        )
+        self._source = models.ColumnDataSource(self._columns(whole), name="view")
+        self._ticker = models.FixedTicker()
+        self._crosshair = models.Span(dimension="height", line_color=palette.GRID)
+
+        by_title = {title: [line for line in _lines(whole) if line.panel == title] for title in _HEIGHTS}
+        panels = [self._panel(title, lines) for title, lines in by_title.items() if lines or title == _GRID]
+        self._axis: Any = panels[-1].xaxis[0]
+        self._axis.visible = True
+        self.layout = models.Column(children=[*panels, self._navigator(whole)], sizing_mode="stretch_width")
+
+    def draw(self, view: Envelope) -> None:
+        self._source.data = self._columns(view)
+        ticks = clock.ticks(self.window.start, self.window.end, self._period.timezone)
+        self._ticker.ticks, self._axis.major_label_overrides = list(ticks), ticks
+
+    def _columns(self, view: Envelope) -> dict[str, Any]:
+        """Each interval twice, at its start and at its end, so that it is drawn level."""
+        columns = {}
+        for row, name in enumerate(view.names):
+            scale = 1e-3 if name.endswith("_w") else 1 if _panel_of(name) == _COUNTS else 100
+            for ending, values in {"_low": view.low, "": view.mean, "_high": view.high}.items():
+                columns[_field(row, name) + ending] = np.repeat(values[row] * scale, 2).astype(np.float32)
+        columns[_SURPLUS] = columns["pv_ac_w"] - columns["load_w"] - columns["auxiliary_w"]
+        columns[_AWAY] = 100 - columns["at_home"]
+        labels = clock.labels(view.edges_s[:-1], view.step_s, self._period.timezone)
+        return {
+            **columns,
+            "time_s": np.repeat(view.edges_s, 2)[1:-1].astype(float),
+            "label": np.repeat(labels, 2).tolist(),
+        }
+
+    def _panel(self, title: str, lines: list[_Line]) -> figure:
+        chart = figure(height=_HEIGHTS[title], x_range=self.window, y_axis_label=title, tools="", **_FRAME)
+        _style(chart, self._ticker)
+        chart.xaxis.visible = False
+        legend: list[tuple[str, list[Any]]] = []
+        tips = []
+        if title == _CHARGE:
+            chart.y_range = models.Range1d(start=0, end=104)
+            if any(line.field == "vehicle_soc" for line in lines):
+                away = chart.varea("time_s", 0, _AWAY, source=self._source, color=palette.AWAY, level="image")
+                legend.append(("car away", [away]))
+        if title == _STORES:
+            # What the stores try to follow. The gap to it is dead time and settling.
+            surplus = chart.line("time_s", _SURPLUS, source=self._source, color=palette.PV)
+            legend.append(("PV surplus", [surplus]))
+            tips.append(("PV surplus", f"@{_SURPLUS}{{0.000}}"))
+        for name, label, color, _ in lines:
+            legend.append((label, _band_and_line(chart, self._source, name, color)))
+            digits = "{0.0}" if title in (_CHARGE, _COUNTS) else "{0.000}"
+            tips.append((label, f"@{name}{digits} (@{name}_low{digits} to @{name}_high{digits})"))
+        items = [models.LegendItem(label=label, renderers=drawn) for label, drawn in legend]
+        style = {"border_line_color": None, "label_text_font_size": "12px", "padding": 0, "margin": 10}
+        chart.add_layout(
+            models.Legend(items=items, location="top_left", click_policy="hide", **style), "right"
+        )
+        self._add_tools(chart, tips)
+        return chart
+
+    def _add_tools(self, chart: figure, tips: list[tuple[str, str]]) -> None:
+        pan = models.PanTool(dimensions="width")
+        wheel = models.WheelZoomTool(dimensions="width", maintain_focus=False, speed=1 / 300)
+        # An unseen line of its own keeps the tooltip there when the legend hides the others.
+        anchor = chart.line("time_s", 0, source=self._source, line_alpha=0)
+        hover = models.HoverTool(tooltips=[("from", "@label"), *tips], renderers=[anchor], mode="vline")
+        chart.add_tools(pan, wheel, hover, models.CrosshairTool(overlay=self._crosshair))
+        chart.toolbar.update(active_drag=pan, active_scroll=wheel)
+
+    def _navigator(self, whole: Envelope) -> figure:
+        period = self._period
+        span = models.Range1d(start=period.start_s, end=period.end_s)
+        strip: Any = figure(height=72, x_range=span, tools="", **_FRAME)
+        ticks = clock.ticks(period.start_s, period.end_s, period.timezone)
+        _style(strip, models.FixedTicker(ticks=list(ticks)))
+        strip.xaxis.major_label_overrides = ticks
+        strip.yaxis.visible = strip.ygrid.visible = False
+        columns = self._columns(whole)
+        strip.varea(columns["time_s"], 0, columns["pv_ac_w"], color=palette.PV, alpha=0.6)
+        strip.line(columns["time_s"], columns["load_w"], color=palette.LOAD)
+        frame = models.RangeTool(x_range=self.window, start_gesture="pan")
+        frame.overlay.update(
+            fill_color=palette.ACCENT,
+            fill_alpha=0.15,
+            line_color=palette.WALLBOX,
+            line_dash="solid",
+            line_width=1.5,
+        )
+        strip.add_tools(frame)
+        return strip
+
+
+def _lines(whole: Envelope) -> list[_Line]:
+    """One for each column that is drawn. The vehicles of a small fleet have their own."""
+    in_use, own_colors, lines = _in_use(whole), palette.of_vehicles(whole.names), []
+    for row, name in enumerate(whole.names):
+        vehicle = name.rpartition(".")[0]
+        if name not in in_use or not (panel := _panel_of(name)):
+            continue
+        if not vehicle:
+            lines.append(_Line(name, _label(name), palette.SERIES.get(name, palette.CONTRAST), panel))
+        elif vehicle in own_colors:
+            label = vehicle if len(vehicle) <= _LONGEST_LABEL else f"…{vehicle[1 - _LONGEST_LABEL :]}"
+            lines.append(_Line(_field(row, name), label, own_colors[vehicle], panel))
+    return lines
+
+
+def _field(row: int, name: str) -> str:
+    return f"own_{row}" if "." in name else name
+
+
+def _label(name: str) -> str:
+    stem = name.removeprefix("vehicles_").removesuffix("_w").removesuffix("_soc")
+    return _LABELS.get(name, stem.replace("_", " "))
+
+
+def _in_use(whole: Envelope) -> list[str]:
+    """The columns of the devices that the system has. No car, and a fleet, still have a state of charge."""
+    names = [name for row, name in enumerate(whole.names) if whole.low[row].any() or whole.high[row].any()]
+    has_one_car = "at_home" in names and "vehicles_parked" not in whole.names
+    return [name for name in names if has_one_car or name != "vehicle_soc"]
+
+
+def _panel_of(name: str) -> str | None:
+    """A power that has no place of its own is taken for a store's."""
+    if name.endswith("_soc"):
+        return _CHARGE
+    if name.startswith("vehicles_") and "." not in name:
+        return _COUNTS
+    return _PANELS.get(name, _STORES) if name.endswith("_w") and name != "auxiliary_w" else None
+
+
+def _band_and_line(
+    chart: figure, source: models.ColumnDataSource, name: str, color: str
+) -> list[models.GlyphRenderer]:
+    return [
+        chart.varea(
+            "time_s", f"{name}_low", f"{name}_high", source=source, color=color, alpha=0.25, level="underlay"
+        ),
+        chart.line("time_s", name, source=source, color=color, line_width=1.5, line_join="round"),
+    ]
+
+
+def _style(chart: Any, ticker: models.Ticker) -> None:
+    chart.update(toolbar_location=None, outline_line_color=None)
+    chart.y_range.only_visible = True
+    chart.xaxis.ticker = chart.xgrid.ticker = ticker
+    chart.yaxis.ticker.desired_num_ticks = 4
+    chart.yaxis.formatter.use_scientific = False
+    chart.grid.grid_line_color = "#E8E8E8"
+    chart.grid.level = "image"
+    for axis in chart.axis:
+        axis.update(axis_label_text_font_style="normal", axis_label_text_font_size="12px")
+        axis.update(axis_line_color=None, major_tick_line_color=None, minor_tick_line_color=None)

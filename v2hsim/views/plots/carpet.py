@@ -1,0 +1,72 @@
+"""Each device's power by day and time of day."""
+
+import numpy as np
+import pandas as pd
+from matplotlib import dates
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap, Normalize, TwoSlopeNorm
+from matplotlib.figure import Figure
+
+from v2hsim.core.timeline import Floats
+from v2hsim.views import palette
+from v2hsim.views.plots.survey import STEP_MIN
+from v2hsim.views.plots.view import View
+
+# A title, and the colours of negative and positive power.
+_PANELS = {
+    "pv_ac_w": ("PV", palette.DISCHARGING, palette.PV),
+    "wallbox_w": ("Wallbox: charging (+) and discharging (−)", palette.DISCHARGING, palette.WALLBOX),
+    "battery_w": ("Battery: charging (+) and discharging (−)", palette.DISCHARGING, palette.BATTERY),
+    "grid_w": ("Grid: import (+) and export (−)", palette.CONTRAST, palette.GRID_DARK),
+}
+_SLOTS = 24 * 60 // STEP_MIN
+_FULL_COLOUR_QUANTILE = 0.95
+"""Rare peaks would leave everything else pale."""
+
+
+def draw(figure: Figure, view: View) -> None:
+    means = view.survey.means
+    shown = [name for name in _PANELS if name == "grid_w" or means[name].any()]
+    # On the wall clock, the hour that autumn repeats is averaged, and the one that spring skips stays blank.
+    clock = means.index.tz_localize(None)
+    cells = (
+        (means[shown] / 1000)
+        .groupby([(clock.hour * 60 + clock.minute) // STEP_MIN, clock.normalize()])
+        .mean()
+    )
+
+    figure.set_figheight(0.7 + 1.5 * len(shown))
+    panels = figure.subplots(len(shown), sharex=True, squeeze=False)[:, 0]
+    for axes, name in zip(panels, shown, strict=True):
+        _carpet(figure, axes, cells[name].unstack().reindex(range(_SLOTS)), *_PANELS[name])
+    few_days = len(clock) <= 8 * _SLOTS
+    locator = dates.DayLocator() if few_days else dates.AutoDateLocator(minticks=4, maxticks=14)
+    panels[-1].xaxis.set_major_locator(locator)
+    panels[-1].xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=False))
+    panels[-1].set_xlabel(f"Day, {clock[0]:%Y-%m-%d} to {clock[-1]:%Y-%m-%d}")
+
+
+def _carpet(figure: Figure, axes: Axes, power_kw: pd.DataFrame, title: str, below: str, above: str) -> None:
+    values = power_kw.to_numpy()
+    low, high = -_full_colour(-values), _full_colour(values) or 1.0
+    norm = TwoSlopeNorm(0, low, high) if low else Normalize(0, high)
+    colours = LinearSegmentedColormap.from_list(
+        title, [below, "white", above] if low else ["white", above], 255
+    )
+    first = dates.date2num(power_kw.columns[0])
+    extent = (first, first + values.shape[1], 0, 24)
+    image = axes.imshow(
+        values, colours, norm, aspect="auto", interpolation="none", origin="lower", extent=extent
+    )
+    axes.set(title=title, ylabel="Time of day, h", yticks=range(0, 25, 6))
+    axes.spines[:].set_visible(True)
+    ticks = sorted({low, 0, high})
+    bar = figure.colorbar(
+        image, label="kW", ticks=ticks, aspect=12, pad=0.015, extend="both" if low else "max"
+    )
+    bar.set_ticklabels([f"{float(f'{tick:.2g}'):zg}".replace("-", "−") for tick in ticks])
+
+
+def _full_colour(values: Floats) -> float:
+    positive = values[values > 0]
+    return float(np.quantile(positive, _FULL_COLOUR_QUANTILE)) if len(positive) else 0.0

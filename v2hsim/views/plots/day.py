@@ -1,0 +1,69 @@
+"""Power flows and states of charge through a day, or any other window."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from v2hsim.core.timeline import Floats
+from v2hsim.views import palette
+from v2hsim.views.plots.style import INK, fitted, legend_below
+from v2hsim.views.plots.view import View
+from v2hsim.views.plots.window import window_of
+from v2hsim.views.terms import Terms, terms_of
+
+
+def draw(figure: Figure, view: View) -> None:
+    window = window_of(view)
+    frame, edges = window.means, window.edges
+    heights = [2.6, 1] if view.has_one_car or view.has_battery or palette.of_vehicles(frame) else [1]
+    panels = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
+    figure.set_figheight(3.2 + len(heights) * 0.6)
+    _powers(panels[0], frame, edges, terms_of(view.run.inputs))
+    panels[0].set_title(window.title)
+    if len(panels) > 1:
+        _states(panels[1], view, frame, edges)
+    window.label_time(panels[-1])
+    figure.align_ylabels()
+    legend_below(figure, columns=4 if view.run.inputs.fleet else 6)
+
+
+def _powers(axes: Axes, frame: pd.DataFrame, edges: Floats, terms: Terms) -> None:
+    """Supply is stacked upwards and use downwards, so the two halves mirror each other."""
+    supplied_w = {
+        "PV": (palette.PV, frame["pv_ac_w"]),
+        terms.load: (palette.LOAD, -frame["load_w"] - frame["auxiliary_w"]),
+        terms.car: (palette.VEHICLE, -frame["wallbox_w"]),
+        "Battery": (palette.BATTERY, -frame["battery_w"]),
+        "Grid": (palette.GRID, frame["grid_w"]),
+    }
+    for sign in (1, -1):
+        base_kw = np.zeros(len(frame))
+        for name, (colour, power_w) in supplied_w.items():
+            if (part_kw := sign * np.maximum(sign * power_w.to_numpy(), 0) / 1000).any():
+                axes.stairs(
+                    base_kw + part_kw, edges, baseline=base_kw, fill=True, color=colour, lw=0, label=name
+                )
+                base_kw = base_kw + part_kw
+    axes.axhline(0, color=INK, lw=0.6)
+    axes.use_sticky_edges = False
+    axes.margins(y=0.05)
+    axes.set_ylabel("Power, kW\n← use | supply →")
+    axes.grid(axis="y")
+
+
+def _states(axes: Axes, view: View, frame: pd.DataFrame, edges: Floats) -> None:
+    middles = (edges[:-1] + edges[1:]) / 2
+    if view.has_one_car:
+        away = frame["at_home"].to_numpy() < 0.5
+        if away.any():
+            axes.stairs(away * 104, edges, fill=True, color=palette.AWAY, lw=0, label="Car away", zorder=0)
+        # A trip is booked on arrival, so the car's state is not known while it is away.
+        axes.plot(middles, frame["vehicle_soc"].where(frame["at_home"] == 1) * 100, color=palette.VEHICLE)
+    for name, colour in palette.of_vehicles(frame).items():
+        label = f"State of {fitted(name, 16, lines=1)}"
+        axes.plot(middles, frame[f"{name}.vehicle_soc"] * 100, color=colour, label=label)
+    if view.has_battery:
+        axes.plot(middles, frame["battery_soc"] * 100, color=palette.BATTERY)
+    axes.set(ylabel="State of\ncharge, %", ylim=(-2, 104), yticks=[0, 50, 100])
+    axes.grid(axis="y")

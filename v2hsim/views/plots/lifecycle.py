@@ -1,0 +1,126 @@
+"""An investment over the years, and the candidates of a sizing."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from v2hsim.core.timeline import Floats
+from v2hsim.economics import finance
+from v2hsim.economics.project import CashFlows
+from v2hsim.results.investment import comparison_of
+from v2hsim.views import palette
+from v2hsim.views.findings import sizing
+from v2hsim.views.findings.economics import BASELINE_NAMES
+from v2hsim.views.plots.style import INK, MUTED, legend_below, number
+from v2hsim.views.plots.view import View
+
+_KINDS_OF_COST = {
+    "purchases": ("Purchases", palette.WALLBOX),
+    "instalments": ("Loan", palette.CONTRAST),
+    "upkeep": ("Upkeep", palette.LOSSES),
+    "energy": ("Energy", palette.GRID),
+    "export": ("Export", palette.PV),
+    "residual": ("Residual value, less debt", palette.ACCENT),
+}
+
+
+def cumulative_cost(figure: Figure, view: View) -> None:
+    """Both curves end at their net present cost. Below them is the gap, which they hardly show."""
+    comparison = comparison_of(view.study, [view.run])
+    rate = comparison.system.terms.discount_rate
+
+    def curve(flows: CashFlows) -> tuple[Floats, Floats]:
+        return finance.running_total(
+            finance.discounted(flows.gradual, rate), finance.discounted(flows.sudden, rate)
+        )
+
+    figure.set_figheight(4.8)
+    costs, gap = figure.subplots(2, sharex=True, height_ratios=[3, 2])
+    name = comparison.baseline_name
+    label = "Baseline" if name == "own" else f"Baseline: {BASELINE_NAMES[name]}"
+    costs.plot(*curve(comparison.system.cash_flows), color=palette.WALLBOX, label="System", zorder=3)
+    costs.plot(*curve(comparison.baseline.cash_flows), color=palette.GRID, ls="--", label=label)
+    costs.set(title=f"Cost so far, discounted at {rate * 100:g} %")
+
+    years, gain_eur = curve(comparison.gains)
+    gap.plot(years, gain_eur, color=INK)
+    for side, colour in ((np.maximum, palette.BATTERY), (np.minimum, palette.LOSSES)):
+        gap.fill_between(
+            years,
+            gain_eur,
+            where=side(gain_eur, 0) == gain_eur,
+            interpolate=True,
+            color=colour,
+            alpha=0.25,
+            lw=0,
+        )
+    if payback_years := comparison.payback_years(rate):
+        gap.plot(payback_years, 0, "o", color=INK, label=f"Paid back after {payback_years:.1f} years")
+    gap.set(title=f"The system's lead: {number(gain_eur[-1], 100, '+')} € in the end", xlabel="Years")
+    for axes in (costs, gap):
+        _by_year(axes)
+    figure.align_ylabels()
+    legend_below(figure)
+
+
+def cash_flows(figure: Figure, view: View) -> None:
+    """A panel for each side. Costs point up, and earnings down."""
+    comparison = comparison_of(view.study, [view.run])
+    figure.set_figheight(4.8)
+    panels = figure.subplots(2, sharex=True, sharey=True)
+    sides = {"System": comparison.system, "Baseline": comparison.baseline}
+    for axes, (title, side) in zip(panels, sides.items(), strict=True):
+        flows = side.cash_flows
+        years = np.arange(len(flows.total))
+        above, below = np.zeros((2, len(years)))
+        for kind, (label, colour) in _KINDS_OF_COST.items():
+            if (amounts := getattr(flows, kind)).any():
+                axes.bar(years, amounts, 0.7, np.where(amounts > 0, above, below), color=colour, label=label)
+                above, below = above + amounts.clip(min=0), below + amounts.clip(max=0)
+        axes.plot(years, flows.total, "_", color=INK, markersize=9, label="Net")
+        axes.set(title=f"{title}: costs, undiscounted")
+        axes.use_sticky_edges = False
+        _by_year(axes)
+    panels[-1].set_xlabel("End of year (0: the start)")
+    legend_below(figure, 7)
+
+
+def front(figure: Figure, view: View) -> None:
+    table, least = sizing.summary(view.study), view.study.details["min_autarky"]
+    table = table.assign(x=table["autarky"].fillna(0) * 100, y=table["net_present_cost_eur"])
+    edge = sizing.front(table)
+    figure.set_figheight(4.2)
+    axes = figure.subplots()
+    axes.scatter(table["x"], table["y"], 10, palette.GRID, alpha=0.6, lw=0, label="Candidates")
+    axes.plot(edge["x"], edge["y"], "o-", color=palette.WALLBOX, label="Front, with run numbers")
+    if least is not None:
+        axes.axvline(least * 100, color=MUTED, ls="--", lw=0.8, label="Least autarky")
+    if (best := table.iloc[0])["feasible"]:
+        axes.plot(
+            best["x"], best["y"], "*", color=palette.LOSSES, markersize=12, label=f"Best: run {best['run']}"
+        )
+    room, last = np.ptp(table[["x", "y"]].to_numpy(), axis=0) / 25, np.full(2, -np.inf)
+    for run, *point in edge[["run", "x", "y"]].itertuples(index=False):
+        if (abs(point - last) > room).any():
+            axes.annotate(str(run), (point[0], point[1]), (5, -9), textcoords="offset points", size="small")
+            last = np.array(point)
+    years = view.run.scenario.economics.project_years
+    axes.set(xlabel="Autarky, %", ylabel=f"Net present cost over {years} years, €")
+    axes.margins(0.07)
+    _in_euros(axes)
+    legend_below(figure)
+
+
+def _by_year(axes: Axes) -> None:
+    axes.axhline(0, color=MUTED, lw=0.6)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    axes.set_ylabel("€")
+    _in_euros(axes)
+
+
+def _in_euros(axes: Axes) -> None:
+    axes.yaxis.set_major_formatter(
+        FuncFormatter(lambda value, _: number(value, np.ptp(axes.get_ylim()) * 10))
+    )
+    axes.grid(axis="y")

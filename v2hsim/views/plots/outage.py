@@ -1,0 +1,48 @@
+"""How long outages are bridged: over their length, and over the month in which they begin."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from v2hsim.outage.durations import LENGTHS_H, WITH_PV, WITHOUT_PV, durations
+from v2hsim.views import palette
+from v2hsim.views.findings.outage import assumed
+from v2hsim.views.plots.style import legend_below
+from v2hsim.views.plots.view import View
+
+_CASES = {"With PV": (WITH_PV, palette.PV), "Without PV": (WITHOUT_PV, palette.GRID_DARK)}
+_BY_MONTH_H = 24
+
+
+def draw(figure: Figure, view: View) -> None:
+    run = view.run
+    outages, longest_h = durations(run.scenario, run.inputs, run.replay), run.scenario.outage.longest_h
+    by_length, by_month = figure.subplots(1, 2, sharey=True)
+    for side, (name, (prefix, colour)) in zip((-1, 1), _CASES.items(), strict=True):
+        if prefix == WITHOUT_PV or run.kpis["pv_dc_kwh"]:
+            _lengths(by_length, outages[f"{prefix}bridged_h"], longest_h, name, colour)
+            _months(by_month, outages[f"{prefix}bridged_h"], side, colour)
+    if longest_h <= 240:
+        by_length.set_xticks(np.arange(0, longest_h + 1, 24))
+    by_length.set(
+        title=f"Outages of any length (dots: {', '.join(map(str, LENGTHS_H))} h)", xlim=(0, longest_h)
+    )
+    by_length.set(xlabel="Length of the outage, h", ylabel="Share that is bridged, %", ylim=(0, 102))
+    by_month.set(title=f"Outages of {_BY_MONTH_H} h", xlabel="Month in which it begins")
+    for axes in (by_length, by_month):
+        axes.grid(axis="y")
+    legend_below(figure, title=assumed(run))
+
+
+def _lengths(axes: Axes, bridged_h: pd.Series, longest_h: float, name: str, colour: str) -> None:
+    lengths_h = np.union1d(np.linspace(0, longest_h, 673)[1:], LENGTHS_H)
+    share = 1 - np.searchsorted(np.sort(bridged_h), lengths_h) / len(bridged_h)
+    marked = np.searchsorted(lengths_h, LENGTHS_H).tolist()
+    axes.plot(lengths_h, share * 100, "o-", markevery=marked, color=colour, label=name, clip_on=False)
+
+
+def _months(axes: Axes, bridged_h: pd.Series, side: int, colour: str) -> None:
+    share = (bridged_h >= _BY_MONTH_H).groupby(bridged_h.index.month).mean()
+    axes.bar(share.index + 0.2 * side, share * 100, 0.4, color=colour)
+    axes.set_xticks(range(1, 13), list("JFMAMJJASOND"))

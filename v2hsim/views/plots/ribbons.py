@@ -1,0 +1,113 @@
+"""Lays out and draws a Sankey diagram. Matplotlib's own cannot join several sources to several targets."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from v2hsim.views.plots.style import number
+
+Link = tuple[str, str]
+Links = Mapping[Link, float]
+
+_NODE_WIDTH = 0.016
+_VISIBLE = 2e-4
+_GAP = 0.11
+"""Between nodes, as a share of all that flows: room for a label of two lines."""
+
+
+class Node(NamedTuple):
+    label: str
+    colour: str
+    column: int
+    rank: float
+    """Within a column, the lowest is on top."""
+
+
+def draw_ribbons(axes: Axes, nodes: Mapping[str, Node], links: Links, unit: str) -> None:
+    """Every link must lead to a later column. A ribbon has the colour of its source."""
+    axes.set_axis_off()
+    if not links:
+        axes.text(0.5, 0.5, "Nothing flows.", ha="center")
+        return
+    sizes = {name: max(_through(links, name, end) for end in (0, 1)) for name in nodes}
+    sizes = {name: size for name, size in sizes.items() if size > _VISIBLE * max(sizes.values())}
+    links = {link: size for link, size in links.items() if sizes.keys() >= set(link)}
+    columns = sorted({nodes[name].column for name in sizes})
+    x_of = dict(zip(columns, np.linspace(0, 1, len(columns)).tolist(), strict=True))
+    total = sum(size for name, size in sizes.items() if nodes[name].column == columns[0])
+    tops = {column: _stack(column, nodes, sizes, links, _GAP * total) for column in columns}
+
+    for link, route in _routes(links, tops).items():
+        points = [(x_of[column], top) for column, top in route]
+        _ribbon(axes, points, links[link], nodes[link[0]].colour)
+    for name, size in sizes.items():
+        node = nodes[name]
+        x, top = x_of[node.column], tops[node.column][name]
+        axes.bar(x, size, _NODE_WIDTH, top, color=node.colour, zorder=3)
+        side = -1 if x == 0 else 1
+        axes.text(
+            x + side * _NODE_WIDTH * 1.2,
+            top + size / 2,
+            f"{node.label}\n{number(size, total / 10)} {unit}",
+            ha="right" if side < 0 else "left",
+            va="center",
+            bbox={"boxstyle": "round,pad=0.2", "fc": "white", "ec": "none", "alpha": 0.8}
+            if 0 < x < 1
+            else None,
+        )
+    axes.use_sticky_edges = False
+    axes.set_xlim(-0.27, 1.22)
+    axes.invert_yaxis()
+
+
+def _through(links: Links, name: str, end: int) -> float:
+    return sum(size for link, size in links.items() if link[end] == name)
+
+
+def _stack(
+    column: int, nodes: Mapping[str, Node], sizes: Mapping[str, float], links: Links, gap: float
+) -> dict[str | Link, float]:
+    """The top of each node in a column, and of a lane for each passing ribbon, so that it crosses no node."""
+    items: list[tuple[float, float, str | Link, float]] = [
+        (nodes[name].rank, 0, name, size) for name, size in sizes.items() if nodes[name].column == column
+    ]
+    items += [
+        (nodes[target].rank, nodes[source].rank + nodes[source].column * 10, (source, target), size)
+        for (source, target), size in links.items()
+        if nodes[source].column < column < nodes[target].column
+    ]
+    items.sort(key=lambda item: item[:2])
+    tops, y, rank_above = {}, 0.0, items[0][0]
+    for rank, _, key, size in items:
+        y += gap * (rank != rank_above)
+        tops[key], y, rank_above = y, y + size, rank
+    return {key: top - y / 2 for key, top in tops.items()}
+
+
+def _routes(
+    links: Links, tops: Mapping[int, Mapping[str | Link, float]]
+) -> dict[Link, list[tuple[int, float]]]:
+    """Each ribbon's top in each column on its way. At a node, ribbons lie in the order of their next stop."""
+    routes = {
+        link: [(column, top[key]) for column, top in tops.items() for key in (link, *link) if key in top]
+        for link in links
+    }
+    for end, here, neighbour in ((0, 0, 1), (1, -1, -2)):
+        taken: dict[str, float] = defaultdict(float)
+        for link in sorted(links, key=lambda link: routes[link][neighbour][1]):
+            column, top = routes[link][here]
+            routes[link][here] = column, top + taken[link[end]]
+            taken[link[end]] += links[link]
+    return routes
+
+
+def _ribbon(axes: Axes, points: list[tuple[float, float]], size: float, colour: str) -> None:
+    along = np.linspace(0, 1, 30)
+    eased = (1 - np.cos(np.pi * along)) / 2
+    x = np.concatenate([x0 + (x1 - x0) * along for (x0, _), (x1, _) in pairwise(points)])
+    top = np.concatenate([y0 + (y1 - y0) * eased for (_, y0), (_, y1) in pairwise(points)])
+    axes.fill_between(x, top, top + size, color=colour, alpha=0.45, lw=0)

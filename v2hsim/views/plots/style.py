@@ -1,0 +1,114 @@
+"""The look that all figures share, and the wording of their labels."""
+
+import io
+import textwrap
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib.style
+from matplotlib.figure import Figure
+
+from v2hsim.results.file_format import unit_of
+from v2hsim.views.presentation import title_of
+
+WIDTH_IN = 7.2
+"""The text width of a two-column paper."""
+INK = "#222222"
+MUTED = "#666666"
+
+_STYLE = {
+    "font.size": 8.5,
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "text.parse_math": False,  # a $ in a user's name is a dollar sign
+    "text.color": INK,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": MUTED,
+    "axes.linewidth": 0.6,
+    "axes.axisbelow": True,
+    "axes.titlesize": "medium",
+    "axes.titlelocation": "left",
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-6, 9),
+    "grid.color": "#E4E4E4",
+    "grid.linewidth": 0.6,
+    **{f"{axis}tick.{key}": value for axis in "xy" for key, value in (("color", MUTED), ("labelcolor", INK))},
+    "figure.constrained_layout.h_pad": 0.07,
+    "figure.constrained_layout.w_pad": 0.07,
+    "lines.linewidth": 1.4,
+    "lines.markersize": 4,
+    "legend.frameon": False,
+    "legend.handlelength": 1.5,
+    "legend.columnspacing": 1.4,
+    "savefig.dpi": 300,
+    # Text stays text, which editors can change and publishers accept.
+    "svg.fonttype": "none",
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "v2hsim",
+}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """Matplotlib's settings for the time being. The user's own are left as they are."""
+    with matplotlib.style.context(_STYLE, after_reset=True), warnings.catch_warnings():
+        # A name in a script that the font lacks shows as boxes, which says enough.
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        yield
+
+
+class Sheet(Figure):
+    """A figure that keeps its style when it is saved later, and shows in a notebook without pyplot."""
+
+    def __init__(self) -> None:
+        super().__init__(figsize=(WIDTH_IN, 3.6), layout="constrained")
+
+    def savefig(self, *args: Any, **kwargs: Any) -> None:
+        with styled():
+            super().savefig(*args, **kwargs)
+
+    def _repr_png_(self) -> bytes:
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png", dpi=120)
+        return buffer.getvalue()
+
+
+def legend_below(figure: Figure, columns: int = 6, **options: Any) -> None:
+    """One legend for all axes, with each label once."""
+    entries = {
+        label: handle
+        for axes in figure.axes
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    if entries:
+        figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns, **options)
+
+
+def printable(text: str) -> str:
+    """SVG cannot hold control characters."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def fitted(text: str, width: int, lines: int = 2) -> str:
+    """A user's text within a box. The middle gives way, since names mostly differ at their ends."""
+    text, room = printable(text), width * lines
+    if len(text) > room:
+        text = f"{text[: room // 2 - 1]}…{text[-(room // 2) :]}"
+    return textwrap.fill(text, width)
+
+
+def axis_label(key: str, width: int = 24) -> str:
+    """A figure's name and unit, or a scenario key with the unit that it states."""
+    title = title_of(key)
+    if "." not in key:
+        return textwrap.fill(title[0].upper() + title[1:], width)
+    unit = unit_of(key).replace("EUR", "€")
+    return f"{title}, {unit}" if unit else title
+
+
+def number(value: float, largest: float, sign: str = "") -> str:
+    """A value with as many decimals as the `largest` beside it calls for."""
+    decimals = 0 if abs(largest) >= 100 else 1 if abs(largest) >= 10 else 2
+    return f"{value:{sign}z,.{decimals}f}".replace("-", "−")

@@ -1,0 +1,60 @@
+"""What a figure is asked to show."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from v2hsim.core.errors import InputError, suggestion
+from v2hsim.results import series
+from v2hsim.results.file_format import unit_of
+from v2hsim.results.outcome import RunResult, StudyResult
+from v2hsim.results.summary import HEADLINE
+from v2hsim.views.plots.survey import Survey, survey
+
+MOST_PANELS = 4
+
+
+@dataclass(frozen=True)
+class View:
+    """A study, and the user's choice of run, window and KPIs. Kpis that share a view share its work."""
+
+    study: StudyResult
+    number: int = 0
+    start: series.Time = None
+    end: series.Time = None
+    kpis: tuple[str, ...] = ()
+
+    @property
+    def run(self) -> RunResult:
+        return self.study.run(self.number)
+
+    @property
+    def has_one_car(self) -> bool:
+        return self.run.inputs.trips is not None
+
+    @property
+    def has_battery(self) -> bool:
+        return self.run.scenario.battery.capacity_kwh > 0
+
+    @property
+    def profiles(self) -> int:
+        return len({run.labels.get("profile") for run in self.study.runs})
+
+    @cached_property
+    def survey(self) -> Survey:
+        return survey(self.run, series.window(self.run.inputs.period, self.start, self.end))
+
+    def values(self, *default: str) -> pd.DataFrame:
+        """The chosen KPIs of each run, with fractions in per cent. By default, the headline's results."""
+        table = self.study.table
+        known = [key for key in self.run.kpis if table[key].notna().any()]
+        for key in self.kpis:
+            if key not in known:
+                raise InputError(f"These results have no values of {key!r}. {suggestion(key, known)}")
+        if len(self.kpis) > MOST_PANELS:
+            raise InputError(f"A figure has room for {MOST_PANELS} KPIs. Leave some out.")
+        usual = [key for key in HEADLINE if key in known and not key.startswith("grid_")]
+        keys = list(dict.fromkeys(self.kpis or default or usual[-MOST_PANELS:]))
+        values = self.study.comparable[keys].reindex(table.index).astype(float)
+        return values * [100 if unit_of(key) == "fraction" else 1 for key in keys]

@@ -1,0 +1,31 @@
+"""The report: one HTML file that needs nothing else."""
+
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from v2hsim.core.errors import InputError
+from v2hsim.core.files import check_writable, replacing
+from v2hsim.results.outcome import StudyResult
+from v2hsim.views.report.content import contents
+
+
+def check_path(path: str | Path, overwrite: bool) -> Path:
+    if Path(path).suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"A report is a web page, and {path} is not named as one. End it in .html.")
+    return check_writable(path, overwrite)
+
+
+def write_report(study: StudyResult, path: Path) -> None:
+    """`path` is one that `check_path` has passed."""
+    templates = Environment(
+        loader=PackageLoader(__name__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    page = templates.get_template("report.html").render(contents(study))
+    with replacing(path) as draft:
+        # A file's name need not be valid Unicode.
+        draft.write_text(page, "utf-8", errors="replace")
