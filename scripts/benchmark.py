@@ -26,6 +26,7 @@ from v2hsim.core.timeline import DAY_S, Period, Signal
 from v2hsim.engine.case import Case
 from v2hsim.engine.driver import all_cores, simulate
 from v2hsim.inputs.alignment import align_signal
+from v2hsim.inputs.bundle import VehicleInput
 from v2hsim.inputs.profiles import GENERATED
 from v2hsim.inputs.trip_alignment import align_trips
 from v2hsim.studies.batch import plan_batch
@@ -140,7 +141,9 @@ def one_year() -> None:
     decade = Period(period.start_s, period.start_s + 3650 * DAY_S, period.timezone)
     load, pv = (align_signal(signal, decade, "")[0] for signal in (inputs.load, inputs.pv))
     trips, _ = align_trips(inputs.trips, decade, "")
-    long_case = build_case(scenario, replace(inputs, period=decade, load=load, pv=pv, trips=trips))
+    long_case = build_case(
+        scenario, replace(inputs, period=decade, load=load, pv=pv, vehicles=(VehicleInput("car", 0, trips),))
+    )
     # In turns, and for as long as each other: a short time finds a quiet moment more easily than a long one.
     turns = [
         (

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
+from v2hsim.core.mechanisms import switched_off
 from v2hsim.core.timeline import HOUR_S, Period, Signal
 from v2hsim.engine.driver import simulate
-from v2hsim.inputs.bundle import Inputs, Party
+from v2hsim.inputs.bundle import Inputs, VehicleInput
 from v2hsim.mobility import Visits
-from v2hsim.results.vehicle_kpis import site_figures
-from v2hsim.scenario.mechanisms import switched_off
+from v2hsim.results.vehicle_kpis import site_kpis, vehicle_kpis
 from v2hsim.scenario.schema import Scenario
 from v2hsim.system import build_case
 
@@ -43,13 +43,16 @@ def day(seed: int, arrivals_h: float) -> dict[str, float]:
     """The cars arrive evenly over the first `arrivals_h` hours."""
     pv = surplus()
     period = Period(START_S, START_S + SUNNY_H * HOUR_S, "Europe/Berlin")
-    nothing, party = Signal(START_S, 60, 0 * pv.values), Party("visitors", 0, visitors(seed, arrivals_h))
-    case = build_case(
-        Scenario().with_settings(SETTINGS), Inputs(period, nothing, pv, "pv_ac_w", None, None, (), (party,))
+    nothing, guests = (
+        Signal(START_S, 60, 0 * pv.values),
+        VehicleInput("visitors", 0, visitors(seed, arrivals_h)),
     )
-    assert case.fleet
-    figures = site_figures(simulate([case], jobs=1)[0], case.fleet, [], period)
-    return {key: figures[key] for key in FIGURES}
+    case = build_case(
+        Scenario().with_settings(SETTINGS), Inputs(period, nothing, pv, "pv_ac_w", None, (guests,), ())
+    )
+    (account,) = simulate([case], jobs=1)
+    kpis = site_kpis(case, account, vehicle_kpis(case, account))
+    return {key: kpis[key] for key in FIGURES}
 
 
 def means(seeds: range, arrivals_h: float) -> pd.Series:

@@ -10,7 +10,7 @@ from v2hsim import kpis
 from v2hsim.core.timeline import Period, Signal
 from v2hsim.engine.driver import simulate
 from v2hsim.engine.replay import replay_of
-from v2hsim.inputs.bundle import Inputs
+from v2hsim.inputs.bundle import Inputs, VehicleInput
 from v2hsim.mobility import Trips
 from v2hsim.scenario.schema import Scenario
 from v2hsim.system import build_case
@@ -29,8 +29,12 @@ def make_inputs(pv_w, load_w, trips=(), step_s=1, quantity="pv_ac_w"):
     pv_w, load_w = (np.array(values, float) for values in np.broadcast_arrays(pv_w, load_w))
     load = Signal(START_S, step_s, load_w)
     period = Period(START_S, load.end_s, "Europe/Berlin")
-    trips = None if trips is None else make_trips(trips)
-    return Inputs(period, load, Signal(START_S, step_s, pv_w), quantity, None, trips, ())
+    inputs = Inputs(period, load, Signal(START_S, step_s, pv_w), quantity, None, (), ())
+    return inputs if trips is None else with_trips(inputs, make_trips(trips))
+
+
+def with_trips(inputs, trips):
+    return replace(inputs, vehicles=(VehicleInput("car", 0, trips),))
 
 
 def make_case(settings, *args, **kwargs):
@@ -43,8 +47,8 @@ def seconds_of(case):
     return pd.concat(pieces, ignore_index=True)
 
 
-def figures_of(case, **options):
-    return kpis.figures(simulate([case], **options)[0], Scenario().tariff, {})
+def kpis_of(case, **options):
+    return kpis.run_kpis(simulate([case], **options)[0], Scenario().tariff, {})
 
 
 _OPTIONS = {
@@ -127,4 +131,4 @@ def random_cases(draw, count=1, hindered=True):
     inputs = make_inputs(*random_series(rng, duration_s, step_s), (), step_s, "pv_dc_w_per_kwp")
     scenario = Scenario().with_settings(settings)
     trips = [make_trips(random_trips(rng, duration_s)) for _ in range(count)]
-    return [build_case(scenario, replace(inputs, trips=profile)) for profile in trips]
+    return [build_case(scenario, with_trips(inputs, profile)) for profile in trips]

@@ -7,9 +7,10 @@ from pytest import approx
 
 from v2hsim import Scenario
 from v2hsim.battery import operate
-from v2hsim.control import Permit, set_point_w, settle, settling_gain
-from v2hsim.core.cells import Cells, is_full, store
+from v2hsim.core.cells import Cells, store
+from v2hsim.core.control import Permit, set_point_w, settle, settling_gain
 from v2hsim.core.converter import convert
+from v2hsim.core.stores import is_full
 from v2hsim.inverter import invert
 from v2hsim.vehicle import supply
 from v2hsim.wallbox import regulated_w

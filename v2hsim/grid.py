@@ -1,4 +1,4 @@
-"""The grid connection: its limits, and the meter that finds the highest quarter of an hour."""
+"""The grid connection with its limits and its peak meter, and the house that lies behind it."""
 
 import math
 from typing import NamedTuple
@@ -7,6 +7,7 @@ from pydantic import Field
 
 from v2hsim.core.compiling import compiled
 from v2hsim.core.converter import MAX_POWER_W
+from v2hsim.core.device import COUNT, LOSS, MONEY, USE, Device, Entry, Port
 from v2hsim.core.parameters import Section
 from v2hsim.core.records import Record
 
@@ -47,7 +48,7 @@ def room_for_cars_w(grid: Grid, request_w: float) -> float:
 
 @compiled
 def emergency_room_w(grid: Grid, request_w: float, battery_w: float) -> float:
-    """The same for the import limit. What the battery delivers need not come through the connection."""
+    """What cars may take within the import limit. The battery's discharge adds to it."""
     return grid.import_limit_w + request_w - (battery_w if battery_w < 0 else grid.set_aside_w)
 
 
@@ -58,7 +59,7 @@ def is_over_limit(grid: Grid, grid_w: float) -> bool:
 
 @compiled
 def count_import(meter: Meter, since_s: int, imported_ws: float) -> None:
-    """Count what was imported from `since_s` on, within one quarter of an hour."""
+    """Meter the energy that was imported from `since_s` on, all within one quarter of an hour."""
     meter.quarter_ws = imported_ws + (meter.quarter_ws if since_s % QUARTER_S else 0.0)
     meter.peak_ws = max(meter.peak_ws, meter.quarter_ws)
 
@@ -79,3 +80,25 @@ class GridSettings(Section):
         limits = self.import_limit_w, self.export_limit_w, self.peak_limit_w
         import_w, export_w, peak_w = (math.inf if limit is None else limit for limit in limits)
         return Grid(import_w, export_w, min(peak_w, import_w))
+
+
+# The house's port takes the load, the peripherals and the inverter's standby.
+HOUSE = Device(
+    name="house",
+    label="Household",
+    colour="#222222",
+    port=Port(rank=0, column="load_w", gives=False),
+    supply_entries=(Entry("load", USE, "Household"), Entry("loss_peripherals", LOSS, "Peripherals")),
+)
+GRID = Device(
+    name="grid",
+    label="Grid",
+    colour="#8C8C8C",
+    entries=(
+        Entry("loss_curtailment", LOSS, "PV curtailment"),
+        # Energy times its price, where that is not flat.
+        Entry("varying_import_eur", MONEY),
+        Entry("varying_export_eur", MONEY),
+        Entry("over_limit_s", COUNT, "Time over the import limit"),
+    ),
+)

@@ -1,11 +1,14 @@
 """The PV inverter."""
 
+import math
 from typing import NamedTuple
 
 from pydantic import Field
 
 from v2hsim.core.compiling import compiled
 from v2hsim.core.converter import MAX_POWER_W, Coefficients, LossCurve, loss_w
+from v2hsim.core.device import LOSS, Device, Entry
+from v2hsim.core.mechanisms import ALL_LOSSES, Mechanisms
 from v2hsim.core.parameters import Section
 
 # An inverter for 10 kWp (Salehi 2024, tables 2.1 and A.1; the DC rating is PerMod's).
@@ -51,12 +54,25 @@ class InverterSettings(Section):
     standby_w: float = Field(5, ge=0, le=MAX_POWER_W)
     """Drawn from the house while the inverter delivers nothing."""
 
-    def inverter(self, peak_power_kwp: float) -> Inverter:
+    def inverter(self, peak_power_kwp: float, on: Mechanisms = ALL_LOSSES) -> Inverter:
+        """Return the inverter for a generator of this size, with the loss mechanisms that are `on`."""
         size = peak_power_kwp / _REFERENCE_KWP
         input_w = self.input_w or _REFERENCE_CURVE.rating_w * size
         return Inverter(
-            input_limit_w=input_w,
-            output_limit_w=self.output_w or _REFERENCE_OUTPUT_W * size,
-            curve=LossCurve.of(self.loss_w or _REFERENCE_CURVE.scaled_to(input_w), input_w),
-            standby_w=self.standby_w,
+            input_limit_w=input_w if on.sizing else math.inf,
+            output_limit_w=(self.output_w or _REFERENCE_OUTPUT_W * size) if on.sizing else math.inf,
+            curve=LossCurve.of(self.loss_w or _REFERENCE_CURVE.scaled_to(input_w), input_w * on.conversion),
+            standby_w=self.standby_w * on.standby,
         )
+
+
+INVERTER = Device(
+    name="inverter",
+    label="Inverter",
+    colour="#E69F00",
+    supply_entries=(
+        Entry("loss_inverter_clipping", LOSS, "Inverter, clipping"),
+        Entry("loss_inverter_conversion", LOSS, "Inverter, conversion"),
+        Entry("loss_inverter_standby", LOSS, "Inverter, standby"),
+    ),
+)

@@ -1,18 +1,17 @@
-"""From the ledger to the figures that users quote."""
+"""From the ledger to the KPIs that users quote."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
-from v2hsim.core.timeline import Period
-from v2hsim.engine.account import COLUMNS, Account
-from v2hsim.mobility import Trips
+from v2hsim.core.device import COUNT, LOSS, SOURCE, USE, Entry, StoreKind
+from v2hsim.devices import DEVICES, ENTRIES, STORES, flow_entries
+from v2hsim.engine.account import Account
 from v2hsim.tariff import TariffSettings
-from v2hsim.vehicle import VehicleSettings
 
 Totals = Mapping[str, float]
 
-FLOWS = tuple(name for name in COLUMNS if "_to_" in name)
-LOSSES = tuple(name for name in COLUMNS if name.startswith("loss_"))
+FLOWS = tuple(entry.column for entry in flow_entries(DEVICES))
+SOURCES, USES, LOSSES = (tuple(e.column for e in ENTRIES if e.kind == kind) for kind in (SOURCE, USE, LOSS))
 
 REFERENCE_CHARGING_EFFICIENCY = 0.93
 """Autarky counts driving as the energy that it would take from a socket. It is the same for all systems."""
@@ -33,7 +32,9 @@ def self_consumption(totals: Totals) -> float | None:
 
 def autarky(totals: Totals) -> float | None:
     """The share of the demand that is not bought (eq. 2.23). Losses can make it negative."""
-    demand_kwh = totals["load_kwh"] + totals["driving_kwh"] / REFERENCE_CHARGING_EFFICIENCY
+    demand_kwh = sum(
+        totals[use] / (REFERENCE_CHARGING_EFFICIENCY if use == "driving_kwh" else 1) for use in USES
+    )
     bought_kwh = outflow_kwh(totals, "grid") + totals["public_charge_kwh"]
     return 1 - bought_kwh / demand_kwh if demand_kwh > 0 else None
 
@@ -52,62 +53,104 @@ def costs_eur(account: Account, tariff: TariffSettings) -> dict[str, float]:
     return {**costs, "export_revenue_eur": revenue, "net_cost_eur": sum(costs.values()) - revenue}
 
 
-def travel(
-    account: Account, vehicle: VehicleSettings, trips: Trips | None, period: Period
-) -> dict[str, float]:
-    """How far the car went, at its mean consumption, and the share of the time that it was at home."""
-    kwh_per_km = trips.consumption_kwh_per_km(vehicle.consumption_kwh_per_100km) if trips is not None else 0.0
-    return {
-        "distance_km": account.totals["driving_kwh"] / kwh_per_km if kwh_per_km else 0.0,
-        "home_share": account.totals["home_s"] / (period.end_s - period.start_s),
-    }
-
-
 def throughput_kwh(totals: Totals) -> float:
     """All the energy that enters the system."""
-    return totals["pv_dc_kwh"] + outflow_kwh(totals, "grid") + totals["public_charge_kwh"]
+    return sum(totals[source] for source in SOURCES) + outflow_kwh(totals, "grid")
+
+
+def stored_kwh(account: Account) -> float:
+    """What all stores hold more at the end than at the start."""
+    return sum(end_kwh - account.start_kwh[store] for store, end_kwh in account.end_kwh.items())
 
 
 def balance_error_kwh(account: Account) -> float:
     """What enters, less what is used, exported, lost and stored. Each term is summed on its own."""
     totals = account.totals
-    used_kwh = totals["load_kwh"] + totals["driving_kwh"] + inflow_kwh(totals, "grid")
-    stored_kwh = account.vehicle_end_kwh - account.vehicle_start_kwh
-    stored_kwh += account.battery_end_kwh - account.battery_start_kwh
-    return throughput_kwh(totals) - used_kwh - sum(totals[loss] for loss in LOSSES) - stored_kwh
+    spent_kwh = sum(totals[name] for name in USES + LOSSES) + inflow_kwh(totals, "grid")
+    return throughput_kwh(totals) - spent_kwh - stored_kwh(account)
 
 
-def figures(account: Account, tariff: TariffSettings, baselines: Mapping[str, Account]) -> dict[str, Any]:
-    """All figures of a run. `baselines` holds, under the name of each saving, the run that it refers to."""
-    totals = account.totals
-    costs = costs_eur(account, tariff)
-    return {
-        **{key: totals[key] for key in ("pv_ac_kwh", "load_kwh", "driving_kwh", "public_charge_kwh")},
-        "grid_import_kwh": outflow_kwh(totals, "grid"),
-        "grid_export_kwh": inflow_kwh(totals, "grid"),
-        "wallbox_charge_kwh": inflow_kwh(totals, "wallbox"),
-        "wallbox_discharge_kwh": outflow_kwh(totals, "wallbox"),
-        "battery_charge_kwh": inflow_kwh(totals, "battery"),
-        "battery_discharge_kwh": outflow_kwh(totals, "battery"),
-        "emergency_charge_kwh": totals["emergency_charge_kwh"],
-        "self_consumption": self_consumption(totals),
-        "autarky": autarky(totals),
-        **costs,
-        **{
-            saving: costs_eur(baseline, tariff)["net_cost_eur"] - costs["net_cost_eur"]
-            for saving, baseline in baselines.items()
-        },
-        "balance_error_kwh": balance_error_kwh(account),
-        "pv_dc_kwh": totals["pv_dc_kwh"],
-        "losses_kwh": sum(totals[loss] for loss in LOSSES),
-        **{key: totals[key] for key in LOSSES + FLOWS},
-        "vehicle_start_kwh": account.vehicle_start_kwh,
-        "vehicle_end_kwh": account.vehicle_end_kwh,
-        "battery_start_kwh": account.battery_start_kwh,
-        "battery_end_kwh": account.battery_end_kwh,
-        "peak_import_kw": account.peak_import_kw,
-        "over_limit_s": round(totals["over_limit_s"]),
-        "shortfall_kwh": totals["shortfall_kwh"],
-        "trips": round(totals["trips"]),
-        "short_trips": round(totals["short_trips"]),
-    }
+class Basis(NamedTuple):
+    """What the KPIs of a run are worked out from."""
+
+    account: Account
+    totals: Totals
+    costs: Mapping[str, float]
+    baseline_costs: Mapping[str, float]
+    """The net cost of each baseline, by the name of the saving that refers to it."""
+
+
+class Kpi(NamedTuple):
+    """A number that each run reports. Its name ends in its unit, and it is None where it is undefined."""
+
+    name: str
+    of: Callable[[Basis], float | None]
+    heading: str = ""
+    """For a column of a table, if the name without its unit will not do."""
+
+
+def _total(entry: Entry) -> Kpi:
+    column, is_count = entry.column, entry.kind == COUNT
+    return Kpi(column, lambda run: round(run.totals[column]) if is_count else run.totals[column])
+
+
+def _totals(*columns: str) -> list[Kpi]:
+    return [_total(entry) for column in columns for entry in ENTRIES if entry.column == column]
+
+
+def _cost(name: str) -> Kpi:
+    return Kpi(name, lambda run: run.costs[name])
+
+
+def _saving(name: str, heading: str = "") -> Kpi:
+    def saving_eur(run: Basis) -> float | None:
+        return run.baseline_costs[name] - run.costs["net_cost_eur"] if name in run.baseline_costs else None
+
+    return Kpi(name, saving_eur, heading)
+
+
+def _level(store: StoreKind, when: str) -> Kpi:
+    def level(run: Basis) -> float:
+        return getattr(run.account, f"{when}_kwh").get(store.name, 0.0) / store.kwh_per_unit
+
+    return Kpi(f"{store.name}_{when}_{store.unit}", level)
+
+
+_NAMED = [
+    Kpi("pv_ac_kwh", lambda run: run.totals["pv_ac_kwh"], "PV"),
+    *_totals("load_kwh", "driving_kwh", "public_charge_kwh"),
+    Kpi("grid_import_kwh", lambda run: outflow_kwh(run.totals, "grid"), "import"),
+    Kpi("grid_export_kwh", lambda run: inflow_kwh(run.totals, "grid"), "export"),
+    Kpi("wallbox_charge_kwh", lambda run: inflow_kwh(run.totals, "wallbox")),
+    Kpi("wallbox_discharge_kwh", lambda run: outflow_kwh(run.totals, "wallbox")),
+    Kpi("battery_charge_kwh", lambda run: inflow_kwh(run.totals, "battery")),
+    Kpi("battery_discharge_kwh", lambda run: outflow_kwh(run.totals, "battery")),
+    *_totals("emergency_charge_kwh"),
+    Kpi("self_consumption", lambda run: self_consumption(run.totals), "self-consumption"),
+    Kpi("autarky", lambda run: autarky(run.totals)),
+    *map(
+        _cost, ("import_cost_eur", "public_cost_eur", "demand_cost_eur", "export_revenue_eur", "net_cost_eur")
+    ),
+    _saving("saving_eur"),
+    _saving("saving_vs_solar_eur", "saving vs solar"),
+    Kpi("balance_error_kwh", lambda run: balance_error_kwh(run.account)),
+    *_totals("pv_dc_kwh"),
+    Kpi("losses_kwh", lambda run: sum(run.totals[loss] for loss in LOSSES)),
+    *_totals(*LOSSES, *FLOWS),
+    *(_level(store, when) for store in STORES for when in ("start", "end")),
+    Kpi("peak_import_kw", lambda run: run.account.peak_import_kw),
+    *_totals("over_limit_s"),
+]
+KPIS = {kpi.name: kpi for kpi in _NAMED}
+"""Every KPI of a run, in the order of the results' columns. Each ledger entry with a label is one."""
+KPIS |= {entry.column: _total(entry) for entry in ENTRIES if entry.label and entry.column not in KPIS}
+
+
+def run_kpis(
+    account: Account, tariff: TariffSettings, baselines: Mapping[str, Account]
+) -> dict[str, float | None]:
+    """Return all KPIs of a run. `baselines` holds the run that each saving refers to, by its name."""
+    baseline_costs = {name: costs_eur(other, tariff)["net_cost_eur"] for name, other in baselines.items()}
+    basis = Basis(account, account.totals, costs_eur(account, tariff), baseline_costs)
+    of_devices = {name: value for device in DEVICES for name, value in device.kpis(account.totals).items()}
+    return {name: kpi.of(basis) for name, kpi in KPIS.items()} | of_devices

@@ -3,15 +3,20 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from math import exp, gcd
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
 from v2hsim.core import sun
+from v2hsim.core.device import ENERGY, SOURCE, Device, Entry, Port
 from v2hsim.core.parameters import Section
+from v2hsim.core.prices import Amount, Investment, Prices, Share, Years
 from v2hsim.core.timeline import Floats, Signal, Weather
+
+if TYPE_CHECKING:
+    from v2hsim.scenario.schema import Scenario
 
 STANDARD_IRRADIANCE_W_M2 = 1000.0
 STANDARD_TEMPERATURE_C = 25.0
@@ -203,3 +208,34 @@ def _beam_and_diffuse_w_m2(ghi_w_m2: Floats, dhi_w_m2: Floats, position: sun.Sun
     # A tilted plane magnifies the beam of a low sun, errors included. What no beam can be is diffuse.
     possible = np.minimum(beam, sun.CLEAR_SKY_MARGIN * clear_w_m2)
     return possible, diffuse + (beam - possible)
+
+
+class PvPrices(Prices):
+    """The PV generator with its inverter."""
+
+    fixed_eur: Amount = 4000
+    """Whatever its size. Assumed, so that 10 kWp cost 1300 €/kWp (Jörck 2021, table 5.1)."""
+    eur_per_kwp: Amount = 900
+    """For its peak power (LIFT 2025)."""
+    life_years: Years = 20
+    """It is then bought anew (Jörck 2021)."""
+    upkeep_share: Share = 0.01
+    """Running costs a year, as a share of the price (Jörck 2021)."""
+    co2_kg_per_kwp: Amount = 798
+    """Emitted in making it (LIFT 2025)."""
+
+
+def _purchases(scenario: "Scenario") -> list[Investment]:
+    prices, size_kwp = scenario.economics.pv, scenario.pv.size_kwp
+    by_size_eur, co2_kg = prices.eur_per_kwp * size_kwp, prices.co2_kg_per_kwp * size_kwp
+    return [prices.investment("pv", f"PV, {size_kwp:g} kWp", by_size_eur, co2_kg)] if size_kwp else []
+
+
+PV = Device(
+    name="pv",
+    label="PV",
+    colour="#E69F00",
+    port=Port(rank=100, column="pv_ac_w", takes=False),
+    supply_entries=(Entry("pv_dc", SOURCE, "PV generator"), Entry("pv_ac", ENERGY, "PV")),
+    purchases=_purchases,
+)

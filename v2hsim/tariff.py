@@ -48,6 +48,10 @@ class TariffSettings(Section):
             _price_by_minute_of_week(tuple(lines))
         return lines
 
+    def varies(self, has_day_ahead_prices: bool) -> tuple[bool, bool]:
+        """Return whether the import price changes with time, and whether the export price does."""
+        return has_day_ahead_prices or bool(self.windows), self.export != "fixed"
+
 
 class VaryingPrices(NamedTuple):
     """In €/kWh. None stands for the flat price, which the engine need not know."""

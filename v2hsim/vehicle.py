@@ -1,14 +1,35 @@
-"""The car: its cells, its own draw, what a trip takes, and when it must charge at once."""
+"""The vehicle: its cells, its own draw, what a trip takes, and when it must charge at once."""
 
 import math
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from pydantic import Field
 
+from v2hsim.core import stores
 from v2hsim.core.cells import Cells, in_grains, store
 from v2hsim.core.compiling import compiled
-from v2hsim.core.converter import MAX_POWER_W
+from v2hsim.core.control import settle
+from v2hsim.core.converter import MAX_POWER_W, convert, resting
+from v2hsim.core.device import COUNT, ENERGY, LOSS, SOURCE, USE, Device, Entry, StoreKind
+from v2hsim.core.mechanisms import ALL_LOSSES, Mechanisms
 from v2hsim.core.parameters import Section
+from v2hsim.core.records import Record
+from v2hsim.core.stores import ControlPlan, Store, has, is_below
+from v2hsim.wallbox import Wallbox, regulated_w
+
+# A vehicle's flags, beside those that it has in common with the home battery.
+AT_HOME = 1 << 6
+PLUGGED_IN = 1 << 7
+FULL_POWER = 1 << 8
+EMERGENCY = 1 << 9
+CHARGES_FIRST = 1 << 10
+"""The vehicle gets a surplus before the home battery does."""
+EMPTY = 1 << 11
+TAPERING = 1 << 12
+"""The power depends on the level itself, so the second cannot be shared with other runs."""
+BELOW_SAFETY = stores.MEMORY << 1
+BELOW_TARGET = stores.MEMORY << 2
+LATE = stores.MEMORY << 3
 
 STEPS_IN_HAND = 2
 """An emergency charge is timed to end this many seconds before the departure."""
@@ -63,6 +84,54 @@ class VehicleLevels(NamedTuple):
     reserve_ws: float
 
 
+class ChargingRules(NamedTuple):
+    """What the vehicle's strategy and the scenario allow it to do."""
+
+    on_arrival: bool
+    discharges: bool
+    protects_trips: bool
+    planned: bool
+
+
+class VehicleState(Record):
+    """What wallbox and vehicle carry from one second to the next. Timers stop, so that runs soon agree."""
+
+    ac_w: float
+    idles_s: int
+    """How much longer the wallbox idles before it goes to standby."""
+    asleep: bool
+    sleep_timer_s: int
+    """How long the vehicle has been awake without a set-point, or asleep with one."""
+
+
+class VehicleRecord(Record):
+    """A vehicle with its wallbox, as the engine steps it."""
+
+    wallbox: Wallbox
+    hardware: Vehicle
+    thresholds: VehicleLevels
+    rules: ChargingRules
+    state: VehicleState
+    store: Store
+    flags: int
+    set_w: float
+    taper_cut: float
+    """The share of the wallbox's rating that the nearly full vehicle does not accept."""
+    plan: ControlPlan
+    first_above_w: float
+    """The surplus from which on CHARGES_FIRST counts."""
+
+    at_home: bool
+    plugs_in: bool
+    has_moved: bool
+    """Set at each arrival and departure, for a planner to notice and clear."""
+    stay: int
+    next_move_s: int
+    """The departure while at home, and the arrival while away."""
+    announced_s: int
+    target_ws: float
+
+
 class VehiclePower(NamedTuple):
     stored_w: float
     draw_w: float
@@ -83,12 +152,20 @@ def supply(
 
 
 @compiled
-def doze(vehicle: Vehicle, asleep: bool, restless_s: int, wanted: bool) -> tuple[bool, int]:
-    """Whether the car sleeps in this second, and for how long it has had a reason to change that."""
-    restless_s = restless_s + 1 if wanted == asleep else 0
-    if restless_s > (vehicle.wake_up_s if asleep else vehicle.sleep_after_s):
+def vehicle_gain_w(wallbox: Wallbox, vehicle: Vehicle, ac_w: float) -> float:
+    """Return the gain in stored energy per second at a steady AC power. At 0, a car that can sleep does."""
+    ac_w, loss_w = convert(wallbox.converter, ac_w)
+    standby_w = wallbox.converter.standby_w if ac_w == 0 else 0.0
+    return supply(vehicle, ac_w - loss_w, standby_w, False, vehicle.sleeps and ac_w == 0).stored_w
+
+
+@compiled
+def update_sleep(vehicle: Vehicle, asleep: bool, timer_s: int, wanted: bool) -> tuple[bool, int]:
+    """Return whether the car sleeps in this second, and for how long it has had a reason to change that."""
+    timer_s = timer_s + 1 if wanted == asleep else 0
+    if timer_s > (vehicle.wake_up_s if asleep else vehicle.sleep_after_s):
         return not asleep, 0
-    return asleep, restless_s
+    return asleep, timer_s
 
 
 @compiled
@@ -120,18 +197,117 @@ def arrive(levels: VehicleLevels, energy_ws: float, trip_ws: float) -> tuple[flo
 
 
 @compiled
-def is_below(was_below: bool, energy_ws: float, level_ws: float, band_ws: float) -> bool:
-    """True from when the energy falls below a level until it is a band above it."""
-    return energy_ws < level_ws + (band_ws if was_below else 0.0)
-
-
-@compiled
 def is_late(was_late: bool, levels: VehicleLevels, energy_ws: float, target_ws: float, left_s: int) -> bool:
     """True from when waiting any longer would miss the target until it is met (eq. 2.11, 2.12)."""
     if was_late or energy_ws >= target_ws:
         return energy_ws < target_ws
     gain_ws = levels.fastest_gain_w * max(left_s - STEPS_IN_HAND, 0)
     return _untapered_ws(levels, energy_ws) + gain_ws < _untapered_ws(levels, target_ws)
+
+
+@compiled
+def follow_trips(vehicle: VehicleRecord, stays: Any, now_s: int, ledger: Any) -> None:
+    """Let the vehicle make each departure and arrival that is due by `now_s`."""
+    cells = vehicle.store
+    while now_s >= vehicle.next_move_s:
+        if vehicle.at_home:
+            ledger.trips += 1
+            ledger.short_trips += cells.level_ws < vehicle.target_ws - SHORT_BY_WS
+            ledger.shortfall += max(vehicle.target_ws - cells.level_ws, 0.0)
+            vehicle.flags &= ~(LATE | stores.TRADING)
+            vehicle.stay += 1
+            vehicle.next_move_s = stays[vehicle.stay].arrival_s
+        else:
+            stay = stays[vehicle.stay]
+            cells.level_ws, bought_ws, loss_ws = arrive(vehicle.thresholds, cells.level_ws, stay.trip_ws)
+            ledger.driving += stay.trip_ws
+            ledger.public_charge += bought_ws
+            ledger.loss_public_charging += loss_ws
+            vehicle.next_move_s, vehicle.announced_s = stay.departure_s, stay.announced_s
+            vehicle.target_ws, vehicle.plugs_in = stay.target_ws, stay.plugs_in
+        vehicle.at_home, vehicle.has_moved = not vehicle.at_home, True
+
+
+@compiled
+def vehicle_flags(vehicle: VehicleRecord, level_ws: float, now_s: int) -> int:
+    """Return the flags that follow the vehicle's present ones if it holds `level_ws` at `now_s`."""
+    levels, rules, before = vehicle.thresholds, vehicle.rules, vehicle.flags
+    if not (vehicle.at_home and vehicle.plugs_in):
+        return AT_HOME * vehicle.at_home | before & (stores.FULL | BELOW_SAFETY | BELOW_TARGET)
+    tapering = TAPERING * (levels.taper_from_ws < min(level_ws, levels.full_ws))
+    if rules.on_arrival:
+        return AT_HOME | (PLUGGED_IN | FULL_POWER | tapering) * (level_ws < levels.full_ws)
+
+    full = stores.is_full(has(before, stores.FULL), level_ws, levels.full_ws, levels.recharge_ws)
+    below_safety = is_below(has(before, BELOW_SAFETY), level_ws, levels.safety_ws, levels.band_ws)
+    below_target = is_below(has(before, BELOW_TARGET), level_ws, vehicle.target_ws, levels.band_ws)
+    late = is_late(has(before, LATE), levels, level_ws, vehicle.target_ws, vehicle.announced_s - now_s)
+    flags = AT_HOME | PLUGGED_IN | EMPTY * (level_ws <= 0)
+    flags |= stores.FULL * full | BELOW_SAFETY * below_safety | BELOW_TARGET * below_target | LATE * late
+    if (below_safety or late) and level_ws < levels.full_ws:
+        return flags | FULL_POWER | EMERGENCY | tapering
+
+    if not full:
+        flags |= stores.MAY_CHARGE | tapering
+    floor_ws = max(levels.safety_ws, vehicle.target_ws if rules.protects_trips else 0.0) + levels.band_ws
+    if rules.discharges:
+        flags |= stores.MAY_DISCHARGE * (level_ws > floor_ws)
+        if levels.reserve_ws > 0:
+            flags |= stores.reserve_flags(before, level_ws, floor_ws + levels.reserve_ws, levels.band_ws)
+    flags |= CHARGES_FIRST * (below_target or rules.planned)
+    return flags | stores.trade_flags(before, level_ws, vehicle.plan)
+
+
+@compiled
+def update_taper(vehicle: VehicleRecord) -> None:
+    tapering = has(vehicle.flags, TAPERING)
+    vehicle.taper_cut = taper_cut(vehicle.thresholds, vehicle.store.level_ws) if tapering else 0.0
+
+
+@compiled
+def unplug(vehicle: VehicleRecord) -> None:
+    """Put wallbox and vehicle back to rest."""
+    state, vehicle.store.gain_w = vehicle.state, 0.0
+    state.ac_w, state.idles_s, state.asleep, state.sleep_timer_s = 0.0, 0, False, 0
+
+
+@compiled
+def step_vehicle(vehicle: VehicleRecord, flags: int, spare_w: float, ledger: Any) -> float:
+    """Let wallbox and vehicle act on their set-point for one second. Return the AC power.
+
+    A wallbox that regulates its DC side may exceed the set-point by up to `spare_w`.
+    """
+    ledger.home_s += has(flags, AT_HOME)
+    if not has(flags, PLUGGED_IN):
+        unplug(vehicle)
+        return 0.0
+    wallbox, car, state, set_w = vehicle.wallbox, vehicle.hardware, vehicle.state, vehicle.set_w
+    at_once = has(flags, FULL_POWER)
+    if car.sleeps:
+        asleep = state.asleep and not at_once
+        state.asleep, state.sleep_timer_s = update_sleep(car, asleep, state.sleep_timer_s, set_w != 0)
+    if state.asleep:
+        ac_w = 0.0
+    elif at_once:
+        ac_w = set_w
+    else:
+        settled_w = settle(wallbox.response.settling_gain, stores.permit(flags), state.ac_w, set_w)
+        ac_w = regulated_w(wallbox, settled_w, set_w, spare_w)
+    ac_w, conversion_loss_w = convert(wallbox.converter, ac_w)
+    standby_w, state.idles_s = resting(wallbox.converter, ac_w, state.idles_s)
+    power = supply(car, ac_w - conversion_loss_w, standby_w, has(flags, EMPTY), state.asleep)
+
+    state.ac_w, vehicle.store.gain_w = ac_w, power.stored_w
+    if ac_w > 0:
+        ledger.loss_wallbox_charging += conversion_loss_w
+    else:
+        ledger.loss_wallbox_discharging += conversion_loss_w
+    if has(flags, EMERGENCY):
+        ledger.emergency_charge += ac_w
+    ledger.loss_wallbox_standby += power.wallbox_standby_w
+    ledger.loss_vehicle_draw += power.draw_w
+    ledger.loss_vehicle_cells += power.cell_loss_w
+    return ac_w
 
 
 class VehicleSettings(Section):
@@ -181,8 +357,35 @@ class VehicleSettings(Section):
     reserve_kwh: float = Field(0, ge=0)
     """Kept above the safety range for import above grid.peak_limit_w, and refilled from the grid below it."""
 
-    def vehicle(self, sleep_after_s: float | None = None) -> Vehicle:
-        """`sleep_after_s` holds unless the section sets its own."""
+    def vehicle(self, on: Mechanisms = ALL_LOSSES, sleep_after_s: float | None = None) -> Vehicle:
+        """Return the car with the loss mechanisms that are `on`. `sleep_after_s` is the strategy's."""
         after_s = sleep_after_s if self.sleep_after_s is None else self.sleep_after_s
-        cells = Cells.of(self.efficiency)
-        return Vehicle(cells, self.awake_w, after_s is not None, self.sleep_w, after_s or 0.0, self.wake_up_s)
+        return Vehicle(
+            cells=Cells.of(self.efficiency if on.conversion else 1.0),
+            awake_w=self.awake_w * on.vehicle_draw,
+            sleeps=after_s is not None,
+            sleep_w=self.sleep_w * on.vehicle_draw,
+            sleep_after_s=after_s or 0.0,
+            wake_up_s=self.wake_up_s * on.control,
+        )
+
+
+# A site has a list of vehicles, so the executors call the functions above for each of them.
+VEHICLE = Device(
+    name="vehicle",
+    label="Car",
+    colour="#0072B2",
+    stores=(StoreKind("vehicle", "Car"),),
+    entries=(
+        Entry("loss_vehicle_draw", LOSS, "Car's own draw"),
+        Entry("loss_vehicle_cells", LOSS, "Car's cells"),
+        Entry("loss_public_charging", LOSS, "Public charging"),
+        Entry("driving", USE, "Driving"),
+        Entry("public_charge", SOURCE, "Public charging"),
+        Entry("emergency_charge", ENERGY, "Emergency charging"),
+        Entry("shortfall", ENERGY, "Lacking at departures"),
+        Entry("trips", COUNT, "Trips"),
+        Entry("short_trips", COUNT, "Trips begun short of the target"),
+        Entry("home_s", COUNT),
+    ),
+)

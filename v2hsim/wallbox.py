@@ -1,11 +1,12 @@
 """The wallbox: bidirectional and DC, or one-way and either AC or DC."""
 
 from functools import partial
-from typing import Any, Literal, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
 from v2hsim.core.compiling import compiled
+from v2hsim.core.control import INSTANT, Response
 from v2hsim.core.converter import (
     CURVES,
     MAX_POWER_W,
@@ -17,6 +18,12 @@ from v2hsim.core.converter import (
     never_negative,
     with_efficiency_shift,
 )
+from v2hsim.core.device import LOSS, Device, Entry, Port
+from v2hsim.core.mechanisms import ALL_LOSSES, Mechanisms
+from v2hsim.core.prices import Amount, Investment, Prices, Share, Years
+
+if TYPE_CHECKING:
+    from v2hsim.scenario.economics import EconomicsSettings
 
 
 class DcControl(NamedTuple):
@@ -32,6 +39,7 @@ class DcControl(NamedTuple):
 class Wallbox(NamedTuple):
     converter: Converter
     dc_control: DcControl
+    response: Response
 
 
 @compiled
@@ -109,8 +117,9 @@ class WallboxSettings(ConverterSettings):
                 raise ValueError("efficiency_shift lifts the efficiency above 100 %. Lower it") from None
         return self
 
-    def wallbox(self) -> Wallbox:
-        shifted, converter = partial(with_efficiency_shift, shift=self.efficiency_shift), self.converter()
+    def wallbox(self, on: Mechanisms = ALL_LOSSES, response: Response = INSTANT) -> Wallbox:
+        """Return the wallbox with the loss mechanisms that are `on`."""
+        shifted, converter = partial(with_efficiency_shift, shift=self.efficiency_shift), self.converter(on)
         converter = converter._replace(
             charge_curve=shifted(converter.charge_curve, over_input=True),
             discharge_curve=shifted(converter.discharge_curve, over_input=False),
@@ -118,10 +127,72 @@ class WallboxSettings(ConverterSettings):
         dc_charge_w = self.charge_w - sum(self.charge_loss_w)
         dc_discharge_w = self.discharge_w + sum(self.discharge_loss_w)
         dc_control = DcControl(
-            active=self.dc_control,
+            active=self.dc_control and on.control,
             charge_factor=self.dc_charge_factor,
             discharge_factor=self.dc_discharge_factor,
             charge_curve=shifted(LossCurve.of(self.dc_charge_loss_w, dc_charge_w), over_input=False),
             discharge_curve=shifted(LossCurve.of(self.dc_discharge_loss_w, dc_discharge_w), over_input=True),
         )
-        return Wallbox(converter, dc_control)
+        return Wallbox(converter, dc_control, response)
+
+
+class WallboxPrices(Prices):
+    """A wallbox that can discharge."""
+
+    fixed_eur: Amount = 2000
+    """Whatever its size. Assumed, so that 11 kW cost 2100 € (Schwarzer 2025) and 1000 € to install."""
+    eur_per_kw: Amount = 100
+    """For the higher of its two ratings. Assumed."""
+    life_years: Years = 10
+    """It is then bought anew (Salehi 2024)."""
+    upkeep_share: Share = 0
+    """Running costs a year, as a share of the price (LIFT 2025)."""
+    co2_kg_per_kw: Amount = 43
+    """Emitted in making it: a DC charge point's 6520 kg (LIFT 2025), over an assumed 150 kW."""
+
+
+class OneWayWallboxPrices(WallboxPrices):
+    """A wallbox that cannot discharge, such as the preset ac."""
+
+    fixed_eur: Amount = 1370
+    """Whatever its size. Assumed, so that 11 kW cost 700 € (Schwarzer 2025) and 1000 € to install."""
+    eur_per_kw: Amount = 30
+    """For its rating. Assumed."""
+    co2_kg_per_kw: Amount = 6
+    """Emitted in making it: an AC charge point's 65.4 kg (LIFT 2025), over an assumed 11 kW."""
+
+
+class DcChargerPrices(WallboxPrices):
+    """A DC charge point that cannot discharge: the presets that begin with dc."""
+
+    fixed_eur: Amount = 5000
+    """Whatever its size. Assumed."""
+    eur_per_kw: Amount = 350
+    """For its rating. Assumed."""
+
+
+def wallbox_purchase(wallbox: WallboxSettings, economics: "EconomicsSettings") -> Investment:
+    """Return the purchase of one charge point. How many a site needs depends on its vehicles."""
+    if wallbox.discharge_w:
+        kind, name = "wallbox", "Bidirectional wallbox"
+    elif wallbox.preset.startswith("dc"):
+        kind, name = "dc_charger", "DC charge point"
+    else:
+        kind, name = "one_way_wallbox", "One-way wallbox"
+    prices, size_kw = getattr(economics, kind), wallbox.rating_kw
+    by_size_eur, co2_kg = prices.eur_per_kw * size_kw, prices.co2_kg_per_kw * size_kw
+    return prices.investment(kind, f"{name}, {size_kw:g} kW", by_size_eur, co2_kg)
+
+
+# A wallbox is stepped with its vehicle, in `vehicle.step_vehicle`.
+WALLBOX = Device(
+    name="wallbox",
+    label="Car",
+    colour="#0072B2",
+    port=Port(rank=10, column="wallbox_w", shared=True),
+    entries=(
+        Entry("loss_wallbox_charging", LOSS, "Wallbox, charging"),
+        Entry("loss_wallbox_discharging", LOSS, "Wallbox, discharging"),
+        Entry("loss_wallbox_standby", LOSS, "Wallbox, standby"),
+    ),
+)

@@ -101,7 +101,7 @@ def test_feeding_the_house_adds_cycles_and_lowers_the_state_of_charge():
     scenario = v2hsim.Scenario().with_settings(CAR | {"control.strategy": "v2h"})
     solar = scenario.with_settings({"control.strategy": "solar"})
     inputs = make_inputs([4000, 0], [0, 4000], step_s=HOUR)
-    found = wear.figures(scenario, inputs, solar, inputs)
+    found = wear.wear_kpis(scenario, inputs, solar, inputs)
     # 21 % to 61 %, and then back or not.
     assert (found["vehicle_full_cycles"], found["vehicle_extra_full_cycles"]) == approx((0.4, 0.2))
     assert (found["vehicle_mean_soc"], found["vehicle_extra_mean_soc"]) == approx((0.41, -0.1))

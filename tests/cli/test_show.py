@@ -8,7 +8,7 @@ from v2hsim import __version__
 def test_it_names_the_file_and_repeats_the_summary(cli):
     printed = cli(f"compare {FILES} --out r.h5").stdout
     first, rest = cli("show r.h5").stdout.split("\n", 1)
-    assert first == f"r.h5: compare, written by V2Hsim {__version__} in format 1. Complete."
+    assert first == f"r.h5: compare, written by V2Hsim {__version__} in format 2. Complete."
     assert rest == printed
     assert cli("show r.h5 --json --summary").stdout == cli(f"compare {FILES} --json --summary").stdout
 

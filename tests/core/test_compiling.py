@@ -4,12 +4,12 @@ from types import SimpleNamespace
 import pytest
 
 from v2hsim.core import compiling, converter
-from v2hsim.engine import blocks
+from v2hsim.engine.executors import blocks
 
 
 def test_a_kernels_cache_depends_on_the_files_that_it_calls_into():
     sources = {path.name for path in compiling._with_imports(Path(blocks.__file__), set())}
-    assert {Path(converter.__file__).name, "mode.py", "step.py", "vehicle.py"} <= sources
+    assert {Path(converter.__file__).name, "planner.py", "battery.py", "step.py", "vehicle.py"} <= sources
     assert "printing.py" not in sources
 
 

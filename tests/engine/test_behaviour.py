@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tests.systems import LOSSLESS, figures_of, make_case, seconds_of
+from tests.systems import LOSSLESS, kpis_of, make_case, seconds_of
 
 # A car of 10 kWh with a safety energy of 2 kWh, a return energy of 1 kWh and a band of 0.1 kWh.
 CAR = {
@@ -62,7 +62,7 @@ def test_an_emergency_charge_starts_as_late_as_it_can():
     # From 2.1 to 6 kWh takes 3900 s at 3600 W. One of the two steps in hand goes to noticing.
     assert starts(seconds_of(case).wallbox_w > 0)[0] == 10000 - 3900 - 1
     assert seconds_of(case).vehicle_soc[9999] == approx(0.6)
-    assert figures_of(case)["short_trips"] == 0
+    assert kpis_of(case)["short_trips"] == 0
 
 
 def test_the_latest_start_allows_for_every_loss():
@@ -76,14 +76,14 @@ def test_the_latest_start_allows_for_every_loss():
 
 
 def test_a_trip_that_comes_too_soon_begins_short():
-    figures = figures_of(make_case(IDEAL, np.zeros(3000), 0, [(1000, 2000, 5)]))
+    figures = kpis_of(make_case(IDEAL, np.zeros(3000), 0, [(1000, 2000, 5)]))
     assert (figures["trips"], figures["short_trips"]) == (1, 1)
 
 
 def test_a_trip_longer_than_the_battery_is_finished_in_public():
     settings = CAR | {"control.strategy": "on-arrival", "vehicle.public_efficiency": 0.8}
     case = make_case(settings, np.zeros(101), 0, [(10, 100, 25)])
-    figures = figures_of(case)
+    figures = kpis_of(case)
     assert figures["public_charge_kwh"] == approx((25 - 10 + 1) / 0.8)
     assert figures["loss_public_charging_kwh"] == approx(4)
     assert figures["vehicle_end_kwh"] == approx(1, abs=0.001)
@@ -92,7 +92,7 @@ def test_a_trip_longer_than_the_battery_is_finished_in_public():
 
 def test_on_arrival_charges_until_full_and_then_draws_nothing():
     settings = DRAINING | {"control.strategy": "on-arrival"}
-    figures = figures_of(make_case(settings, np.zeros(5000), 0, [(10, 100, 0.9)]))
+    figures = kpis_of(make_case(settings, np.zeros(5000), 0, [(10, 100, 0.9)]))
     assert figures["wallbox_charge_kwh"] == approx(1)
     assert figures["loss_vehicle_draw_kwh"] == approx(0.1)
     assert (figures["emergency_charge_kwh"], figures["vehicle_end_kwh"]) == (0, 10)
@@ -120,7 +120,7 @@ def test_discharge_order(first, wallbox_w, battery_w):
 def test_flows_when_the_battery_feeds_an_emergency():
     settings = WITH_BATTERY | {"battery.discharge_w": 2000}
     pv_w, load_w = [3600] * 100 + [1000] * 36, [0] * 100 + [400] * 36
-    figures = figures_of(make_case(settings, pv_w, load_w, [(0, 100, 1)]))
+    figures = kpis_of(make_case(settings, pv_w, load_w, [(0, 100, 1)]))
     flows_wh = {name[:-4]: 1000 * kwh for name, kwh in figures.items() if "_to_" in name and kwh}
     assert flows_wh == approx(
         {
@@ -135,12 +135,12 @@ def test_flows_when_the_battery_feeds_an_emergency():
 
 def test_kpis():
     case = make_case(IDEAL, [3000, 0], [1000, 1000], [(0, 7199, 0.093)], step_s=3600)
-    figures = figures_of(case)
+    figures = kpis_of(case)
     assert figures["self_consumption"] == approx(1 / 3)
     assert figures["autarky"] == approx(1 - 1 / 2.1)
     assert figures["net_cost_eur"] == approx(0.35 - 2 * 0.07)
 
 
 def test_shares_are_undefined_without_pv_and_demand():
-    figures = figures_of(make_case({}, np.zeros(10), 0, None))
+    figures = kpis_of(make_case({}, np.zeros(10), 0, None))
     assert (figures["self_consumption"], figures["autarky"]) == (None, None)

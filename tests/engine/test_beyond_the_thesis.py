@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from tests.engine.test_behaviour import DRAINING, IDEAL, WITH_BATTERY, starts
-from tests.systems import figures_of, make_case, seconds_of
+from tests.systems import kpis_of, make_case, seconds_of
 
 SLEEPY = {"vehicle.sleep_after_s": 30, "losses.control": True, "control.offset_w": 0}
 SLEEPY |= {"control.dead_time_s": 0, "control.time_constant_s": 0}
@@ -18,7 +18,7 @@ def test_a_car_sleeps_when_idle_and_wakes_only_for_a_lasting_wish():
     case = make_case(DRAINING | SLEEPY | {"vehicle.sleep_w": 36}, pv_w, 0)
     assert starts(seconds_of(case).wallbox_w > 0) == [111 + 10]
     awake_s = 30 + 10
-    assert figures_of(case)["loss_vehicle_draw_kwh"] * 3.6e6 == approx(360 * awake_s + 36 * (131 - awake_s))
+    assert kpis_of(case)["loss_vehicle_draw_kwh"] * 3.6e6 == approx(360 * awake_s + 36 * (131 - awake_s))
 
 
 def test_the_battery_gets_the_whole_request_until_the_car_is_awake():
@@ -34,7 +34,7 @@ def test_an_emergency_wakes_the_car_at_once_and_it_arrives_awake():
 
 def test_solar_never_discharges_and_sleeps_after_a_minute():
     case = make_case(DRAINING | {"control.strategy": "solar"}, [3600] * 100 + [0] * 500, 1000)
-    figures = figures_of(case)
+    figures = kpis_of(case)
     assert figures["wallbox_discharge_kwh"] == 0
     assert figures["loss_vehicle_draw_kwh"] * 3.6e6 == approx(360 * 160)
 
@@ -43,7 +43,7 @@ def test_solar_never_discharges_and_sleeps_after_a_minute():
 def test_protected_trip_energy(protected, left_kwh):
     settings = IDEAL | {"control.protect_trip_energy": protected}
     case = make_case(settings, [3600, 0, 0], [0, 3600, 3600], [(80000, 81000, 3)], step_s=3600)
-    assert figures_of(case)["vehicle_end_kwh"] == approx(left_kwh)
+    assert kpis_of(case)["vehicle_end_kwh"] == approx(left_kwh)
 
 
 def test_the_driver_plugs_in_by_chance_and_by_seed():
@@ -60,7 +60,10 @@ def test_the_driver_plugs_in_by_chance_and_by_seed():
 
 def test_an_early_departure_begins_short():
     case = make_case(IDEAL | {"vehicle.early_departure_s": 1800}, np.zeros(12000), 0, [(10000, 11000, 5)])
-    early_s, figures = case.stays["announced_s"][0] - case.stays["departure_s"][0], figures_of(case)
+    early_s, figures = (
+        case.vehicles[0].stays["announced_s"][0] - case.vehicles[0].stays["departure_s"][0],
+        kpis_of(case),
+    )
     assert 60 < early_s < 1800
     assert figures["short_trips"] == 1
     assert figures["shortfall_kwh"] == approx(early_s / 1000, abs=0.002)
@@ -79,7 +82,7 @@ def test_the_taper_slows_the_end_of_a_charge_and_an_emergency_allows_for_it():
 def test_the_upper_limit_holds_for_surplus_and_for_targets():
     case = make_case(IDEAL | {"vehicle.max_soc": 0.8}, np.full(9000, 3600), 0, [(8000, 8500, 20)])
     assert seconds_of(case).vehicle_soc.max() == approx(0.8)
-    assert figures_of(case)["short_trips"] == 0
+    assert kpis_of(case)["short_trips"] == 0
 
 
 @pytest.mark.parametrize(("device", "trips"), [("wallbox", ()), ("battery", None)])
@@ -90,7 +93,7 @@ def test_idling_before_standby(device, trips):
         "battery.capacity_kwh": int(trips is None),
     }
     settings |= {f"{device}.idle_s": 30, f"{device}.idle_w": 50, f"{device}.standby_w": 7}
-    figures = figures_of(make_case(settings, [3000] * 10 + [0] * 100, 0, trips))
+    figures = kpis_of(make_case(settings, [3000] * 10 + [0] * 100, 0, trips))
     assert figures[f"loss_{device}_standby_kwh"] * 3.6e6 == approx(30 * 50 + 70 * 7)
 
 

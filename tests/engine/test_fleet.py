@@ -21,10 +21,11 @@ from tests.systems import (
     seconds_of,
 )
 from v2hsim import Scenario, kpis
+from v2hsim.engine.control.strategies import STRATEGIES
 from v2hsim.engine.driver import simulate
-from v2hsim.inputs.bundle import Party
+from v2hsim.inputs.bundle import VehicleInput
 from v2hsim.mobility import Visits
-from v2hsim.results.vehicle_kpis import vehicle_figures
+from v2hsim.results.vehicle_kpis import vehicle_kpis
 from v2hsim.scenario.vehicles import VehicleEntry
 from v2hsim.system import build_case
 
@@ -36,18 +37,17 @@ PARKED = make_trips([])
 def fleet_case(keys, inputs, journeys, members=None):
     """Each of `journeys` is a party with the scenario's devices, and its own keys in `members`."""
     scenario = Scenario().with_settings(keys)
-    shared = {"vehicle": scenario.vehicle, "wallbox": scenario.wallbox}
+    tables = [{"visitors": {"file": "guests.csv"}} if isinstance(each, Visits) else {} for each in journeys]
     vehicles = tuple(
-        VehicleEntry().model_copy(update=shared | own) for own in members or [{}] * len(journeys)
+        VehicleEntry(**table, **own)
+        for table, own in zip(tables, members or [{}] * len(journeys), strict=True)
     )
-    parties = tuple(Party("abcdefgh"[number], number, each) for number, each in enumerate(journeys))
-    return build_case(
-        scenario.model_copy(update={"vehicles": vehicles}), replace(inputs, trips=None, fleet=parties)
-    )
+    parties = tuple(VehicleInput("abcdefgh"[number], number, each) for number, each in enumerate(journeys))
+    return build_case(scenario.model_copy(update={"vehicles": vehicles}), replace(inputs, vehicles=parties))
 
 
 def by_vehicle(case):
-    return pd.DataFrame(vehicle_figures(simulate([case])[0], case.fleet)).set_index("vehicle")
+    return pd.DataFrame(vehicle_kpis(case, simulate([case])[0])).set_index("vehicle")
 
 
 def powers(case, second):
@@ -185,19 +185,46 @@ def test_a_car_park_like_webers():
     assert charged >= 0.99
 
 
-@settings(max_examples=30)
-@given(random_settings(), st.integers(0, 10**6))
-def test_a_fleet_of_one_is_the_single_run(keys, seed):
-    rng = np.random.default_rng(seed)
-    # With an offset or two dead times, a single run may ask one store to act against the other.
-    keys = {key: value for key, value in keys.items() if key != "battery.dead_time_s"} | {
-        "control.offset_w": 0
-    }
-    inputs = make_inputs(*random_series(rng, 72_000, 60), random_trips(rng, 72_000), 60, "pv_dc_w_per_kwp")
-    single, fleet = simulate(
+_LIMITS_AND_PRICES = {
+    "grid.import_limit_w": st.floats(1000, 12000),
+    "charging.limit_w": st.floats(1000, 12000),
+    "charging.car_to_car": st.just(True),
+    "control.sharing": st.sampled_from(["priority", "equal", "fair"]),
+    "vehicle.plug_in_share": st.floats(0, 1),
+    "vehicle.early_departure_s": st.integers(0, 3600),
+    "tariff.windows": st.just(["01:00-09:00, 0.01", "17:00-20:00, 0.9"]),
+    "tariff.export_eur_per_kwh": st.just(0.3),
+    "control.discharge_to_grid": st.just(True),
+}
+
+
+@pytest.mark.parametrize("strategy", STRATEGIES)
+@settings(max_examples=20)
+@given(random_settings(), st.fixed_dictionaries({}, optional=_LIMITS_AND_PRICES), st.integers(0, 10**6))
+def test_a_list_of_one_is_the_single_car(strategy, keys, more, seed):
+    rng, duration_s = np.random.default_rng(seed), 216_000
+    keys |= more | {"control.strategy": strategy}
+    if rng.random() < 0.5:
+        keys["grid.peak_limit_w"] = rng.uniform(0, 6000)
+        keys |= {f"{store}.reserve_kwh": rng.choice([0, 1.5]) for store in ("vehicle", "battery")}
+    inputs = make_inputs(
+        *random_series(rng, duration_s, 60), random_trips(rng, duration_s), 60, "pv_dc_w_per_kwp"
+    )
+    single, listed = simulate(
         [build_case(Scenario().with_settings(keys), inputs), fleet_case(keys, inputs, [inputs.trips])]
     )
-    np.testing.assert_allclose(fleet.monthly, single.monthly, atol=1e-6)
+    np.testing.assert_allclose(listed.monthly, single.monthly, rtol=1e-9, atol=1e-9)
+    assert listed.end_kwh == single.end_kwh
+    assert listed.peak_import_kw == approx(single.peak_import_kw, rel=1e-9)
+
+
+@pytest.mark.parametrize("count", [1, 3])
+def test_the_battery_trades_beside_any_number_of_vehicles(count):
+    keys = {"control.strategy": "smart", "battery.capacity_kwh": 10, "tariff.windows": ["01:00-05:00, 0.01"]}
+    away = make_trips([(-HOUR, 100 * HOUR, 1)])
+    (account,) = simulate([fleet_case(keys, make_inputs([0] * 96, 600, (), HOUR), [away] * count)])
+    assert account.totals["grid_to_battery_kwh"] > 25
+    assert account.totals["battery_to_house_kwh"] > 20
 
 
 @st.composite
@@ -233,15 +260,15 @@ def test_the_ledger_closes_and_charging_keeps_the_limits(case):
     assert abs(kpis.balance_error_kwh(account)) <= 1e-6 * kpis.throughput_kwh(account.totals)
     assert account.monthly.min() >= -1e-9
     assert account.stays.charged_kwh.sum() == approx(kpis.inflow_kwh(account.totals, "wallbox"))
-    assert seconds.vehicles_plugged_in.max() <= case.fleet.sharing.points
+    assert seconds.vehicles_plugged_in.max() <= case.sharing.points
 
-    controller = case.hardware.controller
+    controller = case.controller
     inexact_w = 5 + controller.offset_w
-    over = (seconds.grid_w > case.hardware.grid.import_limit_w + inexact_w) & (seconds.wallbox_w > inexact_w)
-    over |= seconds.wallbox_w > case.fleet.sharing.limit_w + 5
+    over = (seconds.grid_w > case.grid.import_limit_w + inexact_w) & (seconds.wallbox_w > inexact_w)
+    over |= seconds.wallbox_w > case.sharing.limit_w + 5
     longest_s = over.groupby((~over).cumsum()).sum().max()
     # The dead time, and ten time constants of at most 2 s.
-    assert longest_s <= max(controller.wallbox.dead_time_s, controller.battery.dead_time_s) + 20
+    assert longest_s <= max(controller.wallbox_dead_time_s, controller.battery_dead_time_s) + 20
 
 
 def test_a_cap_leaves_no_car_below_its_least_power():
@@ -254,7 +281,7 @@ def test_a_cap_leaves_no_car_below_its_least_power():
 def test_drivers_who_keep_the_same_hours_do_not_forget_together():
     trips = make_trips([(hour * HOUR, hour * HOUR + 60, 1) for hour in range(1, 40)])
     case = fleet_case({"vehicle.plug_in_share": 0.5}, make_inputs([0] * 40, 500, (), HOUR), [trips, trips])
-    assert 0.2 < np.mean(case.fleet.cars[0].stays["plugs_in"] == case.fleet.cars[1].stays["plugs_in"]) < 0.8
+    assert 0.2 < np.mean(case.vehicles[0].stays["plugs_in"] == case.vehicles[1].stays["plugs_in"]) < 0.8
 
 
 def test_a_slow_wallbox_with_dc_control_does_not_linger_above_the_cap():

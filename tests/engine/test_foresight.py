@@ -18,6 +18,7 @@ from tests.systems import (
     random_settings,
     random_trips,
     seconds_of,
+    with_trips,
 )
 from v2hsim import Scenario, kpis
 from v2hsim.core.timeline import Signal
@@ -35,7 +36,7 @@ def priced(inputs, hourly):
 
 def figures(keys, inputs, **options):
     scenario = Scenario().with_settings(keys)
-    return kpis.figures(simulate([build_case(scenario, inputs)], **options)[0], scenario.tariff, {})
+    return kpis.run_kpis(simulate([build_case(scenario, inputs)], **options)[0], scenario.tariff, {})
 
 
 def seconds(keys, inputs):
@@ -68,7 +69,7 @@ def test_smart_cannot_see_the_future(changed, from_s, known_from_s):
     one = commuter_week(1)
     if changed == "trips":
         later = one.trips.departure_s >= START_S + from_s
-        other = replace(one, trips=replace(one.trips, energy_kwh=np.where(later, 70, one.trips.energy_kwh)))
+        other = with_trips(one, replace(one.trips, energy_kwh=np.where(later, 70, one.trips.energy_kwh)))
     else:
         signal = getattr(one, changed)
         values = np.where(signal.times_s >= START_S + from_s, signal.values * 4, signal.values)
@@ -131,7 +132,7 @@ def test_no_strategy_beats_the_optimum(keys, seed, export, demand_eur_per_kw):
     rng = np.random.default_rng(seed)
     inputs = make_inputs(*random_series(rng, 126_000, 60), (), 60, "pv_dc_w_per_kwp")
     # Prices so wild that import is often cheaper than export, and below 0.
-    inputs = priced(replace(inputs, trips=make_trips(random_trips(rng, 126_000))), rng.normal(0, 0.3, 35))
+    inputs = priced(with_trips(inputs, make_trips(random_trips(rng, 126_000))), rng.normal(0, 0.3, 35))
     keys |= {
         "tariff.export": export,
         "tariff.demand_eur_per_kw": demand_eur_per_kw,

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tests.systems import LOSSLESS, figures_of, make_case, seconds_of
+from tests.systems import LOSSLESS, kpis_of, make_case, seconds_of
 from v2hsim import InputError, Scenario, kpis
 from v2hsim.engine.driver import simulate
 
@@ -51,7 +51,7 @@ def test_peak_shaving_beside_self_consumption(store, trips):
     case = hourly_case(LOSSLESS | store | {"grid.peak_limit_w": 5000}, [2, -6, -6, 3, 3, 7, 1], trips)
     # A store may pass a level by one second's energy, which is 4 kW for 1 s in 3600.
     assert hourly_grid_kw(case) == approx([4, -4, -6, 1, 3, 5, 3], abs=4 / 3600)
-    assert figures_of(case)["peak_import_kw"] == approx(5)
+    assert kpis_of(case)["peak_import_kw"] == approx(5)
 
 
 @STORES
@@ -59,7 +59,7 @@ def test_a_spent_reserve_lets_the_peak_through(store, trips):
     case = hourly_case(LOSSLESS | store | {"grid.peak_limit_w": 5000}, [1, 9], trips)
     # 2 kWh cover the 4 kW above the limit for half an hour.
     assert hourly_grid_kw(case) == approx([3, 7], abs=4 / 3600)
-    assert figures_of(case)["peak_import_kw"] == approx(9)
+    assert kpis_of(case)["peak_import_kw"] == approx(9)
 
 
 def test_a_reserve_needs_a_limit():
@@ -71,7 +71,7 @@ def test_the_import_limit_throttles_charging_on_arrival():
     settings = CAR | {"control.strategy": "on-arrival", "grid.import_limit_w": 3000}
     case = make_case(settings, 0, [1000] * 100 + [2500] * 100 + [3500] * 50, [(0, 50, 5)])
     assert list(seconds_of(case).wallbox_w) == [0] * 50 + [2000] * 50 + [500] * 100 + [0] * 50
-    assert figures_of(case)["over_limit_s"] == 50
+    assert kpis_of(case)["over_limit_s"] == 50
 
 
 def test_pv_adds_to_the_room_under_the_import_limit():
@@ -82,7 +82,7 @@ def test_pv_adds_to_the_room_under_the_import_limit():
 
 def test_an_emergency_charge_begins_earlier_under_an_import_limit():
     case = make_case(CAR | {"grid.import_limit_w": 2800}, 0, np.full(10001, 1000), [(10000, 11000, 5)])
-    seconds, figures = seconds_of(case), figures_of(case)
+    seconds, figures = seconds_of(case), kpis_of(case)
     # From 2.1 to 6 kWh takes 7800 s at the 1800 W that the house leaves.
     assert np.argmax(seconds.wallbox_w > 0) == 10000 - 7800 - 1
     assert seconds.grid_w.max() == 2800
@@ -91,14 +91,14 @@ def test_an_emergency_charge_begins_earlier_under_an_import_limit():
 
 def test_a_trip_begins_short_if_the_house_takes_more_than_expected():
     case = make_case(CAR | {"grid.import_limit_w": 2800}, 0, np.full(10001, 1900), [(10000, 11000, 5)])
-    figures = figures_of(case)
+    figures = kpis_of(case)
     assert figures["short_trips"] == 1
     assert figures["shortfall_kwh"] == approx(3.9 - 0.9 * 7801 / 3600)
 
 
 def test_the_export_limit_curtails_pv_as_a_named_loss():
     case = make_case(LOSSLESS | {"grid.export_limit_w": 6000}, [9000, 5000], 1000, None, step_s=3600)
-    figures = figures_of(case)
+    figures = kpis_of(case)
     assert hourly_grid_kw(case) == [-6, -4]
     assert seconds_of(case).pv_ac_w[0] == 7000
     assert (figures["loss_curtailment_kwh"], figures["losses_kwh"]) == approx((2, 2))
@@ -108,7 +108,7 @@ def test_the_export_limit_curtails_pv_as_a_named_loss():
 
 def test_only_what_the_stores_leave_is_curtailed():
     settings = LOSSLESS | {"grid.export_limit_w": 0, "battery.capacity_kwh": 3, "battery.charge_w": 2000}
-    figures = figures_of(hourly_case(settings, [-5, -5]))
+    figures = kpis_of(hourly_case(settings, [-5, -5]))
     assert (figures["battery_charge_kwh"], figures["loss_curtailment_kwh"]) == approx((3, 7))
     assert figures["grid_export_kwh"] == 0
 
@@ -121,12 +121,12 @@ def test_the_peak_is_the_highest_quarter_of_the_clock(minutes, peak_kw, by_block
     load_w = np.zeros(60)
     load_w[minutes] = 9000
     case = make_case(LOSSLESS, 0, load_w, None, step_s=60)
-    assert figures_of(case, by_blocks=by_blocks)["peak_import_kw"] == approx(peak_kw)
+    assert kpis_of(case, by_blocks=by_blocks)["peak_import_kw"] == approx(peak_kw)
 
 
 def test_export_does_not_offset_import_within_a_quarter():
     case = make_case(LOSSLESS, [0, 9000, 9000], [3000, 0, 0], None, step_s=300)
-    assert figures_of(case)["peak_import_kw"] == approx(1)
+    assert kpis_of(case)["peak_import_kw"] == approx(1)
 
 
 def test_a_day_pays_its_share_of_the_demand_charge():
@@ -147,7 +147,8 @@ def test_dc_control_overshoots_its_set_point_but_not_the_limit():
     assert seconds_of(make_case(settings, 0, np.full(600, 495))).grid_w.iloc[-1] == approx(2002)
 
 
-@pytest.mark.parametrize("key", ["charging.points", "charging.limit_w"])
-def test_the_limits_of_a_fleet_are_not_ignored_for_one_car(key):
-    with pytest.raises(InputError, match=rf"{key} is for \[\[vehicles"):
-        make_case({key: 1}, 0, [500, 500])
+@pytest.mark.parametrize(
+    ("keys", "expected_w"), [({"charging.points": 0}, 0), ({"charging.limit_w": 3000}, 3000)]
+)
+def test_the_limits_of_the_charge_points_hold_for_one_car(keys, expected_w):
+    assert seconds_of(make_case(keys, np.full(60, 9000), 0)).wallbox_w.max() == approx(expected_w)

@@ -21,8 +21,7 @@ def assert_same(account, other):
     np.testing.assert_allclose(account.monthly, other.monthly, rtol=0, atol=tolerance_kwh)
     assert abs(account.peak_import_kw - other.peak_import_kw) <= tolerance_kwh
     # To the last bit: over a year, any rounding would move some threshold by a second, and that spreads.
-    assert account.vehicle_end_kwh == other.vehicle_end_kwh
-    assert account.battery_end_kwh == other.battery_end_kwh
+    assert account.end_kwh == other.end_kwh
 
 
 @given(random_cases())
@@ -35,7 +34,8 @@ def test_the_ledger_closes_and_no_entry_is_negative(cases):
 @given(random_cases())
 def test_no_device_exceeds_its_rating_and_no_store_its_range(cases):
     (case,) = cases
-    seconds, (wallbox, vehicle, battery, *_) = seconds_of(case), case.hardware
+    seconds, (car,), battery = seconds_of(case), case.vehicles, case.devices["battery"].hardware
+    wallbox, vehicle = car.wallbox, car.hardware
     assert seconds.pv_ac_w.max() <= (
         case.supply.inverter.output_limit_w + 1e-9 if case.supply.inverter else 0
     )
@@ -46,14 +46,14 @@ def test_no_device_exceeds_its_rating_and_no_store_its_range(cases):
             seconds.wallbox_w,
             seconds.vehicle_soc,
             wallbox.converter,
-            case.rules.vehicle.capacity_ws,
+            car.thresholds.capacity_ws,
             car_step_ws,
         ),
         (
             seconds.battery_w,
             seconds.battery_soc,
             battery.converter,
-            case.rules.battery.full_ws,
+            case.capacities_ws["battery"],
             battery_step_ws,
         ),
     ]:
@@ -64,15 +64,17 @@ def test_no_device_exceeds_its_rating_and_no_store_its_range(cases):
 @given(random_cases(hindered=False))
 def test_a_reachable_target_is_met(cases):
     (case,) = cases
-    period, levels = case.supply.period, case.rules.vehicle
+    period, levels = case.supply.period, case.vehicles[0].thresholds
     energy_ws = seconds_of(case).vehicle_soc.to_numpy() * levels.capacity_ws
-    for arrival_s, departure_s, target_ws in case.stays[["arrival_s", "departure_s", "target_ws"]]:
+    for arrival_s, departure_s, target_ws in case.vehicles[0].stays[
+        ["arrival_s", "departure_s", "target_ws"]
+    ]:
         first, last = max(arrival_s - period.start_s, 0), departure_s - 1 - period.start_s
         if first < last < len(energy_ws):
             reachable_ws = energy_ws[first] + levels.fastest_gain_w * (last - first)
             assert (
                 energy_ws[last]
-                >= min(target_ws, reachable_ws) - 2 * case.hardware.wallbox.converter.charge_rating_w
+                >= min(target_ws, reachable_ws) - 2 * case.vehicles[0].wallbox.converter.charge_rating_w
             )
 
 

@@ -31,12 +31,12 @@ def sources():
 
 
 def departures(inputs):
-    return {party.name: party.journeys.departure_s.tolist() for party in inputs.fleet}
+    return {vehicle.name: vehicle.journeys.departure_s.tolist() for vehicle in inputs.vehicles}
 
 
 def test_each_vehicle_is_a_party_and_so_are_all_visitors_of_an_entry(sources):
     _, inputs = sources.gather(SITE, FLEET)
-    assert [party[:2] for party in inputs.fleet] == [
+    assert [vehicle[:2] for vehicle in inputs.vehicles] == [
         *[("van 1", 0), ("van 2", 0), ("vehicle 2", 1), ("visitors 3", 2)],
         *[("vehicle 4.1", 3), ("vehicle 4.2", 3)],
     ]
@@ -60,10 +60,12 @@ def test_a_resolved_scenario_gives_the_same_again_even_from_json(sources):
 
 
 def test_variants_share_their_journeys_whatever_the_counts(sources):
-    few = sources.gather(SITE, FLEET)[1].fleet
+    few = sources.gather(SITE, FLEET)[1].vehicles
     changed = SITE.with_settings({"vehicles.1.count": 4, "vehicles.2.count": 0, "vehicle.capacity_kwh": 99})
-    many = {party.name: party.journeys for party in sources.gather(changed, FLEET)[1].fleet}
-    assert [party.name for party in few if many.get(party.name) is not party.journeys] == ["vehicle 2"]
+    many = {vehicle.name: vehicle.journeys for vehicle in sources.gather(changed, FLEET)[1].vehicles}
+    assert [vehicle.name for vehicle in few if many.get(vehicle.name) is not vehicle.journeys] == [
+        "vehicle 2"
+    ]
 
 
 def test_the_seed_changes_everybody(sources):
@@ -78,7 +80,7 @@ def test_a_trip_file_names_its_vehicle_unless_the_entry_does(sources, tmp_path):
     entries = [{"trips": str(path)}, {"trips": str(path), "vehicle": {"preset": "midsize"}}]
     scenario, inputs = sources.gather(Scenario().with_settings({"vehicles": entries}), FLEET)
     assert [member.vehicle.capacity_kwh for member in scenario.vehicles] == [81, 51]
-    assert inputs.fleet[0].journeys.energy_kwh.tolist() == [12, 5, 20]
+    assert inputs.vehicles[0].journeys.energy_kwh.tolist() == [12, 5, 20]
     assert (inputs.origins[-1].name, inputs.synthetic) == ("a.csv (vehicle 2)", [])
 
 
@@ -86,7 +88,7 @@ def test_a_trip_file_names_its_vehicle_unless_the_entry_does(sources, tmp_path):
 def test_the_examples_need_no_files(sources, name, parties):
     setup = Setup.of(Path(__file__).parents[2] / "profiles" / f"{name}.toml")
     assert [profile.name for profile in setup.profiles] == ["fleet"]
-    assert len(sources.gather(setup.scenario, FLEET)[1].fleet) == parties
+    assert len(sources.gather(setup.scenario, FLEET)[1].vehicles) == parties
 
 
 def overlapping_stays():

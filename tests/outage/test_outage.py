@@ -12,7 +12,7 @@ import v2hsim
 from tests.samples import FILES
 from tests.systems import LOSSLESS, make_inputs, seconds_of
 from v2hsim.engine.replay import replay_of
-from v2hsim.outage.durations import durations, figures
+from v2hsim.outage.durations import durations, outage_kpis
 from v2hsim.system import build_case
 
 HOUR = 3600
@@ -79,7 +79,7 @@ def test_pv_refills_the_battery_from_the_state_it_was_in():
     assert list(found.battery_soc[:6]) == approx([0, 2 / 3, 1, 2 / 3, 1 / 3, 0])
     assert list(found.bridged_h[:6]) == approx([5, 4, 3, 2, 1, 0])
     assert list(found.no_pv_bridged_h[:6]) == approx([0, 2, 3, 2, 1, 0])
-    assert figures(found)["bridged_4h_share"] == 2 / 24
+    assert outage_kpis(found)["bridged_4h_share"] == 2 / 24
 
 
 def test_pv_alone_forms_no_grid():

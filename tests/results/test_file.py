@@ -70,8 +70,8 @@ def test_labels_of_mixed_types_keep_them():
 
 def test_h5py_reads_the_documented_layout(path):
     with h5py.File(path) as file:
-        assert file.attrs["format_version"] == 1
-        assert set(file) == {"runs", "monthly", "units", "scenarios", "sources", "study", "inputs"}
+        assert file.attrs["format_version"] == 2
+        assert set(file) == {"runs", "monthly", "units", "scenarios", "given", "sources", "study", "inputs"}
         assert set(file["inputs"]) == {"load_0", "pv_0", "prices_0", "trips"}
         assert file["inputs/load_0"].attrs["step_s"] == 60
         np.testing.assert_array_equal(file["inputs/load_0"], pd.read_csv("load.csv").load_w)

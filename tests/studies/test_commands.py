@@ -73,7 +73,7 @@ def test_baselines_and_runs_that_differ_only_in_flat_prices_are_simulated_once(c
         cli, f"sweep {FILES} --vary battery.capacity_kwh=0,5 --vary tariff.import_eur_per_kwh=0.3,0.4,0.5"
     )
     assert runs.net_cost_eur.nunique() == 6
-    assert sorted(case.rules.on_arrival for case in simulated) == [False] * 4 + [True]
+    assert sorted(case.vehicles[0].rules.on_arrival for case in simulated) == [False] * 4 + [True]
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,6 @@ from matplotlib.text import Text
 
 from tests.results.studies import ODD_NAME, STUDIES, study_of
 from v2hsim import InputError, Results, Scenario
-from v2hsim.system import build_hardware
 from v2hsim.views.plots import View, draw, efficiency, sankey, step, suitable
 
 
@@ -88,9 +87,9 @@ def test_the_histogram_holds_what_the_wallbox_charged_even_beyond_its_rating():
 
 
 def test_efficiency_is_output_over_input():
-    hardware = build_hardware(Scenario())
-    assert efficiency.efficiencies(hardware, 11000.0)[0] == pytest.approx(1 - 383.3 / 11000)
-    assert efficiency.efficiencies(hardware, -11000.0)[0] == pytest.approx(11000 / (11000 + 415.2))
+    hardware = Scenario().wallbox.wallbox(), Scenario().vehicle.vehicle()
+    assert efficiency.efficiencies(*hardware, 11000.0)[0] == pytest.approx(1 - 383.3 / 11000)
+    assert efficiency.efficiencies(*hardware, -11000.0)[0] == pytest.approx(11000 / (11000 + 415.2))
 
 
 @pytest.mark.parametrize("device", ["wallbox", "battery"])

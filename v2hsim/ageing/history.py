@@ -9,7 +9,7 @@ import numpy as np
 from v2hsim.core.timeline import Floats
 from v2hsim.engine.case import Case
 from v2hsim.engine.replay import Replay
-from v2hsim.states import states_at
+from v2hsim.engine.states import states_at
 from v2hsim.vehicle import VehicleLevels, arrive
 
 STEP_S = 60
@@ -29,17 +29,18 @@ class Absence(NamedTuple):
 
 
 def histories(case: Case, replay: Replay) -> dict[str, History]:
-    """Of "vehicle" and "battery"."""
+    """Return the history of "vehicle" and of "battery", for a case with at most one vehicle."""
     period, absences = case.supply.period, list(_absences(case))
     just_left_s = np.array([absence.departure_s + 1 for absence in absences], np.int64)
     times_s = np.union1d(np.arange(period.start_s, period.end_s, STEP_S), [*just_left_s, period.end_s])
-    vehicle_soc, battery_soc = states_at(case, replay, times_s)
+    states = states_at(case, replay, times_s)
+    vehicle_soc, battery_soc = states["vehicle"], states["battery"]
 
     # A run holds the car's state while it is away, and takes the whole trip at its arrival.
     pieces, home_from = [], 0
     for absence, left in zip(absences, np.searchsorted(times_s, just_left_s), strict=True):
         pieces.append((times_s[home_from:left], vehicle_soc[home_from:left]))
-        pieces.append(on_the_road(case.rules.vehicle, absence, vehicle_soc[left]))
+        pieces.append(on_the_road(case.vehicles[0].thresholds, absence, vehicle_soc[left]))
         home_from = int(np.searchsorted(times_s, absence.arrival_s, side="right"))
     pieces.append((times_s[home_from:], vehicle_soc[home_from:]))
     time_s, soc = np.hstack(pieces)
@@ -66,9 +67,9 @@ def on_the_road(levels: VehicleLevels, absence: Absence, departure_soc: float) -
 
 
 def _absences(case: Case) -> Iterator[Absence]:
-    """Those that end within the period, which are the ones whose energy the run has taken."""
+    """Yield the absences that end within the period, which are the ones whose energy the run has taken."""
     period = case.supply.period
-    departures_s = [period.start_s, *case.stays["departure_s"][:-1]]
-    for departure_s, stay in zip(departures_s, case.stays, strict=True):
+    departures_s = [period.start_s, *case.vehicles[0].stays["departure_s"][:-1]]
+    for departure_s, stay in zip(departures_s, case.vehicles[0].stays, strict=True):
         if departure_s < stay["arrival_s"] < period.end_s:
             yield Absence(departure_s, stay["arrival_s"], stay["trip_ws"])

@@ -52,10 +52,10 @@ def annual_wear_eur(fade_share: float, new_eur: float, settings: AgeingSettings)
     return new_eur * fade_share / (1 - settings.end_of_life_share) / settings.horizon_years
 
 
-def figures(
+def wear_kpis(
     scenario: Scenario, inputs: Inputs, baseline: Scenario, baseline_inputs: Inputs
 ) -> dict[str, float | None]:
-    """Each store's wear, and how much of it is extra. A figure is None if a store that it needs is absent."""
+    """Return each store's wear, and how much of it is extra. A KPI is None if its store is absent."""
     own = _wear(scenario, inputs, scenario.ageing)
     is_same = (baseline, baseline_inputs) == (scenario, inputs)
     other = own if is_same else _wear(baseline, baseline_inputs, scenario.ageing)
@@ -76,9 +76,9 @@ _NAMES = (
 
 
 def _wear(scenario: Scenario, inputs: Inputs, settings: AgeingSettings) -> dict[tuple[str, str], float]:
-    case = build_case(scenario, inputs)
+    case, entries = build_case(scenario, inputs), scenario.vehicle_list()
     capacity_kwh = {
-        "vehicle": 0.0 if inputs.trips is None else scenario.vehicle.capacity_kwh,
+        "vehicle": sum(entries[each.entry].vehicle.capacity_kwh for each in inputs.vehicles),
         "battery": scenario.battery.capacity_kwh,
     }
     eur_per_kwh = {"vehicle": settings.vehicle_eur_per_kwh, "battery": settings.battery_eur_per_kwh}

@@ -72,7 +72,7 @@ class Options:
     scheduler: str | None
 
     def setup(self, scenario: str | None) -> "Setup":
-        from v2hsim.scenario.mechanisms import switched_off
+        from v2hsim.core.mechanisms import switched_off
         from v2hsim.scenario.toml_file import parse_value, split_setting
         from v2hsim.studies.plan import Setup
 

@@ -23,9 +23,12 @@ class Cells(NamedTuple):
 
 
 @compiled
-def in_grains(energy_ws: float) -> float:
-    """Rounded up, so that a store that is set to a level is not below it."""
-    return np.ceil(energy_ws / GRAIN_WS) * GRAIN_WS
+def in_grains(energy_ws: float, grain_ws: float = GRAIN_WS) -> float:
+    """Round an energy up to whole grains, so that a store that is set to a level is not below it.
+
+    A store that holds more than 9.5 MWh passes a larger power of two as its grain.
+    """
+    return np.ceil(energy_ws / grain_ws) * grain_ws
 
 
 @compiled
@@ -33,9 +36,3 @@ def store(cells: Cells, dc_w: float) -> tuple[float, float]:
     """The change in stored energy per second, and the cells' loss (Salehi 2024, eq. 2.15)."""
     factor = cells.stored_per_charged if dc_w > 0 else cells.taken_per_discharged
     return in_grains(dc_w * factor), dc_w * (1.0 - factor)
-
-
-@compiled
-def is_full(was_full: bool, energy_ws: float, full_ws: float, recharge_ws: float) -> bool:
-    """A store that has reached `full_ws` counts as full until it falls below `recharge_ws`."""
-    return energy_ws >= (recharge_ws if was_full else full_ws)

@@ -4,6 +4,7 @@ import hashlib
 import logging
 import re
 import tempfile
+import zlib
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -12,25 +13,25 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 from numba.core import event
-from numba.extending import intrinsic, register_jitable
+from numba.extending import overload, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _CONFIG: Any = numba.config
 # Without numba's runtime, passing an array costs no atomic reference count, which would double the time
 # of a step. In return, compiled code cannot allocate: its callers hand in the arrays.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+_OPTIONS: Any = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(r"^(?:from v2hsim([\w.]*) import (\([^)]*\)|.*)|import v2hsim([\w.]*))", re.MULTILINE)
 
 
 def compiled(function: Function) -> Function:
-    """A function that kernels compile into themselves, at no cost per call. To Python it stays as it is."""
+    """Mark a function that kernels inline, at no cost per call. Python can still call it as it is."""
     return register_jitable(forceinline=True, **_OPTIONS)(function)
 
 
 def kernel(function: Function) -> Function:
-    """Compiled code that Python calls. It is cached on disk and lets other threads run meanwhile."""
+    """Compile a function that Python calls. It is cached on disk and lets other threads run meanwhile."""
     dispatcher = numba.njit(function, nogil=True, **_OPTIONS)
     if folder := _cache_folder(Path(function.__code__.co_filename)):
         users_choice, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, str(folder)
@@ -41,17 +42,32 @@ def kernel(function: Function) -> Function:
     return cast(Function, dispatcher)
 
 
-def _as_floats(typing_context: Any, record: Any) -> Any:
-    """In compiled code: the fields of a record that holds only floats, to be indexed by number."""
-    pointer = numba.types.CPointer(numba.float64)
+def compiled_by_type(choose: Callable[..., Callable[..., Any]]) -> Callable[[Function], Function]:
+    """Let kernels call, in place of the decorated function, the one that `choose` picks by argument types."""
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.bitcast(arguments[0], context.get_value_type(pointer))
+    def register(function: Function) -> Function:
+        overload(function, jit_options=_OPTIONS, strict=False)(choose)
+        return function
 
-    return pointer(record), generate
+    return register
 
 
-as_floats: Any = intrinsic(_as_floats)
+def call_in_kernel(typing_context: Any, function: Any, argument_types: tuple) -> tuple[Any, Any]:
+    """For intrinsics: return the result type of a `compiled` function, and what generates a call to it."""
+    function_type = typing_context.resolve_value_type(function)
+    signature = function_type.get_call_type(typing_context, argument_types, {})
+
+    def generate(context: Any, builder: Any, arguments: Any) -> Any:
+        return context.get_function(function_type, signature)(builder, arguments)
+
+    return signature.return_type, generate
+
+
+# numba names compiled symbols after the order in which a process has met its record types. Kernels that two
+# processes cached for different sets of devices could then share a name, so name them by the fields.
+cast(Any, numba.types.Record).mangling_args = property(
+    lambda record: ("Record", (zlib.crc32(record.name.encode()),))
+)
 
 
 @cache
@@ -101,12 +117,12 @@ class _Announcer(event.Listener):
         function = compilation.data["dispatcher"].py_func
         if not self.said and function.__module__.startswith("v2hsim"):
             self.said = True
-            outlook = (
+            prospect = (
                 "Later runs start at once."
                 if _cache_folder(Path(function.__code__.co_filename))
                 else "Its cache cannot be written. To compile only once, set NUMBA_CACHE_DIR to a folder."
             )
-            logging.getLogger("v2hsim").info("Compiling the simulator. %s", outlook)
+            logging.getLogger("v2hsim").info("Compiling the simulator. %s", prospect)
 
     def on_end(self, compilation: event.Event) -> None:
         """numba requires this method."""

@@ -3,6 +3,7 @@
 Throughout the package, powers are in W, and positive means charging.
 """
 
+import math
 from collections.abc import Callable
 from typing import Annotated, Any, NamedTuple, Self
 
@@ -10,6 +11,7 @@ import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
 from v2hsim.core.compiling import compiled
+from v2hsim.core.mechanisms import ALL_LOSSES, Mechanisms
 from v2hsim.core.parameters import Section
 
 MAX_POWER_W = 1e8
@@ -185,17 +187,24 @@ class ConverterSettings(Section):
                 raise ValueError(f"min_{direction}_w is above the rating {direction}_w. Lower it")
         return self
 
-    def converter(self) -> Converter:
+    @property
+    def rating_kw(self) -> float:
+        """The higher of the two ratings, by which a converter is priced."""
+        return max(self.charge_w, self.discharge_w) / 1000
+
+    def converter(self, on: Mechanisms = ALL_LOSSES) -> Converter:
+        """Return the converter with the loss mechanisms that are `on`."""
         return Converter(
             charge_rating_w=self.charge_w,
             discharge_rating_w=self.discharge_w,
-            charge_limit_w=self.charge_w,
-            discharge_limit_w=self.discharge_w,
-            min_charge_w=self.min_charge_w,
-            min_discharge_w=self.min_discharge_w,
-            charge_curve=LossCurve.of(self.charge_loss_w, self.charge_w),
-            discharge_curve=LossCurve.of(self.discharge_loss_w, self.discharge_w),
-            standby_w=self.standby_w,
-            idle_w=self.idle_w,
+            # A rating of 0 says that the device cannot work in that direction at all.
+            charge_limit_w=self.charge_w if on.sizing else self.charge_w and math.inf,
+            discharge_limit_w=self.discharge_w if on.sizing else self.discharge_w and math.inf,
+            min_charge_w=self.min_charge_w * on.control,
+            min_discharge_w=self.min_discharge_w * on.control,
+            charge_curve=LossCurve.of(self.charge_loss_w, self.charge_w * on.conversion),
+            discharge_curve=LossCurve.of(self.discharge_loss_w, self.discharge_w * on.conversion),
+            standby_w=self.standby_w * on.standby,
+            idle_w=self.idle_w * on.standby,
             idle_s=self.idle_s,
         )

@@ -3,7 +3,8 @@
 A parameter's name, default, bounds and meaning are written once, as a field. Its unit is in its name.
 """
 
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
 
@@ -18,6 +19,12 @@ class Section(BaseModel):
         validate_default=True,
         use_attribute_docstrings=True,
     )
+
+    def holding(self, values: Mapping[str, Any], given: Iterable[str]) -> Self:
+        """Return a copy with other values, unchecked, of which only the keys in `given` count as given."""
+        copy = self.model_copy(update=values)
+        copy.model_fields_set.intersection_update(given)
+        return copy
 
     @field_validator("*", mode="before")
     @classmethod

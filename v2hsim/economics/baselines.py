@@ -15,7 +15,8 @@ SHARED_SECTIONS = ("site", "inputs", "mobility")
 """A baseline is always the same house with the same trips."""
 _OWN_SECTIONS = ("wallbox", "battery", "control")
 _DEFAULTS = Scenario()
-_AC_WALLBOX = _DEFAULTS.with_settings({"wallbox.preset": "ac"}).wallbox
+# With every key given, so that in a `[[vehicles]]` entry it inherits none.
+_AC_WALLBOX = WallboxSettings(**dict(WallboxSettings(preset="ac")))
 
 Settings = Mapping[str, Any]
 
@@ -29,8 +30,7 @@ class Baseline(NamedTuple):
 
     def with_vehicles(self, house: Inputs, inputs: Inputs) -> Inputs:
         """`house` with the vehicles of `inputs`, or with none if the baseline has none."""
-        trips, fleet = (inputs.trips, inputs.fleet) if self.has_car else (None, ())
-        return replace(house, trips=trips, fleet=fleet)
+        return replace(house, vehicles=inputs.vehicles if self.has_car else ())
 
 
 def baseline_of(scenario: Scenario, has_car: bool, own: Settings | None = None) -> Baseline:
@@ -67,11 +67,16 @@ def settings_of(baseline: Scenario) -> dict[str, Any]:
 def _one_way(scenario: Scenario, strategy: str) -> Scenario:
     """A wallbox that is one-way already stays as it is."""
 
-    def one_way(wallbox: WallboxSettings) -> dict[str, WallboxSettings]:
-        return {"wallbox": _AC_WALLBOX if wallbox.discharge_w else wallbox}
+    def one_way(owner: Any, wallbox: WallboxSettings) -> Any:
+        return owner.model_copy(update={"wallbox": _AC_WALLBOX}) if wallbox.discharge_w else owner
 
-    entries = tuple(entry.model_copy(update=one_way(entry.wallbox)) for entry in scenario.vehicles)
-    changed = scenario.model_copy(update={"vehicles": entries} if entries else one_way(scenario.wallbox))
+    entries = tuple(
+        one_way(entry, member.wallbox)
+        for entry, member in zip(scenario.vehicles, scenario.members(), strict=True)
+    )
+    changed = (
+        scenario.model_copy(update={"vehicles": entries}) if entries else one_way(scenario, scenario.wallbox)
+    )
     owners = ["", *(f"vehicles.{number}." for number in range(1, len(entries) + 1))]
     return with_strategy(changed, strategy).with_settings(
         {f"{owner}vehicle.reserve_kwh": 0 for owner in owners}

@@ -1,17 +1,17 @@
-"""A system against its baseline: the figures that decide an investment."""
+"""A system against its baseline: the KPIs that decide an investment."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
+from v2hsim.core.prices import Investment
 from v2hsim.economics import finance
 from v2hsim.economics.baselines import Baseline
 from v2hsim.economics.inventory import BILL, charge_points, devices, project
-from v2hsim.economics.project import CashFlows, Investment, Operation, Project
+from v2hsim.economics.project import CashFlows, Operation, Project
 from v2hsim.economics.vehicles import Drive, Driven, driven
 from v2hsim.inputs.bundle import Inputs
-from v2hsim.inputs.roster import roster
 from v2hsim.scenario.schema import Scenario
 
 
@@ -29,21 +29,25 @@ class Comparison:
         scenario: Scenario,
         inputs: Inputs,
         baseline: Baseline,
-        figures: Mapping[str, Any],
+        kpis: Mapping[str, Any],
         vehicles: Sequence[Mapping[str, Any]],
     ) -> Self:
-        """`figures` and `vehicles` are a run's, with `simulated_years` and the baseline's `BILL` added."""
-        terms, years = scenario.economics, figures["simulated_years"]
+        """`kpis` and `vehicles` are a run's, with `simulated_years` and the baseline's `BILL` added."""
+        terms, years = scenario.economics, kpis["simulated_years"]
+
+        entries = scenario.vehicle_list()
 
         def yearly(key: str) -> float:
-            return figures[key] / years
+            return kpis[key] / years
 
         def on_the_road(drive: Drive) -> list[Driven]:
             # Where both sides have the same vehicles, they drop out of the comparison.
             if baseline.name != "combustion":
                 return []
-            pairs = zip(roster(scenario, inputs), vehicles or [figures], strict=True)
-            return [driven(drive, each.member, terms, own["distance_km"] / years) for each, own in pairs]
+            pairs = zip(inputs.vehicles, vehicles or [kpis], strict=True)
+            return [
+                driven(drive, entries[each.entry], terms, own["distance_km"] / years) for each, own in pairs
+            ]
 
         their_points = charge_points(baseline.scenario, baseline.with_vehicles(inputs, inputs))
         return cls(

@@ -3,51 +3,45 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from v2hsim.battery import BatterySettings
+from v2hsim.core.prices import Investment
 from v2hsim.core.timeline import Period
-from v2hsim.economics.project import Investment, Operation, Project
+from v2hsim.devices import DEVICES
+from v2hsim.economics.project import Operation, Project
 from v2hsim.economics.vehicles import Driven
 from v2hsim.inputs.bundle import Inputs
-from v2hsim.inputs.roster import Enrolled, roster
-from v2hsim.mobility import Visits
-from v2hsim.parking import spaces
-from v2hsim.scenario.economics import CombustionPrices, EconomicsSettings, Prices
+from v2hsim.mobility import Trips, Visits
+from v2hsim.scenario.economics import CombustionPrices, EconomicsSettings
 from v2hsim.scenario.schema import Scenario
-from v2hsim.wallbox import WallboxSettings
+from v2hsim.system.parking import spaces
+from v2hsim.wallbox import WallboxSettings, wallbox_purchase
 
 BILL = ("net_cost_eur", "export_revenue_eur", "grid_import_kwh", "public_charge_kwh")
-"""The figures of a run that its operation is worked out from."""
-_WALLBOX_NAMES = {
-    "wallbox": "Bidirectional wallbox",
-    "one_way_wallbox": "One-way wallbox",
-    "dc_charger": "DC charge point",
-}
+"""The KPIs of a run that its operation is worked out from."""
 
 
 def charge_points(scenario: Scenario, inputs: Inputs) -> list[WallboxSettings]:
-    """One for each vehicle, and for each visitor at the busiest time.
+    """Return a charge point for each vehicle, and for each visitor at the busiest time.
 
     Of fewer points, the most powerful are bought, since any of the vehicles may be plugged in together.
     """
+    entries, period = scenario.vehicle_list(), inputs.period
     wallboxes = [
-        each.member.wallbox for each in roster(scenario, inputs) for _ in range(_at_once(each, inputs.period))
+        entries[each.entry].wallbox
+        for each in inputs.vehicles
+        for _ in range(_at_once(each.journeys, period))
     ]
-    wallboxes.sort(key=lambda wallbox: (_rating_kw(wallbox), wallbox.discharge_w), reverse=True)
-    return wallboxes[: scenario.charging.points if inputs.fleet else None]
+    wallboxes.sort(key=lambda wallbox: (wallbox.rating_kw, wallbox.discharge_w), reverse=True)
+    return wallboxes[: scenario.charging.points]
 
 
-def _at_once(enrolled: Enrolled, period: Period) -> int:
-    journeys = enrolled.journeys
+def _at_once(journeys: Trips | Visits, period: Period) -> int:
     return len(spaces(journeys, period, math.inf, False)) if isinstance(journeys, Visits) else 1
 
 
 def devices(scenario: Scenario, wallboxes: Sequence[WallboxSettings]) -> list[Investment]:
-    economics = scenario.economics
-    return [
-        *([_pv(scenario.pv.size_kwp, economics)] if scenario.pv.size_kwp else []),
-        *([_battery(scenario.battery, economics)] if scenario.battery.capacity_kwh else []),
-        *(_wallbox(wallbox, economics) for wallbox in wallboxes),
-    ]
+    """Return all that a scenario with these charge points buys, apart from vehicles."""
+    purchases = [purchase for device in DEVICES for purchase in device.purchases(scenario)]
+    return purchases + [wallbox_purchase(wallbox, scenario.economics) for wallbox in wallboxes]
 
 
 def project(
@@ -56,7 +50,7 @@ def project(
     vehicles: Sequence[Driven],
     bill: Mapping[str, float],
 ) -> Project:
-    """`bill` holds the figures in `BILL` for one year."""
+    """`bill` holds the KPIs in `BILL` for one year."""
     parts = [_at_the_meter(bill, terms.grid_co2_kg_per_kwh)]
     parts += [_on_the_road(vehicle, terms.combustion) for vehicle in vehicles]
     operation = Operation(*map(sum, zip(*parts, strict=True)))
@@ -83,60 +77,6 @@ def _on_the_road(vehicle: Driven, fuel: CombustionPrices) -> Operation:
     )
 
 
-def _pv(size_kwp: float, economics: EconomicsSettings) -> Investment:
-    prices = economics.pv
-    return Investment(
-        kind="pv",
-        name=f"PV, {size_kwp:g} kWp",
-        price_eur=_quoted(prices, prices.fixed_eur + prices.eur_per_kwp * size_kwp),
-        life_years=prices.life_years,
-        upkeep_share=prices.upkeep_share,
-        co2_kg=prices.co2_kg_per_kwp * size_kwp,
-    )
-
-
-def _battery(battery: BatterySettings, economics: EconomicsSettings) -> Investment:
-    prices, size_kwh, size_kw = economics.battery, battery.capacity_kwh, _rating_kw(battery)
-    return Investment(
-        kind="battery",
-        name=f"Battery, {size_kwh:g} kWh, {size_kw:g} kW",
-        price_eur=_quoted(
-            prices, prices.fixed_eur + prices.eur_per_kwh * size_kwh + prices.eur_per_kw * size_kw
-        ),
-        life_years=prices.life_years,
-        upkeep_share=prices.upkeep_share,
-        co2_kg=prices.co2_kg_per_kwh * size_kwh,
-    )
-
-
-def wallbox_kind(wallbox: WallboxSettings) -> str:
-    """The table in `[economics]` that prices it."""
-    if wallbox.discharge_w:
-        return "wallbox"
-    return "dc_charger" if wallbox.preset.startswith("dc") else "one_way_wallbox"
-
-
-def _wallbox(wallbox: WallboxSettings, economics: EconomicsSettings) -> Investment:
-    kind = wallbox_kind(wallbox)
-    prices, size_kw = getattr(economics, kind), _rating_kw(wallbox)
-    return Investment(
-        kind=kind,
-        name=f"{_WALLBOX_NAMES[kind]}, {size_kw:g} kW",
-        price_eur=_quoted(prices, prices.fixed_eur + prices.eur_per_kw * size_kw),
-        life_years=prices.life_years,
-        upkeep_share=prices.upkeep_share,
-        co2_kg=prices.co2_kg_per_kw * size_kw,
-    )
-
-
 def _vehicle(vehicle: Driven) -> Investment:
     costs = vehicle.costs
     return Investment(vehicle.drive, vehicle.name, costs.price_eur, costs.life_years, co2_kg=costs.co2_kg)
-
-
-def _quoted(prices: Prices, by_size_eur: float) -> float:
-    return by_size_eur if prices.price_eur is None else prices.price_eur
-
-
-def _rating_kw(converter: BatterySettings | WallboxSettings) -> float:
-    return max(converter.charge_w, converter.discharge_w) / 1000

@@ -7,21 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from v2hsim.core.prices import Investment
 from v2hsim.core.timeline import Floats
 from v2hsim.economics import finance
 from v2hsim.scenario.economics import EconomicsSettings
-
-
-class Investment(NamedTuple):
-    """Something that is bought at the start, and again whenever its life ends."""
-
-    kind: str
-    """Its table in `[economics]`."""
-    name: str
-    price_eur: float
-    life_years: int
-    upkeep_share: float = 0.0
-    co2_kg: float = 0.0
 
 
 class Operation(NamedTuple):

@@ -29,7 +29,7 @@ class Driven(NamedTuple):
     distance_km: float
 
 
-class _Kind(NamedTuple):
+class _VehicleClass(NamedTuple):
     name: str
     vehicle: Costs
     combustion: Costs
@@ -38,20 +38,20 @@ class _Kind(NamedTuple):
 # Vans and lorries are those of LIFT (Dietermann et al. 2025, section 4.2.5), and cars have the upkeep and
 # CO₂ of its vans. Assumed are all prices, a car's life and consumption, and the share of toll roads by
 # which each toll is multiplied.
-_CAR = _Kind("vehicle", Costs(40_000, 12, 0.0275, 13_870), Costs(35_000, 12, 0.0339, 8622, 0, 6))
+_CAR = _VehicleClass("vehicle", Costs(40_000, 12, 0.0275, 13_870), Costs(35_000, 12, 0.0339, 8622, 0, 6))
 _KINDS = {
     "large": _CAR,
     "midsize": _CAR,
-    "van": _Kind("van", Costs(55_000, 6, 0.0275, 13_870), Costs(40_000, 6, 0.0339, 8622, 0, 15)),
-    "urban-lorry": _Kind(
+    "van": _VehicleClass("van", Costs(55_000, 6, 0.0275, 13_870), Costs(40_000, 6, 0.0339, 8622, 0, 15)),
+    "urban-lorry": _VehicleClass(
         "urban lorry", Costs(160_000, 6, 0.1051, 26_700), Costs(85_000, 6, 0.1577, 16_200, 0.137 * 0.3, 19)
     ),
-    "regional-lorry": _Kind(
+    "regional-lorry": _VehicleClass(
         "regional lorry",
         Costs(250_000, 6, 0.1324, 59_000),
         Costs(115_000, 6, 0.185, 31_200, 0.242 * 0.6, 23),
     ),
-    "heavy-lorry": _Kind(
+    "heavy-lorry": _VehicleClass(
         "heavy lorry", Costs(280_000, 6, 0.1324, 84_600), Costs(125_000, 6, 0.185, 54_000, 0.269 * 0.8, 27)
     ),
 }

@@ -1,18 +1,21 @@
-"""What a run leaves behind. KPIs, costs and figures read this and never the engine."""
+"""The ledger of a finished run. KPIs, costs and plots read this, and never the engine."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from v2hsim.core.device import COUNT
 from v2hsim.core.timeline import WS_PER_KWH, Floats
-from v2hsim.engine.ledger import COUNTS, Ledger, SupplyLedger
+from v2hsim.devices import ENTRIES, SUPPLY_ENTRIES
+from v2hsim.engine.case import Case
+from v2hsim.grid import QUARTER_S
 
-SUPPLY_ENTRIES = SupplyLedger.dtype.names or ()
-_ENTRIES = (*SUPPLY_ENTRIES, *(Ledger.dtype.names or ()))
-COLUMNS = tuple(name if name in COUNTS or name.endswith("_eur") else f"{name}_kwh" for name in _ENTRIES)
-_UNITS = np.array([1.0 if name in COUNTS else WS_PER_KWH for name in _ENTRIES])
+COLUMNS = tuple(entry.column for entry in ENTRIES)
+_PLACES = {entry.name: place for place, entry in enumerate(ENTRIES)}
+_UNITS = np.array([1.0 if entry.kind == COUNT else WS_PER_KWH for entry in ENTRIES])
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,29 +24,45 @@ class Account:
 
     monthly: Floats
     """A row for each calendar month that the period touches, and a column for each of `COLUMNS`."""
-    vehicle_start_kwh: float
-    vehicle_end_kwh: float
-    battery_start_kwh: float
-    battery_end_kwh: float
-    peak_import_kw: float = 0.0
-    years: float = 1.0
+    start_kwh: Mapping[str, float]
+    """By the name of each store that the site has."""
+    end_kwh: Mapping[str, float]
+    peak_import_kw: float
+    years: float
     """The length of the period."""
-    varying: tuple[bool, bool] = (False, False)
+    varying: tuple[bool, bool]
     """Whether the ledger has priced the import, and the export."""
-    parties: Any = None
-    """For a fleet: a DataFrame with each party's own totals."""
+    by_vehicle: Any = None
+    """If stays were logged: a DataFrame with the totals of each vehicle, by its name."""
     stays: Any = None
-    """For a fleet: a DataFrame with a row for each stay."""
+    """If stays were logged: a DataFrame with a row for each."""
 
     @cached_property
     def totals(self) -> dict[str, float]:
         return dict(zip(COLUMNS, self.monthly.sum(axis=0).tolist(), strict=True))
 
 
-def in_kwh(supply_sums: Floats, ledgers: np.ndarray) -> Floats:
-    """The engine's monthly records as `Account.monthly`."""
-    sums = np.ascontiguousarray(ledgers).view(float).reshape(len(ledgers), -1)
-    monthly = np.hstack([supply_sums, sums]) / _UNITS
+def account_of(case: Case, monthly: Floats, end_levels_ws: Sequence[float], peak_ws: float) -> Account:
+    """Return a case's account. The levels are in the order of `case.start_levels_ws`."""
+    starts_ws, (imported, exported) = case.start_levels_ws, case.supply.prices
+    return Account(
+        monthly,
+        start_kwh={name: level_ws / WS_PER_KWH for name, level_ws in starts_ws.items()},
+        end_kwh={name: float(ws) / WS_PER_KWH for name, ws in zip(starts_ws, end_levels_ws, strict=True)},
+        peak_import_kw=float(peak_ws) / QUARTER_S / 1000,
+        years=case.supply.period.years,
+        varying=(imported is not None, exported is not None),
+    )
+
+
+def ledger_table(ledgers: np.ndarray, supply_sums: Any = 0.0) -> Floats:
+    """Return the sums of ledger records, a row for each along the first axis, in the units of `COLUMNS`."""
+    names = ledgers.dtype.names or ()
+    sums = np.ascontiguousarray(ledgers).view(float).reshape(len(ledgers), -1, len(names)).sum(axis=1)
+    table = np.zeros((len(ledgers), len(ENTRIES)))
+    table[:, : len(SUPPLY_ENTRIES)] = supply_sums
+    table[:, [_PLACES[name] for name in names]] += sums
+    table /= _UNITS
     # The supply knows what the inverter could deliver, and only the run knows what it did.
-    monthly[:, COLUMNS.index("pv_ac_kwh")] -= monthly[:, COLUMNS.index("loss_curtailment_kwh")]
-    return monthly
+    table[:, _PLACES["pv_ac"]] -= table[:, _PLACES["loss_curtailment"]]
+    return table

@@ -1,135 +1,141 @@
-"""A case: all that the engine needs for one run, and what it gives back."""
+"""A case: all that the engine needs for one run."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from v2hsim.core.cells import in_grains
-from v2hsim.core.timeline import WS_PER_KWH, Floats
-from v2hsim.engine.account import Account
-from v2hsim.engine.mode import Rules
-from v2hsim.engine.state import Hardware
-from v2hsim.engine.stepping import Run, Team
+from v2hsim.core.device import DeviceSetup
+from v2hsim.core.records import parts_of
+from v2hsim.core.stores import Store
+from v2hsim.engine.control.strategy import Strategy
+from v2hsim.engine.site import Layout, Sharing, layout_of
 from v2hsim.engine.supply import Supply
-from v2hsim.grid import QUARTER_S
+from v2hsim.engine.window import Controller
+from v2hsim.grid import Grid
+from v2hsim.tariff import TariffSettings
+from v2hsim.vehicle import ChargingRules, Vehicle, VehicleLevels
+from v2hsim.wallbox import Wallbox
+
+if TYPE_CHECKING:
+    from v2hsim.scenario.control import ControlSettings
 
 
 class Foresight(NamedTuple):
-    """What a strategy that looks ahead needs beside the supply. The prices are the flat ones."""
+    """What a strategy with a planner or a solver needs beside the supply."""
 
-    perfect: bool
-    import_eur_per_kwh: float
-    export_eur_per_kwh: float
-    public_eur_per_kwh: float
-    demand_eur_per_kw: float
+    strategy: Strategy
+    control: "ControlSettings"
+    tariff: TariffSettings
     day_ahead: bool
     """Whether varying prices are published only the day before."""
-    notice_s: int
 
 
-PRIORITY, EQUAL, LEAST_SLACK, FAIR = range(4)
-POLICIES = {"priority": PRIORITY, "equal": EQUAL, "least-slack": LEAST_SLACK, "fair": FAIR}
-
-
-class Sharing(NamedTuple):
-    """How several vehicles share points and power."""
-
-    policy: int
-    points: int
-    limit_w: float
-    turn_s: int
-    least_share_w: float
-    car_to_car: bool
-    unbroken: bool
-    perfect_forecast: bool
-
-
-class Owner(NamedTuple):
-    """One vehicle, or all the visitors of an entry."""
+class VehicleCase(NamedTuple):
+    """A vehicle, or a parking space that visitors use one after the other."""
 
     name: str
-    visitors: bool
+    """The visitors of one entry share a name."""
+    wallbox: Wallbox
+    hardware: Vehicle
+    thresholds: VehicleLevels
+    rules: ChargingRules
+    start_ws: float
+    for_visitors: bool
     kwh_per_km: float
-
-
-class Fleet(NamedTuple):
-    """A case for each vehicle, followed by one for each of the visitors' parking spaces."""
-
-    cars: tuple["Case", ...]
-    party_of: tuple[int, ...]
-    parties: tuple[Owner, ...]
-    sharing: Sharing
+    stays: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """With a fleet, it has no car of its own, and `vehicle_start_ws` is the sum of theirs."""
+    """The parameters and inputs of one run, in the engine's terms."""
 
     supply: Supply
-    hardware: Hardware
-    rules: Rules
-    stays: np.ndarray
-    vehicle_start_ws: float
+    grid: Grid
+    controller: Controller
+    sharing: Sharing
+    devices: dict[str, DeviceSetup]
+    """By the name of each device that has a record."""
+    vehicles: tuple[VehicleCase, ...]
+    """Never empty: a site without vehicles has one that never arrives."""
     foresight: Foresight | None = None
-    fleet: Fleet | None = None
+    logs_stays: bool = False
+    """Whether each stay is logged, and each vehicle has a ledger of its own."""
 
     @property
-    def is_bound(self) -> bool:
-        """Whether the case is solved as a linear programme, instead of being stepped."""
-        return self.foresight is not None and self.foresight.perfect
+    def layout(self) -> Layout:
+        return layout_of(frozenset(self.devices))
 
     @property
-    def family(self) -> tuple:
+    def is_solved(self) -> bool:
+        """Whether the case's strategy solves the whole period at once, instead of stepping through it."""
+        return self.foresight is not None and self.foresight.strategy.solver is not None
+
+    @property
+    def shares_blocks(self) -> bool:
+        return not (self.foresight or self.logs_stays)
+
+    @property
+    def family(self) -> Any:
         """Equal for cases that can share the outcomes of blocks, and mostly do."""
-        return (
-            self.supply,
-            self.hardware,
-            self.rules.on_arrival,
-            self if self.foresight or self.fleet else None,
-        )
+        if not self.shares_blocks:
+            return self
+        hardware = [(name, setup.hardware) for name, setup in self.devices.items()]
+        vehicles = [(each.wallbox, each.hardware, each.rules.on_arrival) for each in self.vehicles]
+        return self.supply, self.grid, self.controller, self.sharing, *hardware, *vehicles
 
     @property
     def identity(self) -> tuple:
         """Equal for cases that must give the same result."""
-        return (
-            self.supply,
-            self.hardware,
-            self.rules,
-            self.stays.tobytes(),
-            self.vehicle_start_ws,
-            self.foresight,
-            self.fleet and (*self.fleet[1:], *(car.identity for car in self.fleet.cars)),
+        vehicles = [each._replace(stays=each.stays.tobytes()) for each in self.vehicles]  # type: ignore[arg-type]
+        site = self.supply, self.grid, self.controller, self.sharing, *self.devices.items()
+        return *site, *vehicles, self.foresight, self.logs_stays
+
+    @cached_property
+    def capacities_ws(self) -> dict[str, float]:
+        """The capacity of each store, by its name. The vehicles count as one."""
+        return self._by_store("capacities_ws", sum(each.thresholds.capacity_ws for each in self.vehicles))
+
+    @cached_property
+    def start_levels_ws(self) -> dict[str, float]:
+        return self._by_store("start_levels_ws", sum(each.start_ws for each in self.vehicles))
+
+    def _by_store(self, field: str, of_vehicles: float) -> dict[str, float]:
+        values = [value for setup in self.devices.values() for value in getattr(setup, field)]
+        return {"vehicle": of_vehicles} | dict(
+            zip(self.layout.sample["levels"].names or (), values, strict=True)
         )
 
-    def account(
-        self, monthly: Floats, vehicle_end_ws: float, battery_end_ws: float, peak_ws: float
-    ) -> Account:
-        imported, exported = self.supply.prices
-        return Account(
-            monthly=monthly,
-            vehicle_start_kwh=self.vehicle_start_ws / WS_PER_KWH,
-            vehicle_end_kwh=float(vehicle_end_ws) / WS_PER_KWH,
-            battery_start_kwh=0.0,
-            battery_end_kwh=float(battery_end_ws) / WS_PER_KWH,
-            peak_import_kw=float(peak_ws) / QUARTER_S / 1000,
-            years=self.supply.period.years,
-            varying=(imported is not None, exported is not None),
-        )
+    def new_planner(self) -> Any:
+        """Return a planner for one simulation of the case, or None if its strategies do not plan."""
+        planner = self.foresight and self.foresight.strategy.planner
+        return planner and planner(self)
+
+    def fill_site(self, site: np.ndarray) -> None:
+        """Set an array of one site record, all zero, to the start of the period."""
+        site["grid"], site["controller"], site["sharing"] = self.grid, self.controller, self.sharing
+        for name, setup in self.devices.items():
+            site[name]["hardware"] = setup.hardware
+            if setup.thresholds:
+                site[name]["thresholds"] = setup.thresholds
+            for store, level_ws in zip(parts_of(site[name], Store), setup.start_levels_ws, strict=True):
+                store["level_ws"] = in_grains(level_ws)
 
 
-def line_up(cases: Sequence[Case]) -> Team:
-    """Cases with the same hardware as a team at the start of their period."""
-    runs = Run.zeros(len(cases))
+def fill_vehicles(records: np.ndarray, vehicles: Sequence[VehicleCase], start_s: int) -> np.ndarray:
+    """Set vehicle records, all zero, to the start of the period. Return the stays that they index."""
     first_stay = 0
-    for run, case in zip(runs, cases, strict=True):
-        run["hardware"], run["rules"] = case.hardware, case.rules
-        at, stay = run["at"], case.stays[0]
-        at["vehicle_ws"] = in_grains(case.vehicle_start_ws)
-        at["stay"], at["target_ws"] = first_stay, stay["target_ws"]
-        at["announced_s"], at["plugs_in"] = stay["announced_s"], stay["plugs_in"]
-        at["at_home"] = stay["arrival_s"] <= case.supply.period.start_s
-        at["next_move_s"] = stay["departure_s" if at["at_home"] else "arrival_s"]
-        first_stay += len(case.stays)
-    return Team(runs, np.concatenate([case.stays for case in cases]))
+    for record, vehicle in zip(records, vehicles, strict=True):
+        for field in ("wallbox", "hardware", "thresholds", "rules"):
+            record[field] = getattr(vehicle, field)
+        stay = vehicle.stays[0]
+        for field in ("target_ws", "announced_s", "plugs_in"):
+            record[field] = stay[field]
+        record["store"]["level_ws"], record["stay"] = in_grains(vehicle.start_ws), first_stay
+        record["at_home"] = stay["arrival_s"] <= start_s
+        record["next_move_s"] = stay["departure_s" if record["at_home"] else "arrival_s"]
+        first_stay += len(vehicle.stays)
+    return np.concatenate([vehicle.stays for vehicle in vehicles])

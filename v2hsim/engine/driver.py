@@ -1,8 +1,8 @@
 """Streams the period through the engine in chunks, on as many threads as are asked for.
 
-Each thread takes the next chunk and leads every squad through it, one squad behind the thread with the chunk
-before. So a chunk's supply and block outcomes are worked out once, whatever the number of threads, and the
-results do not depend on that number.
+Each thread takes the next chunk and leads every executor through it, one executor behind the thread with the
+chunk before. So a chunk's supply and block outcomes are worked out once, whatever the number of threads, and
+the results do not depend on that number.
 """
 
 import os
@@ -14,15 +14,14 @@ from itertools import islice
 
 from v2hsim.core.timeline import Period
 from v2hsim.engine.account import Account
-from v2hsim.engine.blocks import Memo
 from v2hsim.engine.case import Case
 from v2hsim.engine.chunks import CHUNK_S, chunks
-from v2hsim.engine.fleet.convoy import Convoy
+from v2hsim.engine.executors import Executor, make_executor
+from v2hsim.engine.executors.blocks import BlockCache
 from v2hsim.engine.replay import replay_of
-from v2hsim.engine.squad import Squad, muster
 from v2hsim.engine.supply import Supply
 
-SQUAD_SIZE = 25
+GROUP_SIZE = 25
 
 
 def all_cores() -> int:
@@ -37,55 +36,55 @@ def simulate(
     chunk_s: int = CHUNK_S,
     on_progress: Callable[[float], None] = lambda done: None,
 ) -> list[Account]:
-    """The account of each case. All must have the same period. `on_progress` gets the share done."""
-    bounds = [case for case in cases if case.is_bound]
+    """Return the account of each case. All must have the same period. `on_progress` gets the share done."""
+    solved = [case for case in cases if case.is_solved]
     accounts: dict[Case, Account] = {}
     threads = jobs or all_cores()
     with ThreadPoolExecutor(threads) as pool:
-        solutions = pool.map(lambda case: replay_of(case).account, bounds)
-        relay = _Relay(
-            [case for case in cases if not case.is_bound], cases[0].supply.period, by_blocks, chunk_s
+        solutions = pool.map(lambda case: replay_of(case).account, solved)
+        pipeline = _ChunkPipeline(
+            [case for case in cases if not case.is_solved], cases[0].supply.period, by_blocks, chunk_s
         )
         try:
-            # Chunks are handed in only a little ahead, so that memory does not grow with the period.
-            handed_in = (pool.submit(relay.lead_through, number) for number in range(len(relay.chunks)))
+            # Chunks are handed in only a little ahead, so that cachery does not grow with the period.
+            handed_in = (pool.submit(pipeline.lead_through, number) for number in range(len(pipeline.chunks)))
             ahead = deque(islice(handed_in, 2 * threads))
-            for done in range(1, len(relay.chunks) + 1):
+            for done in range(1, len(pipeline.chunks) + 1):
                 ahead.popleft().result()
                 ahead.extend(islice(handed_in, 1))
-                on_progress(done / len(relay.chunks))
-            accounts.update(zip(bounds, solutions, strict=True))
+                on_progress(done / len(pipeline.chunks))
+            accounts.update(zip(solved, solutions, strict=True))
         finally:
-            relay.stop()
+            pipeline.stop()
             pool.shutdown(cancel_futures=True)
-    for squad in relay.squads:
-        accounts.update(zip(squad.cases, squad.accounts(), strict=True))
+    for executor in pipeline.executors:
+        accounts.update(zip(executor.cases, executor.accounts(), strict=True))
     return [accounts[case] for case in cases]
 
 
-class _Relay:
-    """Hands the squads from chunk to chunk."""
+class _ChunkPipeline:
+    """Hands the executors from chunk to chunk."""
 
     def __init__(self, cases: Sequence[Case], period: Period, by_blocks: bool, chunk_s: int) -> None:
         self.chunks = list(chunks(period, chunk_s))
         self.by_blocks = by_blocks
         self.chunk_s = chunk_s
         self._turn = threading.Condition()
-        self._chunks_done: Counter[Squad | Convoy] = Counter()
+        self._chunks_done: Counter[Executor] = Counter()
         self._stopped = False
         self._local = threading.local()
 
         alike: dict[Supply, dict[tuple, list[Case]]] = defaultdict(lambda: defaultdict(list))
         for case in cases:
             alike[case.supply][case.family].append(case)
-        self._families: dict[Supply, list[list[Squad | Convoy]]] = {}
+        self._families: dict[Supply, list[list[Executor]]] = {}
         for supply, families in alike.items():
             self._families[supply] = [
-                [muster(family[i : i + SQUAD_SIZE]) for i in range(0, len(family), SQUAD_SIZE)]
+                [make_executor(family[i : i + GROUP_SIZE]) for i in range(0, len(family), GROUP_SIZE)]
                 for family in families.values()
             ]
-        self.squads = [
-            squad for families in self._families.values() for family in families for squad in family
+        self.executors = [
+            executor for families in self._families.values() for family in families for executor in family
         ]
 
     def stop(self) -> None:
@@ -95,27 +94,27 @@ class _Relay:
 
     def lead_through(self, number: int) -> None:
         chunk = self.chunks[number]
-        if not hasattr(self._local, "memo"):
-            self._local.memo = Memo.for_seconds(self.chunk_s)
-        memo = self._local.memo
+        if not hasattr(self._local, "cache"):
+            self._local.cache = BlockCache(self.chunk_s)
+        cache = self._local.cache
         for supply, families in self._families.items():
             if self._stopped:
                 return
             window, sums = supply.window(chunk.start_s, chunk.end_s)
             for family in families:
-                memo.forget()
-                for squad in family:
-                    if not self._wait_for(squad, number):
+                cache.clear()
+                for executor in family:
+                    if not self._wait_for(executor, number):
                         return
-                    squad.advance(window, sums, chunk.month, memo if self.by_blocks else None)
-                    self._hand_on(squad)
+                    executor.advance(window, sums, chunk.month, cache if self.by_blocks else None)
+                    self._hand_on(executor)
 
-    def _wait_for(self, squad: Squad | Convoy, number: int) -> bool:
+    def _wait_for(self, executor: Executor, number: int) -> bool:
         with self._turn:
-            self._turn.wait_for(lambda: self._stopped or self._chunks_done[squad] == number)
+            self._turn.wait_for(lambda: self._stopped or self._chunks_done[executor] == number)
         return not self._stopped
 
-    def _hand_on(self, squad: Squad | Convoy) -> None:
+    def _hand_on(self, executor: Executor) -> None:
         with self._turn:
-            self._chunks_done[squad] += 1
+            self._chunks_done[executor] += 1
             self._turn.notify_all()

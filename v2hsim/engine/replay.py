@@ -4,11 +4,11 @@ from bisect import bisect_right
 from typing import Protocol
 
 from v2hsim.engine.account import Account
-from v2hsim.engine.blocks import Memo
 from v2hsim.engine.case import Case
 from v2hsim.engine.chunks import CHUNK_S, chunks
+from v2hsim.engine.executors import make_executor
+from v2hsim.engine.executors.blocks import BlockCache
 from v2hsim.engine.samples import Seconds
-from v2hsim.engine.squad import muster
 
 
 class Replay(Protocol):
@@ -20,11 +20,8 @@ class Replay(Protocol):
 
 
 def replay_of(case: Case) -> Replay:
-    if case.is_bound:
-        from v2hsim.engine.optimum.schedule import Schedule
-
-        return Schedule(case)
-    return _Stepped(case)
+    solver = case.foresight and case.foresight.strategy.solver
+    return solver(case) if solver else _Stepped(case)
 
 
 class _Stepped:
@@ -33,14 +30,14 @@ class _Stepped:
     def __init__(self, case: Case) -> None:
         self._case = case
         self._chunks = list(chunks(case.supply.period))
-        self._squad = muster([case])
+        self._executor = make_executor([case])
         self._states = []
-        memo = Memo.for_seconds(CHUNK_S)
+        cache = BlockCache(CHUNK_S)
         for chunk in self._chunks:
-            self._states.append(self._squad.state())
-            memo.forget()
-            self._squad.advance(*case.supply.window(chunk.start_s, chunk.end_s), chunk.month, memo)
-        (self.account,) = self._squad.accounts()
+            self._states.append(self._executor.state())
+            cache.clear()
+            self._executor.advance(*case.supply.window(chunk.start_s, chunk.end_s), chunk.month, cache)
+        (self.account,) = self._executor.accounts()
 
     def seconds(self, start_s: int, end_s: int) -> Seconds:
         first = bisect_right(self._chunks, start_s, key=lambda chunk: chunk.start_s) - 1
@@ -49,5 +46,5 @@ class _Stepped:
                 return
             window, _ = self._case.supply.window(chunk.start_s, min(chunk.end_s, end_s))
             skipped = max(start_s - window.start_s, 0)
-            columns = self._squad.columns(state, window)
+            columns = self._executor.columns(state, window)
             yield window.start_s + skipped, {name: values[skipped:] for name, values in columns.items()}

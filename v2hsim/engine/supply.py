@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 
 from v2hsim.core.compiling import kernel
-from v2hsim.core.records import as_records
+from v2hsim.core.records import as_records, float_record
 from v2hsim.core.timeline import Floats, Period, Signal
-from v2hsim.engine.ledger import SupplyLedger
-from v2hsim.engine.state import LEAD_S, Window
+from v2hsim.devices import SUPPLY_ENTRIES
+from v2hsim.engine.window import LEAD_S, Window
 from v2hsim.inverter import Inverter, InverterPower, invert
 from v2hsim.tariff import VaryingPrices
+
+_SUMS = float_record(entry.name for entry in SUPPLY_ENTRIES)
 
 
 @dataclass(frozen=True)
@@ -26,9 +28,10 @@ class Supply:
     inverter: Inverter | None
     """None if the PV series is AC already."""
     prices: VaryingPrices
+    device_inputs: tuple[Signal, ...] = ()
 
     def window(self, start_s: int, end_s: int) -> tuple[Window, Floats]:
-        """The powers from `start_s` to `end_s`, and a `SupplyLedger`'s sums. Before the period, all is 0."""
+        """Return the window, and the sums of `SUPPLY_ENTRIES` over it. Before the period, powers are 0."""
         first_s = max(start_s - LEAD_S, self.period.start_s)
         load_w = self.load.seconds(first_s, end_s)
         pv_w = self.pv.seconds(first_s, end_s) if self.pv else np.zeros_like(load_w)
@@ -36,9 +39,12 @@ class Supply:
             price.seconds(start_s, end_s) if price else np.empty(0) for price in self.prices
         )
         pv_ac_w, house_w = np.empty((2, LEAD_S + end_s - start_s))
-        window = Window(start_s, end_s, pv_ac_w, house_w, imported, exported)
+        own = np.reshape(
+            [signal.seconds(start_s, end_s) for signal in self.device_inputs], (-1, end_s - start_s)
+        )
+        window = Window(start_s, end_s, pv_ac_w, house_w, imported, exported, own)
         inverters = as_records([self.inverter] if self.inverter else [], Inverter)
-        ledgers = SupplyLedger.zeros(2)
+        ledgers = np.zeros(2, _SUMS)
         _fill(window, pv_w, self.pv_scale, load_w, self.peripherals_w, inverters, ledgers)
         return window, ledgers[1:].view(float)
 

@@ -10,21 +10,22 @@ from numpy.typing import NDArray
 
 from v2hsim.core.compiling import kernel
 from v2hsim.core.converter import convert
-from v2hsim.core.records import as_records
-from v2hsim.core.timeline import DAY_S, WS_PER_KWH, Floats
-from v2hsim.engine import mode as flags
-from v2hsim.engine.ledger import Ledger
-from v2hsim.engine.mode import Orders
-from v2hsim.engine.state import LEAD_S, Hardware, Lag, Window, second_at
-from v2hsim.engine.step import step
+from v2hsim.core.stores import MAY_CHARGE, MAY_DISCHARGE
+from v2hsim.core.timeline import DAY_S, WS_PER_KWH, Floats, Period, Signal
+from v2hsim.engine.case import fill_vehicles
+from v2hsim.engine.executors.plain import step
+from v2hsim.engine.window import LEAD_S, Window, second_at
 from v2hsim.fitting.data import Data
 from v2hsim.fitting.measurement import idle_limit_w, is_running
 from v2hsim.fitting.paths import PowerPath
+from v2hsim.inputs.bundle import Inputs
 from v2hsim.scenario.schema import Scenario
-from v2hsim.system import build_hardware
+from v2hsim.system import build_case
+from v2hsim.vehicle import CHARGES_FIRST, PLUGGED_IN
 
 # A car that is never full or empty, and no home battery to share the request with.
-_MODE = flags.PLUGGED_IN | flags.MAY_CHARGE | flags.MAY_DISCHARGE | flags.CHARGES_FIRST
+_FLAGS = PLUGGED_IN | MAY_CHARGE | MAY_DISCHARGE | CHARGES_FIRST
+_NO_INPUTS = Inputs(Period(0, 1, "UTC"), Signal(0, 1, np.zeros(1)), None, "pv_ac_w", None, (), ())
 _HELD_S = 15
 _GAP_STEPS = 10
 _MAX_DAYS = 31
@@ -51,17 +52,18 @@ class Log:
         rows = np.searchsorted(edges_s[:-1], np.arange(end_s) + 0.5, side="right") - 1
         # The log may begin in mid-run: until then, the wallbox was asked for what it is found doing.
         request_w = np.append(np.full(LEAD_S, frame["ac_w"].iloc[0]), frame["set_point_w"].to_numpy()[rows])
-        return cls(
-            frame, edges_s, Window(0, end_s, request_w, np.zeros_like(request_w), np.empty(0), np.empty(0))
-        )
+        flat, none = np.empty(0), np.empty((0, end_s))
+        return cls(frame, edges_s, Window(0, end_s, request_w, np.zeros_like(request_w), flat, flat, none))
 
     def replay(self, scenario: Scenario) -> tuple[Floats, Floats]:
         """The simulated AC and DC power, as a mean over each row."""
-        lag = Lag.zeros(1)
-        lag["wallbox_w"] = self.frame["ac_w"].iloc[0]
-        hardware = as_records([build_hardware(scenario)], Hardware)
+        case = build_case(scenario, _NO_INPUTS)
+        run, ledger = np.zeros(1, case.layout.run), np.zeros(1, case.layout.ledger)
+        case.fill_site(run["site"])
+        fill_vehicles(run["vehicle"], case.vehicles, 0)
+        run["vehicle"]["flags"], run["vehicle"]["state"]["ac_w"] = _FLAGS, self.frame["ac_w"].iloc[0]
         ac_w, dc_w = np.empty((2, self.window.end_s))
-        _step_through(hardware[0], Orders.zeros(1)[0], lag[0], self.window, Ledger.zeros(1)[0], ac_w, dc_w)
+        _step_through(run[0], self.window, ledger[0], np.zeros(0, case.layout.sample), ac_w, dc_w)
         return self._row_means(ac_w), self._row_means(dc_w)
 
     def held_rows(self, rows: pd.Index) -> NDArray[np.intp]:
@@ -120,10 +122,8 @@ def _durations_s(data: Data) -> Floats:
 
 
 @kernel
-def _step_through(
-    hardware: Any, orders: Orders, lag: Lag, window: Window, ledger: Ledger, ac_w: Floats, dc_w: Floats
-) -> None:
+def _step_through(run: Any, window: Window, ledger: Any, no_samples: Any, ac_w: Floats, dc_w: Floats) -> None:
     for now_s in range(window.end_s):
-        powers = step(hardware, _MODE, orders, lag, second_at(window, hardware.controller, now_s), ledger)
-        ac_w[now_s], loss_w = convert(hardware.wallbox.converter, powers.wallbox_w)
+        step(run, window, second_at(window, run.site.controller, now_s), now_s, ledger, no_samples)
+        ac_w[now_s], loss_w = convert(run.vehicle.wallbox.converter, run.vehicle.state.ac_w)
         dc_w[now_s] = ac_w[now_s] - loss_w

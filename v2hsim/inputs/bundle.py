@@ -18,12 +18,12 @@ class Origin(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-class Party(NamedTuple):
-    """One vehicle of a fleet with its trips, or all the visitors of one entry."""
+class VehicleInput(NamedTuple):
+    """One vehicle with its trips, or all the visitors of one entry with their stays."""
 
     name: str
-    member: int
-    """Its entry in the scenario's `vehicles`."""
+    entry: int
+    """Its place in `Scenario.vehicle_list()`."""
     journeys: Trips | Visits
 
 
@@ -36,23 +36,26 @@ class Inputs:
     pv: Signal | None
     pv_quantity: PvQuantity
     prices: Signal | None
-    trips: Trips | None
+    vehicles: tuple[VehicleInput, ...]
     origins: tuple[Origin, ...]
-    fleet: tuple[Party, ...] = ()
-    """In place of `trips`, for a scenario with `[[vehicles]]`."""
 
     @property
     def has_vehicles(self) -> bool:
-        return self.trips is not None or bool(self.fleet)
+        return bool(self.vehicles)
 
     @property
     def has_visitors(self) -> bool:
-        return any(isinstance(party.journeys, Visits) for party in self.fleet)
+        return any(isinstance(vehicle.journeys, Visits) for vehicle in self.vehicles)
 
     @property
-    def journeys(self) -> list[Trips | Visits]:
-        """Those of the one car, or of each party of the fleet."""
-        return [party.journeys for party in self.fleet] if self.trips is None else [self.trips]
+    def trips(self) -> Trips | None:
+        """The trips of the site's one vehicle. None if it has no vehicle, several, or visitors."""
+        journeys = self.vehicles[0].journeys if len(self.vehicles) == 1 else None
+        return journeys if isinstance(journeys, Trips) else None
+
+    @property
+    def fleet(self) -> tuple[VehicleInput, ...]:
+        return () if [each.name for each in self.vehicles] == ["car"] else self.vehicles
 
     @property
     def synthetic(self) -> list[str]:

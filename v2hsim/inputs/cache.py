@@ -1,4 +1,4 @@
-"""A memory for what was read, laid or generated, so that all runs of a study share the very same objects."""
+"""A cache of what was read, aligned or generated, so that all runs of a study share the same objects."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar

@@ -1,4 +1,4 @@
-"""Gathers a run's inputs from files, pandas objects and generators, and lays them on one calendar."""
+"""Gathers a run's inputs from files, pandas objects and generators, and aligns them on one calendar."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -13,15 +13,16 @@ from v2hsim.core.errors import InputError
 from v2hsim.core.timeline import Period, Signal, Weather
 from v2hsim.inputs import readers
 from v2hsim.inputs.alignment import align_signal, align_weather
-from v2hsim.inputs.bundle import Inputs, Origin, PvQuantity
+from v2hsim.inputs.bundle import Inputs, Origin, PvQuantity, VehicleInput
 from v2hsim.inputs.cache import InputCache
-from v2hsim.inputs.fleet import gather_fleet
 from v2hsim.inputs.journeys import aligned_trips, generated_trips, main_year
 from v2hsim.inputs.profiles import Profile
 from v2hsim.inputs.reference_year import POTSDAM, reference_weather
 from v2hsim.inputs.synthetic.household import generate_load
 from v2hsim.inputs.synthetic.refine import refine_load, refine_pv
+from v2hsim.inputs.vehicle_list import gather_list
 from v2hsim.pv import PvSettings, dc_w_per_kwp
+from v2hsim.scenario.inputs import KINDS
 from v2hsim.scenario.schema import Scenario
 
 EXAMPLE_YEAR = 2025
@@ -31,7 +32,7 @@ COARSE_STEP_S = 60
 
 
 class Sources:
-    """Whatever is read, laid or generated is kept, so that all runs of a study share it."""
+    """Whatever is read, aligned or generated is kept, so that all runs of a study share it."""
 
     def __init__(self, objects: Mapping[str, pd.Series | pd.DataFrame] | None = None) -> None:
         """`objects` holds, by kind, the pandas objects that take the place of files."""
@@ -41,7 +42,7 @@ class Sources:
     def gather(self, scenario: Scenario, profile: Profile) -> tuple[Scenario, Inputs]:
         """The inputs of a run, and its scenario with the vehicle that the profile was made for."""
         if scenario.vehicles:
-            return gather_fleet(self._cache, scenario, self.house)
+            return gather_list(self._cache, scenario, self.house)
         trips = self._read_trips(scenario, profile)
         house = self.house(
             scenario, main_year(trips.trips.departure_s, scenario.site.timezone) if trips else EXAMPLE_YEAR
@@ -52,12 +53,16 @@ class Sources:
             habits, car = scenario.mobility, scenario.vehicle
             if profile.household:
                 habits = habits.model_copy(update={"household": profile.household})
-            laid, origin = generated_trips(self._cache, scenario, habits, car, profile.number, house.period)
+            aligned, origin = generated_trips(
+                self._cache, scenario, habits, car, profile.number, house.period
+            )
         else:
-            laid, origin = aligned_trips(self._cache, trips, _name(profile.source), house.period)
-        if laid.vehicle and "preset" not in scenario.vehicle.model_fields_set:
-            scenario = scenario.with_settings({"vehicle.preset": laid.vehicle})
-        return scenario, replace(house, trips=laid, origins=(*house.origins, origin))
+            aligned, origin = aligned_trips(self._cache, trips, _name(profile.source), house.period)
+        if aligned.vehicle and "preset" not in scenario.vehicle.model_fields_set:
+            scenario = scenario.with_settings({"vehicle.preset": aligned.vehicle})
+        return scenario, replace(
+            house, vehicles=(VehicleInput("car", 0, aligned),), origins=(*house.origins, origin)
+        )
 
     def house(self, scenario: Scenario, year: int = EXAMPLE_YEAR) -> Inputs:
         """All inputs but the trips. `year` is the calendar unless a file sets it."""
@@ -66,9 +71,9 @@ class Sources:
         pv, quantity, pv_origins = self._pv(scenario, calendar)
         prices, price_origins = self._prices(scenario, calendar)
 
-        laid: list[Period | Signal] = [calendar, *(signal for signal in (pv, prices) if signal)]
+        aligned: list[Period | Signal] = [calendar, *(signal for signal in (pv, prices) if signal)]
         period = self._cache.once(
-            Period, max(s.start_s for s in laid), min(s.end_s for s in laid), calendar.timezone
+            Period, max(s.start_s for s in aligned), min(s.end_s for s in aligned), calendar.timezone
         )
         if period.end_s <= period.start_s:
             raise InputError(
@@ -77,7 +82,7 @@ class Sources:
         if period != calendar:
             note = f"Only {period} is simulated, as the other inputs do not cover all of {calendar}."
             load_origin = load_origin._replace(notes=(*load_origin.notes, note))
-        return Inputs(period, load, pv, quantity, prices, None, (load_origin, *pv_origins, *price_origins))
+        return Inputs(period, load, pv, quantity, prices, (), (load_origin, *pv_origins, *price_origins))
 
     def pv_series_quantity(self, scenario: Scenario) -> str | None:
         """What the user's PV series holds, if there is one."""
@@ -92,7 +97,7 @@ class Sources:
         source, settings, site = self.source(scenario, kind), getattr(scenario.inputs, kind), scenario.site
         if source is None:
             return None
-        where = {"location": site.location} if kind in ("pv", "weather") else {}
+        where = {"location": site.location} if KINDS[kind].needs_location else {}
         key = (kind, settings, site.timezone, *where.values())
         return self._cache.keep(
             key, lambda: getattr(readers, f"read_{kind}")(source, settings, site.timezone, **where)

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from v2hsim.core.timeline import DAY_S, HOUR_S, Floats
 from v2hsim.engine.case import Case
-from v2hsim.engine.state import LEAD_S
 from v2hsim.engine.supply import Supply
+from v2hsim.engine.window import LEAD_S
 from v2hsim.scenario.outage import OutageSettings
 
 
@@ -26,7 +26,7 @@ class Course(NamedTuple):
 
 def courses(case: Case, settings: OutageSettings, step_s: int) -> tuple[Course, Course]:
     """With PV and without. Past its end, the period begins again. `step_s` divides an hour."""
-    period, stays = case.supply.period, case.stays
+    period, stays = case.supply.period, case.vehicles[0].stays
     edges_s = np.append(np.arange(period.start_s, period.end_s, step_s), period.end_s)
     steps = len(edges_s) - 1
     cycle = np.arange(steps + settings.longest_h * HOUR_S // step_s) % steps

@@ -3,47 +3,53 @@
 import numpy as np
 import pandas as pd
 
+from v2hsim.core.errors import InputError
 from v2hsim.core.records import as_records
 from v2hsim.core.timeline import HOUR_S, WS_PER_KWH, to_times
 from v2hsim.engine.case import Case
 from v2hsim.engine.replay import Replay
+from v2hsim.engine.states import states_at
 from v2hsim.inputs.bundle import Inputs
 from v2hsim.outage.course import courses
 from v2hsim.outage.stepping import ENDINGS, Island, Outage, ride_out
 from v2hsim.scenario.schema import Scenario
-from v2hsim.states import states_at
 from v2hsim.system import build_case
 
 STEP_S = 60
 WITH_PV, WITHOUT_PV = "", "no_pv_"
-"""What the names of columns and figures begin with."""
+"""What the names of columns and KPIs begin with."""
 LENGTHS_H = (4, 24, 72)
 PERCENTILES = (10, 50, 90)
 
 
 def durations(scenario: Scenario, inputs: Inputs, replay: Replay, step_s: int = STEP_S) -> pd.DataFrame:
-    """A row for each start: the state that the run was in, the hours bridged, and what ended them."""
+    """Return a row for each start: the state that the run was in, the hours bridged, and what ended them."""
     case, settings, period = build_case(scenario, inputs), scenario.outage, inputs.period
+    if further := [name for name in case.devices if name != "battery"]:
+        raise InputError(f"An outage has no model of [{further[0]}]. Leave that device out.")
     starts_s = np.arange(period.start_s, period.end_s, HOUR_S)
     states = states_at(case, replay, starts_s)
     outages = Outage.zeros(len(starts_s))
     outages["first"] = (starts_s - period.start_s) // step_s
-    outages["vehicle_ws"] = states.vehicle_soc * case.rules.vehicle.capacity_ws
-    outages["battery_ws"] = states.battery_soc * case.rules.battery.full_ws
+    for store, soc in states.items():
+        outages[f"{store}_ws"] = soc * case.capacities_ws[store]
 
-    islands = as_records([_island(scenario, inputs, case)], Island)
+    islands = as_records([_island(scenario, case)], Island)
     columns = {}
     for prefix, course in zip((WITH_PV, WITHOUT_PV), courses(case, settings, step_s), strict=True):
         ended = outages.copy()
         ride_out(islands, course, settings.longest_h * HOUR_S // step_s, ended)
         columns[f"{prefix}bridged_h"] = ended["bridged_s"] / HOUR_S
         columns[f"{prefix}ending"] = pd.Categorical.from_codes(ended["ending"], ENDINGS)
-    columns |= {"at_home": course.at_home[outages["first"]], **states._asdict()}
+    columns |= {
+        "at_home": course.at_home[outages["first"]],
+        **{f"{store}_soc": soc for store, soc in states.items()},
+    }
     return pd.DataFrame(columns, to_times(starts_s, period.timezone).rename("start"))
 
 
-def figures(outages: pd.DataFrame) -> dict[str, float]:
-    """The distribution of `durations` in a few numbers."""
+def outage_kpis(outages: pd.DataFrame) -> dict[str, float]:
+    """Return the distribution of `durations` in a few numbers."""
     found: dict[str, float] = {}
     for prefix in (WITH_PV, WITHOUT_PV):
         bridged_h = outages[f"{prefix}bridged_h"]
@@ -55,17 +61,19 @@ def figures(outages: pd.DataFrame) -> dict[str, float]:
 
 def kept_range_km(scenario: Scenario) -> float:
     own_km = scenario.outage.kept_range_km
-    return scenario.vehicle.safety_range_km if own_km is None else own_km
+    return scenario.vehicle_list()[0].vehicle.safety_range_km if own_km is None else own_km
 
 
-def _island(scenario: Scenario, inputs: Inputs, case: Case) -> Island:
-    trips, usual = inputs.trips, scenario.vehicle.consumption_kwh_per_100km
-    kwh_per_km = 0.0 if trips is None else trips.consumption_kwh_per_km(usual)
+def _island(scenario: Scenario, case: Case) -> Island:
+    (car,) = case.vehicles
     return Island(
-        hardware=case.hardware,
-        vehicle=case.rules.vehicle,
-        battery_full_ws=case.rules.battery.full_ws,
-        kept_ws=kept_range_km(scenario) * kwh_per_km * WS_PER_KWH,
+        wallbox=car.wallbox,
+        vehicle=car.hardware,
+        levels=car.thresholds,
+        battery=case.devices["battery"].hardware,
+        battery_full_ws=case.capacities_ws["battery"],
+        kept_ws=kept_range_km(scenario) * car.kwh_per_km * WS_PER_KWH,
         car_stays=scenario.outage.car == "stays",
-        protects_trips=case.rules.protects_trips,
+        protects_trips=car.rules.protects_trips,
+        car_discharges_first=case.controller.vehicles_discharge_first,
     )

@@ -7,27 +7,31 @@ be long. What a store gains or loses at a power comes from the engine's own devi
 import math
 from typing import Any, NamedTuple
 
-from v2hsim.battery import operate
+from v2hsim.battery import Battery, battery_gain_w, operate
 from v2hsim.core.compiling import compiled, kernel
 from v2hsim.core.converter import Converter
 from v2hsim.core.records import Record
-from v2hsim.engine.gains import battery_gain_w, car_gain_w
-from v2hsim.engine.state import Hardware
 from v2hsim.outage.course import Course
-from v2hsim.vehicle import VehicleLevels, arrive
+from v2hsim.vehicle import Vehicle, VehicleLevels, arrive, vehicle_gain_w
+from v2hsim.wallbox import Wallbox
 
 ENDINGS = ("lasted", "empty", "overload", "no store")
 LASTED, EMPTY, OVERLOAD, NO_STORE = range(len(ENDINGS))
 
 
 class Island(NamedTuple):
-    hardware: Hardware
-    vehicle: VehicleLevels
+    """The stores of a house that is cut off from the grid."""
+
+    wallbox: Wallbox
+    vehicle: Vehicle
+    levels: VehicleLevels
+    battery: Battery
     battery_full_ws: float
     kept_ws: float
     """What the car does not give."""
     car_stays: bool
     protects_trips: bool
+    car_discharges_first: bool
 
 
 class Outage(Record):
@@ -40,7 +44,7 @@ class Outage(Record):
     ending: int
 
 
-class Store(NamedTuple):
+class IslandStore(NamedTuple):
     """A store as the island sees it. One that cannot discharge takes no part."""
 
     connected: bool
@@ -57,7 +61,7 @@ def ride_out(islands: Any, course: Course, most_steps: int, outages: Any) -> Non
         parked = False
         for now in range(outage.first, outage.first + most_steps):
             if course.trip_ws[now] and not parked:
-                outage.vehicle_ws = arrive(island.vehicle, outage.vehicle_ws, course.trip_ws[now])[0]
+                outage.vehicle_ws = arrive(island.levels, outage.vehicle_ws, course.trip_ws[now])[0]
             at_home = parked or course.at_home[now]
             parked = at_home and island.car_stays
             target_ws = course.target_ws[now] if island.protects_trips and not parked else 0.0
@@ -72,17 +76,17 @@ def _step(
     island: Island, outage: Outage, demand_w: float, at_home: bool, floor_ws: float, left_s: float
 ) -> None:
     """One step, split wherever a store becomes empty or full."""
-    hardware, end_s = island.hardware, outage.bridged_s + left_s
-    has_car = at_home and hardware.wallbox.converter.discharge_limit_w > 0
-    has_battery = hardware.battery.present and hardware.battery.converter.discharge_limit_w > 0
+    end_s = outage.bridged_s + left_s
+    has_car = at_home and island.wallbox.converter.discharge_limit_w > 0
+    has_battery = island.battery.present and island.battery.converter.discharge_limit_w > 0
     while left_s > 0:
-        car = Store(has_car, outage.vehicle_ws, floor_ws, island.vehicle.full_ws)
-        battery = Store(has_battery, outage.battery_ws, 0.0, island.battery_full_ws)
-        outage.ending, wallbox_w, battery_w = _share_out(hardware, car, battery, demand_w)
+        car = IslandStore(has_car, outage.vehicle_ws, floor_ws, island.levels.full_ws)
+        battery = IslandStore(has_battery, outage.battery_ws, 0.0, island.battery_full_ws)
+        outage.ending, wallbox_w, battery_w = _share_out(island, car, battery, demand_w)
         if outage.ending != LASTED:
             return
-        car_w, car_s = _drift(car, car_gain_w(hardware, wallbox_w))
-        cells_w, battery_s = _drift(battery, battery_gain_w(hardware, battery_w))
+        car_w, car_s = _gain_until_limit(car, vehicle_gain_w(island.wallbox, island.vehicle, wallbox_w))
+        cells_w, battery_s = _gain_until_limit(battery, battery_gain_w(island.battery, battery_w))
         span_s = min(left_s, car_s, battery_s)
         outage.vehicle_ws = _energy_ws(car, car_w, span_s, car_s)
         outage.battery_ws = _energy_ws(battery, cells_w, span_s, battery_s)
@@ -91,12 +95,14 @@ def _step(
 
 
 @compiled
-def _share_out(hardware: Hardware, car: Store, battery: Store, demand_w: float) -> tuple[int, float, float]:
+def _share_out(
+    island: Island, car: IslandStore, battery: IslandStore, demand_w: float
+) -> tuple[int, float, float]:
     """Whether the house is supplied, and the AC powers of wallbox and battery. Further PV is curtailed."""
     if not (car.connected or battery.connected):
         # A PV inverter follows a grid, and cannot form one.
         return NO_STORE, 0.0, 0.0
-    wallbox, converter = hardware.wallbox.converter, hardware.battery.converter
+    wallbox, converter = island.wallbox.converter, island.battery.converter
     if demand_w <= 0:
         # A full store is offered the surplus too. Otherwise its standby would make it chatter.
         battery_w = _charging_w(converter, battery, -demand_w)
@@ -104,11 +110,11 @@ def _share_out(hardware: Hardware, car: Store, battery: Store, demand_w: float) 
         return LASTED, _charging_w(wallbox, car, -demand_w - taken_w), battery_w
 
     if battery.connected and battery.energy_ws <= 0:
-        demand_w += operate(hardware.battery, 0.0, True, 0).ac_w
+        demand_w += operate(island.battery, 0.0, True, 0).ac_w
     car_most_w, battery_most_w = _deliverable_w(wallbox, car), _deliverable_w(converter, battery)
     if demand_w > car_most_w + battery_most_w:
         return OVERLOAD if car_most_w + battery_most_w > 0 else EMPTY, 0.0, 0.0
-    if hardware.controller.vehicle_discharges_first:
+    if island.car_discharges_first:
         car_w = min(demand_w, car_most_w)
         return LASTED, -car_w, car_w - demand_w
     battery_w = min(demand_w, battery_most_w)
@@ -116,25 +122,25 @@ def _share_out(hardware: Hardware, car: Store, battery: Store, demand_w: float) 
 
 
 @compiled
-def _charging_w(converter: Converter, store: Store, surplus_w: float) -> float:
+def _charging_w(converter: Converter, store: IslandStore, surplus_w: float) -> float:
     takes_it = store.connected and surplus_w > converter.min_charge_w
     return min(surplus_w, converter.charge_limit_w) if takes_it else 0.0
 
 
 @compiled
-def _deliverable_w(converter: Converter, store: Store) -> float:
+def _deliverable_w(converter: Converter, store: IslandStore) -> float:
     return converter.discharge_limit_w if store.connected and store.energy_ws > store.floor_ws else 0.0
 
 
 @compiled
-def _drift(store: Store, gain_w: float) -> tuple[float, float]:
+def _gain_until_limit(store: IslandStore, gain_w: float) -> tuple[float, float]:
     """The store's gain, and for how long it can go on. At its floor or when full, it holds its level."""
     way_ws = (store.full_ws if gain_w > 0 else store.floor_ws) - store.energy_ws
     return (gain_w, way_ws / gain_w) if store.connected and way_ws * gain_w > 0 else (0.0, math.inf)
 
 
 @compiled
-def _energy_ws(store: Store, gain_w: float, span_s: float, limit_s: float) -> float:
+def _energy_ws(store: IslandStore, gain_w: float, span_s: float, limit_s: float) -> float:
     """A store that reaches its limit is put exactly there, so that rounding leaves no sliver to go."""
     if span_s < limit_s:
         return store.energy_ws + gain_w * span_s

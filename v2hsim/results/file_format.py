@@ -1,7 +1,7 @@
 """What the writer and the reader of the results file agree on."""
 
 PROGRAM = "v2hsim"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _UNITS = {
     "eur_per_kwh": "EUR/kWh",

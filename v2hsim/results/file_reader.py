@@ -17,12 +17,15 @@ from pydantic import ValidationError
 
 from v2hsim.core.errors import InputError
 from v2hsim.core.timeline import HOUR_S, Period, Signal
+from v2hsim.devices import STORES
 from v2hsim.engine.account import COLUMNS, Account
-from v2hsim.inputs.bundle import Inputs, Origin, Party
+from v2hsim.inputs.bundle import Inputs, Origin, VehicleInput
 from v2hsim.inputs.synthetic.detail import DetailedSignal
 from v2hsim.mobility import Trips, Visits
 from v2hsim.results.file_format import FORMAT_VERSION, PROGRAM
 from v2hsim.results.outcome import Failure, Kpis, RunResult, StudyResult
+from v2hsim.scenario.given import restored
+from v2hsim.scenario.inputs import SERIES
 from v2hsim.scenario.schema import Scenario
 
 MAX_DATASET_BYTES = 2**33
@@ -129,40 +132,64 @@ def _runs(file: h5py.File) -> Iterator[RunResult]:
     first_rows = np.searchsorted(monthly["run"], np.arange(len(table) + 1))
     signal_of, scenario_of, period_of = (
         cache(partial(_signal, file)),
-        cache(Scenario.model_validate_json),
+        cache(restored),
         cache(Period),
     )
     trips_of = cache(partial(_trips, _optional(file, "inputs/trips")))
     visits_of = cache(partial(_visits, _optional(file, "inputs/visits")))
     vehicle_rows = _optional(file, "vehicles")
+    # Format 1 does not say which keys were given.
+    all_given = _dataset(file, "given")[()] if file.attrs["format_version"] > 1 else ["[]"] * len(table)
 
-    for number, (row, scenario_text, sources_text) in enumerate(
-        zip(table, scenarios, all_sources, strict=True)
+    for number, (row, values_text, given_text, sources_text) in enumerate(
+        zip(table, scenarios, all_given, all_sources, strict=True)
     ):
-        scenario, sources = scenario_of(bytes(scenario_text)), json.loads(sources_text)
+        scenario, sources = (
+            scenario_of(bytes(values_text), frozenset(json.loads(given_text))),
+            json.loads(sources_text),
+        )
         period = period_of(int(sources["start_s"]), int(sources["end_s"]), scenario.site.timezone)
-        load, pv, prices = (sources[kind] and signal_of(sources[kind]) for kind in ("load", "pv", "prices"))
-        for signal in (load, *filter(None, (pv, prices))):
+        signals = {kind: sources.get(kind) and signal_of(sources[kind]) for kind in SERIES}
+        for signal in (signals["load"], *filter(None, signals.values())):
             _require(signal.start_s <= period.start_s < period.end_s <= signal.end_s, "an input is too short")
-        trips = None if sources["trips"] is None else trips_of(sources["trips"], sources["household"])
         origins = tuple(
             Origin(str(o["kind"]), str(o["name"]), bool(o["synthetic"]), tuple(map(str, o["notes"])))
             for o in sources["origins"]
         )
-        fleet = tuple(_party(party, scenario, trips_of, visits_of) for party in sources.get("fleet", ()))
-        inputs = Inputs(period, load, pv, sources["pv_quantity"], prices, trips, origins, fleet)
-        vehicles = [_vehicle(each) for each in _rows(vehicle_rows, "run", number)] if fleet else []
-        names = sorted(vehicle["vehicle"] for vehicle in vehicles)
-        _require(names == sorted({party.name for party in fleet}), "the vehicles are not the fleet's")
+        listed = [_listed(each, scenario, trips_of, visits_of) for each in sources.get("fleet", ())]
+        vehicles = (
+            [_vehicle(each) for each in _rows(vehicle_rows, "run", number)]
+            if vehicle_rows is not None
+            else []
+        )
+        names, is_solved = sorted(vehicle["vehicle"] for vehicle in vehicles), scenario.strategies()[0].solver
+        _require(
+            is_solved or names == sorted({each.name for each in listed}), "the vehicles are not the fleet's"
+        )
+        if sources["trips"] is not None:
+            listed = [VehicleInput("car", 0, trips_of(sources["trips"], sources["household"]))]
+        inputs = Inputs(
+            period, **signals, pv_quantity=sources["pv_quantity"], vehicles=tuple(listed), origins=origins
+        )
 
         values = {name: row[name].item() for name in numeric if name not in sources["labels"]}
-        figures = {name: None if math.isnan(value) else value for name, value in values.items()}
-        stored = [
-            values[f"{store}_{end}_kwh"] for store in ("vehicle", "battery") for end in ("start", "end")
-        ]
-        account = Account(ledger[first_rows[number] : first_rows[number + 1]], *stored)
+        kpis = {name: None if math.isnan(value) else value for name, value in values.items()}
+        account = _account(ledger[first_rows[number] : first_rows[number + 1]], values, scenario, inputs)
         _require(len(account.monthly) == len(period.month_edges_s) - 1, "months are missing")
-        yield RunResult(dict(sources["labels"]), scenario, inputs, figures, account, vehicles)
+        yield RunResult(dict(sources["labels"]), scenario, inputs, kpis, account, vehicles)
+
+
+def _account(monthly: Any, kpis: dict[str, float], scenario: Scenario, inputs: Inputs) -> Account:
+    """Return a stored run's account. A store that the file does not know was empty."""
+    start_kwh, end_kwh = (
+        {
+            store.name: kpis.get(f"{store.name}_{when}_{store.unit}", 0.0) * store.kwh_per_unit
+            for store in STORES
+        }
+        for when in ("start", "end")
+    )
+    varying = scenario.tariff.varies(inputs.prices is not None)
+    return Account(monthly, start_kwh, end_kwh, kpis.get("peak_import_kw", 0.0), inputs.period.years, varying)
 
 
 def _optional(file: h5py.File, path: str) -> Any:
@@ -177,20 +204,20 @@ def _rows(table: Any, key: str, number: int) -> Any:
 
 def _vehicle(row: np.void) -> Kpis:
     values = {name: row[name].item() for name in row.dtype.names or () if name not in ("run", "vehicle")}
-    figures = {name: None if math.isnan(value) else value for name, value in values.items()}
-    return {"vehicle": _text(row["vehicle"]), **figures}
+    kpis = {name: None if math.isnan(value) else value for name, value in values.items()}
+    return {"vehicle": _text(row["vehicle"]), **kpis}
 
 
-def _party(
+def _listed(
     stored: dict[str, Any],
     scenario: Scenario,
     trips_of: Callable[[int, None], Trips],
     visits_of: Callable[[int], Visits],
-) -> Party:
+) -> VehicleInput:
     member = int(stored["member"])
     _require(0 <= member < len(scenario.vehicles), "a vehicle has no entry in its scenario")
     journeys = trips_of(stored["trips"], None) if "trips" in stored else visits_of(stored["visits"])
-    return Party(str(stored["name"]), member, journeys)
+    return VehicleInput(str(stored["name"]), member, journeys)
 
 
 def _signal(file: h5py.File, name: str) -> Signal:

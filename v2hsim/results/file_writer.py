@@ -28,6 +28,8 @@ from v2hsim.results.fleet_tables import has_fleet, vehicle_table
 from v2hsim.results.monthly import monthly_table
 from v2hsim.results.outcome import RunResult, StudyResult
 from v2hsim.results.series import edges_s
+from v2hsim.scenario.given import given_keys
+from v2hsim.scenario.inputs import KINDS, SERIES
 
 MAX_SERIES_ROWS = 70_000_000
 """Two years of seconds: about 5 GB before compression."""
@@ -61,6 +63,7 @@ class Writer:
             names = list(dict.fromkeys(name for frame in frames.values() for name in frame))
             _write_table(file, "/", "units", pd.DataFrame({"name": names, "unit": map(unit_of, names)}))
             _write_texts(file, "scenarios", [run.scenario.model_dump_json() for run in study.runs])
+            _write_texts(file, "given", [json.dumps(sorted(given_keys(run.scenario))) for run in study.runs])
             _write_texts(file, "sources", [json.dumps(self._sources(run)) for run in study.runs])
             about: dict[str, Any] = {
                 "details": study.details,
@@ -79,34 +82,37 @@ class Writer:
 
     def _write_inputs(self, file: tables.File, inputs: Sequence[Inputs]) -> None:
         group = file.create_group("/", "inputs")
-        for kind in ("load", "pv", "prices"):
+        for kind in SERIES:
             used = {getattr(each, kind): each for each in inputs if getattr(each, kind)}
             for number, (signal, user) in enumerate(used.items()):
                 self._names[signal] = f"{kind}_{number}"
                 node = file.create_carray(group, self._names[signal], obj=signal.values, filters=_ZLIB)
-                quantity = {"load": "load_w", "pv": user.pv_quantity, "prices": "price_eur_per_kwh"}[kind]
+                quantity = KINDS[kind].quantity or user.pv_quantity
                 _annotate(node, start_s=signal.start_s, step_s=signal.step_s, quantity=quantity)
                 if isinstance(signal, DetailedSignal):
                     _annotate(node, detail=signal.kind, seed=signal.seed)
 
-        distinct = dict.fromkeys(journeys for each in inputs for journeys in each.journeys)
+        distinct = dict.fromkeys(vehicle.journeys for each in inputs for vehicle in each.vehicles)
         for kind in ("trips", "visits"):
             if numbered := list(enumerate(journeys for journeys in distinct if _kind(journeys) == kind)):
                 self._names |= {journeys: number for number, journeys in numbered}
                 _write_table(file, group, kind, pd.concat(_journey_rows(*pair) for pair in numbered))
 
     def _sources(self, run: RunResult) -> dict[str, Any]:
-        inputs, trips = run.inputs, run.inputs.trips
+        # The car of a scenario without `[[vehicles]]` is stored as `trips`, and a list as `fleet`.
+        inputs = run.inputs
+        trips, listed = (None, inputs.vehicles) if run.scenario.vehicles else (inputs.trips, ())
         return {
             "labels": run.labels,
             "start_s": inputs.period.start_s,
             "end_s": inputs.period.end_s,
-            **{kind: self._names[getattr(inputs, kind)] for kind in ("load", "pv", "prices", "trips")},
+            **{kind: self._names[getattr(inputs, kind)] for kind in SERIES},
+            "trips": self._names[trips],
             "pv_quantity": inputs.pv_quantity,
             "household": None if trips is None else trips.household,
             "fleet": [
                 {"name": name, "member": member, _kind(journeys): self._names[journeys]}
-                for name, member, journeys in inputs.fleet
+                for name, member, journeys in listed
             ],
             "origins": [origin._asdict() for origin in inputs.origins],
         }

@@ -17,7 +17,7 @@ from v2hsim.engine.replay import Replay, replay_of
 from v2hsim.inputs.bundle import Inputs
 from v2hsim.results import series
 from v2hsim.results.remarks import scenario_notes
-from v2hsim.results.vehicle_kpis import stay_figures
+from v2hsim.results.vehicle_kpis import stay_kpis
 from v2hsim.scenario.schema import Scenario
 from v2hsim.system import build_case
 
@@ -56,11 +56,11 @@ class RunResult:
     kpis: Kpis
     account: Account
     vehicles: Sequence[Kpis] = ()
-    """For a fleet: the name and the figures of each vehicle."""
+    """For a fleet: the name and the KPIs of each vehicle."""
 
     def row(self) -> dict[str, Any]:
-        """Labels and figures, as `--json` prints them."""
-        trips = self.inputs.trips
+        """Labels and KPIs, as `--json` prints them."""
+        trips = None if self.scenario.vehicles else self.inputs.trips
         return {
             **self.labels,
             **self.kpis,
@@ -90,8 +90,8 @@ class RunResult:
         return replay
 
     def drift_of(self, replay: Replay) -> str | None:
-        """A warning if the replay's figures are not the stored ones."""
-        again = kpis.figures(replay.account, self.scenario.tariff, {}) | stay_figures(replay.account)
+        """A warning if the replay's KPIs are not the stored ones."""
+        again = kpis.run_kpis(replay.account, self.scenario.tariff, {}) | stay_kpis(replay.account)
         stored = {key: value for key, value in self.kpis.items() if value is not None}
         gaps = {key: abs(again[key] - stored[key]) for key in stored if again.get(key) is not None}
         key = max(gaps, key=gaps.__getitem__)

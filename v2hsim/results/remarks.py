@@ -1,15 +1,22 @@
 """What a reader must know before trusting a comparison, and which keys were set in vain."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
-from v2hsim.inputs.roster import roster, strategies
+from v2hsim.engine.control.strategies import STRATEGIES
+from v2hsim.engine.control.strategy import Strategy
 from v2hsim.scenario.schema import Scenario
 
 if TYPE_CHECKING:
     from v2hsim.results.outcome import RunResult
 
 SHORT_DAYS = 90
+
+
+def _follows_no(strategy: Strategy, run: "RunResult") -> bool:
+    return strategy not in run.scenario.strategies()
+
 
 _DEFAULTS = Scenario()
 _IN_VAIN: list[tuple[tuple[str, ...], Callable[["RunResult"], bool], str]] = [
@@ -29,10 +36,10 @@ _IN_VAIN: list[tuple[tuple[str, ...], Callable[["RunResult"], bool], str]] = [
         "export earns the day-ahead price",
     ),
     (("battery.reserve_kwh",), lambda run: not run.scenario.battery.capacity_kwh, "there is no battery"),
-    (
-        ("control.discharge_to_grid", "control.notice_h"),
-        lambda run: "smart" not in strategies(run.scenario),
-        "it is for the strategy smart",
+    (("charging.unbroken",), lambda run: not run.vehicles, "it is for [[vehicles]]"),
+    *(
+        (each.keys, partial(_follows_no, each), f"it is for the strategy {name}")
+        for name, each in STRATEGIES.items()
     ),
 ]
 
@@ -46,8 +53,8 @@ def period_caveat(runs: Sequence["RunResult"]) -> Iterator[str]:
 
 
 def bound_caveat(runs: Sequence["RunResult"]) -> Iterator[str]:
-    if any(run.scenario.control.strategy == "optimum" for run in runs):
-        yield "optimum is a bound, with perfect foresight and fewer losses. No real control reaches it."
+    """Yield what must be said of the strategies that the runs follow."""
+    yield from filter(None, dict.fromkeys(each.caveat for run in runs for each in run.scenario.strategies()))
 
 
 def scenario_notes(runs: Sequence["RunResult"]) -> Iterator[str]:
@@ -57,13 +64,14 @@ def scenario_notes(runs: Sequence["RunResult"]) -> Iterator[str]:
             if any(run.scenario[key] != _DEFAULTS[key] for run in runs):
                 yield f"{key}: It has no effect, as {reason}."
     for run in runs:
-        for each in roster(run.scenario, run.inputs):
-            member = each.member
-            if each.is_visitors and member.strategy not in (None, each.strategy):
-                yield f"{each.name}: Visitors follow solar or on-arrival, and not {member.strategy}."
-            if (
-                each.strategy == "v2h"
-                and not member.wallbox.discharge_w
-                and member.vehicle.sleep_after_s is None
+        entries = run.scenario.vehicle_list()
+        for name, place, _ in run.inputs.vehicles:
+            entry, strategy = entries[place], run.scenario.strategy_of(entries[place])
+            if entry.strategy not in (None, strategy.name):
+                yield f"{name}: Visitors follow solar or on-arrival, and not {entry.strategy}."
+            never_sleeps = strategy.sleep_after_s is None and entry.vehicle.sleep_after_s is None
+            if never_sleeps and not (
+                entry.wallbox.discharge_w or strategy.charges_on_arrival or strategy.solver
             ):
-                yield "control.strategy: Even at a one-way wallbox, v2h keeps a car awake. Try solar."
+                fault = f"Even at a one-way wallbox, {strategy.name} keeps a car awake."
+                yield f"control.strategy: {fault} Try solar."

@@ -1,13 +1,13 @@
-"""The figures of a site with several vehicles: for each of them, and for all."""
+"""The KPIs of a site's vehicles: for each of them, and for all."""
 
 from typing import Any
 
 import pandas as pd
 
-from v2hsim.core.timeline import HOUR_S, WS_PER_KWH, Period
+from v2hsim.core.timeline import HOUR_S, WS_PER_KWH
 from v2hsim.engine.account import Account
-from v2hsim.engine.case import Fleet
-from v2hsim.kpis import LOSSES
+from v2hsim.engine.case import Case
+from v2hsim.kpis import LOSSES, outflow_kwh
 from v2hsim.vehicle import SHORT_BY_WS
 
 
@@ -20,7 +20,7 @@ def fair_deviation(stays: pd.DataFrame) -> float | None:
     return float((sunny["solar_kwh"] / sunny["fair_kwh"] - 1).abs().mean()) if len(sunny) else None
 
 
-def _shared_figures(stays: pd.DataFrame, public_kwh: float) -> dict[str, Any]:
+def _kpis_of_stays(stays: pd.DataFrame, public_kwh: float) -> dict[str, Any]:
     charged_kwh = float(stays["charged_kwh"].sum())
     return {
         "solar_charge_kwh": float(stays["solar_kwh"].sum()),
@@ -35,46 +35,53 @@ def _shared_figures(stays: pd.DataFrame, public_kwh: float) -> dict[str, Any]:
     }
 
 
-def stay_figures(account: Account) -> dict[str, Any]:
-    """The site's figures that come from its stays. A run without a fleet has none."""
+def stay_kpis(account: Account) -> dict[str, Any]:
+    """Return the site's KPIs that come from its stays, if those were logged."""
     stays = account.stays
-    return {} if stays is None else _shared_figures(stays, account.totals["public_charge_kwh"])
+    return {} if stays is None else _kpis_of_stays(stays, account.totals["public_charge_kwh"])
 
 
-def vehicle_figures(account: Account, fleet: Fleet) -> list[dict[str, Any]]:
-    """A row for each vehicle, and one for the visitors of each entry."""
+def vehicle_kpis(case: Case, account: Account) -> list[dict[str, Any]]:
+    """Return a row for each vehicle, and one for the visitors of each entry, from the logged stays."""
     rows = []
-    for party in fleet.parties:
-        totals, stays = account.parties.loc[party.name], account.stays[account.stays["vehicle"] == party.name]
+    for name, kwh_per_km in {vehicle.name: vehicle.kwh_per_km for vehicle in case.vehicles}.items():
+        totals, stays = account.by_vehicle.loc[name], account.stays[account.stays["vehicle"] == name]
         rows.append(
             {
-                "vehicle": party.name,
+                "vehicle": name,
                 "wallbox_charge_kwh": float(stays["charged_kwh"].sum()),
                 "wallbox_discharge_kwh": float(stays["discharged_kwh"].sum()),
                 **{
                     key: float(totals[key])
                     for key in ("emergency_charge_kwh", "public_charge_kwh", "driving_kwh")
                 },
-                "distance_km": float(totals["driving_kwh"]) / party.kwh_per_km if party.kwh_per_km else 0.0,
+                "distance_km": float(totals["driving_kwh"]) / kwh_per_km if kwh_per_km else 0.0,
                 "losses_kwh": float(totals[list(LOSSES)].sum()),
                 "trips": round(totals["trips"]),
-                **_shared_figures(stays, float(totals["public_charge_kwh"])),
+                **_kpis_of_stays(stays, float(totals["public_charge_kwh"])),
             }
         )
     return rows
 
 
-def site_figures(
-    account: Account, fleet: Fleet, vehicles: list[dict[str, Any]], period: Period
-) -> dict[str, Any]:
-    """Those beyond a single run's. The surplus is the PV energy that the site's own load leaves."""
-    totals = account.totals
+def site_kpis(case: Case, account: Account, vehicles: list[dict[str, Any]]) -> dict[str, Any]:
+    """Return how far the vehicles went and how long they were at home, and with `vehicles` what they left.
+
+    The surplus is the PV energy that the site's own load leaves.
+    """
+    totals, period, kwh_per_km = account.totals, case.supply.period, case.vehicles[0].kwh_per_km
+    home_share = totals["home_s"] / (period.end_s - period.start_s) / len(case.vehicles)
+    if not vehicles:
+        return {
+            "distance_km": totals["driving_kwh"] / kwh_per_km if kwh_per_km else 0.0,
+            "home_share": home_share,
+        }
     unused_kwh = totals["pv_to_grid_kwh"] + totals["loss_curtailment_kwh"]
-    surplus_kwh = unused_kwh + totals["pv_to_wallbox_kwh"] + totals["pv_to_battery_kwh"]
+    surplus_kwh = outflow_kwh(totals, "pv") - totals["pv_to_house_kwh"] + totals["loss_curtailment_kwh"]
     return {
         "distance_km": sum(vehicle["distance_km"] for vehicle in vehicles),
-        "home_share": totals["home_s"] / (period.end_s - period.start_s) / len(fleet.cars),
-        **stay_figures(account),
+        "home_share": home_share,
+        **stay_kpis(account),
         "unused_surplus_kwh": unused_kwh,
         "unused_surplus_share": unused_kwh / surplus_kwh if surplus_kwh > 0 else None,
     }

@@ -4,86 +4,13 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from v2hsim.battery import BatteryPrices
 from v2hsim.core.parameters import Section
+from v2hsim.core.prices import Amount, Share, Years
+from v2hsim.pv import PvPrices
+from v2hsim.wallbox import DcChargerPrices, OneWayWallboxPrices, WallboxPrices
 
-Amount = Annotated[float, Field(ge=0, le=1e10)]
-Share = Annotated[float, Field(ge=0, le=1)]
 Rate = Annotated[float, Field(ge=-0.2, le=0.5)]
-Years = Annotated[int, Field(ge=1, le=100)]
-
-
-class Prices(Section):
-    """The key that all devices have in common."""
-
-    price_eur: float | None = Field(None, ge=0, le=1e10)
-    """The whole price, installed, as in a quote. Default: fixed_eur plus what the size adds."""
-
-
-class PvPrices(Prices):
-    """The PV generator with its inverter."""
-
-    fixed_eur: Amount = 4000
-    """Whatever its size. Assumed, so that 10 kWp cost 1300 €/kWp (Jörck 2021, table 5.1)."""
-    eur_per_kwp: Amount = 900
-    """For its peak power (LIFT 2025)."""
-    life_years: Years = 20
-    """It is then bought anew (Jörck 2021)."""
-    upkeep_share: Share = 0.01
-    """Running costs a year, as a share of the price (Jörck 2021)."""
-    co2_kg_per_kwp: Amount = 798
-    """Emitted in making it (LIFT 2025)."""
-
-
-class BatteryPrices(Prices):
-    """The home battery with its converter."""
-
-    fixed_eur: Amount = 500
-    """Whatever its size. Assumed."""
-    eur_per_kwh: Amount = 450
-    """For its capacity (LIFT 2025)."""
-    eur_per_kw: Amount = 50
-    """For the higher of its two ratings. Assumed."""
-    life_years: Years = 10
-    """It is then bought anew (Jörck 2021)."""
-    upkeep_share: Share = 0.02
-    """Running costs a year, as a share of the price (Jörck 2021)."""
-    co2_kg_per_kwh: Amount = 69
-    """Emitted in making it (LIFT 2025)."""
-
-
-class WallboxPrices(Prices):
-    """A wallbox that can discharge."""
-
-    fixed_eur: Amount = 2000
-    """Whatever its size. Assumed, so that 11 kW cost 2100 € (Schwarzer 2025) and 1000 € to install."""
-    eur_per_kw: Amount = 100
-    """For the higher of its two ratings. Assumed."""
-    life_years: Years = 10
-    """It is then bought anew (Salehi 2024)."""
-    upkeep_share: Share = 0
-    """Running costs a year, as a share of the price (LIFT 2025)."""
-    co2_kg_per_kw: Amount = 43
-    """Emitted in making it: a DC charge point's 6520 kg (LIFT 2025), over an assumed 150 kW."""
-
-
-class OneWayWallboxPrices(WallboxPrices):
-    """A wallbox that cannot discharge, such as the preset ac."""
-
-    fixed_eur: Amount = 1370
-    """Whatever its size. Assumed, so that 11 kW cost 700 € (Schwarzer 2025) and 1000 € to install."""
-    eur_per_kw: Amount = 30
-    """For its rating. Assumed."""
-    co2_kg_per_kw: Amount = 6
-    """Emitted in making it: an AC charge point's 65.4 kg (LIFT 2025), over an assumed 11 kW."""
-
-
-class DcChargerPrices(WallboxPrices):
-    """A DC charge point that cannot discharge: the presets that begin with dc."""
-
-    fixed_eur: Amount = 5000
-    """Whatever its size. Assumed."""
-    eur_per_kw: Amount = 350
-    """For its rating. Assumed."""
 
 
 class VehiclePrices(Section):

@@ -1,13 +1,36 @@
 """The scenario's `[site]` and `[inputs]` sections: where the house is, and where its series come from."""
 
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
 from v2hsim.core.parameters import Section
 from v2hsim.scenario.input_file import FileSettings, Timezone
 
-KINDS = ("load", "pv", "weather", "mobility", "prices")
+
+class InputKind(NamedTuple):
+    """A kind of input. Its name is its table in `[inputs]`, its keyword, and its flag on the command line."""
+
+    name: str
+    needs_location: bool = False
+    """Whether its reader asks where the site is."""
+    is_stored: bool = False
+    """Whether it is a field of `Inputs`, and so a series in the results file."""
+    quantity: str = ""
+    """What that series holds. For PV, `Inputs.pv_quantity` says."""
+
+
+KINDS = {
+    kind.name: kind
+    for kind in (
+        InputKind("load", is_stored=True, quantity="load_w"),
+        InputKind("pv", needs_location=True, is_stored=True),
+        InputKind("weather", needs_location=True),
+        InputKind("mobility"),
+        InputKind("prices", is_stored=True, quantity="price_eur_per_kwh"),
+    )
+}
+SERIES = [name for name, kind in KINDS.items() if kind.is_stored]
 
 
 class SiteSettings(Section):

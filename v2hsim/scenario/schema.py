@@ -10,23 +10,26 @@ from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from v2hsim.battery import BatterySettings
-from v2hsim.charging import ChargingSettings
-from v2hsim.control import ControlSettings
 from v2hsim.core.errors import InputError, suggestion
+from v2hsim.core.mechanisms import Mechanisms
 from v2hsim.core.parameters import Section
+from v2hsim.engine.control.strategies import SOLAR, STRATEGIES
+from v2hsim.engine.control.strategy import Strategy
 from v2hsim.grid import GridSettings
 from v2hsim.inverter import InverterSettings
 from v2hsim.pv import PvSettings
 from v2hsim.scenario.ageing import AgeingSettings
+from v2hsim.scenario.control import ChargingSettings, ControlSettings
 from v2hsim.scenario.economics import EconomicsSettings
 from v2hsim.scenario.inputs import KINDS, InputSettings, SiteSettings
-from v2hsim.scenario.mechanisms import Mechanisms
 from v2hsim.scenario.mobility import Mobility
 from v2hsim.scenario.outage import OutageSettings
 from v2hsim.scenario.vehicles import FILE_TABLES, INHERITED, VehicleEntry
 from v2hsim.tariff import TariffSettings
 from v2hsim.vehicle import VehicleSettings
 from v2hsim.wallbox import WallboxSettings
+
+_ONE_CAR = VehicleEntry(name="car")
 
 
 class Scenario(Section):
@@ -100,15 +103,38 @@ class Scenario(Section):
                 raise InputError(f"{reason} Some of its keys come from the scenario's own table.") from None
         return tuple(members)
 
+    @property
+    def has_several_vehicles(self) -> bool:
+        """Whether the list holds more than one vehicle, or any visitors."""
+        return sum(entry.count * (1 + entry.is_visitors) for entry in self.vehicles) > 1
+
+    def own_vehicle(self) -> VehicleEntry:
+        """Return the car that the scenario's own tables describe, as an entry of a vehicle list."""
+        return _ONE_CAR.model_copy(update={name: getattr(self, name) for name in INHERITED})
+
+    def vehicle_list(self) -> tuple[VehicleEntry, ...]:
+        """Return the `members`, or for a scenario without `[[vehicles]]` a list of its one car."""
+        return self.members() or (self.own_vehicle(),)
+
+    def strategy_of(self, entry: VehicleEntry) -> Strategy:
+        """Return the strategy that an entry follows. A visitor's own charge is not the site's to use."""
+        strategy = STRATEGIES[entry.strategy or self.control.strategy]
+        return SOLAR if entry.is_visitors and not strategy.charges_on_arrival else strategy
+
+    def strategies(self) -> list[Strategy]:
+        """Return the strategies that the vehicles follow, each once."""
+        followed = [self.strategy_of(entry) for entry in self.vehicles if entry.count]
+        return list(dict.fromkeys(followed)) or [STRATEGIES[self.control.strategy]]
+
     @model_validator(mode="after")
     def _suits_its_vehicles(self) -> Self:
         if self.charging.unbroken and self.control.sharing != "fair":
             raise ValueError(
                 'charging.unbroken plans fair shares. Set control.sharing = "fair", or turn it off'
             )
-        if self.vehicles and self.control.strategy == "optimum":
+        if STRATEGIES[self.control.strategy].solver and self.has_several_vehicles:
             raise ValueError(
-                'control.strategy = "optimum" is for one vehicle. With [[vehicles]], choose smart'
+                f'control.strategy = "{self.control.strategy}" is for one vehicle. For several, choose smart'
             )
         if self.vehicles and self.inputs.mobility.file is not None:
             raise ValueError(f"inputs.mobility.file is for one vehicle. {TRIPS_OF_ENTRIES}")

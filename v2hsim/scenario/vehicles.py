@@ -1,11 +1,12 @@
 """The scenario's `[[vehicles]]`: each entry is one vehicle, a group of them, or visitors."""
 
 from collections.abc import Mapping
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from v2hsim.core.parameters import Section
+from v2hsim.scenario.control import SteppedStrategyName
 from v2hsim.scenario.economics import EntryPrices
 from v2hsim.scenario.input_file import FileSettings
 from v2hsim.scenario.mobility import Mobility
@@ -35,7 +36,7 @@ class VehicleEntry(Section):
     """What the results call it. The vehicles of a group are numbered. Default: by the entry's number."""
     count: int = Field(1, ge=0, le=LARGEST_GROUP)
     """How many such vehicles there are, each with generated trips of its own. 0 leaves the entry out."""
-    strategy: Literal["v2h", "on-arrival", "solar", "smart"] | None = None
+    strategy: SteppedStrategyName | None = None
     """Default: control.strategy."""
     guaranteed: bool = False
     """For visitors: whether the energy that they want comes from the grid if the surplus does not give it."""
@@ -64,8 +65,16 @@ class VehicleEntry(Section):
         """The entry with the keys that the scenario's `tables` set and it does not."""
         own = self.model_dump(exclude_unset=True)
         for name, table in tables.items():
-            own[name] = _handed_down(name, table, own.get(name, {})) | own.get(name, {})
+            own[name] = handed_down(name, table, own.get(name, {})) | own.get(name, {})
         return self.model_validate(own)
+
+    def showing(self, resolved: "VehicleEntry") -> Self:
+        """Return the entry with the values of `resolved`, of which no more count as given than before."""
+        own = {name: getattr(self, name) for name in INHERITED}
+        shown = {
+            name: own[name].holding(dict(getattr(resolved, name)), own[name].model_fields_set) for name in own
+        }
+        return self.holding(shown, self.model_fields_set)
 
     @field_validator("name")
     @classmethod
@@ -102,8 +111,8 @@ class VehicleEntry(Section):
         return self
 
 
-def _handed_down(name: str, table: Section, own: Mapping[str, Any]) -> dict[str, Any]:
-    """What the scenario's table sets, without what would contradict the entry's `own` keys."""
+def handed_down(name: str, table: Section, own: Mapping[str, Any]) -> dict[str, Any]:
+    """Return what the scenario's table sets, without what would contradict the entry's `own` keys."""
     keys = table.model_dump(exclude_unset=True)
     unfit: list[str] = []
     if name == "mobility":

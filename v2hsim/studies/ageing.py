@@ -16,4 +16,4 @@ def _figures(run: RunResult) -> Kpis:
     baseline = scenario = run.scenario
     if run.inputs.trips is not None:
         baseline = scenario.with_settings({"control.strategy": scenario.ageing.baseline})
-    return wear.figures(scenario, run.inputs, baseline, run.inputs)
+    return wear.wear_kpis(scenario, run.inputs, baseline, run.inputs)

@@ -8,10 +8,10 @@ import numpy as np
 from scipy.optimize import brentq
 
 from v2hsim.core.timeline import DAY_S, HOUR_S, Floats, Period, Signal
-from v2hsim.economics.inventory import wallbox_kind
 from v2hsim.grid import QUARTER_S
 from v2hsim.inputs.bundle import Inputs
 from v2hsim.scenario.schema import Scenario
+from v2hsim.wallbox import wallbox_purchase
 
 Candidate = dict[str, Any]
 
@@ -92,7 +92,7 @@ def _pv_scale(scenario: Scenario, inputs: Inputs) -> float:
 
 def _wallboxes(scenario: Scenario, inputs: Inputs) -> list[Candidate]:
     wallbox = scenario.wallbox
-    prices = getattr(scenario.economics, wallbox_kind(wallbox))
+    prices = getattr(scenario.economics, wallbox_purchase(wallbox, scenario.economics).kind)
     if inputs.trips is None or prices.price_eur is not None:
         return [{}]
     ratings_w = [int(round(wallbox.charge_w * share, -2)) for share in WALLBOX_SHARES]

@@ -19,7 +19,7 @@ from v2hsim.core.files import check_writable
 from v2hsim.core.timeline import Signal
 from v2hsim.mobility import Trips, Visits
 from v2hsim.results.outcome import RunResult, StudyResult, describe
-from v2hsim.scenario.inputs import KINDS
+from v2hsim.scenario.inputs import KINDS, SERIES
 from v2hsim.scenario.vehicles import FILE_TABLES
 from v2hsim.studies.plan import Plan
 from v2hsim.studies.tasks import Task
@@ -138,7 +138,8 @@ def _fingerprints(plan: Plan, tasks: Sequence[Task]) -> dict[str, str]:
     fingerprints = {}
     for task in tasks:
         inputs = task.inputs
-        series = [content(part) for part in (inputs.load, inputs.pv, inputs.prices, *inputs.journeys)]
+        series = [content(getattr(inputs, kind)) for kind in SERIES]
+        series += [content(vehicle.journeys) for vehicle in inputs.vehicles]
         parts = [__version__, plan.kind, plan.details, task.scenario.model_dump_json(exclude=paths), series]
         text = json.dumps([*parts, inputs.pv_quantity, inputs.period.start_s, inputs.period.end_s])
         fingerprints[describe(task.labels)] = hashlib.sha256(text.encode()).hexdigest()[:24]

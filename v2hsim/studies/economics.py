@@ -49,7 +49,7 @@ def appraised(plan: Plan, baseline: BaselineSource = None) -> Plan:
 
 
 def _ageing(appraisal: Appraisal, sources: Sources, run: RunResult) -> Kpis:
-    return wear.figures(run.scenario, run.inputs, *appraisal.baseline(sources, run.scenario, run.inputs))
+    return wear.wear_kpis(run.scenario, run.inputs, *appraisal.baseline(sources, run.scenario, run.inputs))
 
 
 def _warn_of_unused(baseline: Scenario, scenario: Scenario) -> None:

@@ -5,9 +5,9 @@ from functools import partial
 from itertools import combinations
 from math import comb
 
+from v2hsim.core.mechanisms import Mechanisms, switched_off
 from v2hsim.inputs.profiles import GENERATED
 from v2hsim.results.outcome import Kpis
-from v2hsim.scenario.mechanisms import Mechanisms, switched_off
 from v2hsim.studies.plan import Plan, Setup, Variant
 
 MECHANISMS = tuple(Mechanisms.model_fields)

@@ -13,4 +13,4 @@ def plan_outage(setup: Setup) -> Plan:
 
 
 def _figures(run: RunResult) -> Kpis:
-    return durations.figures(durations.durations(run.scenario, run.inputs, run.replay))
+    return durations.outage_kpis(durations.durations(run.scenario, run.inputs, run.replay))

@@ -12,7 +12,7 @@ from v2hsim.results.outcome import Kpis, RunResult
 from v2hsim.scenario.schema import Scenario
 from v2hsim.studies.plan import Plan, Setup, Variant, refuse_bound_or_fleet
 from v2hsim.studies.runner import Execution, check_files, execute
-from v2hsim.system import build_hardware
+from v2hsim.system import build_case
 
 STEP_W = 10
 """Limits are tried in multiples of this, until the lowest is known to that or to `PRECISION`."""
@@ -68,14 +68,15 @@ def control_error_w(run: RunResult) -> float:
 
     A store ignores what is below its minimum power, misses by its offset, and follows a step late.
     """
-    hardware = build_hardware(run.scenario)
-    controller = hardware.controller
-    stores = [(hardware.wallbox.converter, controller.wallbox)] * (run.inputs.trips is not None)
-    stores += [(hardware.battery.converter, controller.battery)] * hardware.battery.present
-    return controller.offset_w + max(
+    case = build_case(run.scenario, run.inputs)
+    battery = case.devices["battery"].hardware
+    stores = [vehicle.wallbox for vehicle in case.vehicles if run.inputs.vehicles] + [
+        battery
+    ] * battery.present
+    return case.controller.offset_w + max(
         converter.min_discharge_w
         + converter.discharge_rating_w * (response.dead_time_s + 1 / response.settling_gain - 1) / QUARTER_S
-        for converter, response in stores
+        for converter, response in ((store.converter, store.response) for store in stores)
     )
 
 

@@ -14,7 +14,7 @@ from v2hsim.engine.case import Case
 from v2hsim.inputs.bundle import Inputs
 from v2hsim.inputs.profiles import Profile
 from v2hsim.results.outcome import Failure, Labels, RunResult
-from v2hsim.results.vehicle_kpis import site_figures, vehicle_figures
+from v2hsim.results.vehicle_kpis import site_kpis, vehicle_kpis
 from v2hsim.scenario.schema import Scenario
 from v2hsim.studies.appraisal import fit_to_appraise
 from v2hsim.studies.plan import Plan, Variant
@@ -44,20 +44,17 @@ class Task:
         """The result, given the account of each of its cases."""
         account = accounts[self.own]
         baselines = {saving: accounts[case] for saving, case in self.baselines.items()}
-        figures = kpis.figures(account, self.scenario.tariff, baselines)
-        figures |= {saving: None for saving in BASELINES if saving not in baselines}
-        figures |= kpis.travel(account, self.scenario.vehicle, self.inputs.trips, self.inputs.period)
-        vehicles = []
-        if fleet := self.own.fleet:
-            vehicles = vehicle_figures(account, fleet)
-            figures |= site_figures(account, fleet, vehicles, self.inputs.period)
+        vehicles = vehicle_kpis(self.own, account) if self.own.logs_stays else []
+        figures = kpis.run_kpis(account, self.scenario.tariff, baselines) | site_kpis(
+            self.own, account, vehicles
+        )
         if self.variant.appraisal and self.alternative:
             other, case = self.alternative
-            theirs = kpis.figures(accounts[case], other.tariff, {})
+            theirs = kpis.run_kpis(accounts[case], other.tariff, {})
             figures |= self.variant.appraisal.figures(self.scenario, self.inputs, figures, vehicles, theirs)
         if self.variant.derive:
             related = {
-                name: kpis.figures(accounts[case], self.variant.related[name].tariff, {})
+                name: kpis.run_kpis(accounts[case], self.variant.related[name].tariff, {})
                 for name, case in self.related.items()
             }
             figures |= self.variant.derive(figures, related)

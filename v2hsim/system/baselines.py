@@ -1,7 +1,7 @@
 """The systems that savings refer to."""
 
+from v2hsim.battery import NO_BATTERY
 from v2hsim.scenario.schema import Scenario
-from v2hsim.system.single import NO_BATTERY
 
 _ON_ARRIVAL = Scenario().with_settings({"control.strategy": "on-arrival"}).control
 

@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 
 from v2hsim.core.timeline import Period, Signal
 from v2hsim.engine.replay import replay_of
-from v2hsim.inputs.bundle import Inputs
+from v2hsim.inputs.bundle import Inputs, VehicleInput
 from v2hsim.mobility import Trips
 from v2hsim.scenario.schema import Scenario
-from v2hsim.system import build_case, build_hardware
+from v2hsim.system import build_case
 from v2hsim.views import palette
 from v2hsim.views.plots.style import INK, legend_below
 from v2hsim.views.plots.view import View
@@ -21,13 +21,13 @@ _LEAD_S = 3
 
 def has_control(view: View) -> bool:
     """The optimum is a bound on the cost, and has no control loop. A fleet has no one response."""
-    if view.run.scenario.control.strategy == "optimum" or view.run.inputs.fleet:
+    if view.run.scenario.strategies()[0].solver or view.run.vehicles:
         return False
     return _car_follows(view) or view.has_battery
 
 
 def _car_follows(view: View) -> bool:
-    return view.has_one_car and view.run.scenario.control.strategy != "on-arrival"
+    return view.has_one_car and not view.run.scenario.strategies()[0].charges_on_arrival
 
 
 def draw(figure: Figure, view: View) -> None:
@@ -67,7 +67,7 @@ def response(scenario: Scenario, device: str) -> pd.DataFrame:
 
     sections = {name: getattr(scenario, name) for name in (device, "vehicle", "control", "losses")}
     # A plan would hide the control loop, but a car that only charges must not be shown discharging.
-    strategy = "solar" if scenario.control.strategy == "solar" else "v2h"
+    strategy = "v2h" if scenario.strategies()[0].discharges else "solar"
     undisturbed = {
         "control": {"strategy": strategy, "peripherals_w": 0},
         "vehicle": {"safety_range_km": 0, "return_range_km": 0},
@@ -80,7 +80,7 @@ def response(scenario: Scenario, device: str) -> pd.DataFrame:
         pv=Signal(0, 1, np.maximum(steps_w, 0)),
         pv_quantity="pv_ac_w",
         prices=None,
-        trips=Trips(never, never, np.zeros(0)) if device == "wallbox" else None,
+        vehicles=(VehicleInput("car", 0, Trips(never, never, np.zeros(0))),) if device == "wallbox" else (),
         origins=(),
     )
     pieces = replay_of(build_case(bench, inputs)).seconds(0, len(steps_w))
@@ -89,5 +89,5 @@ def response(scenario: Scenario, device: str) -> pd.DataFrame:
 
 def _lag_s(scenario: Scenario, device: str) -> tuple[int, float]:
     """The dead time and the time constant that the engine gives the device."""
-    dead_time_s, gain = getattr(build_hardware(scenario).controller, device)
+    dead_time_s, gain = scenario.control.response(getattr(scenario, device), scenario.losses)
     return dead_time_s, -1 / math.log1p(-gain) if gain < 1 else 0.0

@@ -1,0 +1,79 @@
+"""A store of energy, and the flags through which the step sees its level.
+
+A second's powers depend on stored energies only through flags. Every flag is a threshold, so flags that
+hold at two levels hold between them. Stepping by blocks builds on both facts.
+"""
+
+from v2hsim.core.compiling import compiled
+from v2hsim.core.control import Permit
+from v2hsim.core.records import Record
+
+# Each device has an int of flags. These six mean the same for a vehicle and for the home battery.
+MAY_CHARGE = 1 << 0
+MAY_DISCHARGE = 1 << 1
+IN_RESERVE = 1 << 2
+"""What the store holds is kept for peaks of the import."""
+REFILLS = 1 << 3
+BUYS = 1 << 4
+SELLS = 1 << 5
+HOLDS_BACK = IN_RESERVE | BUYS
+"""A store with one of these flags discharges only to shave a peak."""
+TRADING = REFILLS | BUYS | SELLS
+"""A store with one of these flags runs at full power, whatever the request."""
+
+MEMORY = 1 << 48
+"""The step reads only the bits below this one. Those from here on are the memory of hysteresis."""
+FULL = MEMORY
+
+
+class Store(Record):
+    """A stored energy. A device's step sets the gain, and the executor adds it to the level."""
+
+    level_ws: float
+    gain_w: float
+    """A whole number of grains: see `in_grains`."""
+
+
+class ControlPlan(Record):
+    """What a planning strategy tells a vehicle or the battery. All zero means: follow the request."""
+
+    charge_above_w: float
+    discharge_above_w: float
+    trade_until_ws: float
+    """The level at which the store stops buying or selling."""
+
+
+@compiled
+def has(flags: int, wanted: int) -> bool:
+    """Return whether any of the `wanted` flags is set."""
+    return flags & wanted != 0
+
+
+@compiled
+def permit(flags: int) -> Permit:
+    return Permit(has(flags, MAY_CHARGE), has(flags, MAY_DISCHARGE))
+
+
+@compiled
+def is_full(was_full: bool, level_ws: float, full_ws: float, recharge_ws: float) -> bool:
+    """A store that has reached `full_ws` counts as full until it falls below `recharge_ws`."""
+    return level_ws >= (recharge_ws if was_full else full_ws)
+
+
+@compiled
+def is_below(was_below: bool, level_ws: float, threshold_ws: float, band_ws: float) -> bool:
+    """True from when the level falls below a threshold until it is a band above it."""
+    return level_ws < threshold_ws + (band_ws if was_below else 0.0)
+
+
+@compiled
+def reserve_flags(before: int, level_ws: float, reserve_ws: float, band_ws: float) -> int:
+    """A reserve that has lost more than a band is refilled, from the grid if need be."""
+    refills = is_below(has(before, REFILLS), level_ws, reserve_ws - band_ws, band_ws)
+    return IN_RESERVE * (level_ws <= reserve_ws) | REFILLS * refills
+
+
+@compiled
+def trade_flags(before: int, level_ws: float, plan: ControlPlan) -> int:
+    """A planner starts a purchase or a sale, and it ends when the store reaches the planned level."""
+    return before & (BUYS if level_ws < plan.trade_until_ws else SELLS)

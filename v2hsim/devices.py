@@ -1,0 +1,52 @@
+"""The list of all devices, and the tables that follow from it."""
+
+from collections.abc import Iterable, Sequence
+
+from v2hsim.battery import BATTERY
+from v2hsim.core.device import COUNT, ENERGY, LOSS, MONEY, SOURCE, USE, Device, Entry
+from v2hsim.grid import GRID, HOUSE
+from v2hsim.inverter import INVERTER
+from v2hsim.pv import PV
+from v2hsim.vehicle import VEHICLE
+from v2hsim.wallbox import WALLBOX
+
+DEVICES = (PV, INVERTER, HOUSE, WALLBOX, VEHICLE, BATTERY, GRID)
+"""Their order is that in which they are stepped, and that of their columns in results."""
+
+
+def ports_by_rank(devices: Iterable[Device]) -> list[Device]:
+    """Return the devices that are connected to the AC bus, in the order in which they get power."""
+    ranks = {device: device.port.rank for device in devices if device.port}
+    return sorted(ranks, key=ranks.__getitem__)
+
+
+def routes(devices: Sequence[Device]) -> list[tuple[Device, Device]]:
+    """Return each pair of source and sink between which power can flow."""
+    sinks = [device for device in ports_by_rank(devices) if device.port and device.port.takes]
+    found = []
+    for source in devices:
+        if source.port and source.port.gives:
+            others = [sink for sink in sinks if sink is not source]
+            found += [(source, sink) for sink in (*others, *[source] * source.port.shared, GRID)]
+    return found + [(GRID, sink) for sink in sinks]
+
+
+def flow_entries(devices: Sequence[Device]) -> list[Entry]:
+    return [Entry(f"{source.name}_to_{sink.name}", ENERGY) for source, sink in routes(devices)]
+
+
+def _by_kind(entries: Iterable[Entry]) -> list[Entry]:
+    order = {SOURCE: 1, ENERGY: 1, USE: 1, LOSS: 0, MONEY: 2, COUNT: 3}
+    return sorted(entries, key=lambda entry: order[entry.kind])
+
+
+def stepped_entries(devices: Sequence[Device]) -> list[Entry]:
+    """Return the ledger entries that the step sums for a site with these devices."""
+    return flow_entries(devices) + _by_kind(entry for device in devices for entry in device.entries)
+
+
+SUPPLY_ENTRIES = sorted(
+    (e for device in DEVICES for e in device.supply_entries), key=lambda e: e.kind == LOSS
+)
+ENTRIES = list(dict.fromkeys([*SUPPLY_ENTRIES, *stepped_entries(DEVICES)]))
+STORES = [store for device in DEVICES for store in device.stores]

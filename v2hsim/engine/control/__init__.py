@@ -1,0 +1,1 @@
+"""The energy manager: the one dispatch, and the strategies that steer it."""

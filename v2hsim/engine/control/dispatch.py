@@ -1,0 +1,171 @@
+"""The dispatch: from the request to the set-points of any number of vehicles and of the battery.
+
+Vehicles that must charge at full power come first. Then come the vehicles that precede the battery, the
+battery, and the other vehicles. Each is offered what those before it leave.
+"""
+
+from typing import Any
+
+from v2hsim.core import stores
+from v2hsim.core.compiling import compiled
+from v2hsim.core.record_fields import temporary
+from v2hsim.core.records import Record
+from v2hsim.core.stores import has
+from v2hsim.engine.control.set_points import battery_set_point_w, full_power_w, vehicle_set_point_w
+from v2hsim.engine.site import EQUAL, PRIORITY
+from v2hsim.grid import emergency_room_w, room_for_cars_w
+from v2hsim.vehicle import CHARGES_FIRST, FULL_POWER, VehicleRecord, update_sleep
+
+URGENT, BEFORE_BATTERY, AFTER_BATTERY = range(3)
+
+
+class Tally(Record):
+    """The sums of the vehicles' set-points so far, within one second. None is negative but `left_w`."""
+
+    left_w: float
+    """The request less all set-points, the battery's too."""
+    charging_w: float
+    discharging_w: float
+    awake_w: float
+    """The net set-point of the vehicles that will act on it. The battery stands in for those that sleep."""
+    owed_w: float
+    """What vehicles are told to discharge, less what they delivered in the last second."""
+    deciding_w: float
+    """What the urgent vehicles leave of the request. It decides who precedes the battery."""
+
+
+_new_tally = temporary(lambda site: Tally.dtype)
+
+
+@compiled
+def dispatch(site: Any, bus: Any, vehicles: Any, order: Any, any_flags: int, delivered_w: float) -> float:
+    """Give the battery and the vehicles their set-points. Those of the vehicles must be 0 beforehand.
+
+    `order` lists the vehicles that have a charge point, by rank. `any_flags` is the union of their flags, and
+    `delivered_w` what they discharged in the last second. Return the power by which each may exceed its
+    set-point within the limits.
+    """
+    tally, request_w = _new_tally(site), bus.wallbox_request_w
+    tally.left_w, tally.owed_w = request_w, -delivered_w
+    if has(any_flags, FULL_POWER):
+        room_w = emergency_room_w(site.grid, request_w, site.battery.state.converter_w)
+        if site.sharing.car_to_car:
+            room_w += _lent_w(vehicles, order)
+        _share_out(site, tally, vehicles, order, room_w, URGENT, FULL_POWER)
+    tally.deciding_w = tally.left_w
+
+    if _precedes_battery(site, any_flags & CHARGES_FIRST, 0.0, tally.deciding_w):
+        _serve(site, tally, vehicles, order, any_flags, BEFORE_BATTERY)
+    bus.battery_set_w = battery_set_point_w(
+        site, bus.battery_request_w - tally.awake_w, max(tally.owed_w, 0.0)
+    )
+    tally.left_w -= bus.battery_set_w
+    _serve(site, tally, vehicles, order, any_flags, AFTER_BATTERY)
+
+    bus.left_w = request_w - (tally.charging_w + max(bus.battery_set_w, 0.0))
+    room_w = min(room_for_cars_w(site.grid, bus.left_w), site.sharing.limit_w - tally.charging_w)
+    return max(room_w, 0.0) / max(len(order), 1)
+
+
+@compiled
+def _precedes_battery(site: Any, flags: int, first_above_w: float, request_w: float) -> bool:
+    # A store that fills from the grid or guards its reserve goes last, so that the other does not feed it.
+    holding_back = stores.HOLDS_BACK if request_w < 0 else stores.REFILLS | stores.BUYS
+    if has(site.battery.flags, holding_back) != has(flags, holding_back):
+        return not has(flags, holding_back)
+    if request_w > 0:
+        both_charge = has(flags, CHARGES_FIRST) and has(site.battery.flags, stores.MAY_CHARGE)
+        return both_charge and request_w > first_above_w
+    return site.controller.vehicles_discharge_first
+
+
+@compiled
+def _is_in(site: Any, tally: Tally, vehicle: VehicleRecord, group: int) -> bool:
+    if group == URGENT:
+        return True
+    precedes = _precedes_battery(site, vehicle.flags, vehicle.first_above_w, tally.deciding_w)
+    return precedes == (group == BEFORE_BATTERY)
+
+
+@compiled
+def _serve(site: Any, tally: Tally, vehicles: Any, order: Any, any_flags: int, group: int) -> None:
+    """Share what is left among the vehicles of a group, and then let those of them trade that are to."""
+    power_w = tally.left_w
+    if not site.sharing.car_to_car:
+        power_w = (
+            min(power_w + tally.charging_w, 0.0) if power_w < 0 else max(power_w - tally.discharging_w, 0.0)
+        )
+    wanted_w, least_w = min(power_w, room_for_cars_w(site.grid, power_w)), site.sharing.least_power_w
+    direction = stores.MAY_CHARGE * (wanted_w > least_w) | stores.MAY_DISCHARGE * (wanted_w < -least_w)
+    if has(any_flags, direction):
+        _share_out(site, tally, vehicles, order, power_w, group, direction)
+    if has(any_flags, stores.TRADING):
+        for index in order:
+            vehicle = vehicles[index]
+            if has(vehicle.flags, stores.TRADING) and _is_in(site, tally, vehicle, group):
+                tally.left_w -= _offer(site, tally, vehicle, tally.left_w, False)
+
+
+@compiled
+def _share_out(
+    site: Any, tally: Tally, vehicles: Any, order: Any, power_w: float, group: int, flag: int
+) -> None:
+    """Share a power by the site's policy among the vehicles of a group that have `flag` and do not trade."""
+    sharing, parts, taken_w = site.sharing, 1, 0.0
+    power_w = min(power_w, sharing.limit_w - tally.charging_w) if power_w > 0 else power_w
+    if len(order) > 1 and (sharing.policy == EQUAL or sharing.unbroken):
+        takers = 0
+        for index in order:
+            vehicle = vehicles[index]
+            takers += vehicle.flags & (flag | stores.TRADING) == flag and _is_in(site, tally, vehicle, group)
+        # Part load is inefficient, so a small power is not split, unless every charge must go on.
+        parts = takers if sharing.unbroken else int(min(takers, abs(power_w) / sharing.least_share_w))
+
+    # If the parts were too large for some, a second round offers the rest to the others.
+    backwards, count = power_w < 0 and sharing.policy != PRIORITY, len(order)
+    for turn in range(2 * count if parts > 1 else count):
+        place, parts = (turn, parts) if turn < count else (turn - count, 1)
+        vehicle = vehicles[order[count - 1 - place if backwards else place]]
+        if vehicle.flags & (flag | stores.TRADING) == flag and _is_in(site, tally, vehicle, group):
+            request_w = vehicle.set_w + (power_w - taken_w) / max(parts, 1)
+            more_w = _offer(site, tally, vehicle, request_w, group == URGENT)
+            taken_w, parts = taken_w + more_w, parts - (more_w != 0)
+            if (power_w - taken_w) * power_w <= 0:
+                break
+    tally.left_w -= taken_w
+
+
+@compiled
+def _offer(site: Any, tally: Tally, vehicle: VehicleRecord, request_w: float, urgent: bool) -> float:
+    """Give the vehicle its set-point for a request. Return by how much that changes the set-point."""
+    before_w, state = vehicle.set_w, vehicle.state
+    if urgent:
+        set_w = full_power_w(vehicle, request_w)
+    else:
+        set_w = vehicle_set_point_w(site, vehicle, request_w, max(tally.owed_w, 0.0))
+    most_w = max(before_w, 0.0) + (site.sharing.limit_w - tally.charging_w)
+    if set_w > most_w:
+        set_w = most_w if most_w > vehicle.wallbox.converter.min_charge_w else 0.0
+
+    more_discharging_w = min(before_w, 0.0) - min(set_w, 0.0)
+    tally.charging_w += max(set_w, 0.0) - max(before_w, 0.0)
+    tally.discharging_w += more_discharging_w
+    if urgent or not (state.asleep and update_sleep(vehicle.hardware, True, state.sleep_timer_s, True)[0]):
+        tally.awake_w += set_w - before_w
+        tally.owed_w += more_discharging_w
+    vehicle.set_w = set_w
+    return set_w - before_w
+
+
+@compiled
+def _lent_w(vehicles: Any, order: Any) -> float:
+    """Return what other vehicles discharge by choice. Counting on peak shaving would keep the peak up."""
+    lent_w = 0.0
+    for index in order:
+        vehicle = vehicles[index]
+        delivered_w = -vehicle.state.ac_w
+        if delivered_w > vehicle.plan.discharge_above_w and not has(
+            vehicle.flags, stores.HOLDS_BACK | FULL_POWER
+        ):
+            lent_w += delivered_w
+    return lent_w

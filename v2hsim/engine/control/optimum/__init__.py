@@ -1,0 +1,25 @@
+"""The strategy `optimum`: a lower bound on the cost, with perfect foresight.
+
+intervals    the period in quarters of an hour, cut at trips and changes of price
+programme    the linear programme over them; docs/strategies.md says what it relaxes
+schedule     its solution as a ledger and as series
+"""
+
+from typing import Any
+
+from v2hsim.engine.control.strategy import Strategy
+
+
+def _solve(case: Any) -> Any:
+    # SciPy takes long to import.
+    from v2hsim.engine.control.optimum.schedule import Schedule
+
+    return Schedule(case)
+
+
+OPTIMUM = Strategy(
+    "optimum",
+    "a bound on the cost.",
+    solver=_solve,
+    caveat="optimum is a bound, with perfect foresight and fewer losses. No real control reaches it.",
+)

@@ -1,0 +1,90 @@
+"""The period in quarters of an hour, cut wherever the car leaves or arrives or a price changes."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from v2hsim.core.timeline import WS_PER_KWH, Floats, Seconds, Signal
+from v2hsim.devices import SUPPLY_ENTRIES
+from v2hsim.engine.case import Case
+from v2hsim.engine.chunks import chunks
+from v2hsim.engine.window import LEAD_S
+from v2hsim.grid import QUARTER_S
+
+
+@dataclass(frozen=True, eq=False)
+class TimeGrid:
+    """One value for each interval. Surplus and deficit are summed second by second, so both may occur."""
+
+    edges_s: Seconds
+    month: Seconds
+    house_kwh: Floats
+    surplus_kwh: Floats
+    deficit_kwh: Floats
+    largest_surplus_w: Floats
+    largest_deficit_w: Floats
+    import_eur_per_kwh: Floats
+    export_eur_per_kwh: Floats
+    at_home: Any
+    plugged_in: Any
+    arrivals: Floats
+    trip_kwh: Floats
+    """Of the trips that end with the interval."""
+    supply_sums: Floats
+    """By month, not by interval."""
+
+    @property
+    def duration_s(self) -> Seconds:
+        return np.diff(self.edges_s)
+
+
+def time_grid_of(case: Case) -> TimeGrid:
+    assert case.foresight
+    period, (imported, exported), (vehicle,) = case.supply.period, case.supply.prices, case.vehicles
+    stays, tariff = vehicle.stays, case.foresight.tariff
+    pieces = list(chunks(period))
+    cuts_s = [np.arange(period.start_s // QUARTER_S * QUARTER_S, period.end_s + QUARTER_S, QUARTER_S)]
+    cuts_s += [stays["arrival_s"], stays["departure_s"], np.array([chunk.start_s for chunk in pieces])]
+    cuts_s += [_changes_s(price) for price in (imported, exported) if price]
+    edges_s = np.unique(np.concatenate(cuts_s).clip(period.start_s, period.end_s))
+    starts_s = edges_s[:-1]
+
+    sums, peaks = np.zeros((3, len(starts_s))), np.zeros((2, len(starts_s)))
+    supply_sums = np.zeros((pieces[-1].month + 1, len(SUPPLY_ENTRIES)))
+    for chunk in pieces:
+        window, chunk_sums = case.supply.window(chunk.start_s, chunk.end_s)
+        supply_sums[chunk.month] += chunk_sums
+        within = slice(*np.searchsorted(starts_s, [chunk.start_s, chunk.end_s]))
+        house_w, residual_w = window.house_w[LEAD_S:], (window.pv_w - window.house_w)[LEAD_S:]
+        powers_w = np.array([house_w, np.maximum(residual_w, 0), np.maximum(-residual_w, 0)])
+        sums[:, within] = np.add.reduceat(powers_w, starts_s[within] - chunk.start_s, axis=1) / WS_PER_KWH
+        peaks[:, within] = np.maximum.reduceat(powers_w[1:], starts_s[within] - chunk.start_s, axis=1)
+
+    latest = np.searchsorted(stays["arrival_s"], starts_s, side="right") - 1
+    at_home = (latest >= 0) & (stays["departure_s"][latest] > starts_s)
+    # The engine books no trip for a stay that has begun by the start of the period.
+    returns = stays[1:] if stays["arrival_s"][0] <= period.start_s else stays
+    returns = returns[returns["arrival_s"] < period.end_s]
+    ended_in = np.maximum(np.searchsorted(edges_s, returns["arrival_s"]) - 1, 0)
+    flat = np.ones(len(starts_s))
+    return TimeGrid(
+        edges_s=edges_s,
+        month=np.searchsorted(period.month_edges_s, starts_s, side="right") - 1,
+        house_kwh=sums[0],
+        surplus_kwh=sums[1],
+        deficit_kwh=sums[2],
+        largest_surplus_w=peaks[0],
+        largest_deficit_w=peaks[1],
+        import_eur_per_kwh=imported.at(starts_s) if imported else flat * tariff.import_eur_per_kwh,
+        export_eur_per_kwh=exported.at(starts_s) if exported else flat * tariff.export_eur_per_kwh,
+        at_home=at_home,
+        plugged_in=at_home & stays["plugs_in"][latest],
+        arrivals=np.bincount(ended_in, minlength=len(starts_s)).astype(float),
+        trip_kwh=np.bincount(ended_in, returns["trip_ws"], len(starts_s)) / WS_PER_KWH,
+        supply_sums=supply_sums,
+    )
+
+
+def _changes_s(price: Signal) -> Seconds:
+    return price.start_s + price.step_s * (np.flatnonzero(np.diff(price.values)) + 1)

@@ -1,0 +1,113 @@
+"""The programme's solution in the forms that a simulated run has: a ledger and series."""
+
+from typing import Any
+
+import numpy as np
+
+from v2hsim.core.device import COUNT
+from v2hsim.core.timeline import WS_PER_KWH, Floats, Period
+from v2hsim.devices import ENTRIES
+from v2hsim.engine.account import account_of, ledger_table
+from v2hsim.engine.case import Case
+from v2hsim.engine.chunks import chunks
+from v2hsim.engine.control.optimum.intervals import time_grid_of
+from v2hsim.engine.control.optimum.programme import solve
+from v2hsim.engine.samples import Seconds, columns_of
+from v2hsim.engine.window import LEAD_S
+from v2hsim.grid import QUARTER_S
+
+# The grid's flows come first, so that import and export stay exactly those of the solution, and then the
+# house's. What is left at the end would flow from a store into itself, and is dropped on both sides.
+_ROUTES = """grid_to_house grid_to_wallbox grid_to_battery pv_to_grid wallbox_to_grid battery_to_grid
+    battery_to_house wallbox_to_house pv_to_house
+    pv_to_wallbox pv_to_battery battery_to_wallbox wallbox_to_battery"""
+
+
+class Schedule:
+    """The optimum of a case, as a `Replay`. Each store's losses are booked as its converter's."""
+
+    def __init__(self, case: Case) -> None:
+        self._case, self._time = case, time_grid_of(case)
+        self._solution = solve(case, self._time)
+        amounts, time = self._solution.amounts, self._time
+        ledgers = np.zeros(len(time.supply_sums), case.layout.ledger)
+        counts = {entry.name for entry in ENTRIES if entry.kind == COUNT}
+        for name, values in self._entries().items():
+            ledgers[name] = np.bincount(time.month, values, len(ledgers)) * (
+                1 if name in counts else WS_PER_KWH
+            )
+        quarter = time.edges_s[:-1] // QUARTER_S - time.edges_s[0] // QUARTER_S
+        ends_ws = [amounts[store][-1] * WS_PER_KWH for store in ("car", "battery")]
+        peak_ws = np.bincount(quarter, amounts["imported"]).max() * WS_PER_KWH
+        self.account = account_of(case, ledger_table(ledgers, time.supply_sums), ends_ws, peak_ws)
+
+    def _flows(self) -> dict[str, Floats]:
+        amounts, time = self._solution.amounts, self._time
+        supply = {
+            "pv": time.surplus_kwh - amounts["curtailed"],
+            "wallbox": amounts["car_to_house"] + amounts["car_beyond"],
+            "battery": amounts["battery_out"],
+            "grid": amounts["imported"],
+        }
+        demand = {"house": time.deficit_kwh, "wallbox": amounts["car_in"]}
+        demand |= {"battery": amounts["battery_in"], "grid": amounts["exported"]}
+        flows = {}
+        for route in _ROUTES.split():
+            source, _, sink = route.partition("_to_")
+            flows[route] = np.minimum(supply[source], demand[sink])
+            supply[source], demand[sink] = supply[source] - flows[route], demand[sink] - flows[route]
+        flows["pv_to_house"] = flows["pv_to_house"] + time.house_kwh - time.deficit_kwh
+        return flows
+
+    def _entries(self) -> dict[str, Any]:
+        case, time, (amounts, car_efficiency, battery_efficiency) = self._case, self._time, self._solution
+        entries: dict[str, Any] = self._flows()
+        from_public_kwh = amounts["public"] * case.vehicles[0].thresholds.public_efficiency
+        car_kwh = (
+            np.diff(amounts["car"], prepend=case.vehicles[0].start_ws / WS_PER_KWH)
+            + time.trip_kwh
+            - from_public_kwh
+        )
+        for store, efficiency, stored_kwh in (
+            ("wallbox", car_efficiency, car_kwh),
+            ("battery", battery_efficiency, np.diff(amounts["battery"], prepend=0)),
+        ):
+            charged_kwh = sum(flow for route, flow in entries.items() if route.endswith(f"_to_{store}"))
+            out_kwh = sum(flow for route, flow in entries.items() if route.startswith(f"{store}_to_"))
+            entries[f"loss_{store}_charging"] = charged_kwh * (1 - efficiency)
+            entries[f"loss_{store}_discharging"] = charged_kwh * efficiency - out_kwh - stored_kwh
+        imported, exported = case.supply.prices
+        return entries | {
+            "loss_curtailment": amounts["curtailed"],
+            "loss_public_charging": amounts["public"] - from_public_kwh,
+            "public_charge": amounts["public"],
+            "driving": time.trip_kwh,
+            "varying_import_eur": amounts["imported"] * time.import_eur_per_kwh * (imported is not None),
+            "varying_export_eur": amounts["exported"] * time.export_eur_per_kwh * (exported is not None),
+            "trips": time.arrivals,
+            "home_s": time.at_home * time.duration_s,
+        }
+
+    def seconds(self, start_s: int, end_s: int) -> Seconds:
+        """The stores' mean powers, held for each interval."""
+        case, time, amounts = self._case, self._time, self._solution.amounts
+        w_per_kwh = WS_PER_KWH / time.duration_s
+        wallbox_w = (amounts["car_in"] - amounts["car_to_house"] - amounts["car_beyond"]) * w_per_kwh
+        battery_w = (amounts["battery_in"] - amounts["battery_out"]) * w_per_kwh
+        for chunk in chunks(Period(start_s, end_s, case.supply.period.timezone)):
+            window, _ = case.supply.window(chunk.start_s, chunk.end_s)
+            interval = np.searchsorted(time.edges_s, np.arange(chunk.start_s, chunk.end_s), side="right") - 1
+            samples = np.zeros(len(interval), case.layout.sample)
+            ports, pv_w = (
+                samples["ports"],
+                window.pv_w[LEAD_S:] - (amounts["curtailed"] * w_per_kwh)[interval],
+            )
+            ports["house"], ports["pv"] = window.house_w[LEAD_S:], -np.maximum(pv_w, 0)
+            ports["wallbox"], ports["battery"] = wallbox_w[interval], battery_w[interval]
+            samples["grid_w"] = ports["wallbox"] + ports["battery"] + ports["house"] - pv_w
+            samples["vehicle_ws"], samples["at_home"] = (
+                amounts["car"][interval] * WS_PER_KWH,
+                time.at_home[interval],
+            )
+            samples["levels"]["battery"] = amounts["battery"][interval] * WS_PER_KWH
+            yield chunk.start_s, columns_of(case, window, samples)

@@ -1,0 +1,146 @@
+"""What the energy manager knows, by quarter of an hour, and the forecast ensemble that it makes from that."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from v2hsim.battery import BatteryRecord, battery_gain_w
+from v2hsim.core.compiling import compiled
+from v2hsim.core.records import Record
+from v2hsim.core.timeline import DAY_S, Period, Seconds, to_times
+from v2hsim.engine.case import Case
+from v2hsim.engine.window import LEAD_S, Window
+from v2hsim.grid import QUARTER_S
+
+DAY = DAY_S // QUARTER_S
+HORIZON = 10 * DAY
+PLAN_EVERY = DAY // 4
+PUBLISHED_AT_H = 13
+
+FORECASTS = 7
+WEATHER_DAYS = 4
+"""Each forecast repeats the PV and load of this many past days in a row, so some are bright, some dull."""
+DAYS_APART = 2
+"""How much further back the days of each forecast lie than those of the one before."""
+
+
+class Quarter(Record):
+    """One quarter of an hour of the site."""
+
+    # Filled in once the quarter is over.
+    residual_w: float
+    after_battery_w: float
+    """What a plainly run battery would have left of the residual power, for the car."""
+    battery_ws: float
+
+    # To be read only up to `published`.
+    import_eur_per_kwh: float
+    export_eur_per_kwh: float
+    published: int
+    """The first quarter whose prices are not yet known in this one."""
+    planned_in: int
+    """The quarter in which the value curves for this one are worked out."""
+
+
+class TripQuarter(Record):
+    """One quarter of an hour of a vehicle, to be read only as far ahead as trips are announced.
+
+    Energies fall due at the quarter's start.
+    """
+
+    at_home: bool
+    trip_ws: float
+    target_ws: float
+
+
+class Forecast(NamedTuple):
+    """One quarter of an hour of one forecast."""
+
+    residual_w: float
+    import_eur_per_kwh: float
+    export_eur_per_kwh: float
+
+
+def quarters_of(case: Case) -> Any:
+    """Return a row for each quarter of the period and of the horizon after it."""
+    assert case.foresight
+    period, foresight, (imported, exported) = case.supply.period, case.foresight, case.supply.prices
+    first = period.start_s // QUARTER_S
+    numbers = np.arange(period.end_s // QUARTER_S - first + HORIZON + 2)
+    times_s = (first + numbers) * QUARTER_S
+    quarters = Quarter.zeros(len(numbers))
+    middles_s = times_s + QUARTER_S // 2
+    quarters["import_eur_per_kwh"] = (
+        imported.at(middles_s) if imported else foresight.tariff.import_eur_per_kwh
+    )
+    quarters["export_eur_per_kwh"] = (
+        exported.at(middles_s) if exported else foresight.tariff.export_eur_per_kwh
+    )
+    priced = np.searchsorted(times_s, period.end_s)
+    published = _published(times_s, period.timezone) if foresight.day_ahead else priced
+    quarters["published"] = np.minimum(published, priced)
+    anew = (numbers % PLAN_EVERY == 0) | (np.diff(quarters["published"], prepend=0) != 0)
+    quarters["planned_in"] = np.maximum.accumulate(numbers * anew)
+    return quarters
+
+
+def trip_calendar(stays: Any, period: Period, count: int) -> Any:
+    """Return a vehicle's stays as `count` quarters from the start of the period on."""
+    times_s, quarters = (period.start_s // QUARTER_S + np.arange(count)) * QUARTER_S, TripQuarter.zeros(count)
+    arrivals_s, departures_s = stays["arrival_s"] - times_s[0], stays["announced_s"] - times_s[0]
+    since = np.searchsorted(stays["arrival_s"], times_s, side="right") - 1
+    quarters["at_home"] = (since >= 0) & (stays["announced_s"][since] >= times_s + QUARTER_S)
+    left = -(-departures_s // QUARTER_S)
+    back = np.maximum(arrivals_s // QUARTER_S, np.append(0, left[:-1]))
+    np.maximum.at(quarters["target_ws"], left[left < count], stays["target_ws"][left < count])
+    np.add.at(quarters["trip_ws"], back[back < count], stays["trip_ws"][back < count])
+    return quarters
+
+
+def _published(times_s: Seconds, timezone: str) -> Seconds:
+    """Prices are known to the end of today, and from 13:00 on to the end of tomorrow."""
+    clock = to_times(times_s, timezone).tz_localize(None)
+    days = clock.normalize()
+    return days.searchsorted(days + pd.to_timedelta(np.where(clock.hour < PUBLISHED_AT_H, 1, 2), "D"))
+
+
+@compiled
+def record_quarter(quarters: Any, ended: int, battery: BatteryRecord, window: Window, now_s: int) -> None:
+    """Record the residual power of the quarter that ends at `now_s`."""
+    # The lead of the window always reaches back to the start of the quarter.
+    end = now_s - window.start_s + LEAD_S
+    residual_w = 0.0
+    for second in range(end - QUARTER_S, end):
+        residual_w += (window.pv_w[second] - window.house_w[second]) / QUARTER_S
+    quarter, converter = quarters[ended], battery.hardware.converter
+    quarter.residual_w = quarter.after_battery_w = residual_w
+    if battery.hardware.present:
+        before_ws = quarters[ended - 1].battery_ws if ended else 0.0
+        battery_w = min(max(residual_w, -converter.discharge_rating_w), converter.charge_rating_w)
+        gain_ws = battery_gain_w(battery.hardware, battery_w) * QUARTER_S
+        quarter.battery_ws = min(max(before_ws + gain_ws, 0.0), battery.thresholds.full_ws)
+        quarter.after_battery_w -= battery_w * (quarter.battery_ws - before_ws) / gain_ws if gain_ws else 0.0
+
+
+@compiled
+def forecast(quarters: Any, now: int, ahead: int, member: int, for_vehicle: bool) -> Forecast:
+    """Return a coming quarter as one member of the ensemble has it: like the same time on a past day."""
+    days_known = now // DAY
+    if not days_known:
+        priced = quarters[now + ahead if now + ahead < quarters[now].published else now]
+        return Forecast(0.0, priced.import_eur_per_kwh, priced.export_eur_per_kwh)
+    days_back = (member * DAYS_APART + ahead // DAY % WEATHER_DAYS) % days_known + 1
+    past = quarters[now + ahead % DAY - days_back * DAY]
+    priced = quarters[now + ahead] if now + ahead < quarters[now].published else past
+    residual_w = past.after_battery_w if for_vehicle else past.residual_w
+    return Forecast(residual_w, priced.import_eur_per_kwh, priced.export_eur_per_kwh)
+
+
+@compiled
+def calendar_index(now: int, ahead: int, member: int, notice: int) -> int:
+    """Return the quarter whose trips a coming one is expected to have: itself, or its like weeks ago."""
+    if ahead <= notice:
+        return now + ahead
+    earlier = now + ahead - (2 + member % 3) * 7 * DAY
+    return earlier if earlier >= 0 else now

@@ -1,0 +1,175 @@
+"""The marginal value of stored energy: what one more kWh in a store is worth, in €/kWh.
+
+Energy is worth the less, the more of it there is. So a store's prospects can be written as a falling curve:
+for each of a ladder of values, the level below which a kWh is worth more than that. Going back one step in
+time moves each level by what the store would do in that step if its energy had that value. This is dynamic
+programming over values instead of levels, and needs neither a grid of levels nor the present one.
+"""
+
+from typing import Any, NamedTuple
+
+from v2hsim.battery import Battery, battery_gain_w
+from v2hsim.core.compiling import compiled, kernel
+from v2hsim.core.timeline import Floats
+from v2hsim.engine.case import Case, VehicleCase
+from v2hsim.engine.control.smart.forecast import (
+    DAY,
+    FORECASTS,
+    HORIZON,
+    PLAN_EVERY,
+    Forecast,
+    calendar_index,
+    forecast,
+)
+from v2hsim.grid import QUARTER_S
+from v2hsim.vehicle import Vehicle, vehicle_gain_w
+from v2hsim.wallbox import Wallbox
+
+VALUES = 64
+NEAR = 3 * DAY // 2
+"""Further ahead than this, every fourth quarter stands for its hour."""
+BATTERY_HORIZON = 2 * DAY
+_WORST_EFFICIENCY = 0.85
+
+
+class PlannedStore(NamedTuple):
+    """A vehicle or the battery, as the planner sees it."""
+
+    is_vehicle: bool
+    wallbox: Wallbox
+    vehicle: Vehicle
+    battery: Battery
+    least_ws: float
+    full_ws: float
+    buy_w: float
+    discharge_w: float
+    min_charge_w: float
+    min_discharge_w: float
+    sells: bool
+    residual_share: float
+    export_limit_w: float
+
+
+def planned_store(case: Case, vehicle: VehicleCase, is_vehicle: bool) -> PlannedStore:
+    """Return a vehicle of the case as the planner sees it, or else the battery."""
+    assert case.foresight
+    battery = case.devices["battery"]
+    converter = vehicle.wallbox.converter if is_vehicle else battery.hardware.converter
+    return PlannedStore(
+        is_vehicle,
+        vehicle.wallbox,
+        vehicle.hardware,
+        battery.hardware,
+        least_ws=vehicle.thresholds.safety_ws if is_vehicle else 0.0,
+        full_ws=(vehicle if is_vehicle else battery).thresholds.full_ws,
+        buy_w=min(converter.charge_rating_w, case.grid.peak_limit_w),
+        discharge_w=converter.discharge_rating_w,
+        min_charge_w=converter.min_charge_w,
+        min_discharge_w=converter.min_discharge_w,
+        sells=case.foresight.control.discharge_to_grid,
+        # Each vehicle counts on an equal part of the residual power.
+        residual_share=1 / len(case.vehicles) if is_vehicle else 1.0,
+        export_limit_w=case.grid.export_limit_w,
+    )
+
+
+@compiled
+def gain_w(store: PlannedStore, ac_w: float) -> float:
+    if store.is_vehicle:
+        return vehicle_gain_w(store.wallbox, store.vehicle, ac_w)
+    return battery_gain_w(store.battery, ac_w)
+
+
+@compiled
+def _bill(store: PlannedStore, then: Forecast, ac_w: float) -> float:
+    """Return the site's cost per second, in W·€/kWh, if the store takes `ac_w`."""
+    grid_w = max(ac_w - then.residual_w * store.residual_share, -store.export_limit_w)
+    return grid_w * (then.import_eur_per_kwh if grid_w > 0 else then.export_eur_per_kwh)
+
+
+@compiled
+def choose_values(quarters: Any, now: int, values: Floats) -> None:
+    """Fill `values` with an even ladder over the prices from yesterday to the last that is known."""
+    low, high = 0.0, 0.01
+    for quarter in quarters[max(now - DAY, 0) : min(quarters[now].published, now + NEAR)]:
+        low = min(low, quarter.import_eur_per_kwh, quarter.export_eur_per_kwh)
+        high = max(high, quarter.import_eur_per_kwh, quarter.export_eur_per_kwh)
+    for rung in range(VALUES):
+        values[rung] = (low + (high - low) * rung / (VALUES - 1)) / _WORST_EFFICIENCY
+
+
+@kernel
+def fill_value_curves(
+    store: PlannedStore,
+    quarters: Any,
+    calendar: Any,
+    now: int,
+    notice: int,
+    values: Floats,
+    curves_ws: Floats,
+) -> None:
+    """Fill `curves_ws[forecast, quarter, value]` with the levels at each quarter's end until the renewal."""
+    for member in range(FORECASTS):
+        curve = curves_ws[member, PLAN_EVERY]
+        for rung in range(VALUES):
+            curve[rung] = store.full_ws * (1.0 - rung / (VALUES - 1))
+        ahead = HORIZON if store.is_vehicle else BATTERY_HORIZON
+        while ahead > 0:
+            length = 1 if ahead <= NEAR else 4
+            if store.is_vehicle:
+                for border in range(ahead, ahead - length, -1):
+                    _before_trips(curve, store, calendar[calendar_index(now, border, member, notice)])
+            ahead -= length
+            if ahead < PLAN_EVERY:
+                for rung in range(VALUES):
+                    curves_ws[member, ahead, rung] = curve[rung]
+            if not store.is_vehicle or calendar[calendar_index(now, ahead, member, notice)].at_home:
+                _before_step(
+                    curve, values, store, forecast(quarters, now, ahead, member, store.is_vehicle), length
+                )
+
+
+@compiled
+def _before_trips(curve: Floats, store: PlannedStore, quarter: Any) -> None:
+    if quarter.trip_ws > 0 or quarter.target_ws > 0:
+        for rung in range(VALUES):
+            curve[rung] = min(max(curve[rung] + quarter.trip_ws, quarter.target_ws), store.full_ws)
+
+
+@compiled
+def _before_step(curve: Floats, values: Floats, store: PlannedStore, then: Forecast, quarters: int) -> None:
+    """The store rests, follows the residual power, buys or sells: whichever pays most at each value."""
+    follow_w = min(max(then.residual_w * store.residual_share, -store.discharge_w), store.buy_w)
+    if -store.min_discharge_w <= follow_w <= store.min_charge_w:
+        follow_w = 0.0
+    sell_w = -store.discharge_w if store.sells else 0.0
+    rest, rest_bill = gain_w(store, 0.0), _bill(store, then, 0.0)
+    follow, follow_bill = gain_w(store, follow_w), _bill(store, then, follow_w)
+    sell, sell_bill = gain_w(store, sell_w), _bill(store, then, sell_w)
+    buy, buy_bill = gain_w(store, store.buy_w), _bill(store, then, store.buy_w)
+    for rung in range(VALUES):
+        value = values[rung]
+        best = (value * rest - rest_bill, rest)
+        best = _better(best, (value * follow - follow_bill, follow))
+        best = _better(best, (value * sell - sell_bill, sell))
+        best = _better(best, (value * buy - buy_bill, buy))
+        # Below its safety energy the car buys, whatever the price.
+        least_ws = store.least_ws if value * buy < then.import_eur_per_kwh * store.buy_w else 0.0
+        curve[rung] = min(max(curve[rung] - best[1] * quarters * QUARTER_S, least_ws), store.full_ws)
+
+
+@compiled
+def _better(one: tuple[float, float], other: tuple[float, float]) -> tuple[float, float]:
+    return other if other[0] > one[0] else one
+
+
+@compiled
+def marginal_value(values: Floats, curves_ws: Floats, ahead: int, level_ws: float) -> float:
+    """Return the value of a kWh at `level_ws`, as the mean over the forecasts."""
+    total = 0.0
+    for member in range(FORECASTS):
+        rungs_above = 0
+        for rung in range(1, VALUES):
+            rungs_above += curves_ws[member, ahead, rung] > level_ws
+        total += values[rungs_above]
+    return total / FORECASTS

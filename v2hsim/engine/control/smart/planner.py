@@ -1,0 +1,182 @@
+"""From the marginal value of stored energy and the present prices to each store's `ControlPlan`."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from v2hsim.core.compiling import compiled, kernel
+from v2hsim.core.records import as_records
+from v2hsim.core.stores import BUYS, SELLS, ControlPlan
+from v2hsim.core.timeline import HOUR_S, Floats
+from v2hsim.engine.case import Case
+from v2hsim.engine.control.smart.forecast import (
+    FORECASTS,
+    PLAN_EVERY,
+    quarters_of,
+    record_quarter,
+    trip_calendar,
+)
+from v2hsim.engine.control.smart.marginal_value import (
+    VALUES,
+    PlannedStore,
+    choose_values,
+    fill_value_curves,
+    gain_w,
+    marginal_value,
+    planned_store,
+)
+from v2hsim.engine.control.strategy import Strategy
+from v2hsim.engine.window import Window
+from v2hsim.grid import QUARTER_S
+
+WAKING_SHARE = 0.3
+"""Waking up and falling asleep are counted as this share on top of the car's draw while it works."""
+_POWER_LADDER = 1.1
+_BISECTIONS = 12
+
+
+class SmartPlanner(NamedTuple):
+    """What the energy manager knows, and room for its value curves."""
+
+    start_s: int
+    notice: int
+    """How many quarters of an hour ahead trips are announced."""
+    planned: Any
+    """The indices of the vehicles that follow the strategy."""
+    quarters: Any
+    calendars: Any
+    """For each planned vehicle."""
+    values: Floats
+    stores: Any
+    """For each planned vehicle, and last for the battery, as are the next."""
+    curves_ws: Floats
+
+    def update(self, site: Any, vehicles: Any, window: Window, now_s: int) -> None:
+        """Renew the value curves and the plans, as far as either is due."""
+        quarters, values, curves_ws = self.quarters, self.values, self.curves_ws
+        now, begins = now_s // QUARTER_S - self.start_s // QUARTER_S, now_s % QUARTER_S == 0
+        if begins and now > 0:
+            record_quarter(quarters, now - 1, site.battery, window, now_s)
+        planned_in, battery = quarters[now].planned_in, site.battery
+        of_battery = self.stores[-1]
+        renews = now_s == window.start_s or (begins and planned_in == now)
+        if renews:
+            choose_values(quarters, planned_in, values)
+            if battery.hardware.present:
+                fill_value_curves(
+                    of_battery, quarters, self.calendars[0], planned_in, 0, values, curves_ws[-1]
+                )
+
+        ahead, instructed = now - planned_in, False
+        for place, index in enumerate(self.planned):
+            vehicle, store, curves = vehicles[index], self.stores[place], curves_ws[place]
+            if renews:
+                fill_value_curves(
+                    store, quarters, self.calendars[place], planned_in, self.notice, values, curves
+                )
+            if begins or vehicle.has_moved or now_s == self.start_s:
+                vehicle.flags &= ~(BUYS | SELLS)
+                vehicle.has_moved, instructed = False, True
+                if vehicle.at_home:
+                    level_ws = vehicle.store.level_ws
+                    vehicle.flags |= _instruct(
+                        store, vehicle.plan, level_ws, values, curves, ahead, quarters[now]
+                    )
+                if battery.hardware.present:
+                    vehicle.first_above_w = _first_above_w(
+                        vehicle, battery, values, curves, curves_ws[-1], ahead
+                    )
+        if instructed and battery.hardware.present:
+            trade = _instruct(
+                of_battery, battery.plan, battery.store.level_ws, values, curves_ws[-1], ahead, quarters[now]
+            )
+            battery.flags = battery.flags & ~(BUYS | SELLS) | trade
+
+
+def _new_planner(case: Case) -> SmartPlanner:
+    assert case.foresight
+    control, period, quarters = case.foresight.control, case.supply.period, quarters_of(case)
+    planned = [index for index, vehicle in enumerate(case.vehicles) if vehicle.rules.planned]
+    stores = [planned_store(case, case.vehicles[index], True) for index in planned]
+    stores.append(planned_store(case, case.vehicles[0], False))
+    return SmartPlanner(
+        start_s=period.start_s,
+        notice=round(control.notice_h * HOUR_S) // QUARTER_S,
+        stores=as_records(stores, PlannedStore),
+        planned=np.array(planned),
+        quarters=quarters,
+        calendars=np.array(
+            [trip_calendar(case.vehicles[index].stays, period, len(quarters)) for index in planned]
+        ),
+        values=np.zeros(VALUES),
+        curves_ws=np.zeros((len(planned) + 1, FORECASTS, PLAN_EVERY + 1, VALUES)),
+    )
+
+
+SMART = Strategy(
+    "smart",
+    "it plans with forecasts and prices.",
+    sleep_after_s=60.0,
+    keys=("control.discharge_to_grid", "control.notice_h"),
+    planner=_new_planner,
+)
+
+
+@compiled
+def _first_above_w(
+    vehicle: Any, battery: Any, values: Floats, own_ws: Floats, batterys_ws: Floats, ahead: int
+) -> float:
+    """Return the surplus from which on a vehicle's higher marginal value makes up for its own draw."""
+    value = marginal_value(values, own_ws, ahead, vehicle.store.level_ws)
+    lead = value - marginal_value(values, batterys_ws, ahead, battery.store.level_ws)
+    return value * vehicle.hardware.awake_w / lead if lead > 0 else np.inf
+
+
+@kernel
+def _instruct(
+    store: PlannedStore,
+    plan: ControlPlan,
+    level_ws: float,
+    values: Floats,
+    curves_ws: Floats,
+    ahead: int,
+    prices: Any,
+) -> int:
+    """Write a store's plan. Return BUYS, SELLS or 0."""
+    value = marginal_value(values, curves_ws, ahead, level_ws)
+    plan.charge_above_w = _least_paying_w(store, value, prices.export_eur_per_kwh, store.buy_w)
+    plan.discharge_above_w = _least_paying_w(store, value, prices.import_eur_per_kwh, -store.discharge_w)
+
+    if _profit(store, value, prices.import_eur_per_kwh, store.buy_w) > 0:
+        trade, price, power_w, bound_ws = BUYS, prices.import_eur_per_kwh, store.buy_w, store.full_ws
+    elif store.sells and _profit(store, value, prices.export_eur_per_kwh, -store.discharge_w) > 0:
+        trade, price, power_w, bound_ws = SELLS, prices.export_eur_per_kwh, -store.discharge_w, 0.0
+    else:
+        return 0
+    for _ in range(_BISECTIONS):
+        middle_ws = (level_ws + bound_ws) / 2
+        if _profit(store, marginal_value(values, curves_ws, ahead, middle_ws), price, power_w) > 0:
+            level_ws = middle_ws
+        else:
+            bound_ws = middle_ws
+    plan.trade_until_ws = level_ws
+    return trade
+
+
+@compiled
+def _profit(store: PlannedStore, value: float, price: float, ac_w: float) -> float:
+    """Return the profit of running at `ac_w` instead of resting, per second, in W·€/kWh."""
+    car = store.vehicle
+    waking_w = WAKING_SHARE * car.awake_w if store.is_vehicle and car.sleeps and ac_w != 0 else 0.0
+    return value * (gain_w(store, ac_w) - waking_w - gain_w(store, 0.0)) - price * ac_w
+
+
+@compiled
+def _least_paying_w(store: PlannedStore, value: float, price: float, rating_w: float) -> float:
+    """Return the smallest power in the direction of `rating_w` that makes a profit."""
+    power_w = max(store.min_charge_w if rating_w > 0 else store.min_discharge_w, 1.0)
+    while power_w <= abs(rating_w):
+        if _profit(store, value, price, power_w if rating_w > 0 else -power_w) > 0:
+            return power_w
+        power_w *= _POWER_LADDER
+    return np.inf

@@ -1,0 +1,91 @@
+"""Who gets a charge point, and in which order the vehicles are served."""
+
+from typing import Any
+
+import numpy as np
+
+from v2hsim.core.compiling import compiled, kernel
+from v2hsim.core.stores import MAY_CHARGE, MAY_DISCHARGE, TRADING, has
+from v2hsim.engine.executors.fleet.records import Fleet, FleetVehicle
+from v2hsim.engine.executors.fleet.unbroken import hand_out_points, set_quotas
+from v2hsim.engine.site import EQUAL, FAIR, LEAST_SLACK, Sharing
+from v2hsim.mobility import NEVER
+from v2hsim.vehicle import EMERGENCY, FULL_POWER, PLUGGED_IN, vehicle_gain_w
+
+
+@kernel
+def rank(sharing: Sharing, fleet: Fleet, now_s: int, surplus_w: float) -> None:
+    """Fill `fleet.order` and hand out the points. All vehicles must be up to date."""
+    status, vehicles, order = fleet.status, fleet.vehicles, fleet.order
+    status.parked, status.next_move_s, status.stale = 0, NEVER, False
+    for index in range(len(vehicles)):
+        vehicle = vehicles[index]
+        status.next_move_s = min(status.next_move_s, vehicle.next_move_s)
+        if vehicle.at_home:
+            if np.isnan(vehicle.rank) or now_s % sharing.turn_s == 0:
+                vehicle.rank = _rank_of(vehicle, index, sharing.policy)
+            order[status.parked] = index
+            status.parked += 1
+    parked = order[: status.parked]
+    if sharing.unbroken:
+        set_quotas(sharing, fleet, parked, now_s)
+
+    for index in parked:
+        vehicles[index].tier = _claim(vehicles[index], surplus_w)
+    _sort(vehicles, parked)
+    for place, index in enumerate(parked):
+        vehicles[index].gets_point = place < sharing.points and has(vehicles[index].flags, PLUGGED_IN)
+    if sharing.unbroken:
+        hand_out_points(vehicles, parked, sharing.points, surplus_w)
+
+    status.plugged_in = status.any_flags = 0
+    for index in parked:
+        vehicle = vehicles[index]
+        if vehicle.gets_point != vehicle.has_point:
+            vehicle.has_point, vehicle.repeating, vehicle.steady = vehicle.gets_point, False, False
+        vehicle.tier = not vehicle.has_point
+        status.plugged_in += vehicle.has_point
+        status.any_flags |= vehicle.flags * vehicle.has_point
+    _sort(vehicles, parked)
+
+
+@compiled
+def _rank_of(vehicle: FleetVehicle, index: int, policy: int) -> float:
+    """Return a vehicle's rank under a sharing policy. The lowest is served first."""
+    log, wallbox = vehicle.log, vehicle.wallbox
+    if policy == LEAST_SLACK:
+        # The latest start of the charge orders vehicles as their time to spare does (LIFT, section 3.3.6).
+        gain_w = max(vehicle_gain_w(wallbox, vehicle.hardware, wallbox.converter.charge_rating_w), 1.0)
+        return vehicle.announced_s - max(vehicle.target_ws - vehicle.store.level_ws, 0.0) / gain_w
+    if policy == EQUAL:
+        return log.charged_ws - log.discharged_ws
+    if policy == FAIR:
+        return log.charged_ws - log.discharged_ws - log.fair_ws
+    return float(index)
+
+
+@compiled
+def _claim(vehicle: FleetVehicle, surplus_w: float) -> int:
+    """Return how much a vehicle needs a point. The lowest claim is the strongest."""
+    flags = vehicle.flags
+    if has(flags, FULL_POWER):
+        # A vehicle that would only be topped up gives way to one that has yet to reach its target.
+        return 0 if vehicle.store.level_ws < vehicle.target_ws or has(flags, EMERGENCY) else 1
+    if has(flags, TRADING | (MAY_CHARGE if surplus_w > 0 else MAY_DISCHARGE)):
+        return 2
+    return 3 if has(flags, PLUGGED_IN) else 4
+
+
+@compiled
+def _sort(vehicles: Any, order: Any) -> None:
+    """Sort by tier, rank and place in the list. Insertion needs no memory, and the lists are short."""
+    for place in range(1, len(order)):
+        index = order[place]
+        key = (vehicles[index].tier, vehicles[index].rank, index)
+        while (
+            place
+            and (vehicles[order[place - 1]].tier, vehicles[order[place - 1]].rank, order[place - 1]) > key
+        ):
+            order[place] = order[place - 1]
+            place -= 1
+        order[place] = index

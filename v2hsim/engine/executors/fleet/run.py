@@ -1,0 +1,118 @@
+"""The state of one fleet simulation."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from v2hsim.core.records import parts_of
+from v2hsim.core.stores import Store
+from v2hsim.core.timeline import WS_PER_KWH, Floats
+from v2hsim.devices import SUPPLY_ENTRIES
+from v2hsim.engine.account import COLUMNS, Account, account_of, ledger_table
+from v2hsim.engine.case import Case, fill_vehicles
+from v2hsim.engine.executors.fleet.loop import (
+    FleetSamples,
+    VehicleCounts,
+    VehicleSample,
+    step_fleet,
+    step_fleet_by_plan,
+)
+from v2hsim.engine.executors.fleet.records import Fleet, FleetStatus, FleetVehicle, StayLog
+from v2hsim.engine.executors.fleet.unbroken import forecast_of
+from v2hsim.engine.samples import columns_of
+from v2hsim.engine.window import Window
+
+MOST_COLUMNS = 12
+"""In a fleet of at most this many vehicles, each gets its own columns in the series."""
+
+
+class FleetRun:
+    """The state of one fleet simulation. Implements `Executor`."""
+
+    def __init__(self, case: Case) -> None:
+        self.cases: Sequence[Case] = [case]
+        self._case = case
+        count, period, layout = len(case.vehicles), case.supply.period, case.layout
+        site, self._vehicles = np.zeros(1, layout.site), FleetVehicle.zeros(count)
+        case.fill_site(site)
+        self._stays = fill_vehicles(self._vehicles, case.vehicles, period.start_s)
+        self._vehicles["booked_s"] = period.start_s
+        self._vehicles["for_visitors"] = [vehicle.for_visitors for vehicle in case.vehicles]
+        order, repeats = np.zeros(count, np.int64), np.zeros(count, layout.ledger)
+        self._state = site, FleetStatus.zeros(1), self._vehicles, order, repeats
+
+        self._logs, self._planner = StayLog.zeros(len(self._stays) + 1), case.new_planner()
+        unbroken, perfect = case.sharing.unbroken, case.sharing.perfect_forecast
+        self._forecast_ws = forecast_of(case, self._stays, perfect) if unbroken else np.empty(0)
+        months = len(period.month_edges_s) - 1
+        self._supply_sums = np.zeros((months, len(SUPPLY_ENTRIES)))
+        self._ledgers = np.zeros((months, count + 1), layout.ledger)
+
+    def advance(self, window: Window, supply_sums: Floats, month: int, cache: Any) -> None:
+        self._supply_sums[month] += supply_sums
+        self._step(self._state, window, self._logs, self._ledgers[month], 0, 0)
+
+    def state(self) -> tuple:
+        return tuple(part.copy() for part in self._state)
+
+    def columns(self, state: tuple, window: Window) -> dict[str, Floats]:
+        vehicles, copies = self._case.vehicles, tuple(part.copy() for part in state)
+        are_few = len({vehicle.name for vehicle in vehicles}) <= MOST_COLUMNS
+        own = [vehicle for vehicle in vehicles if are_few and not vehicle.for_visitors]
+        ledgers, seconds = np.zeros_like(self._ledgers[0]), window.end_s - window.start_s
+        samples, counts, each = self._step(copies, window, self._logs.copy(), ledgers, seconds, len(own))
+        columns = columns_of(self._case, window, samples)
+        columns |= {f"vehicles_{name}": counts[name] for name in counts.dtype.names}
+        for vehicle, seconds_of in zip(own, each.T, strict=True):
+            columns[f"{vehicle.name}.wallbox_w"] = seconds_of["wallbox_w"]
+            columns[f"{vehicle.name}.vehicle_soc"] = seconds_of["vehicle_ws"] / vehicle.thresholds.capacity_ws
+        return columns
+
+    def _step(
+        self, state: tuple, window: Window, logs: Any, ledgers: Any, rows: int, own: int
+    ) -> FleetSamples:
+        (site,), (status,), vehicles, order, repeats = state
+        start_s = self._case.supply.period.start_s
+        fleet = Fleet(
+            status, vehicles, order, repeats, ledgers, self._stays, logs, self._forecast_ws, start_s
+        )
+        samples = FleetSamples(
+            np.zeros(rows, self._case.layout.sample),
+            VehicleCounts.zeros(rows),
+            VehicleSample.zeros(rows, own),
+        )
+        if self._planner:
+            step_fleet_by_plan(site, fleet, self._planner, window, samples)
+        else:
+            step_fleet(site, fleet, window, window.start_s, window.end_s, samples)
+        return samples
+
+    def accounts(self) -> list[Account]:
+        site, names = self._state[0], [vehicle.name for vehicle in self._case.vehicles]
+        levels_ws = [
+            store["level_ws"].sum() for owner in (self._vehicles, site) for store in parts_of(owner, Store)
+        ]
+        monthly = ledger_table(self._ledgers, self._supply_sums)
+        account = account_of(self._case, monthly, levels_ws, site["meter"]["peak_ws"][0])
+        totals = pd.DataFrame(ledger_table(self._ledgers.T[:-1]), names, list(COLUMNS))
+        by_vehicle = totals.groupby(level=0, sort=False).sum()
+        return [replace(account, by_vehicle=by_vehicle, stays=self._stay_table(names))]
+
+    def _stay_table(self, names: list[str]) -> pd.DataFrame:
+        """Return a row for each stay that began in the period, cut to it."""
+        period, logs, vehicles = self._case.supply.period, self._logs[:-1].copy(), self._vehicles
+        still_there = vehicles[vehicles["log"]["begun"]]
+        logs[still_there["stay"]] = still_there["log"]
+        table = pd.DataFrame(
+            {
+                "vehicle": np.repeat(names, [len(each.stays) for each in self._case.vehicles]),
+                "arrival_s": self._stays["arrival_s"].clip(period.start_s),
+                "departure_s": self._stays["departure_s"].clip(max=period.end_s),
+                **{name: logs[name] for name in logs.dtype.names if name.endswith("_s")},
+                **{f"{n[:-3]}_kwh": logs[n] / WS_PER_KWH for n in logs.dtype.names if n.endswith("_ws")},
+            }
+        )
+        return table[logs["begun"]].reset_index(drop=True)

@@ -1,0 +1,122 @@
+"""A fleet vehicle's comings and goings, and its seconds.
+
+Most vehicles do the same as a second ago. Their second is worked out once, and booked as many times as it has
+occurred whenever something changes, and at least every minute.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from v2hsim.core.compiling import compiled, kernel
+from v2hsim.core.record_fields import read_fields
+from v2hsim.core.stores import MAY_CHARGE, has
+from v2hsim.engine.executors.fleet.records import CHARGING, MINUTE_S, WAITING, FleetStatus, FleetVehicle
+from v2hsim.engine.ledger import add, clear
+from v2hsim.vehicle import (
+    AT_HOME,
+    FULL_POWER,
+    TAPERING,
+    follow_trips,
+    step_vehicle,
+    unplug,
+    update_taper,
+    vehicle_flags,
+)
+
+_VISITOR_RECHARGE = 0.9
+"""A visitor who has what was wanted is not topped up for what the awake car then draws."""
+
+
+@compiled
+def catch_up(status: FleetStatus, vehicle: FleetVehicle, now_s: int, ledger: Any, repeat: Any) -> None:
+    """Book the seconds since the vehicle was last looked at."""
+    seconds, log, ac_w = now_s - vehicle.booked_s, vehicle.log, vehicle.state.ac_w
+    totals, before = status.totals, vehicle.booked_totals
+    if seconds and log.begun:
+        if vehicle.repeating:
+            add(ledger, repeat, seconds)
+        vehicle.store.level_ws += vehicle.store.gain_w * seconds
+        log.fair_ws += totals.fair_ws - before.fair_ws
+        if ac_w > 0:
+            log.charging_from_s = log.charging_from_s if log.charged_ws else vehicle.booked_s
+            log.charging_until_s = now_s
+            log.charged_ws += ac_w * seconds
+            log.solar_ws += ac_w * (totals.solar_s - before.solar_s)
+        elif has(vehicle.flags, FULL_POWER):
+            log.waited_s += seconds
+        elif has(vehicle.flags, MAY_CHARGE) and not vehicle.has_point and vehicle.turn == WAITING:
+            log.waited_s += totals.sunny_s - before.sunny_s
+        else:
+            log.discharged_ws -= ac_w * seconds
+    vehicle.booked_s, vehicle.booked_totals = now_s, totals
+
+
+@kernel
+def refresh(
+    status: FleetStatus, vehicle: FleetVehicle, stays: Any, logs: Any, now_s: int, ledger: Any, repeat: Any
+) -> None:
+    """Bring the vehicle's books, its whereabouts and its flags up to date."""
+    catch_up(status, vehicle, now_s, ledger, repeat)
+    if now_s >= vehicle.next_move_s:
+        _move(vehicle, stays, logs, now_s, ledger)
+        status.stale = True
+    if vehicle.at_home and not vehicle.log.begun:
+        _begin_stay(vehicle, stays[vehicle.stay], logs[-1])
+        status.stale = True
+
+    flags = vehicle_flags(vehicle, vehicle.store.level_ws, now_s)
+    if flags != vehicle.flags or (vehicle.turn == CHARGING and vehicle.log.solar_ws >= vehicle.quota_ws):
+        status.stale, vehicle.steady = True, False
+    vehicle.flags = flags
+    update_taper(vehicle)
+    vehicle.repeating = vehicle.repeating and vehicle.steady and _flags_will_hold(vehicle, now_s)
+
+
+@compiled
+def _move(vehicle: FleetVehicle, stays: Any, logs: Any, now_s: int, ledger: Any) -> None:
+    level_ws = vehicle.store.level_ws
+    if vehicle.log.begun:
+        wanted_ws = stays[vehicle.stay].wanted_ws if vehicle.for_visitors else vehicle.target_ws
+        vehicle.log.lacking_ws = max(wanted_ws - level_ws, 0.0)
+        logs[vehicle.stay] = vehicle.log
+        vehicle.log.begun = False
+    follow_trips(vehicle, stays, now_s, ledger)
+    if vehicle.for_visitors:
+        ledger.driving += level_ws
+        vehicle.store.level_ws, vehicle.flags = 0.0, 0
+    if vehicle.for_visitors or not vehicle.at_home:
+        unplug(vehicle)
+    vehicle.repeating = vehicle.steady = vehicle.has_point = False
+
+
+@compiled
+def _begin_stay(vehicle: FleetVehicle, stay: Any, blank: Any) -> None:
+    vehicle.log, vehicle.turn, vehicle.rank = blank, WAITING, np.nan
+    vehicle.log.begun = True
+    if vehicle.for_visitors:
+        levels: Any = vehicle.thresholds
+        levels.full_ws = levels.recharge_ws = stay.wanted_ws if stay.wanted_ws >= 0 else levels.capacity_ws
+        levels.recharge_ws *= _VISITOR_RECHARGE
+
+
+@compiled
+def _flags_will_hold(vehicle: FleetVehicle, now_s: int) -> bool:
+    """Return whether the flags hold until the next full minute, if the vehicle goes on as it is."""
+    store, seconds = vehicle.store, MINUTE_S - now_s % MINUTE_S
+    return vehicle_flags(vehicle, store.level_ws + store.gain_w * seconds, now_s + seconds) == vehicle.flags
+
+
+@kernel
+def act(status: FleetStatus, vehicle: FleetVehicle, now_s: int, ledger: Any, repeat: Any) -> None:
+    """Step a vehicle that cannot repeat its last second."""
+    catch_up(status, vehicle, now_s, ledger, repeat)
+    flags = vehicle.flags if vehicle.has_point else AT_HOME
+    is_alike = vehicle.steady and vehicle.set_w == vehicle.acted_on_w
+    may_repeat = is_alike and vehicle.turn != CHARGING and not has(flags, TAPERING)
+    vehicle.repeating, vehicle.acted_on_w = may_repeat and _flags_will_hold(vehicle, now_s), vehicle.set_w
+    if vehicle.repeating:
+        clear(repeat)
+    before = read_fields(vehicle, "state")
+    step_vehicle(vehicle, flags, vehicle.spare_w, repeat if vehicle.repeating else ledger)
+    vehicle.steady = read_fields(vehicle, "state") == before

@@ -1,0 +1,70 @@
+"""Runs with one vehicle each that go through the engine together."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from v2hsim.core.records import parts_of
+from v2hsim.core.stores import Store
+from v2hsim.core.timeline import Floats
+from v2hsim.devices import SUPPLY_ENTRIES
+from v2hsim.engine.account import Account, account_of, ledger_table
+from v2hsim.engine.case import Case, fill_vehicles
+from v2hsim.engine.executors.blocks import BlockCache, advance_by_blocks
+from v2hsim.engine.executors.plain import step_by_plan, step_through
+from v2hsim.engine.samples import columns_of
+from v2hsim.engine.window import Window
+
+
+class RunGroup:
+    """The state of runs that share PV, load and hardware. Implements `Executor`."""
+
+    def __init__(self, cases: Sequence[Case]) -> None:
+        period, self._layout = cases[0].supply.period, cases[0].layout
+        self.cases, self._planner = cases, cases[0].new_planner()
+        self._runs = np.zeros(len(cases), self._layout.run)
+        for place, case in enumerate(cases):
+            case.fill_site(self._runs["site"][place : place + 1])
+        vehicles = [vehicle for case in cases for vehicle in case.vehicles]
+        self._stays = fill_vehicles(self._runs["vehicle"], vehicles, period.start_s)
+        months = len(period.month_edges_s) - 1
+        self._supply_sums = np.zeros((months, len(SUPPLY_ENTRIES)))
+        self._ledgers = np.zeros((months, len(cases)), self._layout.ledger)
+
+    def advance(self, window: Window, supply_sums: Floats, month: int, cache: BlockCache | None) -> None:
+        self._supply_sums[month] += supply_sums
+        if cache and not self._planner:
+            advance_by_blocks(
+                self._runs, self._stays, window, self._ledgers[month], cache.outcomes(self._layout)
+            )
+            return
+        for run, ledger in zip(self._runs, self._ledgers[month], strict=True):
+            self._step_each_second(run, window, ledger, 0)
+
+    def state(self) -> Any:
+        return self._runs.copy()
+
+    def columns(self, state: Any, window: Window) -> dict[str, Floats]:
+        ledger, seconds = np.zeros(1, self._layout.ledger)[0], window.end_s - window.start_s
+        return columns_of(
+            self.cases[0], window, self._step_each_second(state.copy()[0], window, ledger, seconds)
+        )
+
+    def _step_each_second(self, run: Any, window: Window, ledger: Any, rows: int) -> np.ndarray:
+        samples = np.zeros(rows, self._layout.sample)
+        if self._planner:
+            step_by_plan(run, self._stays, self._planner, window, ledger, samples)
+        else:
+            step_through(run, self._stays, window, window.start_s, window.end_s, ledger, samples)
+        return samples
+
+    def accounts(self) -> list[Account]:
+        levels_ws = np.transpose([store["level_ws"] for store in parts_of(self._runs, Store)])
+        peaks_ws = self._runs["site"]["meter"]["peak_ws"]
+        return [
+            account_of(case, ledger_table(ledgers, self._supply_sums), ends_ws, peak_ws)
+            for case, ledgers, ends_ws, peak_ws in zip(
+                self.cases, self._ledgers.T, levels_ws, peaks_ws, strict=True
+            )
+        ]

@@ -1,0 +1,78 @@
+"""Plain stepping of a site with one vehicle: every second in turn. `blocks` gets the same results sooner.
+
+A run is a record of `Layout.run`. Unless `samples` is empty, it has a record for each second of the window.
+"""
+
+from typing import Any
+
+from v2hsim.battery import battery_flags
+from v2hsim.core import stores
+from v2hsim.core.compiling import compiled, kernel
+from v2hsim.core.device import set_power
+from v2hsim.core.record_fields import write_fields
+from v2hsim.engine.control.dispatch import dispatch
+from v2hsim.engine.control.strategies import update_plan
+from v2hsim.engine.site import device_flags, new_bus
+from v2hsim.engine.step import add_gains, begin_second, end_second, sample_levels
+from v2hsim.engine.window import Second, Window, second_at
+from v2hsim.grid import QUARTER_S, count_import
+from v2hsim.vehicle import CHARGES_FIRST, follow_trips, step_vehicle, update_taper, vehicle_flags
+
+
+@compiled
+def step(run: Any, window: Window, second: Second, now_s: int, ledger: Any, samples: Any) -> float:
+    """Step one second under the present flags, and return the import. The stores' levels stay as they are."""
+    site, vehicle, bus = run.site, run.vehicle, new_bus(run.site)
+    begin_second(site, bus, window, second, now_s, ledger)
+    vehicle.set_w = 0.0
+    spare_w = dispatch(site, bus, (vehicle,), (0,), vehicle.flags, -min(vehicle.state.ac_w, 0.0))
+    set_power(bus.ports.wallbox, step_vehicle(vehicle, vehicle.flags, spare_w, ledger))
+    return end_second(site, bus, second, ledger, samples, now_s - window.start_s)
+
+
+@compiled
+def next_flags(run: Any, now_s: int) -> tuple[int, ...]:
+    """Return the flags of the vehicle and of each device that follow from the stores' present levels."""
+    of_devices = device_flags((run.site,))
+    flags = vehicle_flags(run.vehicle, run.vehicle.store.level_ws, now_s)
+    # Who is first matters only if the battery can charge, and the fewer flags differ, the more runs share.
+    if not stores.has(battery_flags(run.site), stores.MAY_CHARGE):
+        flags &= ~CHARGES_FIRST
+    return (flags, *of_devices)
+
+
+@compiled
+def update_flags(run: Any, stays: Any, now_s: int, ledger: Any) -> None:
+    if now_s >= run.vehicle.next_move_s:
+        follow_trips(run.vehicle, stays, now_s, ledger)
+    write_fields(run, "flags", next_flags(run, now_s))
+    update_taper(run.vehicle)
+
+
+@kernel
+def step_through(
+    run: Any, stays: Any, window: Window, start_s: int, end_s: int, ledger: Any, samples: Any
+) -> None:
+    """Step from `start_s` to `end_s`."""
+    site = run.site
+    for now_s in range(start_s, end_s):
+        update_flags(run, stays, now_s, ledger)
+        imported_w = step(run, window, second_at(window, site.controller, now_s), now_s, ledger, samples)
+        add_gains(run)
+        count_import(site.meter, now_s, imported_w)
+        if len(samples):
+            sample = samples[now_s - window.start_s]
+            sample.vehicle_ws, sample.at_home = run.vehicle.store.level_ws, run.vehicle.at_home
+            sample_levels(site, sample)
+
+
+@kernel
+def step_by_plan(run: Any, stays: Any, planner: Any, window: Window, ledger: Any, samples: Any) -> None:
+    """Step through the window, and stop for the planner at each quarter of an hour and each move."""
+    now_s = window.start_s
+    while now_s < window.end_s:
+        follow_trips(run.vehicle, stays, now_s, ledger)
+        update_plan(planner, run.site, (run.vehicle,), window, now_s)
+        end_s = min((now_s // QUARTER_S + 1) * QUARTER_S, run.vehicle.next_move_s, window.end_s)
+        step_through(run, stays, window, now_s, end_s, ledger, samples)
+        now_s = end_s

@@ -1,0 +1,61 @@
+"""The inputs of the step: a window of seconds, and one second of it as the controller sees it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from v2hsim.core.compiling import compiled
+from v2hsim.core.converter import MAX_DEAD_TIME_S
+from v2hsim.core.timeline import Floats
+
+LEAD_S = MAX_DEAD_TIME_S
+
+
+class Window(NamedTuple):
+    """Values for each second from `start_s` on. The two powers begin `LEAD_S` seconds earlier."""
+
+    start_s: int
+    end_s: int
+    pv_w: Floats
+    house_w: Floats
+    import_eur_per_kwh: Floats
+    """Empty if the price is flat, as is the next."""
+    export_eur_per_kwh: Floats
+    device_inputs: Floats
+    """A row for each of the devices' own input series."""
+
+
+class Second(NamedTuple):
+    """A request is PV power less the house's, a device's dead time ago (Salehi 2024, eq. 2.4 and 2.5)."""
+
+    pv_w: float
+    house_w: float
+    wallbox_request_w: float
+    battery_request_w: float
+    import_eur_per_kwh: float
+    export_eur_per_kwh: float
+
+
+class Controller(NamedTuple):
+    """The parameters of the site's energy manager."""
+
+    wallbox_dead_time_s: int
+    battery_dead_time_s: int
+    offset_w: float
+    vehicles_discharge_first: bool
+
+
+@compiled
+def second_at(window: Window, controller: Controller, now_s: int) -> Second:
+    # Unsigned, so that no time goes to allowing for negative indices.
+    second, now = np.uint64(now_s - window.start_s), np.uint64(now_s - window.start_s + LEAD_S)
+    for_wallbox = now - np.uint64(controller.wallbox_dead_time_s)
+    for_battery = now - np.uint64(controller.battery_dead_time_s)
+    return Second(
+        window.pv_w[now],
+        window.house_w[now],
+        window.pv_w[for_wallbox] - window.house_w[for_wallbox],
+        window.pv_w[for_battery] - window.house_w[for_battery],
+        window.import_eur_per_kwh[second] if len(window.import_eur_per_kwh) else 0.0,
+        window.export_eur_per_kwh[second] if len(window.export_eur_per_kwh) else 0.0,
+    )

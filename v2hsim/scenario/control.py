@@ -1,0 +1,78 @@
+"""The scenario's `[control]` and `[charging]` sections."""
+
+import math
+from typing import TYPE_CHECKING, Literal
+
+from pydantic import Field
+
+from v2hsim.core.control import INSTANT, Response, settling_gain
+from v2hsim.core.converter import MAX_DEAD_TIME_S, MAX_POWER_W, ConverterSettings
+from v2hsim.core.mechanisms import Mechanisms
+from v2hsim.core.parameters import Section
+from v2hsim.engine.control.strategies import STRATEGIES
+
+if TYPE_CHECKING:
+    StrategyName = str
+    SteppedStrategyName = str
+else:
+    StrategyName = Literal[tuple(STRATEGIES)]
+    SteppedStrategyName = Literal[tuple(name for name, each in STRATEGIES.items() if not each.solver)]
+
+
+class ControlSettings(Section):
+    """The energy manager."""
+
+    strategy: StrategyName = Field(
+        "v2h", description=" ".join(f"{name}: {each.description}" for name, each in STRATEGIES.items())
+    )
+    dead_time_s: int = Field(1, ge=0, le=MAX_DEAD_TIME_S)
+    """How late the controller sees the house's power, in whole seconds."""
+    time_constant_s: float = Field(1, ge=0, le=3600)
+    """Of the first-order lag with which a device follows its set-point."""
+    offset_w: float = Field(2, ge=0, le=MAX_POWER_W)
+    """Steady error: a set-point is this much larger than the request."""
+    peripherals_w: float = Field(5, ge=0, le=MAX_POWER_W)
+    """Drawn at all times by meters and the controller."""
+    discharge_first: Literal["battery", "vehicle"] = "battery"
+    """Which store covers a deficit first."""
+    sharing: Literal["priority", "equal", "least-slack", "fair"] = "least-slack"
+    """With several vehicles: who gets scarce power and points, and who discharges."""
+    protect_trip_energy: bool = False
+    """Whether the car also keeps its target for the next departure from being discharged."""
+    discharge_to_grid: bool = False
+    """With smart: whether the stores may sell to the grid."""
+    notice_h: float = Field(48, ge=0, le=168)
+    """With smart: how long before their departure trips are announced."""
+
+    def response(self, device: ConverterSettings, on: Mechanisms) -> Response:
+        """Return how a wallbox or the battery follows the request."""
+        dead_time_s = self.dead_time_s if device.dead_time_s is None else device.dead_time_s
+        time_constant_s = self.time_constant_s if device.time_constant_s is None else device.time_constant_s
+        return Response(dead_time_s, settling_gain(time_constant_s)) if on.control else INSTANT
+
+
+class ChargingSettings(Section):
+    """The charge points. control.sharing says who is served first."""
+
+    points: int | None = Field(None, ge=0, le=10_000)
+    """How many vehicles can be plugged in at once. Default: all."""
+    limit_w: float | None = Field(None, ge=0, le=MAX_POWER_W)
+    """Static load management: a cap on all charging. For dynamic load management, set grid.import_limit_w."""
+    turn_s: int = Field(300, ge=60, le=86_400, multiple_of=60)
+    """How often the vehicles are ranked anew, and so how often a point may change hands."""
+    least_share_w: float = Field(3000, gt=0, le=MAX_POWER_W)
+    """With equal sharing, power goes to fewer vehicles rather than give each less than this."""
+    car_to_car: bool = False
+    """Whether a vehicle may discharge to charge another."""
+    unbroken: bool = False
+    """With fair sharing: each stay gets one unbroken charge, planned from a forecast of the surplus."""
+    forecast: Literal["past", "perfect"] = "past"
+    """For unbroken charges: from the past week and the last hours, or the surplus that really comes."""
+
+    @property
+    def cap_w(self) -> float:
+        return math.inf if self.limit_w is None else self.limit_w
+
+    def points_for(self, vehicles: int) -> int:
+        """Return how many of so many vehicles can be plugged in at once."""
+        return vehicles if self.points is None else min(self.points, vehicles)

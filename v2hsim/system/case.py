@@ -1,0 +1,101 @@
+"""The engine's case for a site with any number of vehicles."""
+
+import math
+
+from v2hsim.core.errors import InputError
+from v2hsim.devices import DEVICES
+from v2hsim.engine.case import Case, Foresight, VehicleCase
+from v2hsim.engine.control.strategy import Strategy
+from v2hsim.engine.site import POLICIES, Sharing
+from v2hsim.engine.supply import Supply
+from v2hsim.engine.window import Controller
+from v2hsim.inputs.bundle import Inputs
+from v2hsim.scenario.schema import Scenario
+from v2hsim.system.vehicles import vehicle_cases
+from v2hsim.tariff import varying_prices
+
+
+def build_case(scenario: Scenario, inputs: Inputs) -> Case:
+    """Return the case of a scenario, as it was gathered with `inputs`."""
+    devices = {d.name: setup for d in DEVICES if d.setup and (setup := d.setup(scenario, inputs))}
+    battery, grid = devices["battery"], scenario.grid.grid()
+    vehicles, strategies = vehicle_cases(scenario, inputs)
+    if grid.peak_limit_w == math.inf:
+        if battery.thresholds.reserve_ws or any(vehicle.thresholds.reserve_ws for vehicle in vehicles):
+            raise InputError("A reserve_kwh is kept for peaks above a limit. Set grid.peak_limit_w too.")
+    elif battery.hardware.present:
+        converter = battery.hardware.converter
+        grid = grid._replace(set_aside_w=max(converter.standby_w, converter.idle_w * (converter.idle_s > 0)))
+
+    # Where the order makes no difference it is the default, so that runs which differ only in it become one.
+    has_order = battery.hardware.present and any(strategy.discharges for strategy in strategies)
+    control = (
+        scenario.control if has_order else scenario.control.model_copy(update={"discharge_first": "battery"})
+    )
+    controller = Controller(
+        wallbox_dead_time_s=control.response(scenario.wallbox, scenario.losses).dead_time_s,
+        battery_dead_time_s=battery.hardware.response.dead_time_s,
+        offset_w=control.offset_w * scenario.losses.control,
+        vehicles_discharge_first=control.discharge_first == "vehicle",
+    )
+    planning = _planning_strategy(strategies, [name for name in devices if name != "battery"])
+    sharing = _sharing(scenario, vehicles)
+    is_listed = bool(scenario.vehicles and inputs.vehicles) or sharing.points < len(vehicles)
+    return Case(
+        _supply(scenario, inputs, tuple(series for setup in devices.values() for series in setup.series)),
+        grid,
+        controller,
+        sharing,
+        devices,
+        vehicles,
+        Foresight(planning, control, scenario.tariff, inputs.prices is not None) if planning else None,
+        logs_stays=is_listed and not (planning and planning.solver),
+    )
+
+
+def _planning_strategy(strategies: list[Strategy], further_devices: list[str]) -> Strategy | None:
+    """Return the strategy that plans or solves for the site, if its vehicles follow one."""
+    found = [strategy for strategy in strategies if strategy.planner or strategy.solver]
+    if len(found) > 1:
+        raise InputError(
+            f"{found[0].name} and {found[1].name} would both plan for one site. Keep one of them."
+        )
+    if found and found[0].solver and further_devices:
+        raise InputError(
+            f"{found[0].name} has no model of [{further_devices[0]}]. Choose another control.strategy."
+        )
+    return found[0] if found else None
+
+
+def _sharing(scenario: Scenario, vehicles: tuple[VehicleCase, ...]) -> Sharing:
+    charging, converters = scenario.charging, [vehicle.wallbox.converter for vehicle in vehicles]
+    minimums_w = [each.min_charge_w for each in converters]
+    minimums_w += [each.min_discharge_w for each in converters if each.discharge_limit_w]
+    return Sharing(
+        policy=POLICIES[scenario.control.sharing],
+        points=charging.points_for(len(vehicles)),
+        limit_w=charging.cap_w,
+        turn_s=charging.turn_s,
+        least_share_w=charging.least_share_w,
+        least_power_w=min(minimums_w),
+        car_to_car=charging.car_to_car,
+        unbroken=charging.unbroken,
+        perfect_forecast=charging.forecast == "perfect",
+    )
+
+
+def _supply(scenario: Scenario, inputs: Inputs, device_inputs: tuple) -> Supply:
+    size_kwp, source_kwp = scenario.pv.size_kwp, scenario.pv.source_peak_power_kwp
+    pv = inputs.pv if size_kwp > 0 else None
+    has_inverter = pv is not None and inputs.pv_quantity != "pv_ac_w"
+    per_kwp = inputs.pv_quantity == "pv_dc_w_per_kwp"
+    return Supply(
+        period=inputs.period,
+        load=inputs.load,
+        peripherals_w=scenario.control.peripherals_w * scenario.losses.standby,
+        pv=pv,
+        pv_scale=size_kwp if per_kwp else size_kwp / source_kwp if source_kwp else 1.0,
+        inverter=scenario.inverter.inverter(size_kwp, scenario.losses) if has_inverter else None,
+        prices=varying_prices(scenario.tariff, inputs.prices, inputs.period),
+        device_inputs=device_inputs,
+    )

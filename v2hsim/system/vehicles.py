@@ -1,0 +1,118 @@
+"""A scenario's vehicles in the engine's terms."""
+
+import math
+
+import numpy as np
+
+from v2hsim.core.errors import InputError
+from v2hsim.core.timeline import WS_PER_KWH
+from v2hsim.engine.case import VehicleCase
+from v2hsim.engine.control.strategy import Strategy
+from v2hsim.inputs.bundle import Inputs
+from v2hsim.mobility import NO_CAR, Driver, Trips, Visits, stays
+from v2hsim.scenario.schema import Scenario
+from v2hsim.scenario.vehicles import VehicleEntry
+from v2hsim.system.parking import spaces
+from v2hsim.vehicle import ChargingRules, VehicleLevels, VehicleSettings, vehicle_gain_w
+
+
+def vehicle_cases(scenario: Scenario, inputs: Inputs) -> tuple[tuple[VehicleCase, ...], list[Strategy]]:
+    """Return a case for each vehicle and then for each space that visitors need, and their strategies."""
+    entries, period = scenario.vehicle_list(), inputs.period
+    if not inputs.vehicles:
+        absent = _vehicle_case(scenario, scenario.own_vehicle(), 0.0, 1)
+        return (absent._replace(start_ws=0.0),), [scenario.strategy_of(scenario.own_vehicle())]
+
+    parking: dict[str, list[np.ndarray]] = {
+        name: spaces(
+            journeys, period, entries[entry].vehicle.capacity_kwh * WS_PER_KWH, entries[entry].guaranteed
+        )
+        for name, entry, journeys in inputs.vehicles
+        if isinstance(journeys, Visits)
+    }
+    count = sum(len(parking.get(vehicle.name, [None])) for vehicle in inputs.vehicles)
+    cases = []
+    for number, (name, place, journeys) in enumerate(
+        sorted(inputs.vehicles, key=lambda each: each.name in parking)
+    ):
+        car = entries[place].vehicle
+        usual = car.consumption_kwh_per_100km
+        try:
+            kwh_per_km = journeys.consumption_kwh_per_km(usual) if isinstance(journeys, Trips) else 0.0
+            case = _vehicle_case(scenario, entries[place], kwh_per_km, count)._replace(name=name)
+        except InputError as error:
+            raise InputError(
+                f"vehicles.{place + 1} ({name}): " * bool(scenario.vehicles) + str(error)
+            ) from None
+        levels = case.thresholds
+        if isinstance(journeys, Trips):
+            driver = Driver(car.plug_in_share, car.early_departure_s, scenario.inputs.seed, number)
+            cases.append(
+                case._replace(stays=stays(journeys, usual, period, levels.return_ws, levels.full_ws, driver))
+            )
+        else:
+            # What a visitor arrives with is unknown, so there is no safety range to defend.
+            space = case._replace(
+                thresholds=levels._replace(safety_ws=-math.inf), start_ws=0.0, for_visitors=True
+            )
+            cases += [space._replace(stays=table) for table in parking[name]]
+    return tuple(cases), list(
+        dict.fromkeys(scenario.strategy_of(entries[each.entry]) for each in inputs.vehicles)
+    )
+
+
+def _vehicle_case(scenario: Scenario, entry: VehicleEntry, kwh_per_km: float, count: int) -> VehicleCase:
+    """Return one of a site's `count` vehicles, as yet without stays."""
+    car, on, strategy = entry.vehicle, scenario.losses, scenario.strategy_of(entry)
+    _check_ranges(car, kwh_per_km)
+    wallbox = entry.wallbox.wallbox(on, scenario.control.response(entry.wallbox, on))
+    hardware, rating_w = car.vehicle(on, strategy.sleep_after_s), entry.wallbox.charge_w
+
+    # An emergency charge is timed as if all vehicles needed theirs at once.
+    room_w = max(scenario.grid.grid().import_limit_w - scenario.grid.expected_load_w, 0.0)
+    point_share = scenario.charging.points_for(count) / count
+    counted_on_w = min(rating_w * point_share, min(room_w, scenario.charging.cap_w) / count)
+    fastest_w = max(vehicle_gain_w(wallbox, hardware, counted_on_w), 0.0)
+    slowest_w = vehicle_gain_w(wallbox, hardware, min(counted_on_w, rating_w * car.taper_end_share))
+    if car.taper_soc < 1 and slowest_w <= 0 < fastest_w:
+        raise InputError(
+            "vehicle.taper_end_share leaves less than the losses, so the car never fills. Raise it."
+        )
+
+    capacity_ws = car.capacity_kwh * WS_PER_KWH
+    levels = VehicleLevels(
+        capacity_ws=capacity_ws,
+        full_ws=capacity_ws * car.max_soc,
+        recharge_ws=capacity_ws * car.max_soc * car.recharge_soc,
+        safety_ws=car.safety_range_km * kwh_per_km * WS_PER_KWH,
+        return_ws=car.return_range_km * kwh_per_km * WS_PER_KWH,
+        band_ws=capacity_ws * car.band,
+        public_efficiency=car.public_efficiency if on.conversion else 1.0,
+        fastest_gain_w=fastest_w,
+        taper_from_ws=capacity_ws * car.taper_soc,
+        taper_end_share=car.taper_end_share,
+        slowest_gain_w=max(slowest_w, 0.0),
+        reserve_ws=car.reserve_kwh * WS_PER_KWH,
+    )
+    rules = ChargingRules(
+        on_arrival=strategy.charges_on_arrival,
+        discharges=strategy.discharges and entry.wallbox.discharge_w > 0,
+        protects_trips=scenario.control.protect_trip_energy,
+        planned=strategy.planner is not None,
+    )
+    start_ws = levels.full_ws if rules.on_arrival else levels.safety_ws + levels.band_ws
+    return VehicleCase("", wallbox, hardware, levels, rules, start_ws, False, kwh_per_km, NO_CAR)
+
+
+def _check_ranges(car: VehicleSettings, kwh_per_km: float) -> None:
+    for key, range_km, room in (
+        ("safety_range_km", car.safety_range_km, car.max_soc - car.band),
+        ("return_range_km", car.return_range_km, car.max_soc),
+    ):
+        if range_km * kwh_per_km > car.capacity_kwh * room:
+            raise InputError(
+                f"vehicle.{key} = {range_km:g} is beyond the battery: "
+                f"at {kwh_per_km * 100:.1f} kWh/100 km "
+                f"it takes {range_km * kwh_per_km:.1f} kWh of vehicle.capacity_kwh = {car.capacity_kwh:g}. "
+                f"Set it to at most {math.floor(car.capacity_kwh * room / kwh_per_km)}."
+            )
