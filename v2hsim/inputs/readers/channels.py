@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from v2hsim.core.timeline import Floats
 from v2hsim.inputs.readers import vocabulary
 from v2hsim.inputs.readers.clock import Clock, find_clock, is_htw_profile
-from v2hsim.inputs.readers.moments import find_moments
+from v2hsim.inputs.readers.moments import value_columns
 from v2hsim.inputs.readers.numerals import read_numbers, unit_suffix
 from v2hsim.inputs.readers.request import quoted
 from v2hsim.inputs.readers.reshaping import side_by_side
@@ -71,8 +71,7 @@ def find_channels(table: Table) -> list[Channel]:
     channels = []
     for columns in side_by_side(table):
         clock = find_clock(columns)
-        times = {column for moment in find_moments(columns) for column in moment.parts.values()}
-        values = [column for column in columns if column not in times and column.content != "time"]
+        values = value_columns(columns)
         category = _category_column(values, clock)
         units = next(
             (column for column in values if column.name in vocabulary.UNIT and column.content == "text"), None

@@ -96,9 +96,9 @@ def named(request: Request, channels: list[Channel]) -> Parts:
                 f"it has no column of values {quoted(term)}. Set {request.setting('column')} to one of "
                 f"{listed(channels)}."
             )
-        found = _preferring(found, lambda channel: channel.column.content == "number")
+        found = prefer(found, lambda channel: channel.column.content == "number")
         if term.isdecimal():  # each matrix of a file has a column of that number
-            found = _preferring(found, lambda channel: channel.role != "other")
+            found = prefer(found, lambda channel: channel.role != "other")
         groups = _grouped(found)
         if len(groups) > 1:
             raise ambiguity(request, found)
@@ -123,14 +123,14 @@ def _matching(channels: list[Channel], term: str) -> list[Channel]:
 
 
 def _narrowed(found: list[Channel]) -> list[Parts]:
-    found = _preferring(found, lambda channel: channel.unit is not None)
-    found = _preferring(found, lambda channel: channel.column.content == "number")
-    found = _preferring(found, partial(_is_total_of, found))
+    found = prefer(found, lambda channel: channel.unit is not None)
+    found = prefer(found, lambda channel: channel.column.content == "number")
+    found = prefer(found, partial(_is_total_of, found))
     if not found[0].unit:
-        found = _preferring(found, lambda channel: not _counts_rows(channel))
-        found = _preferring(found, lambda channel: channel.name in vocabulary.VALUE)
+        found = prefer(found, lambda channel: not _counts_rows(channel))
+        found = prefer(found, lambda channel: channel.name in vocabulary.VALUE)
     if all(channel.name in vocabulary.DC or channel.name in vocabulary.AC for channel in found):
-        found = _preferring(found, lambda channel: channel.name in vocabulary.AC)
+        found = prefer(found, lambda channel: channel.name in vocabulary.AC)
     return _grouped(found)
 
 
@@ -153,7 +153,7 @@ def _is_total_of(channels: list[Channel], total: Channel) -> bool:
     return all(covers(part) for part in channels if part.name not in vocabulary.TOTAL)
 
 
-def _preferring(channels: list[Channel], test: Callable[[Channel], bool]) -> list[Channel]:
+def prefer(channels: list[Channel], test: Callable[[Channel], bool]) -> list[Channel]:
     return list(filter(test, channels)) or channels
 
 

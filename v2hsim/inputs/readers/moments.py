@@ -116,6 +116,12 @@ def find_moments(columns: list[Column]) -> list[Moment]:
     return moments or [Moment({"date": date} | by_fields) for date in days]
 
 
+def value_columns(columns: list[Column]) -> list[Column]:
+    """Return the columns that hold no date, time or part of one."""
+    times = {column for moment in find_moments(columns) for column in moment.parts.values()}
+    return [column for column in columns if column not in times and column.content != "time"]
+
+
 def _has_clock(column: Column) -> bool:
     """Whether a column of dates has a time of day other than midnight."""
     if column.content == "number":

@@ -107,13 +107,17 @@ def _by_consumption(table: Table, channels: list[Channel], distance_km: Floats) 
     return None
 
 
+def channels_holding(channels: list[Channel], dimension: str, names: Words) -> list[Channel]:
+    """Return the channels with a unit of `dimension`, and those without a unit whose name is in `names`."""
+    found = [c for c in channels if (c.unit.dimension == dimension if c.unit else c.name in names)]
+    return [channel for channel in found if not has_foreign_unit(channel.name)]
+
+
 def _find(table: Table, channels: list[Channel], names: Words, dimension: str) -> list[Channel]:
     found = [
         channel
-        for channel in channels
-        if (channel.unit.dimension == dimension if channel.unit else channel.name in names)
-        and (channel.name not in _NOT_OF_THE_TRIP or vocabulary.words(channel.name).startswith("afstand"))
-        and not has_foreign_unit(channel.name)
+        for channel in channels_holding(channels, dimension, names)
+        if channel.name not in _NOT_OF_THE_TRIP or vocabulary.words(channel.name).startswith("afstand")
     ]
     for channel in found:
         if channel.column.content == "empty":

@@ -1,6 +1,7 @@
 """Absences from home, from a list of trips, a list of legs, or a log of where the car is."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +11,7 @@ from v2hsim.inputs.readers import vocabulary, zones
 from v2hsim.inputs.readers.clock import find_clock, zone_of
 from v2hsim.inputs.readers.dates import DAY_MS, NO_TIME, Millis
 from v2hsim.inputs.readers.legs import ends_at_home
-from v2hsim.inputs.readers.moments import Moment, find_moments
+from v2hsim.inputs.readers.moments import Moment, find_moments, value_columns
 from v2hsim.inputs.readers.numerals import read_numbers
 from v2hsim.inputs.readers.readings import TripsReading
 from v2hsim.inputs.readers.request import Request, counted, quoted
@@ -43,9 +44,7 @@ class _Absences:
 
 def read_trips(request: Request) -> TripsReading:
     table = open_table(request)
-    moments = find_moments(table.columns)
-    times = {column for moment in moments for column in moment.parts.values()}
-    others = [column for column in table.columns if column not in times and column.content != "time"]
+    moments, others = find_moments(table.columns), value_columns(table.columns)
     with table.whole(table.columns):
         places = place_columns(others)
         ends = _departure_and_arrival(request, moments, has_places=bool(places))
@@ -90,29 +89,9 @@ def _from_trips(
     table: Table, departure: Moment, arrival: Moment, others: list[Column], amounts: Amounts
 ) -> _Absences:
     request = table.request
-    leaves, returns = departure.read(table), arrival.read(table)
-    values = [values for values in (amounts.energy_kwh, amounts.distance_km) if values is not None]
-    rows = np.flatnonzero((leaves.ms != NO_TIME) | (returns.ms != NO_TIME) | ~np.isnan(values[0]))
-    if (is_blank := (leaves.ms[rows] == NO_TIME) | (returns.ms[rows] == NO_TIME)).any():
-        raise table.fault("the trip lacks its departure or its arrival. Add it.", rows[is_blank][0])
-    times_ms = [leaves.ms[rows], returns.ms[rows]]
-    check_period(request, np.concatenate(times_ms), np.tile(rows + table.first_line, 2))
-    if (
-        departure.parts.get("date", departure) is arrival.parts.get("date")
-        and (is_late := times_ms[1] < times_ms[0]).any()
-    ):
-        request.note(f"The arrival was put on the next day for {counted(is_late.sum(), 'trip')}.")
-        times_ms[1] += is_late * DAY_MS
-    if leaves.is_utc != returns.is_utc:
-        raise request.fault(
-            "only one of departure and arrival has an offset from UTC. Give both one, or none."
-        )
-    request.understood["timezone"] = "given with each time"
-    both_ms = np.array(times_ms)
-    departure_ms, arrival_ms = (
-        both_ms if leaves.is_utc else ends_in_utc(request, both_ms, zone_of(table, departure))
-    )
-    order = _checked_order(table, rows, departure_ms, arrival_ms, values[0][rows])
+    values = next(values for values in (amounts.energy_kwh, amounts.distance_km) if values is not None)
+    rows, (departure_ms, arrival_ms) = read_event_times(table, "trip", departure, arrival, values)
+    order = _checked_order(table, rows, departure_ms, arrival_ms, values[rows])
     rows, departure_ms, arrival_ms = rows[order], departure_ms[order], arrival_ms[order]
     is_back = ends_at_home(request, others, rows, departure_ms[1:] - arrival_ms[:-1])
     if charging := [column for column in others if column.name in _CHARGING]:
@@ -124,13 +103,34 @@ def _from_trips(
     return _Absences(departure_ms[first_rows], arrival_ms[is_back], rows, first_rows, span_ms)
 
 
-def ends_in_utc(request: Request, wall_ms: Millis, zone: str) -> Millis:
-    """Generators of trips often know no summer time, which shows when one drives in the skipped hour."""
-    request.understood["timezone"] = zone
-    is_skipped = zones.skipped(wall_ms.ravel(), zone)
-    if is_skipped.any():
-        return wall_ms - standard_time_ms(request, int(wall_ms.ravel()[is_skipped][0]), zone)
-    return zones.to_utc(wall_ms, zone, is_series=False)
+def read_event_times(
+    table: Table, event: Literal["trip", "stay"], start: Moment, end: Moment, amounts: Floats | None
+) -> tuple[Places, Millis]:
+    """Return the rows that have a time or an amount, and their start and end times in UTC as two arrays."""
+    request = table.request
+    start_word, end_word = ("departure", "arrival") if event == "trip" else ("arrival", "departure")
+    starts, ends = start.read(table), end.read(table)
+    times_ms = np.array([starts.ms, ends.ms])
+    rows = np.flatnonzero((times_ms != NO_TIME).any(axis=0) | (amounts is not None and ~np.isnan(amounts)))
+    times_ms = times_ms[:, rows]
+    if (is_blank := (times_ms == NO_TIME).any(axis=0)).any():
+        raise table.fault(f"the {event} lacks its {start_word} or its {end_word}. Add it.", rows[is_blank][0])
+    check_period(request, times_ms.ravel(), np.tile(rows + table.first_line, 2))
+    shares_a_date = start.parts.get("date", start) is end.parts.get("date")
+    if shares_a_date and (is_overnight := times_ms[1] < times_ms[0]).any():
+        request.note(f"The {end_word} was put on the next day for {counted(is_overnight.sum(), event)}.")
+        times_ms[1] += is_overnight * DAY_MS
+    if starts.is_utc != ends.is_utc:
+        raise request.fault(
+            f"only one of {start_word} and {end_word} has an offset from UTC. Give both one, or none."
+        )
+    request.understood["timezone"] = zone = "given with each time" if starts.is_utc else zone_of(table, start)
+    if starts.is_utc:
+        return rows, times_ms
+    # Trip generators often ignore daylight saving time, which shows as a time in the hour skipped in spring.
+    if len(skipped_ms := times_ms.ravel()[zones.skipped(times_ms.ravel(), zone)]):
+        return rows, times_ms - standard_time_ms(request, int(skipped_ms[0]), zone)
+    return rows, zones.to_utc(times_ms, zone, is_series=False)
 
 
 def _checked_order(
