@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from v2hsim.core.timeline import DAY_S, HOUR_S, Floats, Signal, to_time
-from v2hsim.inputs.readers.readings import Location
 from v2hsim.inputs.readers.request import Request, counted, duration
-from v2hsim.inputs.readers.sun import elevation_deg
+from v2hsim.inputs.readers.sun import Location, elevation_deg
 
 Places = NDArray[np.intp]
 

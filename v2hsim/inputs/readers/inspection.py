@@ -8,49 +8,50 @@ from v2hsim.core.errors import InputError
 from v2hsim.core.timeline import WS_PER_KWH, to_time
 from v2hsim.inputs.readers import gaps
 from v2hsim.inputs.readers.measuring import Measured
-from v2hsim.inputs.readers.request import Request
+from v2hsim.inputs.readers.request import Kind, Request, Source
 from v2hsim.inputs.readers.series import examine_series
-from v2hsim.inputs.readers.trips import read_trips
+from v2hsim.inputs.readers.trips import examine_trips
 from v2hsim.inputs.readers.weather import examine_weather
+from v2hsim.scenario.input_file import FileSettings
 
 _LISTED_GAPS = 20
 
 Report = dict[str, Any]
 
 
-def inspect(request: Request) -> Report:
+def inspect_file(source: Source, kind: Kind, settings: FileSettings, timezone: str) -> Report:
+    """X."""
+    request = Request(source, kind, settings, timezone)
     by_kind = {"weather": _weather, "mobility": _trips}
     figures = by_kind.get(request.kind, _series)(request)
     return {"kind": request.kind, **figures, **request.understood, "notes": request.notes}
 
 
 def _series(request: Request) -> Report:
-    series = examine_series(request)
-    measured = series.measured
+    measured, quantity = examine_series(request)
     if request.kind == "prices":
         figure = {"mean_eur_per_kwh": float(np.nanmean(measured.signal.values))}
     else:
         figure = {"energy_kwh": measured.integral / WS_PER_KWH}
-    return _about(request, measured, {**figure, "quantity": series.quantity})
+    return _about(request, measured, {**figure, "quantity": quantity})
 
 
 def _weather(request: Request) -> Report:
     found = examine_weather(request, None)
     latitude, longitude = found.location or (None, None)
-    figures: Report = {
-        "ghi_kwh_m2": found.ghi.integral / WS_PER_KWH,
-        "dhi_kwh_m2": None,
-        "mean_temp_air_c": None,
-    }
     if found.dhi_w_m2 is None:
         request.note("It has no diffuse irradiance, which a simulation will estimate.")
-    else:
-        figures["dhi_kwh_m2"] = found.dhi_w_m2.energy_kwh
-    if found.temp_air_c is None or gaps.gap_share(found.temp_air_c) == 1:
+    temperature = found.temp_air_c if found.temp_air_c and gaps.gap_share(found.temp_air_c) < 1 else None
+    if temperature is None:
         request.note("It has no air temperature, which a simulation will assume.")
-    else:
-        figures["mean_temp_air_c"] = float(np.nanmean(found.temp_air_c.values))
-    figures |= {"latitude_deg": latitude, "longitude_deg": longitude, "typical_year": found.typical_year}
+    figures = {
+        "ghi_kwh_m2": found.ghi.integral / WS_PER_KWH,
+        "dhi_kwh_m2": found.dhi_w_m2.energy_kwh if found.dhi_w_m2 else None,
+        "mean_temp_air_c": float(np.nanmean(temperature.values)) if temperature else None,
+        "latitude_deg": latitude,
+        "longitude_deg": longitude,
+        "typical_year": found.typical_year,
+    }
     return _about(request, found.ghi, figures)
 
 
@@ -78,7 +79,7 @@ def _about(request: Request, measured: Measured, figures: Report) -> Report:
 
 
 def _trips(request: Request) -> Report:
-    reading = read_trips(request)
+    reading = examine_trips(request)
     trips, period = reading.trips, reading.period
     away_s = int((trips.arrival_s - trips.departure_s).sum())
     return {

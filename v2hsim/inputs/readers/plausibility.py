@@ -3,9 +3,8 @@
 import numpy as np
 
 from v2hsim.core.timeline import DAY_S, Signal, to_time
-from v2hsim.inputs.readers.readings import Location
 from v2hsim.inputs.readers.request import Request, duration
-from v2hsim.inputs.readers.sun import elevation_deg
+from v2hsim.inputs.readers.sun import Location, elevation_deg
 
 _HOURS_PER_YEAR = 8760
 _NIGHT_BELOW_DEG = -6

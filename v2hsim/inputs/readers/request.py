@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import SupportsInt
+from typing import Literal, SupportsInt
 
 import pandas as pd
 
 from v2hsim.core.errors import InputError
-from v2hsim.inputs.readers.readings import Kind, Source
 from v2hsim.scenario.input_file import FileSettings
+
+Source = str | Path | pd.Series | pd.DataFrame
+Kind = Literal["load", "pv", "weather", "mobility", "prices"]
 
 MAX_BYTES = 10 * 10**9
 MAX_ROWS = 160 * 10**6

@@ -8,41 +8,62 @@ import numpy as np
 import pandas as pd
 
 from v2hsim.core.errors import InputError
+from v2hsim.core.timeline import Signal
 from v2hsim.inputs.readers import gaps, vocabulary
 from v2hsim.inputs.readers.channels import Channel, find_channels
 from v2hsim.inputs.readers.choosing import Parts, ambiguity, candidates, could_be, listed, unit_of
 from v2hsim.inputs.readers.measuring import Measured, added, is_plain, measure
 from v2hsim.inputs.readers.plausibility import warn_of_night_sun, warn_of_size, warn_of_standstill
-from v2hsim.inputs.readers.readings import Location, Reading
-from v2hsim.inputs.readers.request import Request
+from v2hsim.inputs.readers.request import Request, Source
 from v2hsim.inputs.readers.reshaping import with_row_for_each_time
 from v2hsim.inputs.readers.sources import open_table
-from v2hsim.inputs.readers.sun import location_of_zone
+from v2hsim.inputs.readers.sun import Location, location_of_zone
 from v2hsim.inputs.readers.table import Table
 from v2hsim.inputs.readers.units import Unit
+from v2hsim.scenario.input_file import FileSettings
 
 _PLAIN = {"load": ("load_w", "W"), "prices": ("price_eur_per_kwh", "EUR/kWh")}
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
-    """A series before its gaps are filled."""
+class Reading:
+    """A load, PV or price series with an even step and without gaps."""
 
-    measured: Measured
+    signal: Signal
     quantity: str
+    """The column of a plain file that the values amount to, such as load_w or pv_ac_w."""
+    notes: tuple[str, ...] = ()
+    """Each assumption, repair and warning, as a sentence for the user."""
 
 
-def read_series(request: Request, location: Location | None = None) -> Reading:
-    series = examine_series(request, location)
-    gaps.check_gaps(request, series.measured.signal, series.measured.spread_s)
-    return Reading(gaps.filled(request, series.measured.signal), series.quantity, request.named_notes())
+def read_load(source: Source, settings: FileSettings, timezone: str) -> Reading:
+    """The household's load in W. `timezone` is the site's."""
+    return _read_and_fill(Request(source, "load", settings, timezone))
 
 
-def examine_series(request: Request, location: Location | None = None) -> Series:
+def read_pv(
+    source: Source, settings: FileSettings, timezone: str, *, location: Location | None = None
+) -> Reading:
+    """PV power, as the reading's `quantity` says. `location` only serves to tell night from day."""
+    return _read_and_fill(Request(source, "pv", settings, timezone), location)
+
+
+def read_prices(source: Source, settings: FileSettings, timezone: str) -> Reading:
+    """Prices in EUR/kWh."""
+    return _read_and_fill(Request(source, "prices", settings, timezone))
+
+
+def _read_and_fill(request: Request, location: Location | None = None) -> Reading:
+    measured, quantity = examine_series(request, location)
+    gaps.check_gaps(request, measured.signal, measured.spread_s)
+    return Reading(gaps.filled(request, measured.signal), quantity, request.named_notes())
+
+
+def examine_series(request: Request, location: Location | None = None) -> tuple[Measured, str]:
     files = _files(request)
     found = [_read(file, is_whole=len(files) == 1) for file in files]
-    measured = added([series.measured for series in found], [""])
-    signal, quantity = measured.signal, found[0].quantity
+    measured = added([part for part, _ in found], [""])
+    signal, (_, quantity) = measured.signal, found[0]
     if request.kind == "pv":
         location = location or location_of_zone(request.site_timezone)
         signal = gaps.with_dark_nights(request, signal, location)
@@ -51,7 +72,7 @@ def examine_series(request: Request, location: Location | None = None) -> Series
     warn_of_size(request, signal, quantity)
     if request.kind != "prices":
         warn_of_standstill(request, signal)
-    return Series(replace(measured, signal=signal), quantity)
+    return replace(measured, signal=signal), quantity
 
 
 def _files(request: Request) -> list[Request]:
@@ -65,7 +86,7 @@ def _files(request: Request) -> list[Request]:
     return [request]
 
 
-def _read(request: Request, *, is_whole: bool) -> Series:
+def _read(request: Request, *, is_whole: bool) -> tuple[Measured, str]:
     table = with_row_for_each_time(open_table(request))
     channels = find_channels(table)
     parts = _choose(table, channels)
@@ -89,7 +110,7 @@ def _read(request: Request, *, is_whole: bool) -> Series:
     if request.kind == "pv":
         _warn_of_feed_in(request, parts[0], channels)
     quantity = _PLAIN[request.kind][0] if request.kind in _PLAIN else _pv_quantity(request, parts[0], unit)
-    return Series(measured, quantity)
+    return measured, quantity
 
 
 def _measure(table: Table, parts: Parts) -> tuple[Measured, Unit]:

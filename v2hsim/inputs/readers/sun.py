@@ -7,9 +7,10 @@ from importlib.resources import files
 import numpy as np
 
 from v2hsim.core.timeline import DAY_S, Floats, Seconds
-from v2hsim.inputs.readers.readings import Location
+from v2hsim.inputs.reference_year import POTSDAM
 
-POTSDAM = (52.38, 13.06)
+Location = tuple[float, float]
+"""Latitude and longitude in degrees."""
 
 
 def elevation_deg(times_s: Seconds, location: Location) -> Floats:

@@ -13,14 +13,14 @@ from v2hsim.inputs.readers.dates import DAY_MS, NO_TIME, Millis
 from v2hsim.inputs.readers.legs import ends_at_home
 from v2hsim.inputs.readers.moments import Moment, find_moments, value_columns
 from v2hsim.inputs.readers.numerals import read_numbers
-from v2hsim.inputs.readers.readings import TripsReading
-from v2hsim.inputs.readers.request import Request, counted, quoted
+from v2hsim.inputs.readers.request import Request, Source, counted, quoted
 from v2hsim.inputs.readers.rows import Rows, check_period, in_order, in_utc, standard_time_ms, with_times
 from v2hsim.inputs.readers.sources import open_table
 from v2hsim.inputs.readers.table import Column, Table
 from v2hsim.inputs.readers.trip_columns import DRIVING, HOME, Amounts, place_columns, read_amounts, says
 from v2hsim.inputs.readers.vocabulary import Words
 from v2hsim.mobility import Trips
+from v2hsim.scenario.input_file import FileSettings
 
 _CHARGING = Words(
     "ladepunkt|ladevorg|ladestation|laadpaal|laadsessie|charge ?point|connector|session", "rfid"
@@ -42,7 +42,24 @@ class _Absences:
     """What the table covers."""
 
 
-def read_trips(request: Request) -> TripsReading:
+@dataclass(frozen=True, eq=False)
+class TripsReading:
+    """Absences from home."""
+
+    trips: Trips
+    period: Period
+    """What the file covers: at least from the first departure to the last arrival."""
+    notes: tuple[str, ...] = ()
+
+
+def read_trips(
+    source: Source, settings: FileSettings, timezone: str, *, table: str | None = None
+) -> TripsReading:
+    """Absences."""
+    return examine_trips(Request(source, "mobility", settings, timezone, table))
+
+
+def examine_trips(request: Request) -> TripsReading:
     table = open_table(request)
     moments, others = find_moments(table.columns), value_columns(table.columns)
     with table.whole(table.columns):

@@ -1,18 +1,20 @@
 """Stays of visitors, from a list of arrivals and departures."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from v2hsim.core.timeline import Floats
 from v2hsim.inputs.readers.choosing import ambiguity, listed, named, prefer
 from v2hsim.inputs.readers.moments import Moment, find_moments, value_columns
-from v2hsim.inputs.readers.readings import VisitsReading
-from v2hsim.inputs.readers.request import Request, counted
+from v2hsim.inputs.readers.request import Request, Source, counted
 from v2hsim.inputs.readers.sources import open_table
 from v2hsim.inputs.readers.table import Column, Table
 from v2hsim.inputs.readers.trip_columns import channels_holding, channels_of, read_amount
 from v2hsim.inputs.readers.trips import read_event_times
 from v2hsim.inputs.readers.vocabulary import Words
 from v2hsim.mobility import Visits
+from v2hsim.scenario.input_file import FileSettings
 from v2hsim.scenario.visitors import MOST_WANTED_KWH
 
 # A stay starts with an arrival, where a trip starts with a departure.
@@ -25,7 +27,20 @@ _WANTED = Words("energ|want|request|demand|bedarf|wunsch|lademenge")
 _NOT_WANTED = Words("capacity|kapazit|capacit|100 ?km|per km|meter|stand$", "soc|start|end")
 
 
-def read_visits(request: Request) -> VisitsReading:
+@dataclass(frozen=True, eq=False)
+class VisitsReading:
+    """Stays of visitors."""
+
+    visits: Visits
+    notes: tuple[str, ...] = ()
+
+
+def read_visits(source: Source, settings: FileSettings, timezone: str, *, table: str) -> VisitsReading:
+    """Stays."""
+    return _read(Request(source, "mobility", settings, timezone, table))
+
+
+def _read(request: Request) -> VisitsReading:
     table = open_table(request)
     moments, others = find_moments(table.columns), value_columns(table.columns)
     with table.whole(table.columns):

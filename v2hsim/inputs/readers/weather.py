@@ -14,14 +14,15 @@ from v2hsim.inputs.readers.intervals import on_grid
 from v2hsim.inputs.readers.measuring import Measured, added, is_plain, measure
 from v2hsim.inputs.readers.moments import TYPICAL_YEAR
 from v2hsim.inputs.readers.plausibility import warn_of_night_sun, warn_of_size
-from v2hsim.inputs.readers.readings import Location, WeatherReading
-from v2hsim.inputs.readers.request import Request
+from v2hsim.inputs.readers.request import Request, Source
 from v2hsim.inputs.readers.sources import open_table
-from v2hsim.inputs.readers.sun import POTSDAM, location_of_zone
+from v2hsim.inputs.readers.sun import Location, location_of_zone
 from v2hsim.inputs.readers.table import Table
 from v2hsim.inputs.readers.units import Unit
 from v2hsim.inputs.readers.vocabulary import Words
 from v2hsim.inputs.readers.weather_formats import read_known_format
+from v2hsim.inputs.reference_year import POTSDAM
+from v2hsim.scenario.input_file import FileSettings
 
 _DIFFUSE = Words("diff?uu?s", "dhi|ds 10|fd lberg|gd h")
 _DIRECT = Words("dire[ck]t|beam", "bhi")
@@ -48,7 +49,23 @@ class Observations:
     typical_year: bool
 
 
-def read_weather(request: Request, location: Location | None) -> WeatherReading:
+@dataclass(frozen=True, eq=False)
+class WeatherReading:
+    """Weather with an even step and without gaps."""
+
+    weather: Weather
+    location: Location | None
+    """Where the file says that it is from."""
+    typical_year: bool
+    """The data belong to no real year, and were put on one without a leap day."""
+    notes: tuple[str, ...] = ()
+
+
+def read_weather(
+    source: Source, settings: FileSettings, timezone: str, *, location: Location | None = None
+) -> WeatherReading:
+    """Weather."""
+    request = Request(source, "weather", settings, timezone)
     found = examine_weather(request, location)
     gaps.check_gaps(request, found.ghi.signal)
     ghi = gaps.filled(request, found.ghi.signal, "global irradiance")

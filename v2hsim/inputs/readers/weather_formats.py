@@ -9,9 +9,9 @@ import pandas as pd
 
 from v2hsim.inputs.readers import text
 from v2hsim.inputs.readers.moments import TYPICAL_YEAR
-from v2hsim.inputs.readers.readings import Location
 from v2hsim.inputs.readers.request import Request
 from v2hsim.inputs.readers.sources import first_bytes, refused_if_unreadable
+from v2hsim.inputs.readers.sun import Location
 
 _PLAIN_NAMES = {"ghi": "ghi_w_m2", "dhi": "dhi_w_m2", "temp_air": "temp_air_c"}
 _MISSING_FROM = {"ghi": 9999, "dhi": 9999, "temp_air": 99.9}
