@@ -120,7 +120,5 @@ def _apply_directions(table: Table, data: Data) -> None:
             row = unclear.idxmax()
             raise data.error(f"{quoted(texts[row])} is no direction. Write charge or discharge.", row)
         efficiency = frame.pop("efficiency")
-        frame["charge_efficiency"], frame["discharge_efficiency"] = (
-            efficiency[signs > 0],
-            efficiency[signs < 0],
-        )
+        frame["charge_efficiency"] = efficiency[signs > 0]
+        frame["discharge_efficiency"] = efficiency[signs < 0]

@@ -14,9 +14,8 @@ from v2hsim.inputs.readers.moments import value_columns
 from v2hsim.inputs.readers.numerals import read_numbers, unit_suffix
 from v2hsim.inputs.readers.request import quoted
 from v2hsim.inputs.readers.reshaping import side_by_side
-from v2hsim.inputs.readers.table import Column, Table
+from v2hsim.inputs.readers.table import Column, Mask, Table
 from v2hsim.inputs.readers.units import Unit, unit_in
-from v2hsim.inputs.readers.zones import Flags
 
 _MAX_CATEGORIES = 200
 
@@ -50,7 +49,7 @@ class Channel:
     def columns(self) -> list[Column]:
         return [self.column, *self.clock.columns, *(self.category or ())[:1], *filter(None, [self.status])]
 
-    def read(self, table: Table) -> tuple[Floats, Flags | None]:
+    def read(self, table: Table) -> tuple[Floats, Mask | None]:
         """A value for each row of the table, and which rows are this series's if not all are."""
         column, is_own = self.column, None
         if self.category:
@@ -73,12 +72,9 @@ def find_channels(table: Table) -> list[Channel]:
         clock = find_clock(columns)
         values = value_columns(columns)
         category = _category_column(values, clock)
-        units = next(
-            (column for column in values if column.name in vocabulary.UNIT and column.content == "text"), None
-        )
-        states = [
-            column for column in values if column.name in vocabulary.STATUS and column.content == "text"
-        ]
+        texts = [column for column in values if column.content == "text"]
+        units = next((column for column in texts if column.name in vocabulary.UNIT), None)
+        states = [column for column in texts if column.name in vocabulary.STATUS]
         for column in values:
             status = next((state for state in states if state.number > column.number), None)
             if category is None or column.content != "number" or column is category:

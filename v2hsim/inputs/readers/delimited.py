@@ -39,23 +39,12 @@ def read_delimited(request: Request) -> Table:
         width = max(place for place, name in enumerate(layout.names) if name) + 1
         layout = replace(layout, names=layout.names[: max(width, layout.key + 1)])
     body = _Body(request, separator, layout)
-    cells, footer = body.read(first_blocks, range(len(layout.names)))
-    columns = [
-        Column(number, *column)
-        for number, column in enumerate(zip(layout.names, cells, layout.legends(footer), strict=True), 1)
-    ]
+    table = layout.table(request, *body.read(first_blocks, range(len(layout.names))))
 
     def read_whole(wanted: list[Column]) -> list[pa.ChunkedArray]:
         return body.read(text.blocks(request), [column.number - 1 for column in wanted])[0]
 
-    return Table(
-        request,
-        columns,
-        first_line=layout.first_row + 1,
-        title=layout.title,
-        separator=separator,
-        read_whole=None if is_whole else read_whole,
-    )
+    return replace(table, separator=separator, read_whole=None if is_whole else read_whole)
 
 
 def _separator(request: Request, head: list[str]) -> str:

@@ -3,19 +3,17 @@
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from v2hsim.core.timeline import DAY_S, HOUR_S, Floats, Signal, to_time
 from v2hsim.inputs.readers.request import Request, counted, duration
 from v2hsim.inputs.readers.sun import Location, elevation_deg
-
-Places = NDArray[np.intp]
+from v2hsim.inputs.readers.table import Indices
 
 SHORT_GAP_S = 2 * HOUR_S
 """Up to this length a gap is bridged by a straight line."""
 
 
-def find_gaps(values: Floats) -> tuple[Places, Places]:
+def find_gaps(values: Floats) -> tuple[Indices, Indices]:
     """Where each gap begins, and where the values resume."""
     edges = np.flatnonzero(np.diff(np.isnan(values), prepend=False, append=False))
     return edges[::2], edges[1::2]
@@ -97,19 +95,19 @@ def filled(request: Request, signal: Signal, what: str = "") -> Signal:
     return replace(signal, values=values)
 
 
-def _inside(begins: Places, ends: Places) -> Places:
+def _inside(begins: Indices, ends: Indices) -> Indices:
     lengths = ends - begins
     return np.arange(lengths.sum()) + np.repeat(ends - np.cumsum(lengths), lengths)
 
 
-def _bridge(values: Floats, begins: Places, ends: Places) -> None:
+def _bridge(values: Floats, begins: Indices, ends: Indices) -> None:
     if len(begins):
         borders = np.union1d(begins[begins > 0] - 1, ends[ends < len(values)])
         missing = _inside(begins, ends)
         values[missing] = np.interp(missing, borders, values[borders])
 
 
-def _copy_days(values: Floats, begins: Places, ends: Places, per_day: int) -> None:
+def _copy_days(values: Floats, begins: Indices, ends: Indices, per_day: int) -> None:
     """Mirrors the days on either side into each gap, so that a long one is not one day over and over."""
     missing = _inside(begins, ends)
     from_begin = missing - np.repeat(begins, ends - begins)
@@ -121,7 +119,7 @@ def _copy_days(values: Floats, begins: Places, ends: Places, per_day: int) -> No
             missing = _copy(values, missing, shift)
 
 
-def _copy(values: Floats, missing: Places, shift: Places | int) -> Places:
+def _copy(values: Floats, missing: Indices, shift: Indices | int) -> Indices:
     """Fills from `shift` places away, and returns what is still missing."""
     sources = missing + shift
     is_inside = (sources >= 0) & (sources < len(values))

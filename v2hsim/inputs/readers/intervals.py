@@ -66,10 +66,8 @@ def _shorten_gaps(steps_ms: Millis) -> None:
     """Replaces each step that spans missing rows by the step around it."""
     sample = _sample(steps_ms)
     usual_ms = int(np.quantile(sample, 0.5, method="lower"))
-    is_usual, is_as_before = (
-        np.abs(sample - usual_ms) <= usual_ms / 10,
-        np.abs(np.diff(sample)) <= sample[1:] / 10,
-    )
+    is_usual = np.abs(sample - usual_ms) <= usual_ms / 10
+    is_as_before = np.abs(np.diff(sample)) <= sample[1:] / 10
     if is_usual.mean() < 0.55 and is_as_before.sum() < 0.7 * len(is_as_before):
         # A logger without a beat: only a long silence is a gap.
         steps_ms[steps_ms > max(10 * usual_ms, HOUR_MS // 4)] = usual_ms
@@ -126,11 +124,8 @@ def _resampled(intervals: Intervals, first_s: int, step_s: int, count: int) -> F
         edges_ms = (first_s + step_s * np.arange(first, min(first + _SAMPLE_ROWS, count) + 1)) * 1000
         low, high = np.searchsorted(intervals.start_ms, edges_ms[[0, -1]], side="right")
         piece = slice(max(low - 1, 0), max(high, 1))
-        start_ms, length_ms, means = (
-            intervals.start_ms[piece],
-            intervals.length_ms[piece],
-            intervals.means[piece],
-        )
+        start_ms, length_ms = intervals.start_ms[piece], intervals.length_ms[piece]
+        means = intervals.means[piece]
         inside = np.maximum(np.searchsorted(start_ms, edges_ms, side="right") - 1, 0)
         elapsed_ms = np.clip(edges_ms - start_ms[inside], 0, length_ms[inside])
         integral, known_ms = (

@@ -2,12 +2,16 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
+
+import pyarrow as pa
 
 from v2hsim.inputs.readers import vocabulary
 from v2hsim.inputs.readers.cells import Content, content_of
 from v2hsim.inputs.readers.request import Request, counted, quoted
+from v2hsim.inputs.readers.table import Column, Table
 from v2hsim.inputs.readers.units import unit_in
 
 Row = list[str]
@@ -39,7 +43,13 @@ class Layout:
         # A damaged time still begins with a digit. It is to be reported, not dropped as a footer.
         return content_of(cell) == self.key_content or bool(re.match(r"\d[^a-zA-Z]{3}", cell))
 
-    def legends(self, footer: list[Row]) -> list[str]:
+    def table(self, request: Request, cells: Iterable[pa.ChunkedArray], footer: list[Row]) -> Table:
+        """Return the table that has this layout and the data `cells`, one array for each column."""
+        fields = zip(self.names, cells, self._legends(footer), strict=True)
+        columns = [Column(number, *column) for number, column in enumerate(fields, 1)]
+        return Table(request, columns, first_line=self.first_row + 1, title=self.title)
+
+    def _legends(self, footer: list[Row]) -> list[str]:
         """For each column, the explanation in a line that begins with its name."""
         lines = [line.lstrip("# ") for line in (*self.title, *map(as_line, footer))]
         explained = dict(re.findall(r"^([^\s:]+)(?:\s*[:=]\s*|\s+)(.*[a-z]{3}.*)$", "\n".join(lines), re.M))

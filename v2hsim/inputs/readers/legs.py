@@ -9,10 +9,9 @@ from numpy.typing import NDArray
 
 from v2hsim.inputs.readers.dates import Millis
 from v2hsim.inputs.readers.request import Request, quoted
-from v2hsim.inputs.readers.table import Column
+from v2hsim.inputs.readers.table import Column, Indices, Mask
 from v2hsim.inputs.readers.trip_columns import HOME
 from v2hsim.inputs.readers.vocabulary import Words
-from v2hsim.inputs.readers.zones import Flags
 
 _DESTINATION = Words("destination|ziel|bestemming|arriv|ankunft|aankomst|^end|^eind", "to|nach|naar|end")
 _ORIGIN = Words("origin|start|begin|depart|abfahrt|vertrek", "from|von|van")
@@ -20,7 +19,7 @@ _ORIGIN = Words("origin|start|begin|depart|abfahrt|vertrek", "from|von|van")
 Names = NDArray[np.str_]
 
 
-def ends_at_home(request: Request, columns: list[Column], rows: NDArray[np.intp], parked_ms: Millis) -> Flags:
+def ends_at_home(request: Request, columns: list[Column], rows: Indices, parked_ms: Millis) -> Mask:
     """For each of `rows`, which are in order of time. `parked_ms` are the pauses between them."""
     places = {
         column: np.array(pc.utf8_lower(pc.utf8_trim_whitespace(column.cells)).take(rows).to_pylist())

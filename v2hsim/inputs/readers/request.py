@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Literal, SupportsInt
+from typing import Literal, SupportsInt, TypeAlias
 
 import pandas as pd
 
 from v2hsim.core.errors import InputError
 from v2hsim.scenario.input_file import FileSettings
 
-Source = str | Path | pd.Series | pd.DataFrame
+Source: TypeAlias = str | Path | pd.Series | pd.DataFrame
 Kind = Literal["load", "pv", "weather", "mobility", "prices"]
 
 MAX_BYTES = 10 * 10**9

@@ -4,14 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 
 from v2hsim.inputs.readers import zones
 from v2hsim.inputs.readers.cells import content_of
 from v2hsim.inputs.readers.clock import zone_of
 from v2hsim.inputs.readers.dates import DAY_MS, NO_TIME
 from v2hsim.inputs.readers.stamps import read_stamps
-from v2hsim.inputs.readers.table import Column, Table
+from v2hsim.inputs.readers.table import Column, Indices, Mask, Table
 
 
 def with_row_for_each_time(table: Table) -> Table:
@@ -41,7 +40,7 @@ def with_row_for_each_time(table: Table) -> Table:
     return replace(table, columns=columns, rows_per_line=cells.shape[1])
 
 
-def _clock_of_cells(table: Table, dates: Column, is_filled: zones.Flags, count: int) -> NDArray[np.intp]:
+def _clock_of_cells(table: Table, dates: Column, is_filled: Mask, count: int) -> Indices:
     """Which of the `count` times of day each cell belongs to, or -1.
 
     On a day of 23 or 25 hours, some exports write the values one after the other, whatever the header says.

@@ -10,6 +10,7 @@ from v2hsim.core.timeline import Floats
 from v2hsim.inputs.readers import zones
 from v2hsim.inputs.readers.dates import DAY_MS, HOUR_MS, NO_TIME, Millis
 from v2hsim.inputs.readers.request import MAX_YEARS, Request, counted
+from v2hsim.inputs.readers.table import Mask
 
 _EARLIEST_MS = -70 * 365 * DAY_MS
 _LATEST_MS = 230 * 365 * DAY_MS
@@ -79,7 +80,7 @@ def in_utc(request: Request, rows: Rows, zone: str) -> Rows:
     return replace(rows, time_ms=zones.to_utc(rows.time_ms, zone))
 
 
-def _is_padding(rows: Rows, is_skipped: zones.Flags) -> bool:
+def _is_padding(rows: Rows, is_skipped: Mask) -> bool:
     """Whether empty or zero rows only fill the skipped hour. PV is zero all night, which tells nothing."""
     before = max(int(is_skipped.argmax()) - 1, 0)
     return bool(np.isnan(rows.values[is_skipped]).all() and not np.isnan(rows.values[before])) or bool(

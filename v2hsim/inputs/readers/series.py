@@ -23,6 +23,7 @@ from v2hsim.inputs.readers.units import Unit
 from v2hsim.scenario.input_file import FileSettings
 
 _PLAIN = {"load": ("load_w", "W"), "prices": ("price_eur_per_kwh", "EUR/kWh")}
+_UNIT_SUFFIXES = {"mean": "", "per interval": " per interval", "running total": ", a running total"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,10 +94,7 @@ def _read(request: Request, *, is_whole: bool) -> tuple[Measured, str]:
     measured, unit = _measure(table, parts)
     measured = _with_blanks_as_zero(table, parts[0], channels, measured)
     columns = " + ".join(map(str, parts))
-    in_unit = (
-        unit.symbol
-        + {"mean": "", "per interval": " per interval", "running total": ", a running total"}[measured.nature]
-    )
+    in_unit = unit.symbol + _UNIT_SUFFIXES[measured.nature]
     request.understood.update(
         column=" + ".join(part.name or str(part.column.number) for part in parts), unit=in_unit
     )

@@ -17,7 +17,7 @@ from v2hsim.inputs.readers import vocabulary
 from v2hsim.inputs.readers.cells import MISSING, MONTHS, TO_SHAPE, match_time, shape_of
 from v2hsim.inputs.readers.dates import DAY_MS, NO_TIME, Millis, date_code, days_of_codes
 from v2hsim.inputs.readers.request import quoted
-from v2hsim.inputs.readers.table import Column, Table
+from v2hsim.inputs.readers.table import Column, Indices, Table
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,3})?)?(Z|[+-]\d\d:\d\d)?")
 _ZONE_HOURS = {b"cet": 1, b"mez": 1, b"cest": 2, b"mesz": 2}
@@ -33,15 +33,17 @@ class Stamps:
 
 
 def has_field(column: Column, *fields: str) -> bool:
-    """Whether the cells of a text column have one of the `fields` of the patterns in `cells`."""
-    matches = filter(None, map(match_time, set(map(shape_of, column.sample))))
-    return any(match.groupdict().get(field) for match in matches for field in fields)
+    """X."""
+    return any(found.get(field) for found in _sample_fields(column) for field in fields)
+
+
+def _sample_fields(column: Column) -> list[dict[str, bytes | None]]:
+    return [match.groupdict() for match in map(match_time, set(map(shape_of, column.sample))) if match]
 
 
 def _have_offsets(column: Column) -> bool:
-    """Some exports add CET or CEST only where the clocks change, which the rows' order tells just as well."""
-    found = [match.groupdict() for match in map(match_time, set(map(shape_of, column.sample))) if match]
-    zones = {fields.get("sign") or fields.get("zone") for fields in found}
+    """X."""
+    zones = {fields.get("sign") or fields.get("zone") for fields in _sample_fields(column)}
     return any(zones) and not (None in zones and zones <= {None, *_ZONE_HOURS})
 
 
@@ -104,17 +106,15 @@ class _ShapeReader:
             raise self._not_a_time(row)
         zone = found.get("sign") or found.get("zone")
         if self.is_utc != bool(zone) and zone not in _ZONE_HOURS:
+            this, others = ("no", "have") if self.is_utc else ("an", "have none")
             raise self.table.fault(
-                f"{quoted(self.column.cells[row])} has no offset from UTC, but other times in {self.column} "
-                "have. Give all of them one, or none."
-                if self.is_utc
-                else f"{quoted(self.column.cells[row])} has an offset from UTC, but other times in "
-                f"{self.column} have none. Give all of them one, or none.",
+                f"{quoted(self.column.cells[row])} has {this} offset from UTC, but other times in "
+                f"{self.column} {others}. Give all of them one, or none.",
                 row,
             )
         return match
 
-    def _store(self, fields: "_Fields", rows: NDArray[np.intp]) -> None:
+    def _store(self, fields: "_Fields", rows: Indices) -> None:
         hour, minute, second = (fields.number(name) for name in ("hour", "minute", "second"))
         if half := fields.text("half"):
             hour = np.where(hour > 12, 99, hour % 12 + (12 if half.startswith(b"p") else 0))
@@ -144,7 +144,7 @@ class _Fields:
 
     match: re.Match[bytes]
     data: NDArray[np.uint8]
-    starts: NDArray[np.intp]
+    starts: Indices
 
     def text(self, field: str) -> bytes:
         return self.match.groupdict().get(field) or b""

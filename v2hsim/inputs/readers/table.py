@@ -10,10 +10,14 @@ from typing import SupportsInt
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from v2hsim.core.errors import InputError
 from v2hsim.inputs.readers.cells import MISSING, Content, content_of
 from v2hsim.inputs.readers.request import Request, quoted
+
+Mask = NDArray[np.bool_]
+Indices = NDArray[np.intp]
 
 _SAMPLE_SIZE = 40
 
@@ -103,14 +107,11 @@ class Table:
         heads = {column: column.cells for column in columns}
         for column in heads:
             _ = column.content  # judged by the head, which is quick
-        self._hold(heads, self.read_whole(list(heads)))
+        for column, cells in zip(heads, self.read_whole(list(heads)), strict=True):
+            column.cells = cells
         try:
             yield
         finally:
-            self._hold(heads, heads.values())
+            for column, cells in heads.items():
+                column.cells = cells
             pa.default_memory_pool().release_unused()
-
-    @staticmethod
-    def _hold(columns: Iterable[Column], cells: Iterable[pa.ChunkedArray]) -> None:
-        for column, its_cells in zip(columns, cells, strict=True):
-            column.cells = its_cells

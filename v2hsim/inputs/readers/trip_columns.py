@@ -13,10 +13,9 @@ from v2hsim.inputs.readers.channels import Channel
 from v2hsim.inputs.readers.choosing import ambiguity, listed, named, unit_of
 from v2hsim.inputs.readers.clock import Clock
 from v2hsim.inputs.readers.numerals import read_numbers, unit_suffix
-from v2hsim.inputs.readers.table import Column, Table
+from v2hsim.inputs.readers.table import Column, Mask, Table
 from v2hsim.inputs.readers.units import Unit, has_foreign_unit, has_unclear_unit, unit_as_set, unit_in
 from v2hsim.inputs.readers.vocabulary import Words
-from v2hsim.inputs.readers.zones import Flags
 
 HOME = ("home", "at home", "zuhause", "zu hause", "daheim", "heim", "wohnung", "thuis", "huis")
 DRIVING = ("driving", "drive", "fahren", "fahrt", "unterwegs", "rijden", "onderweg")
@@ -142,7 +141,7 @@ def read_amount(table: Table, channel: Channel, usual: str, takes_setting: bool)
     return read_numbers(table, channel.column) * factor
 
 
-def says(column: Column, choices: tuple[str, ...]) -> Flags:
+def says(column: Column, choices: tuple[str, ...]) -> Mask:
     """The rows in which a column of text is one of `choices`."""
     return np.asarray(pc.is_in(pc.utf8_lower(pc.utf8_trim_whitespace(column.cells)), pa.array(choices)))
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from v2hsim.core.timeline import Floats, Period
 from v2hsim.inputs.readers import vocabulary, zones
@@ -16,7 +15,7 @@ from v2hsim.inputs.readers.numerals import read_numbers
 from v2hsim.inputs.readers.request import Request, Source, counted, quoted
 from v2hsim.inputs.readers.rows import Rows, check_period, in_order, in_utc, standard_time_ms, with_times
 from v2hsim.inputs.readers.sources import open_table
-from v2hsim.inputs.readers.table import Column, Table
+from v2hsim.inputs.readers.table import Column, Indices, Table
 from v2hsim.inputs.readers.trip_columns import DRIVING, HOME, Amounts, place_columns, read_amounts, says
 from v2hsim.inputs.readers.vocabulary import Words
 from v2hsim.mobility import Trips
@@ -26,8 +25,6 @@ _CHARGING = Words(
     "ladepunkt|ladevorg|ladestation|laadpaal|laadsessie|charge ?point|connector|session", "rfid"
 )
 
-Places = NDArray[np.intp]
-
 
 @dataclass(frozen=True, eq=False)
 class _Absences:
@@ -35,8 +32,8 @@ class _Absences:
 
     departure_ms: Millis
     arrival_ms: Millis
-    rows: Places
-    first_rows: Places
+    rows: Indices
+    first_rows: Indices
     """Where in `rows` each absence begins."""
     span_ms: tuple[int, int]
     """What the table covers."""
@@ -122,7 +119,7 @@ def _from_trips(
 
 def read_event_times(
     table: Table, event: Literal["trip", "stay"], start: Moment, end: Moment, amounts: Floats | None
-) -> tuple[Places, Millis]:
+) -> tuple[Indices, Millis]:
     """Return the rows that have a time or an amount, and their start and end times in UTC as two arrays."""
     request = table.request
     start_word, end_word = ("departure", "arrival") if event == "trip" else ("arrival", "departure")
@@ -151,8 +148,8 @@ def read_event_times(
 
 
 def _checked_order(
-    table: Table, rows: Places, departure_ms: Millis, arrival_ms: Millis, values: Floats
-) -> Places:
+    table: Table, rows: Indices, departure_ms: Millis, arrival_ms: Millis, values: Floats
+) -> Indices:
     """The trips by departure, each once. None may end before it begins, or begin before another ends."""
     request = table.request
     if (is_backwards := arrival_ms // 1000 <= departure_ms // 1000).any():
@@ -216,7 +213,7 @@ def _from_states(
     return absences, Amounts(driven(amounts.energy_kwh), driven(amounts.distance_km))
 
 
-def _last_length_ms(table: Table, time_ms: Millis, rows: Places, others: list[Column]) -> int:
+def _last_length_ms(table: Table, time_ms: Millis, rows: Indices, others: list[Column]) -> int:
     """From a column of durations in any unit if there is one, or else the log's shortest step."""
     steps_ms = np.diff(time_ms)
     for column in others:

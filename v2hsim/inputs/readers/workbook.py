@@ -12,7 +12,7 @@ from v2hsim.core.errors import InputError
 from v2hsim.inputs.readers.arrays import chosen_names
 from v2hsim.inputs.readers.layout import EDGE_ROWS, find_layout, note_footer
 from v2hsim.inputs.readers.request import Request, quoted
-from v2hsim.inputs.readers.table import Column, Table
+from v2hsim.inputs.readers.table import Table
 
 
 def read_workbook(request: Request) -> Table:
@@ -49,13 +49,7 @@ def _table(request: Request, cells: list[list[Any]]) -> Table:
     end = layout.footer_start(rows)
     note_footer(request, rows[end:])
     body = zip_longest(*rows[layout.first_row : end], fillvalue="")
-    columns = [
-        Column(number, name, pa.chunked_array([texts], pa.string()), legend)
-        for number, (name, texts, legend) in enumerate(
-            zip(layout.names, body, layout.legends(rows[end:]), strict=True), 1
-        )
-    ]
-    return Table(request, columns, first_line=layout.first_row + 1, title=layout.title)
+    return layout.table(request, [pa.chunked_array([texts], pa.string()) for texts in body], rows[end:])
 
 
 def _as_text(cell: Any) -> str:

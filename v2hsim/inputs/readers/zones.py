@@ -8,12 +8,10 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from v2hsim.core.timeline import DAY_S
 from v2hsim.inputs.readers.dates import DAY_MS, Millis
-
-Flags = NDArray[np.bool_]
+from v2hsim.inputs.readers.table import Mask
 
 
 @dataclass(frozen=True)
@@ -36,7 +34,7 @@ def standard_offset_ms(zone: str, utc_ms: int) -> int:
     return min(offset_ms(zone, utc_ms + months * 30 * DAY_MS) for months in (0, 4, 8))
 
 
-def skipped(wall_ms: Millis, zone: str) -> Flags:
+def skipped(wall_ms: Millis, zone: str) -> Mask:
     """The times that the clocks of `zone` never showed."""
     found = np.zeros(len(wall_ms), bool)
     for change in _changes(wall_ms, zone):
@@ -60,7 +58,7 @@ def to_utc(wall_ms: Millis, zone: str, *, is_series: bool = True) -> Millis:
     return utc_ms
 
 
-def _is_second_pass(wall_ms: Millis, change: _Change) -> Flags:
+def _is_second_pass(wall_ms: Millis, change: _Change) -> Mask:
     steps = np.diff(wall_ms)
     for turns in (np.flatnonzero(steps < 0), np.flatnonzero(steps <= 0)):
         if len(turns) == 1 and wall_ms[turns[0] + 1] - change.from_ms <= -change.shift_ms // 2:
