@@ -33,7 +33,7 @@ class Data:
 
 
 @dataclass(frozen=True, eq=False)
-class Points:
+class OperatingPoints:
     """The operating points on one path. Powers are magnitudes."""
 
     path: PowerPath

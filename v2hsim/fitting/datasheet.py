@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from v2hsim.fitting.data import SIDES, Data, Points
+from v2hsim.fitting.data import SIDES, Data, OperatingPoints
 from v2hsim.fitting.paths import INVERTER, INVERTER_OUTPUT_KEY, PowerPath
 
 
-def datasheet_points(data: Data, path: PowerPath, given: Mapping[str, Any]) -> Points | None:
+def datasheet_points(data: Data, path: PowerPath, given: Mapping[str, Any]) -> OperatingPoints | None:
     """The points on `path`, if there are any. `given` holds the ratings that shares refer to."""
     side = _stated_side(data)
     powers = data.frame.reindex(columns=[f"{side}_w", f"{side}_share"]).set_axis(["w", "share"], axis=1)
@@ -33,7 +33,7 @@ def datasheet_points(data: Data, path: PowerPath, given: Mapping[str, Any]) -> P
     power_w, eta = powers["w"].to_numpy(), efficiency.to_numpy()
     input_w = power_w if side == path.input_side else power_w / eta
     # Datasheets round the efficiency, so it is there that all points are equally exact.
-    return Points(path, efficiency.index, input_w, input_w * eta, weight=1 / input_w)
+    return OperatingPoints(path, efficiency.index, input_w, input_w * eta, weight=1 / input_w)
 
 
 def _stated_side(data: Data) -> str:
@@ -72,11 +72,11 @@ def _check(data: Data, efficiency: pd.Series, power: pd.Series) -> None:
 
 def _rating_w(data: Data, path: PowerPath, side: str, given: Mapping[str, Any]) -> float:
     if side == path.rated_side:
-        key, cure = path.rating_key, "Give it as in --rating 11kW"
+        key, advice = path.rating_key, "Give it as in --rating 11kW"
     elif path == INVERTER:
-        key, cure = INVERTER_OUTPUT_KEY, f"Give it as in --set {INVERTER_OUTPUT_KEY}=10000"
+        key, advice = INVERTER_OUTPUT_KEY, f"Give it as in --set {INVERTER_OUTPUT_KEY}=10000"
     else:
         raise data.error("the ratings are those of the AC side. Give DC power in W or kW, not as a share.")
     if not given.get(key):
-        raise data.error(f"the powers are shares of the rating {key}, which is not known. {cure}.")
+        raise data.error(f"the powers are shares of the rating {key}, which is not known. {advice}.")
     return float(given[key])

@@ -7,14 +7,14 @@ from typing import Any
 import pandas as pd
 
 from v2hsim.core.errors import InputError, suggestion
-from v2hsim.fitting.data import Data, Points
+from v2hsim.fitting.data import Data, OperatingPoints
 from v2hsim.fitting.datasheet import datasheet_points
 from v2hsim.fitting.losses import MIN_RATING_W, fit_path
 from v2hsim.fitting.measurement import check_sides_agree, measured_points
 from v2hsim.fitting.paths import INVERTER, INVERTER_OUTPUT_KEY, PATHS, Device
-from v2hsim.fitting.regulation import check_set_point, fit_regulation
 from v2hsim.fitting.replay import Log
 from v2hsim.fitting.result import Fit
+from v2hsim.fitting.set_point_control import check_set_point, fit_control
 from v2hsim.scenario.schema import Scenario, dotted
 
 _POOR_REPLAY_SHARE = 0.02
@@ -22,7 +22,7 @@ _POOR_REPLAY_SHARE = 0.02
 
 def fit_device(data: Data, device: Device, rating_w: float | None, settings: Mapping[str, Any]) -> Fit:
     """Fit every curve of `device` that `data` holds points for."""
-    given = _given(device, rating_w, settings)
+    given = _known_settings(device, rating_w, settings)
     is_measured = {"ac_w", "dc_w"} <= set(data.frame)
     if is_measured:
         data = _complete_rows(data)
@@ -48,7 +48,7 @@ def fit_device(data: Data, device: Device, rating_w: float | None, settings: Map
     return result
 
 
-def _given(device: Device, rating_w: float | None, settings: Mapping[str, Any]) -> dict[str, Any]:
+def _known_settings(device: Device, rating_w: float | None, settings: Mapping[str, Any]) -> dict[str, Any]:
     if device not in PATHS:
         raise InputError(f"{device} is no device with a loss curve. {suggestion(device, PATHS)}")
     if rating_w is not None and not rating_w >= MIN_RATING_W:
@@ -79,7 +79,7 @@ def _complete_rows(data: Data) -> Data:
     return replace(data, frame=frame[~lacking])
 
 
-def _points(data: Data, device: Device, given: Mapping[str, Any], is_measured: bool) -> list[Points]:
+def _points(data: Data, device: Device, given: Mapping[str, Any], is_measured: bool) -> list[OperatingPoints]:
     paths = PATHS[device]
     if is_measured:
         check_sides_agree(data, paths)
@@ -101,11 +101,11 @@ def _scenario(data: Data, keys: Mapping[str, Any]) -> Scenario:
         raise data.error(f"these points make no working device. Check their units. {error}") from None
 
 
-def _with_replay(result: Fit, data: Data, scenario: Scenario, steady: list[Points]) -> Fit:
+def _with_replay(result: Fit, data: Data, scenario: Scenario, steady: list[OperatingPoints]) -> Fit:
     check_set_point(data, steady)
     log = Log.of(data)
-    regulation = fit_regulation(log, scenario, steady)
-    energies = log.energies(scenario.with_settings(regulation.settings), [points.path for points in steady])
+    control = fit_control(log, scenario, steady)
+    energies = log.energies(scenario.with_settings(control.settings), [points.path for points in steady])
     if (worst := energies["deviation_share"].abs().max()) > _POOR_REPLAY_SHARE:
         data.note(
             f"The replay misses the measured energy by up to {worst:.1%}. Check the ratings and the "
@@ -113,7 +113,7 @@ def _with_replay(result: Fit, data: Data, scenario: Scenario, steady: list[Point
         )
     return replace(
         result,
-        settings=result.settings | regulation.settings,
+        settings=result.settings | control.settings,
         energies=energies,
-        control_errors_w=pd.Series(regulation.errors_w),
+        control_errors_w=pd.Series(control.errors_w),
     )

@@ -2,11 +2,11 @@
 
 import re
 
-from v2hsim.inputs.readers.units import unit_in
+from v2hsim.inputs.readers.units import find_unit
 from v2hsim.inputs.readers.vocabulary import AC, DC, TIME, Words, words
 
 DIRECTION = Words("direction|richtung|richting", "mode|modus")
-ENDS = Words("input|output|eingang|ausgang", "in(?! (?:k?w|watt))|out")
+INPUT_OR_OUTPUT = Words("input|output|eingang|ausgang", "in(?! (?:k?w|watt))|out")
 """Which side these mean depends on the direction."""
 
 _CHARGE = Words("charg|lade|ladung")
@@ -24,7 +24,7 @@ def quantity_of(name: str) -> str | None:
     """One of ac, dc, power, set_point and the efficiencies, or None for a column that is of no use here."""
     if name in _EFFICIENCY:
         return {1: "charge_efficiency", -1: "discharge_efficiency", 0: "efficiency"}[sign_of(name)]
-    unit = unit_in(name)
+    unit = find_unit(name)
     # Without a unit of power, only the bare name counts: dc_voltage and power_factor are no powers.
     if unit.dimension != "power" if unit else _unknown_words(name):
         return None
@@ -54,6 +54,6 @@ def seconds_per_unit(name: str) -> float | None:
 
 
 def _unknown_words(name: str) -> str:
-    for family in (_SET_POINT, AC, DC, _SHARE, _POWER, _PERCENT, _FILLERS, ENDS):
+    for family in (_SET_POINT, AC, DC, _SHARE, _POWER, _PERCENT, _FILLERS, INPUT_OR_OUTPUT):
         name = family.removed_from(name)
     return name

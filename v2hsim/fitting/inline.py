@@ -29,7 +29,7 @@ def parse_points(lists: Mapping[str, Sequence[str]], side: Side | None) -> Data:
     typed.index += 1
     data = Data("the command line", pd.DataFrame(index=typed.index), "point")
     if (is_bare := typed["unit"] == "").any():
-        units.bare_watts(data, typed["power"][is_bare], "Write it as in 1100W, 1.1kW or 10%.")
+        units.assume_watts(data, typed["power"][is_bare], "Write it as in 1100W, 1.1kW or 10%.")
     power, is_share = typed["power"] * typed["unit"].map(_FACTORS), typed["unit"] == "%"
     data.frame[f"{side or 'power'}_w"] = power[~is_share]
     data.frame[f"{side or 'power'}_share"] = power[is_share]

@@ -7,7 +7,7 @@ import numpy as np
 from v2hsim.core.converter import Coefficients
 from v2hsim.core.timeline import Floats
 from v2hsim.fitting.curve import determines_curve, fit_curve
-from v2hsim.fitting.data import Data, Points
+from v2hsim.fitting.data import Data, OperatingPoints
 
 # Outside these, W and kW were mixed up.
 MIN_RATING_W = 100.0
@@ -17,7 +17,7 @@ _LOWEST_PEAK_EFFICIENCY = 0.5
 _POOR_FIT_PP = 1.0
 
 
-class FitError(NamedTuple):
+class FitResiduals(NamedTuple):
     """How far the points lie from the curve: in W of loss, and in percentage points of efficiency."""
 
     points: int
@@ -32,10 +32,10 @@ class FitError(NamedTuple):
 class PathFit(NamedTuple):
     rating_w: float
     curve: Coefficients
-    error: FitError
+    error: FitResiduals
 
 
-def fit_path(data: Data, points: Points, rating_w: float | None) -> PathFit:
+def fit_path(data: Data, points: OperatingPoints, rating_w: float | None) -> PathFit:
     """Fit the curve. Without `rating_w`, the highest power stands in for it."""
     _check_powers(data, points)
     _check_efficiency(data, points)
@@ -51,7 +51,7 @@ def fit_path(data: Data, points: Points, rating_w: float | None) -> PathFit:
     return PathFit(rating_w, curve, _error(data, points, np.vander(load, 3) @ curve))
 
 
-def _check_powers(data: Data, points: Points) -> None:
+def _check_powers(data: Data, points: OperatingPoints) -> None:
     power_w, activity = points.power_w, points.path.activity
     if not determines_curve(power_w):
         raise data.error(
@@ -66,7 +66,7 @@ def _check_powers(data: Data, points: Points) -> None:
         )
 
 
-def _check_efficiency(data: Data, points: Points) -> None:
+def _check_efficiency(data: Data, points: OperatingPoints) -> None:
     if (best := points.efficiency.max()) < _LOWEST_PEAK_EFFICIENCY:
         raise data.error(
             f"the best efficiency for {points.path.activity} is {best:.1%}. "
@@ -81,7 +81,7 @@ def _highest_w(power_w: Floats) -> float:
     return float(f"{np.median(top_w):.3g}") if top_w.size >= 10 else round(float(top_w.max()), 1)
 
 
-def _check_rating(data: Data, points: Points, rating_w: float) -> None:
+def _check_rating(data: Data, points: OperatingPoints, rating_w: float) -> None:
     low_w, high_w, path = points.power_w.min(), points.power_w.max(), points.path
     if not 0.1 * rating_w <= high_w <= _MAX_OVERLOAD * rating_w:
         raise data.error(
@@ -96,12 +96,12 @@ def _check_rating(data: Data, points: Points, rating_w: float) -> None:
         )
 
 
-def _error(data: Data, points: Points, fitted_w: Floats) -> FitError:
+def _error(data: Data, points: OperatingPoints, fitted_w: Floats) -> FitResiduals:
     power_w = points.power_w
     efficiency = 1 - fitted_w / power_w if points.rated_at_input else power_w / (power_w + fitted_w)
     error_w = np.abs(fitted_w - points.loss_w)
     error_pp = 100 * np.abs(efficiency - points.efficiency)
-    error = FitError(
+    error = FitResiduals(
         points=power_w.size,
         min_power_w=power_w.min(),
         max_power_w=power_w.max(),

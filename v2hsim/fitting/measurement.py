@@ -7,7 +7,7 @@ import scipy
 from v2hsim.core.errors import InputError
 from v2hsim.core.timeline import Floats
 from v2hsim.fitting.curve import Mask, outliers
-from v2hsim.fitting.data import Data, Points
+from v2hsim.fitting.data import Data, OperatingPoints
 from v2hsim.fitting.paths import INVERTER, PowerPath
 
 _IDLE_SHARE = 0.005
@@ -48,7 +48,7 @@ def check_sides_agree(data: Data, paths: tuple[PowerPath, ...]) -> None:
         raise data.error(f"AC and DC power have opposite signs. {_SIGNS}", opposed_w.idxmax())
 
 
-def measured_points(data: Data, path: PowerPath) -> Points | None:
+def measured_points(data: Data, path: PowerPath) -> OperatingPoints | None:
     """The rows in which the device runs steadily on `path`, if there are any."""
     frame = data.frame
     running = is_running(path, frame["ac_w"].to_numpy(), frame["dc_w"].to_numpy(), idle_limit_w(frame))
@@ -90,18 +90,18 @@ def _is_steady(frame: pd.DataFrame, running: Mask) -> Mask:
     )
 
 
-def _points(frame: pd.DataFrame, path: PowerPath) -> Points:
+def _points(frame: pd.DataFrame, path: PowerPath) -> OperatingPoints:
     ac_w, dc_w = frame["ac_w"].abs().to_numpy(), frame["dc_w"].abs().to_numpy()
     input_w, output_w = (ac_w, dc_w) if path.input_side == "ac" else (dc_w, ac_w)
-    return Points(path, frame.index, input_w, output_w, weight=np.ones(len(frame)))
+    return OperatingPoints(path, frame.index, input_w, output_w, weight=np.ones(len(frame)))
 
 
-def _gain_error(data: Data, points: Points, gaining: Mask) -> InputError:
+def _gain_error(data: Data, points: OperatingPoints, gaining: Mask) -> InputError:
     first = int(gaining.argmax())
-    cure = "Check that the AC and DC columns are not swapped."
+    advice = "Check that the AC and DC columns are not swapped."
     return data.error(
         f"for {points.path.activity}, {points.input_w[first]:g} W go in and {points.output_w[first]:g} W "
         f"come out, and {gaining.sum()} of {gaining.size} rows create energy like this. "
-        + (cure if points.path == INVERTER else f"{_SIGNS} {cure}"),
+        + (advice if points.path == INVERTER else f"{_SIGNS} {advice}"),
         points.rows[first],
     )

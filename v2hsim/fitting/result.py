@@ -33,8 +33,8 @@ class Fit:
         }
         for table in (self.errors, self.energies):
             if table is not None:
-                for row, figures in table.to_dict("index").items():
-                    flat |= {f"{row}_{name}": figure for name, figure in figures.items()}
+                for row, values in table.to_dict("index").items():
+                    flat |= {f"{row}_{name}": value for name, value in values.items()}
         if self.control_errors_w is not None:
             flat |= self.control_errors_w.add_suffix("_error_w").to_dict()
         return flat | {"notes": self.notes}

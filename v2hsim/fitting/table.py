@@ -11,18 +11,18 @@ from v2hsim.core.timeline import Floats
 from v2hsim.fitting import headers, units
 from v2hsim.fitting.data import SIDES, Data
 from v2hsim.fitting.paths import Side
-from v2hsim.inputs.readers.clock import find_clock
 from v2hsim.inputs.readers.dates import NO_TIME
-from v2hsim.inputs.readers.numerals import read_numbers, unit_suffix
+from v2hsim.inputs.readers.file_formats import open_table
+from v2hsim.inputs.readers.number_parsing import read_numbers, unit_suffix
 from v2hsim.inputs.readers.request import Request, quoted
-from v2hsim.inputs.readers.sources import open_table
-from v2hsim.inputs.readers.stamps import read_stamps
 from v2hsim.inputs.readers.table import Column, Table
-from v2hsim.inputs.readers.units import unit_in
+from v2hsim.inputs.readers.time_axis import find_time_axis
+from v2hsim.inputs.readers.timestamps import read_timestamps
+from v2hsim.inputs.readers.units import find_unit
 from v2hsim.scenario.input_file import FileSettings
 
 
-class _Request(Request):
+class _FitRequest(Request):
     """This table is no input of a scenario, so its settings are only options."""
 
     @property
@@ -35,12 +35,12 @@ class _Request(Request):
 
 def read_data(source: str | Path | pd.DataFrame, settings: FileSettings, side: Side | None = None) -> Data:
     """The columns that a fit can use. `side` is that of a power whose name states none."""
-    table = open_table(_Request(source, "load", settings, "UTC"))
-    columns = _recognised(table, side)
-    with table.whole(table.columns):
+    table = open_table(_FitRequest(source, "load", settings, "UTC"))
+    columns = _find_columns(table, side)
+    with table.all_rows(table.columns):
         lines = pd.RangeIndex(len(table.columns[0].cells)) + table.first_line
         data = Data(
-            table.request.name, pd.DataFrame(index=lines), table.request.line_word, table.request.notes
+            table.request.name, pd.DataFrame(index=lines), table.request.row_word, table.request.notes
         )
         for quantity, column in columns.items():
             values = _values(table, data, quantity, column)
@@ -52,7 +52,7 @@ def read_data(source: str | Path | pd.DataFrame, settings: FileSettings, side: S
     return data
 
 
-def _recognised(table: Table, side: Side | None) -> dict[str, Column]:
+def _find_columns(table: Table, side: Side | None) -> dict[str, Column]:
     found: dict[str, list[Column]] = {}
     for column in table.columns:
         if len(column.filled) and (quantity := headers.quantity_of(column.name)):
@@ -61,15 +61,15 @@ def _recognised(table: Table, side: Side | None) -> dict[str, Column]:
         found = {quantity: found[quantity] for quantity in ("ac", "dc", "set_point") if quantity in found}
     elif not set(SIDES) & set(found) or not any(quantity.endswith("efficiency") for quantity in found):
         names = [quoted(column.name) for column in table.columns if len(column.filled)]
-        raise table.request.fault(
+        raise table.request.error(
             f"the columns with values are {', '.join(names[:12])}. "
             "A fit takes power_w and efficiency, or ac_w and dc_w. Name them so in a header; kW will do too."
         )
     for quantity, (first, *others) in found.items():
         if others:
-            raise table.request.fault(f"{first} and {others[0]} hold the same quantity. Remove one.")
-        if quantity == "power" and first.name in headers.ENDS:
-            raise table.request.fault(f"{first} may be AC or DC power. Say which in its name, or by --side.")
+            raise table.request.error(f"{first} and {others[0]} hold the same quantity. Remove one.")
+        if quantity == "power" and first.name in headers.INPUT_OR_OUTPUT:
+            raise table.request.error(f"{first} may be AC or DC power. Say which in its name, or by --side.")
     return {quantity: columns[0] for quantity, columns in found.items()}
 
 
@@ -83,12 +83,12 @@ def _values(table: Table, data: Data, quantity: str, column: Column) -> pd.Serie
         return units.efficiency_fraction(data, values).rename(quantity)
     if headers.sign_of(name) < 0:
         values = -values.abs()
-    if unit := unit_in(unit_suffix(column)) or unit_in(name):
+    if unit := find_unit(unit_suffix(column)) or find_unit(name):
         return (values * unit.factor).rename(f"{quantity}_w")
     if headers.is_share(name):
         return units.share_fraction(data, values, headers.is_percent(name)).rename(f"{quantity}_share")
-    cure = f"Put the unit in the name of {column}, as in {quantity}_kw."
-    return units.bare_watts(data, values, cure).rename(f"{quantity}_w")
+    advice = f"Put the unit in the name of {column}, as in {quantity}_kw."
+    return units.assume_watts(data, values, advice).rename(f"{quantity}_w")
 
 
 def _time_s(table: Table) -> Floats | None:
@@ -96,10 +96,10 @@ def _time_s(table: Table) -> Floats | None:
         if column.content == "number" and (unit_s := headers.seconds_per_unit(column.name)):
             return read_numbers(table, column) * unit_s
     clocks = [column for column in table.columns if column.content == "time"]
-    if moment := find_clock(table.columns).main:
-        ms = moment.read(table).ms
+    if time := find_time_axis(table.columns).main:
+        ms = time.read(table).ms
     elif clocks:  # times of day without a date
-        ms = read_stamps(table, clocks[0]).ms
+        ms = read_timestamps(table, clocks[0]).ms
     else:
         return None
     return np.where(ms == NO_TIME, np.nan, (ms - ms.max()) / 1000)

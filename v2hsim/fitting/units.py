@@ -23,12 +23,12 @@ def efficiency_fraction(data: Data, values: pd.Series) -> pd.Series:
     return values / 100 if is_percent.any() else values
 
 
-def bare_watts(data: Data, values: pd.Series, cure: str) -> pd.Series:
+def assume_watts(data: Data, values: pd.Series, advice: str) -> pd.Series:
     """Powers that came without a unit."""
     if values.abs().max() < _SURELY_WATTS:
         row = values.abs().idxmax()
         raise data.error(
-            f"the power {values[row]:g} may be in W, in kW or a share of the rating. {cure}", row
+            f"the power {values[row]:g} may be in W, in kW or a share of the rating. {advice}", row
         )
     data.note("Powers without a unit are taken as W.")
     return values

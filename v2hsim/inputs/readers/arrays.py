@@ -47,10 +47,10 @@ def read_parquet(request: Request) -> Table:
 
 def from_columns(request: Request, named: list[tuple[str, Any]]) -> Table:
     """A table of Arrow arrays."""
-    request.line_word = "row"
+    request.row_word = "row"
     columns = [Column(number, name, _cells(cells)) for number, (name, cells) in enumerate(named, 1)]
     if not columns or not len(columns[0].cells):
-        raise request.fault("it is empty. Give one with rows of data.")
+        raise request.error("it is empty. Give one with rows of data.")
     return Table(request, columns)
 
 
@@ -102,11 +102,11 @@ class Variable:
 
 def from_variables(request: Request, variables: list[Variable]) -> Table:
     """The longest variables side by side. Of a large matrix, only the chosen columns are read in full."""
-    request.line_word = "row"
+    request.row_word = "row"
     variables = [variable for variable in variables if len(variable.shape) in (1, 2) and variable.width]
     length = max((variable.length for variable in variables), default=0)
     if length < 2:
-        raise request.fault("it is empty: it holds no vector or matrix of numbers. Save the series as one.")
+        raise request.error("it is empty: it holds no vector or matrix of numbers. Save the series as one.")
     if request.settings.sheet:
         chosen = chosen_names(request, [variable.name for variable in variables])
         length = max(variable.length for variable in variables if variable.name in chosen)
@@ -115,7 +115,7 @@ def from_variables(request: Request, variables: list[Variable]) -> Table:
     variables = [variable for variable in variables if variable.length == length]
     width = sum(variable.width for variable in variables)
     if width > _MAX_COLUMNS:
-        raise request.fault(f"it has more than the limit of {_MAX_COLUMNS} columns. Save the series alone.")
+        raise request.error(f"it has more than the limit of {_MAX_COLUMNS} columns. Save the series alone.")
     rows = _HEAD_ROWS if length * width > 4_000_000 else None
     origins: dict[Column, tuple[Variable, int]] = {}
     for variable in variables:
@@ -123,14 +123,14 @@ def from_variables(request: Request, variables: list[Variable]) -> Table:
             number = len(origins) + 1 if width == len(variables) else place + 1
             origins[Column(number, variable.column_name(place), cells)] = variable, place
 
-    def read_whole(wanted: list[Column]) -> list[pa.ChunkedArray]:
+    def read_all_rows(wanted: list[Column]) -> list[pa.ChunkedArray]:
         places = (origins[column] for column in wanted)
         try:
             return [variable.columns(slice(place, place + 1), None)[0] for variable, place in places]
         except OSError as error:
-            raise request.fault(f"it cannot be read ({error}). Copy or export it again.") from None
+            raise request.error(f"it cannot be read ({error}). Copy or export it again.") from None
 
-    return Table(request, list(origins), read_whole=read_whole if rows else None)
+    return Table(request, list(origins), read_all_rows=read_all_rows if rows else None)
 
 
 def chosen_names(request: Request, names: list[str]) -> list[str]:
@@ -140,7 +140,7 @@ def chosen_names(request: Request, names: list[str]) -> list[str]:
     chosen = []
     for part in [wanted] if wanted.casefold() in by_spelling else wanted.split("+"):
         if (name := by_spelling.get(part.casefold().strip(" /"))) is None:
-            raise request.fault(
+            raise request.error(
                 f"it has nothing called {quoted(part.strip())} for {request.setting('sheet')}. "
                 + suggestion(part, names)
             )

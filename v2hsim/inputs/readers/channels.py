@@ -9,13 +9,13 @@ import pyarrow.compute as pc
 
 from v2hsim.core.timeline import Floats
 from v2hsim.inputs.readers import vocabulary
-from v2hsim.inputs.readers.clock import Clock, find_clock, is_htw_profile
-from v2hsim.inputs.readers.moments import value_columns
-from v2hsim.inputs.readers.numerals import read_numbers, unit_suffix
+from v2hsim.inputs.readers.number_parsing import read_numbers, unit_suffix
 from v2hsim.inputs.readers.request import quoted
-from v2hsim.inputs.readers.reshaping import side_by_side
 from v2hsim.inputs.readers.table import Column, Mask, Table
-from v2hsim.inputs.readers.units import Unit, unit_in
+from v2hsim.inputs.readers.time_axis import TimeAxis, find_time_axis, is_htw_profile
+from v2hsim.inputs.readers.time_columns import value_columns
+from v2hsim.inputs.readers.units import Unit, find_unit
+from v2hsim.inputs.readers.wide_tables import split_side_by_side
 
 _MAX_CATEGORIES = 200
 
@@ -26,7 +26,7 @@ class Channel:
 
     name: str
     column: Column
-    clock: Clock
+    axis: TimeAxis
     unit: Unit | None
     """What the table states for this series."""
     category: tuple[Column, str] | None = None
@@ -47,7 +47,7 @@ class Channel:
 
     @property
     def columns(self) -> list[Column]:
-        return [self.column, *self.clock.columns, *(self.category or ())[:1], *filter(None, [self.status])]
+        return [self.column, *self.axis.columns, *(self.category or ())[:1], *filter(None, [self.status])]
 
     def read(self, table: Table) -> tuple[Floats, Mask | None]:
         """A value for each row of the table, and which rows are this series's if not all are."""
@@ -68,45 +68,43 @@ class Channel:
 def find_channels(table: Table) -> list[Channel]:
     """Every column that is not a time, whatever it holds."""
     channels = []
-    for columns in side_by_side(table):
-        clock = find_clock(columns)
+    for columns in split_side_by_side(table):
+        axis = find_time_axis(columns)
         values = value_columns(columns)
-        category = _category_column(values, clock)
+        category = _category_column(values, axis)
         texts = [column for column in values if column.content == "text"]
         units = next((column for column in texts if column.name in vocabulary.UNIT), None)
         states = [column for column in texts if column.name in vocabulary.STATUS]
         for column in values:
             status = next((state for state in states if state.number > column.number), None)
             if category is None or column.content != "number" or column is category:
-                channels.append(
-                    Channel(column.name, column, clock, _unit(table, column, units), None, status)
-                )
+                channels.append(Channel(column.name, column, axis, _unit(table, column, units), None, status))
                 continue
             for key in filter(str.strip, category.cells.unique().to_pylist()):
                 row = pc.index(category.cells, key).as_py()
                 name = key if category.name in vocabulary.ENTITY else f"{key} {column.name}"
-                unit = unit_in(key) or _unit(table, column, units, row)
-                channels.append(Channel(name.strip(), column, clock, unit, (category, key), status))
+                unit = find_unit(key) or _unit(table, column, units, row)
+                channels.append(Channel(name.strip(), column, axis, unit, (category, key), status))
     return channels
 
 
 def _unit(table: Table, column: Column, units: Column | None, row: int | None = None) -> Unit | None:
-    if unit := unit_in(column.description) or unit_in(unit_suffix(column)):
+    if unit := find_unit(column.description) or find_unit(unit_suffix(column)):
         return unit
     if units and column.name not in vocabulary.IDENTIFIER:
         stated = {units.cells[row].as_py()} if row is not None else set(units.filled.unique().to_pylist())
-        found = {unit_in(text) for text in stated - {units.name}}
+        found = {find_unit(text) for text in stated - {units.name}}
         if len(found) > 1:
-            raise table.request.fault(
+            raise table.request.error(
                 f"{units} holds several units: {', '.join(sorted(stated))}. Use only one."
             )
         return found.pop() if found else None
     if re.search(r"(?<![\d.])[12]\.(?:8|29)\.\d", column.name):  # OBIS codes of energy
-        return unit_in("kWh")
-    return unit_in("W") if is_htw_profile(table) and column.name not in vocabulary.TIME else None
+        return find_unit("kWh")
+    return find_unit("W") if is_htw_profile(table) and column.name not in vocabulary.TIME else None
 
 
-def _category_column(values: list[Column], clock: Clock) -> Column | None:
+def _category_column(values: list[Column], axis: TimeAxis) -> Column | None:
     """The column of text that tells apart rows of the same time."""
     texts = [
         c
@@ -116,15 +114,15 @@ def _category_column(values: list[Column], clock: Clock) -> Column | None:
     for column in texts:
         if column.name in vocabulary.ENTITY:
             return column
-    if not texts or not clock.columns:
+    if not texts or not axis.columns:
         return None
 
     def distinct(columns: list[Column]) -> int:
         names = [str(place) for place in range(len(columns))]
         return len(pa.table([column.cells for column in columns], names).group_by(names).aggregate([]))
 
-    times = distinct(clock.columns)
+    times = distinct(axis.columns)
     for column in texts:
-        if distinct([column]) <= _MAX_CATEGORIES and distinct([*clock.columns, column]) > 1.3 * times:
+        if distinct([column]) <= _MAX_CATEGORIES and distinct([*axis.columns, column]) > 1.3 * times:
             return column
     return None

@@ -24,10 +24,10 @@ _MATLAB_EPOCH_DAYS = 719_529
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
-def date_code(first: Codes, middle: Codes, last: Codes, *, is_settled: bool) -> Codes:
+def date_code(first: Codes, middle: Codes, last: Codes, *, is_dmy: bool) -> Codes:
     """A date's three numbers in one. It is negative if they are known to be day, month and year."""
     code = (first * 100 + middle) * 10_000 + last + 1  # 0 is kept for an empty cell
-    return -code if is_settled else code
+    return -code if is_dmy else code
 
 
 def days_of_codes(table: Table, column: Column, codes: Codes) -> NDArray[np.int64]:
@@ -41,7 +41,7 @@ def days_of_codes(table: Table, column: Column, codes: Codes) -> NDArray[np.int6
     if not fitting:
         order = min(days, key=lambda order: days[order].count(None))
         row = changes[np.argmax(places == days[order].index(None))]
-        raise table.fault(
+        raise table.error(
             f"{quoted(column.cells[row])} in {column} is not a date. Correct it, or if day and month are "
             f"in another order, set {table.request.setting('date_order')}.",
             row,
@@ -49,7 +49,9 @@ def days_of_codes(table: Table, column: Column, codes: Codes) -> NDArray[np.int6
     order = next(iter(fitting))
     if len({tuple(found) for found in fitting.values()}) > 1:
         is_date = distinct != 0
-        order = _order_without_leaps(table, column, {o: np.array(d)[is_date] for o, d in fitting.items()})
+        order = _order_with_consecutive_days(
+            table, column, {o: np.array(d)[is_date] for o, d in fitting.items()}
+        )
     return np.repeat(np.array(fitting[order], np.int64)[places], np.diff(changes, append=len(codes)))
 
 
@@ -76,7 +78,7 @@ def _day(code: int, order: str) -> int | None:
         return None
 
 
-def _order_without_leaps(table: Table, column: Column, days: dict[str, NDArray[np.int64]]) -> str:
+def _order_with_consecutive_days(table: Table, column: Column, days: dict[str, NDArray[np.int64]]) -> str:
     """The only order in which the days follow each other. In the wrong one, they leap by months."""
     close = [
         order for order, found in days.items() if len(found) > 1 and np.median(np.diff(np.sort(found))) == 1
@@ -88,7 +90,7 @@ def _order_without_leaps(table: Table, column: Column, days: dict[str, NDArray[n
         )
         return close[0]
     choices = " or ".join(f"{order} ({date.fromordinal(found[0] + _EPOCH)})" for order, found in days.items())
-    raise table.fault(
+    raise table.error(
         f"the date in {quoted(column.sample[0])} is ambiguous: day or month first? "
         f"Set {setting} to {choices}.",
         0,

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from v2hsim.inputs.readers import text
-from v2hsim.inputs.readers.cells import content_of
+from v2hsim.inputs.readers.cell_types import cell_type
 from v2hsim.inputs.readers.layout import EDGE_ROWS, Layout, Row, find_layout, note_footer
 from v2hsim.inputs.readers.request import Request, quoted
 from v2hsim.inputs.readers.table import Column, Table
@@ -28,23 +28,23 @@ def read_delimited(request: Request) -> Table:
     block, is_whole = first_blocks[0][0], first_blocks[-1][1]
     head = block.split("\n", EDGE_ROWS)[:EDGE_ROWS]
     if re.match(r'\s*(?:[\[{]\s*["{\[]|<[?!a-z])', block):
-        raise request.fault("it is JSON, XML or a web page, not a table. Export it as CSV or xlsx.")
+        raise request.error("it is JSON, XML or a web page, not a table. Export it as CSV or xlsx.")
     separator = _separator(request, head)
     rows = _split(request, head, separator)
     layout = find_layout(request, rows)
     if separator == _SPACES:
-        layout = _with_name_for_clock(layout, rows[layout.first_row])
+        layout = _repeat_time_name(layout, rows[layout.first_row])
     if separator == "," and any(layout.names):
         # A cell without a name is most likely the second half of a number with a decimal comma.
         width = max(place for place, name in enumerate(layout.names) if name) + 1
         layout = replace(layout, names=layout.names[: max(width, layout.key + 1)])
-    body = _Body(request, separator, layout)
+    body = _DataLines(request, separator, layout)
     table = layout.table(request, *body.read(first_blocks, range(len(layout.names))))
 
-    def read_whole(wanted: list[Column]) -> list[pa.ChunkedArray]:
+    def read_all_rows(wanted: list[Column]) -> list[pa.ChunkedArray]:
         return body.read(text.blocks(request), [column.number - 1 for column in wanted])[0]
 
-    return replace(table, separator=separator, read_whole=None if is_whole else read_whole)
+    return replace(table, separator=separator, read_all_rows=None if is_whole else read_all_rows)
 
 
 def _separator(request: Request, head: list[str]) -> str:
@@ -61,9 +61,9 @@ def _separator(request: Request, head: list[str]) -> str:
     for mark in ";\t|":
         if is_usual(mark):
             return mark
-    if all(content_of(line.strip('"')) != "text" for line in lines[-3:]):
+    if all(cell_type(line.strip('"')) != "text" for line in lines[-3:]):
         # "0,25" is one number, unless the header has two names.
-        has_two_names = any("," in line and content_of(line) == "text" for line in head)
+        has_two_names = any("," in line and cell_type(line) == "text" for line in head)
         if request.settings.decimal == "," or all(line.count(",") <= 1 for line in unquoted):
             return "," if has_two_names or re.match(r"\d{10},", lines[-1]) else _NO_SEPARATOR
     is_spaced = all(re.fullmatch(r"[^,]+\s+-?\d+,\d+", line) and ", " not in line for line in lines[-3:])
@@ -72,10 +72,10 @@ def _separator(request: Request, head: list[str]) -> str:
     return _SPACES if is_usual(" ") else _NO_SEPARATOR
 
 
-def _with_name_for_clock(layout: Layout, row: Row) -> Layout:
+def _repeat_time_name(layout: Layout, row: Row) -> Layout:
     """Spaces part the date from the time of day, though the header has one name for both."""
     names, key = layout.names, layout.key
-    if [content_of(cell) for cell in row[key : key + 2]] == ["time", "time"] and any(names) and not names[-1]:
+    if [cell_type(cell) for cell in row[key : key + 2]] == ["time", "time"] and any(names) and not names[-1]:
         return replace(layout, names=[*names[: key + 1], *names[key:-1]])
     return layout
 
@@ -92,14 +92,14 @@ def _split(request: Request, lines: list[str], separator: str) -> list[Row]:
                 raise csv.Error
             rows += [row, *[[]] * (reader.line_num - len(rows) - 1)]
     except csv.Error:
-        raise request.fault(
+        raise request.error(
             f"the line {quoted(lines[len(rows)])} cannot be split into cells. Check its quotation marks."
         ) from None
     return rows
 
 
 @dataclass(frozen=True)
-class _Body:
+class _DataLines:
     """The lines between the header and the footer."""
 
     request: Request
@@ -139,7 +139,7 @@ class _Body:
         for surplus in columns[width:]:
             row = pc.index(pc.not_equal(pc.utf8_trim_whitespace(surplus), ""), True).as_py()
             if row >= 0:
-                raise self.request.fault(
+                raise self.request.error(
                     f"it has more cells than the table's {width} columns. Remove the others; numbers with a "
                     "decimal comma need quotation marks, or semicolons between them.",
                     first_line + row,

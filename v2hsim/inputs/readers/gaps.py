@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from v2hsim.core.timeline import DAY_S, HOUR_S, Floats, Signal, to_time
-from v2hsim.inputs.readers.request import Request, counted, duration
+from v2hsim.inputs.readers.request import Request, format_duration, pluralize
 from v2hsim.inputs.readers.sun import Location, elevation_deg
 from v2hsim.inputs.readers.table import Indices
 
@@ -19,20 +19,20 @@ def find_gaps(values: Floats) -> tuple[Indices, Indices]:
     return edges[::2], edges[1::2]
 
 
-def trimmed(request: Request, signal: Signal) -> Signal:
+def trim_empty_ends(request: Request, signal: Signal) -> Signal:
     """Without the empty rows at either end, which exports add to complete a day or a year."""
     is_missing = np.isnan(signal.values)
     if is_missing.all():
-        raise request.fault(f"its columns have no time in common. Choose one by {request.setting('column')}.")
+        raise request.error(f"its columns have no time in common. Choose one by {request.setting('column')}.")
     first, spare = int(is_missing.argmin()), int(is_missing[::-1].argmin())
     for count, place in ((first, "start"), (spare, "end")):
         if count:
-            request.note(f"Left out {duration(count * signal.step_s)} without values at its {place}.")
+            request.note(f"Left out {format_duration(count * signal.step_s)} without values at its {place}.")
     values = signal.values[first : len(signal.values) - spare]
     return Signal(signal.start_s + first * signal.step_s, signal.step_s, values)
 
 
-def with_dark_nights(request: Request, signal: Signal, location: Location) -> Signal:
+def zero_night_gaps(request: Request, signal: Signal, location: Location) -> Signal:
     """Inverters sleep at night, and log nothing. A gap that is hardly more than a night is zero."""
     begins, ends = find_gaps(signal.values)
     if not len(begins):
@@ -47,18 +47,18 @@ def with_dark_nights(request: Request, signal: Signal, location: Location) -> Si
     if not is_night.any():
         return signal
     values = signal.values.copy()
-    values[_inside(begins[is_night], ends[is_night])] = 0
-    request.note(f"Took {duration(length_s[is_night].sum())} without values at night as zero.")
+    values[_gap_indices(begins[is_night], ends[is_night])] = 0
+    request.note(f"Took {format_duration(length_s[is_night].sum())} without values at night as zero.")
     return replace(signal, values=values)
 
 
-def gap_share(signal: Signal, spread_s: float = 0) -> float:
-    return (np.count_nonzero(np.isnan(signal.values)) + spread_s / signal.step_s) / len(signal.values)
+def gap_share(signal: Signal, averaged_s: float = 0) -> float:
+    return (np.count_nonzero(np.isnan(signal.values)) + averaged_s / signal.step_s) / len(signal.values)
 
 
-def check_gaps(request: Request, signal: Signal, spread_s: float = 0) -> None:
+def check_gaps(request: Request, signal: Signal, averaged_s: float = 0) -> None:
     """Refuses a signal of which too much would have to be made up."""
-    share, limit = gap_share(signal, spread_s), request.settings.max_gap_share
+    share, limit = gap_share(signal, averaged_s), request.settings.max_gap_share
     if share <= limit:
         return
     begins, ends = find_gaps(signal.values)
@@ -66,50 +66,50 @@ def check_gaps(request: Request, signal: Signal, spread_s: float = 0) -> None:
     if len(begins):
         gap = int((ends - begins).argmax())
         start = to_time(signal.start_s + begins[gap] * signal.step_s, request.site_timezone)
-        length = duration((ends[gap] - begins[gap]) * signal.step_s)
+        length = format_duration((ends[gap] - begins[gap]) * signal.step_s)
         longest = f" The longest gap is {length}, from {start:%Y-%m-%d %H:%M}."
-    raise request.fault(
+    raise request.error(
         f"{share * 100:.1f} % of its period is missing, and gaps are filled only up to {limit * 100:g} %."
         f"{longest} Use a more complete file, or raise inputs.{request.kind}.max_gap_share."
     )
 
 
-def filled(request: Request, signal: Signal, what: str = "") -> Signal:
+def fill_gaps(request: Request, signal: Signal, what: str = "") -> Signal:
     """Short gaps bridged by a straight line, and long ones taken from the days around them."""
     begins, ends = find_gaps(signal.values)
     if not len(begins):
         return signal
     values = signal.values.copy()
     is_long = (ends - begins) * signal.step_s > SHORT_GAP_S
-    _bridge(values, begins[~is_long], ends[~is_long])
+    _interpolate(values, begins[~is_long], ends[~is_long])
     _copy_days(values, begins[is_long], ends[is_long], round(DAY_S / signal.step_s))
     from_days_s = ((ends - begins)[is_long].sum() - np.isnan(values).sum()) * signal.step_s
-    _bridge(values, *find_gaps(values))  # times of day that no day has
+    _interpolate(values, *find_gaps(values))  # times of day that no day has
     total_s = (ends - begins).sum() * signal.step_s
     ways = {"by interpolation": total_s - from_days_s, "from neighbouring days": from_days_s}
-    how = " and ".join(f"{duration(length_s)} {way}" for way, length_s in ways.items() if length_s)
+    how = " and ".join(f"{format_duration(length_s)} {way}" for way, length_s in ways.items() if length_s)
     request.note(
-        f"Filled {counted(len(begins), 'gap')}{what and f' in the {what}'}, "
+        f"Filled {pluralize(len(begins), 'gap')}{what and f' in the {what}'}, "
         f"{gap_share(signal) * 100:.2g} % of the period: {how}."
     )
     return replace(signal, values=values)
 
 
-def _inside(begins: Indices, ends: Indices) -> Indices:
+def _gap_indices(begins: Indices, ends: Indices) -> Indices:
     lengths = ends - begins
     return np.arange(lengths.sum()) + np.repeat(ends - np.cumsum(lengths), lengths)
 
 
-def _bridge(values: Floats, begins: Indices, ends: Indices) -> None:
+def _interpolate(values: Floats, begins: Indices, ends: Indices) -> None:
     if len(begins):
         borders = np.union1d(begins[begins > 0] - 1, ends[ends < len(values)])
-        missing = _inside(begins, ends)
+        missing = _gap_indices(begins, ends)
         values[missing] = np.interp(missing, borders, values[borders])
 
 
 def _copy_days(values: Floats, begins: Indices, ends: Indices, per_day: int) -> None:
     """Mirrors the days on either side into each gap, so that a long one is not one day over and over."""
-    missing = _inside(begins, ends)
+    missing = _gap_indices(begins, ends)
     from_begin = missing - np.repeat(begins, ends - begins)
     to_end = np.repeat(ends, ends - begins) - 1 - missing
     days = np.where(from_begin <= to_end, -(2 * (from_begin // per_day) + 1), 2 * (to_end // per_day) + 1)

@@ -33,7 +33,7 @@ def read_hdf5(request: Request) -> Table:
         if request.settings.sheet:
             frames = chosen_names(request, frames)
         if len(frames) > 1:
-            raise request.fault(
+            raise request.error(
                 f"it holds several tables: {', '.join(map(quoted, frames))}. "
                 f"Choose one by {request.setting('sheet')}."
             )

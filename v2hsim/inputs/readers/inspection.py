@@ -7,7 +7,7 @@ import numpy as np
 from v2hsim.core.errors import InputError
 from v2hsim.core.timeline import WS_PER_KWH, to_time
 from v2hsim.inputs.readers import gaps
-from v2hsim.inputs.readers.measuring import Measured
+from v2hsim.inputs.readers.raw_series import RawSeries
 from v2hsim.inputs.readers.request import Kind, Request, Source
 from v2hsim.inputs.readers.series import examine_series
 from v2hsim.inputs.readers.trips import examine_trips
@@ -22,21 +22,21 @@ Report = dict[str, Any]
 def inspect_file(source: Source, kind: Kind, settings: FileSettings, timezone: str) -> Report:
     """X."""
     request = Request(source, kind, settings, timezone)
-    by_kind = {"weather": _weather, "mobility": _trips}
-    figures = by_kind.get(request.kind, _series)(request)
-    return {"kind": request.kind, **figures, **request.understood, "notes": request.notes}
+    by_kind = {"weather": _weather_report, "mobility": _trips_report}
+    statistics = by_kind.get(request.kind, _series_report)(request)
+    return {"kind": request.kind, **statistics, **request.interpretation, "notes": request.notes}
 
 
-def _series(request: Request) -> Report:
-    measured, quantity = examine_series(request)
+def _series_report(request: Request) -> Report:
+    raw, quantity = examine_series(request)
     if request.kind == "prices":
-        figure = {"mean_eur_per_kwh": float(np.nanmean(measured.signal.values))}
+        total = {"mean_eur_per_kwh": float(np.nanmean(raw.signal.values))}
     else:
-        figure = {"energy_kwh": measured.integral / WS_PER_KWH}
-    return _about(request, measured, {**figure, "quantity": quantity})
+        total = {"energy_kwh": raw.integral / WS_PER_KWH}
+    return _signal_report(request, raw, {**total, "quantity": quantity})
 
 
-def _weather(request: Request) -> Report:
+def _weather_report(request: Request) -> Report:
     found = examine_weather(request, None)
     latitude, longitude = found.location or (None, None)
     if found.dhi_w_m2 is None:
@@ -44,7 +44,7 @@ def _weather(request: Request) -> Report:
     temperature = found.temp_air_c if found.temp_air_c and gaps.gap_share(found.temp_air_c) < 1 else None
     if temperature is None:
         request.note("It has no air temperature, which a simulation will assume.")
-    figures = {
+    statistics = {
         "ghi_kwh_m2": found.ghi.integral / WS_PER_KWH,
         "dhi_kwh_m2": found.dhi_w_m2.energy_kwh if found.dhi_w_m2 else None,
         "mean_temp_air_c": float(np.nanmean(temperature.values)) if temperature else None,
@@ -52,15 +52,15 @@ def _weather(request: Request) -> Report:
         "longitude_deg": longitude,
         "typical_year": found.typical_year,
     }
-    return _about(request, found.ghi, figures)
+    return _signal_report(request, found.ghi, statistics)
 
 
-def _about(request: Request, measured: Measured, figures: Report) -> Report:
-    signal = measured.signal
+def _signal_report(request: Request, raw: RawSeries, statistics: Report) -> Report:
+    signal = raw.signal
     begins, ends = gaps.find_gaps(signal.values)
     longest = np.sort(np.argsort(begins - ends, kind="stable")[:_LISTED_GAPS])
     try:
-        gaps.check_gaps(request, signal, measured.spread_s)
+        gaps.check_gaps(request, signal, raw.averaged_s)
     except InputError as error:
         request.note(f"Warning: a simulation refuses it: {str(error).removeprefix(f'{request.name}: ')}")
 
@@ -71,14 +71,14 @@ def _about(request: Request, measured: Measured, figures: Report) -> Report:
         "start": time(0),
         "end": time(len(signal.values)),
         "step_s": signal.step_s,
-        **figures,
+        **statistics,
         "gap_count": len(begins),
-        "gap_share": float(gaps.gap_share(signal, measured.spread_s)),
+        "gap_share": float(gaps.gap_share(signal, raw.averaged_s)),
         "gaps": [{"start": time(begins[gap]), "end": time(ends[gap])} for gap in longest],
     }
 
 
-def _trips(request: Request) -> Report:
+def _trips_report(request: Request) -> Report:
     reading = examine_trips(request)
     trips, period = reading.trips, reading.period
     away_s = int((trips.arrival_s - trips.departure_s).sum())

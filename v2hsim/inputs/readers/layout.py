@@ -9,10 +9,10 @@ from itertools import pairwise
 import pyarrow as pa
 
 from v2hsim.inputs.readers import vocabulary
-from v2hsim.inputs.readers.cells import Content, content_of
-from v2hsim.inputs.readers.request import Request, counted, quoted
+from v2hsim.inputs.readers.cell_types import CellType, cell_type
+from v2hsim.inputs.readers.request import Request, pluralize, quoted
 from v2hsim.inputs.readers.table import Column, Table
-from v2hsim.inputs.readers.units import unit_in
+from v2hsim.inputs.readers.units import find_unit
 
 Row = list[str]
 
@@ -29,7 +29,7 @@ class Layout:
     first_row: int
     key: int
     """The column that tells data from other rows: that of the times, or else the first of numbers."""
-    key_content: Content
+    key_content: CellType
 
     def footer_start(self, rows: list[Row]) -> int:
         """The place of the first of the last `rows` that is no longer data."""
@@ -41,7 +41,7 @@ class Layout:
     def _is_data(self, row: Row) -> bool:
         cell = _cell(row, self.key)
         # A damaged time still begins with a digit. It is to be reported, not dropped as a footer.
-        return content_of(cell) == self.key_content or bool(re.match(r"\d[^a-zA-Z]{3}", cell))
+        return cell_type(cell) == self.key_content or bool(re.match(r"\d[^a-zA-Z]{3}", cell))
 
     def table(self, request: Request, cells: Iterable[pa.ChunkedArray], footer: list[Row]) -> Table:
         """Return the table that has this layout and the data `cells`, one array for each column."""
@@ -59,7 +59,7 @@ class Layout:
 
 def find_layout(request: Request, rows: list[Row]) -> Layout:
     """The layout of a table that begins with `rows`."""
-    contents = [[content_of(cell) for cell in row] for row in rows]
+    contents = [[cell_type(cell) for cell in row] for row in rows]
     key, key_content = _key(request, contents)
     keyed = [place for place, row in enumerate(contents) if row[key : key + 1] == [key_content]]
     typical = contents[keyed[len(keyed) * 2 // 3]]
@@ -78,7 +78,7 @@ def find_layout(request: Request, rows: list[Row]) -> Layout:
 def note_footer(request: Request, footer: list[Row]) -> None:
     if lines := [line for line in map(as_line, footer) if re.search(r"\w", line)]:
         request.note(
-            f"Left out {counted(len(lines), request.line_word)} below the table, from {quoted(lines[0])}."
+            f"Left out {pluralize(len(lines), request.row_word)} below the table, from {quoted(lines[0])}."
         )
 
 
@@ -90,19 +90,19 @@ def _cell(row: Row, column: int) -> str:
     return row[column].strip() if column < len(row) else ""
 
 
-def _key(request: Request, contents: list[list[Content]]) -> tuple[int, Content]:
+def _key(request: Request, contents: list[list[CellType]]) -> tuple[int, CellType]:
     counts = Counter((column, content) for row in contents for column, content in enumerate(row))
     most = max((count for (_, content), count in counts.items() if content in ("time", "number")), default=0)
-    wanted: Content
+    wanted: CellType
     for wanted in ("time", "number"):
         columns = sorted(column for column, content in counts if content == wanted)
         best = max((counts[column, wanted] for column in columns), default=0)
         if best and 2 * best >= most:
             return next(column for column in columns if counts[column, wanted] >= 0.7 * best), wanted
-    raise request.fault("it is empty: there are no rows of times and numbers. Export it again, with data.")
+    raise request.error("it is empty: there are no rows of times and numbers. Export it again, with data.")
 
 
-def _begins_data(contents: list[list[Content]], place: int, key: int, typical: list[Content]) -> bool:
+def _begins_data(contents: list[list[CellType]], place: int, key: int, typical: list[CellType]) -> bool:
     """A title may hold a date or a number too. But it looks unlike the data, and a header follows it."""
     row = contents[place]
     if row == typical:
@@ -114,10 +114,10 @@ def _begins_data(contents: list[list[Content]], place: int, key: int, typical: l
     )
 
 
-def _with_damaged_rows(contents: list[list[Content]], first: int, key: int, typical: list[Content]) -> int:
+def _with_damaged_rows(contents: list[list[CellType]], first: int, key: int, typical: list[CellType]) -> int:
     """Takes in rows between the header and `first` that differ from the data only in the key."""
 
-    def rest(row: list[Content]) -> list[Content]:
+    def rest(row: list[CellType]) -> list[CellType]:
         return row[:key] + row[key + 1 :]
 
     start = first
@@ -131,7 +131,7 @@ def _with_damaged_rows(contents: list[list[Content]], first: int, key: int, typi
     return first
 
 
-def _header_rows(above: list[Row], key: int, typical: list[Content]) -> list[int]:
+def _header_rows(above: list[Row], key: int, typical: list[CellType]) -> list[int]:
     """The row of names, with the rows of units below it and of groups above it."""
     places = [place for place, row in enumerate(above) if re.search(r"[\w€°%]", "".join(row))]
     width = sum(content != "empty" for content in typical)
@@ -154,13 +154,13 @@ def _is_units(row: Row, key: int) -> bool:
     if _cell(row, key) in vocabulary.TIME:
         return False
     others = [cell.strip() for column, cell in enumerate(row) if column != key or len(row) == 1]
-    return all(len(cell) <= 4 or cell[0] in "[(" or (unit_in(cell) and len(cell) <= 8) for cell in others)
+    return all(len(cell) <= 4 or cell[0] in "[(" or (find_unit(cell) and len(cell) <= 8) for cell in others)
 
 
 def _title(rows: list[Row]) -> list[str]:
     """Each row as a line. A row of names above a row of values also gives a line for each pair."""
     lines = [as_line(row) for row in rows]
     for names, values in pairwise(rows):
-        if len(names) == len(values) > 2 and all(content_of(name) == "text" for name in names):
+        if len(names) == len(values) > 2 and all(cell_type(name) == "text" for name in names):
             lines += [f"{name}: {value}" for name, value in zip(names, values, strict=True)]
     return lines

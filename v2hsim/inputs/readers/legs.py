@@ -28,16 +28,16 @@ def ends_at_home(request: Request, columns: list[Column], rows: Indices, parked_
     }
     homes = [column for column in places if np.isin(places[column], HOME).any()]
     chained = [to for start, to in permutations(places, 2) if _is_chain(places[start], places[to])]
-    named = [column for column in places if column.name in _DESTINATION]
+    destinations = [column for column in places if column.name in _DESTINATION]
     at_home = np.ones(len(rows), bool)
-    if found := [column for column in named + chained if column in homes]:
+    if found := [column for column in destinations + chained if column in homes]:
         at_home[:-1] = np.isin(places[found[0]][:-1], HOME)
         request.note(f"Legs were joined into one trip until {found[0]} says home.")
     elif found := [column for column in homes if column.name in _ORIGIN]:
         at_home[:-1] = np.isin(places[found[0]][1:], HOME)
         request.note(f"Legs were joined into one trip until the next one's {found[0]} says home.")
     elif chained:
-        column = next((column for column in chained if column in named), chained[0])
+        column = next((column for column in chained if column in destinations), chained[0])
         # After the last leg the car stays for good, which counts as much as the longest pause.
         home = pd.Series(np.r_[parked_ms, parked_ms.max()]).groupby(places[column]).sum().idxmax()
         at_home[:-1] = places[column][:-1] == home
@@ -45,7 +45,7 @@ def ends_at_home(request: Request, columns: list[Column], rows: Indices, parked_
             f"Legs were joined into one trip until {column} says {quoted(home)}, where the car is parked "
             'longest. If its wallbox is elsewhere, write "home" for that place.'
         )
-    elif doubtful := homes + named:
+    elif doubtful := homes + destinations:
         request.note(
             f"Warning: each row was taken as a whole trip from home and back, whatever {doubtful[0]} says. "
             'If they are legs, give them a column named destination that says "home" when the car is back.'

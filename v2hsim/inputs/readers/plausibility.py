@@ -3,7 +3,7 @@
 import numpy as np
 
 from v2hsim.core.timeline import DAY_S, Signal, to_time
-from v2hsim.inputs.readers.request import Request, duration
+from v2hsim.inputs.readers.request import Request, format_duration
 from v2hsim.inputs.readers.sun import Location, elevation_deg
 
 _HOURS_PER_YEAR = 8760
@@ -17,7 +17,7 @@ _PEAKS = {
 }
 
 
-def warn_of_size(request: Request, signal: Signal, quantity: str) -> None:
+def check_magnitude(request: Request, signal: Signal, quantity: str) -> None:
     """A wrong unit is off by a factor of a hundred or a thousand."""
     mean, peak = float(np.nanmean(signal.values)), float(np.nanmax(signal.values))
     finding = ""
@@ -40,7 +40,7 @@ def warn_of_size(request: Request, signal: Signal, quantity: str) -> None:
         )
 
 
-def warn_of_standstill(request: Request, signal: Signal) -> None:
+def check_stuck_values(request: Request, signal: Signal) -> None:
     """A logger that has failed repeats its last value, or writes zeros. Under snow, PV really is zero."""
     stride = max(1, 60 // signal.step_s)
     values = signal.values[::stride]
@@ -53,12 +53,12 @@ def warn_of_standstill(request: Request, signal: Signal) -> None:
     if lengths_s[longest := lengths_s.argmax()] >= DAY_S:
         start = to_time(signal.start_s + begins[longest] * stride * signal.step_s, request.site_timezone)
         request.note(
-            f"Warning: it stays at {values[begins[longest]]:.4g} W for {duration(lengths_s[longest])}, from "
+            f"Warning: it stays at {values[begins[longest]]:.4g} W for {format_duration(lengths_s[longest])}, from "
             f"{start:%Y-%m-%d %H:%M}. If the logger had failed, empty those cells, and the gap is filled."
         )
 
 
-def warn_of_night_sun(request: Request, signal: Signal, location: Location) -> None:
+def check_night_generation(request: Request, signal: Signal, location: Location) -> None:
     """Sunshine after dusk means that the times are in another zone."""
     width = max(1, 600 // signal.step_s)
     step_s = width * signal.step_s

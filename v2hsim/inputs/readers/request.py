@@ -28,9 +28,9 @@ class Request:
     site_timezone: str
     table: str | None = None
     """Where the scenario holds the settings, if not under `inputs`."""
-    line_word: str = "line"
+    row_word: str = "line"
     notes: list[str] = field(default_factory=list)
-    understood: dict[str, str] = field(default_factory=dict)
+    interpretation: dict[str, str] = field(default_factory=dict)
     """The column, unit, label and zone that were used, for `inspect`."""
 
     @property
@@ -47,9 +47,9 @@ class Request:
             return f"{self.table}.{key}"
         return f"inputs.{self.kind}.{key} (--{key.replace('_', '-')} in inspect)"
 
-    def fault(self, message: str, line: int | None = None) -> InputError:
+    def error(self, message: str, line: int | None = None) -> InputError:
         """The error to raise for `message`, with the file and the line in front."""
-        place = self.name if line is None else f"{self.name}, {self.line_word} {line}"
+        place = self.name if line is None else f"{self.name}, {self.row_word} {line}"
         return InputError(f"{place}: {message}")
 
     def note(self, sentence: str) -> None:
@@ -61,13 +61,13 @@ class Request:
         name = self.name if self.is_pandas else Path(self.name).name
         return tuple(f"{name}: {sentence}" for sentence in self.notes)
 
-    def trial(self) -> "Request":
+    def scratch_copy(self) -> "Request":
         """A copy whose notes are thrown away."""
-        return replace(self, notes=[], understood={})
+        return replace(self, notes=[], interpretation={})
 
     def check_rows(self, count: int) -> None:
         if count > MAX_ROWS:
-            raise self.fault(
+            raise self.error(
                 f"it holds more than the limit of {MAX_ROWS:,} values. Use a shorter period or a longer step."
             )
 
@@ -78,11 +78,11 @@ def quoted(text: object) -> str:
     return f'"{shown}"' if len(shown) <= 90 else f'"{shown[:30]} … {shown[-55:]}"'
 
 
-def counted(count: SupportsInt, noun: str) -> str:
+def pluralize(count: SupportsInt, noun: str) -> str:
     return f"{int(count):,} {noun}" + ("" if count == 1 else "s")
 
 
-def duration(seconds: float) -> str:
+def format_duration(seconds: float) -> str:
     """A length of time in the unit that a person would use."""
     for unit, length_s, from_s in (("days", 86_400, 172_800), ("h", 3600, 3600), ("min", 60, 60)):
         if seconds >= from_s:

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from v2hsim.core.timeline import Floats
-from v2hsim.inputs.readers import zones
+from v2hsim.inputs.readers import timezones
 from v2hsim.inputs.readers.dates import DAY_MS, HOUR_MS, NO_TIME, Millis
-from v2hsim.inputs.readers.request import MAX_YEARS, Request, counted
+from v2hsim.inputs.readers.request import MAX_YEARS, Request, pluralize
 from v2hsim.inputs.readers.table import Mask
 
 _EARLIEST_MS = -70 * 365 * DAY_MS
@@ -34,18 +34,18 @@ class Rows:
         return Rows(self.time_ms[which], self.values[which], self.lines[which], length_ms)
 
 
-def shown(ms: int) -> str:
+def format_time(ms: int) -> str:
     return str(np.datetime64(int(ms) // 1000, "s")).replace("T", " ").removesuffix(":00")
 
 
-def with_times(request: Request, rows: Rows) -> Rows:
+def drop_empty_rows(request: Request, rows: Rows) -> Rows:
     """Without the empty rows. A value without a time, or a period past the limit, is refused."""
     if (is_blank := rows.time_ms == NO_TIME).any():
         if (is_orphan := is_blank & ~np.isnan(rows.values)).any():
-            raise request.fault("this value has no time. Add it or remove the row.", rows.lines[is_orphan][0])
+            raise request.error("this value has no time. Add it or remove the row.", rows.lines[is_orphan][0])
         rows = rows[~is_blank]
     if np.isnan(rows.values).all():
-        raise request.fault(
+        raise request.error(
             f"the column that was read is empty. Export it again, or set {request.setting('column')}."
         )
     check_period(request, rows.time_ms, rows.lines)
@@ -56,28 +56,28 @@ def check_period(request: Request, time_ms: Millis, lines: NDArray[np.int32]) ->
     first, last = int(time_ms.argmin()), int(time_ms.argmax())
     for row in (first, last):
         if not _EARLIEST_MS < time_ms[row] < _LATEST_MS:
-            raise request.fault(
-                f"{shown(time_ms[row])} is not between 1900 and 2199. Correct it.", lines[row]
+            raise request.error(
+                f"{format_time(time_ms[row])} is not between 1900 and 2199. Correct it.", lines[row]
             )
     if time_ms[last] - time_ms[first] > MAX_YEARS * 366 * DAY_MS:
-        word = request.line_word
-        raise request.fault(
-            f"it runs from {shown(time_ms[first])} ({word} {lines[first]}) to {shown(time_ms[last])} "
+        word = request.row_word
+        raise request.error(
+            f"it runs from {format_time(time_ms[first])} ({word} {lines[first]}) to {format_time(time_ms[last])} "
             f"({word} {lines[last]}), which is past the limit of {MAX_YEARS} years. Correct or shorten it."
         )
 
 
-def in_utc(request: Request, rows: Rows, zone: str) -> Rows:
+def rows_to_utc(request: Request, rows: Rows, zone: str) -> Rows:
     """Rows whose times were read from the wall clock in `zone`."""
     if 2 * np.count_nonzero(rows.time_ms[1:] < rows.time_ms[:-1]) > len(rows):
         rows = rows[::-1]  # newest first
-    is_skipped = zones.skipped(rows.time_ms, zone)
+    is_skipped = timezones.skipped(rows.time_ms, zone)
     if is_skipped.any():
         if not np.nan_to_num(rows.values[is_skipped]).any() and _is_padding(rows, is_skipped):
             rows = rows[~is_skipped]
         else:
             return _in_standard_time(request, rows, zone, int(is_skipped.argmax()))
-    return replace(rows, time_ms=zones.to_utc(rows.time_ms, zone))
+    return replace(rows, time_ms=timezones.to_utc(rows.time_ms, zone))
 
 
 def _is_padding(rows: Rows, is_skipped: Mask) -> bool:
@@ -92,8 +92,8 @@ def _in_standard_time(request: Request, rows: Rows, zone: str, row: int) -> Rows
     """A clock that runs evenly through the skipped hour has no summer time. A stray row there is a fault."""
     steps_ms = np.diff(np.unique(rows.time_ms[np.abs(rows.time_ms - rows.time_ms[row]) <= DAY_MS // 8]))
     if request.settings.timezone or (len(steps_ms) and steps_ms.max() > 1.5 * np.median(steps_ms)):
-        raise request.fault(
-            f"{_never_was(rows.time_ms[row], zone)}. Correct it, or set {request.setting('timezone')} to a "
+        raise request.error(
+            f"{_nonexistent_time_message(rows.time_ms[row], zone)}. Correct it, or set {request.setting('timezone')} to a "
             "zone without summer time: UTC, or Etc/GMT-1 for UTC+1.",
             rows.lines[row],
         )
@@ -102,20 +102,20 @@ def _in_standard_time(request: Request, rows: Rows, zone: str, row: int) -> Rows
 
 def standard_time_ms(request: Request, skipped_ms: int, zone: str) -> int:
     """The offset for a file that has a time in the skipped hour. The user is told."""
-    offset_ms = zones.standard_offset_ms(zone, skipped_ms)
-    request.understood["timezone"] = name = f"UTC{offset_ms / HOUR_MS:+g}"
+    offset_ms = timezones.standard_offset_ms(zone, skipped_ms)
+    request.interpretation["timezone"] = name = f"UTC{offset_ms / HOUR_MS:+g}"
     request.note(
-        f"{_never_was(skipped_ms, zone)}. So all times were read as {name}, without summer time. "
+        f"{_nonexistent_time_message(skipped_ms, zone)}. So all times were read as {name}, without summer time. "
         f"If they are UTC, set {request.setting('timezone')}."
     )
     return offset_ms
 
 
-def _never_was(wall_ms: int, zone: str) -> str:
-    return f"{shown(wall_ms)} does not exist in {zone}, where the clocks skip that hour"
+def _nonexistent_time_message(wall_ms: int, zone: str) -> str:
+    return f"{format_time(wall_ms)} does not exist in {zone}, where the clocks skip that hour"
 
 
-def in_order(request: Request, rows: Rows, *, last_wins: bool) -> Rows:
+def sort_and_deduplicate(request: Request, rows: Rows, *, last_wins: bool) -> Rows:
     """Sorted, with each time once. Two values for one time are refused, unless the `last_wins`."""
     if (rows.time_ms[1:] > rows.time_ms[:-1]).all():
         return rows
@@ -132,13 +132,13 @@ def in_order(request: Request, rows: Rows, *, last_wins: bool) -> Rows:
     clashes = repeated[np.abs(rows.values[repeated] - rows.values[repeated + 1]) > 0]
     if len(clashes) and not last_wins:
         row = clashes[0]
-        raise request.fault(
-            f"it has the same time as {request.line_word} {rows.lines[row]}, but another value "
+        raise request.error(
+            f"it has the same time as {request.row_word} {rows.lines[row]}, but another value "
             f"({rows.values[row + 1]:g}, not {rows.values[row]:g}). Remove one of them, or if the clocks "
             f"changed then, set {request.setting('timezone')}.",
             rows.lines[row + 1],
         )
-    request.note(f"Left out {counted(len(repeated), 'repeated row')}.")
+    request.note(f"Left out {pluralize(len(repeated), 'repeated row')}.")
     is_kept = np.ones(len(rows), bool)
     is_kept[repeated] = False
     return rows[is_kept]

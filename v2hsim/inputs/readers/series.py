@@ -11,15 +11,22 @@ from v2hsim.core.errors import InputError
 from v2hsim.core.timeline import Signal
 from v2hsim.inputs.readers import gaps, vocabulary
 from v2hsim.inputs.readers.channels import Channel, find_channels
-from v2hsim.inputs.readers.choosing import Parts, ambiguity, candidates, could_be, listed, unit_of
-from v2hsim.inputs.readers.measuring import Measured, added, is_plain, measure
-from v2hsim.inputs.readers.plausibility import warn_of_night_sun, warn_of_size, warn_of_standstill
+from v2hsim.inputs.readers.column_selection import (
+    Parts,
+    ambiguity_error,
+    candidates,
+    is_candidate,
+    list_channels,
+    resolve_unit,
+)
+from v2hsim.inputs.readers.file_formats import open_table
+from v2hsim.inputs.readers.plausibility import check_magnitude, check_night_generation, check_stuck_values
+from v2hsim.inputs.readers.raw_series import RawSeries, has_plain_names, read_raw_series, sum_series
 from v2hsim.inputs.readers.request import Request, Source
-from v2hsim.inputs.readers.reshaping import with_row_for_each_time
-from v2hsim.inputs.readers.sources import open_table
 from v2hsim.inputs.readers.sun import Location, location_of_zone
 from v2hsim.inputs.readers.table import Table
 from v2hsim.inputs.readers.units import Unit
+from v2hsim.inputs.readers.wide_tables import unpivot_days
 from v2hsim.scenario.input_file import FileSettings
 
 _PLAIN = {"load": ("load_w", "W"), "prices": ("price_eur_per_kwh", "EUR/kWh")}
@@ -55,28 +62,28 @@ def read_prices(source: Source, settings: FileSettings, timezone: str) -> Readin
 
 
 def _read_and_fill(request: Request, location: Location | None = None) -> Reading:
-    measured, quantity = examine_series(request, location)
-    gaps.check_gaps(request, measured.signal, measured.spread_s)
-    return Reading(gaps.filled(request, measured.signal), quantity, request.named_notes())
+    raw, quantity = examine_series(request, location)
+    gaps.check_gaps(request, raw.signal, raw.averaged_s)
+    return Reading(gaps.fill_gaps(request, raw.signal), quantity, request.named_notes())
 
 
-def examine_series(request: Request, location: Location | None = None) -> tuple[Measured, str]:
-    files = _files(request)
-    found = [_read(file, is_whole=len(files) == 1) for file in files]
-    measured = added([part for part, _ in found], [""])
-    signal, (_, quantity) = measured.signal, found[0]
+def examine_series(request: Request, location: Location | None = None) -> tuple[RawSeries, str]:
+    files = _split_file_sum(request)
+    found = [_read_file(file, is_whole=len(files) == 1) for file in files]
+    raw = sum_series([part for part, _ in found], [""])
+    signal, (_, quantity) = raw.signal, found[0]
     if request.kind == "pv":
         location = location or location_of_zone(request.site_timezone)
-        signal = gaps.with_dark_nights(request, signal, location)
-        warn_of_night_sun(request, signal, location)
-    signal = gaps.trimmed(request, signal)
-    warn_of_size(request, signal, quantity)
+        signal = gaps.zero_night_gaps(request, signal, location)
+        check_night_generation(request, signal, location)
+    signal = gaps.trim_empty_ends(request, signal)
+    check_magnitude(request, signal, quantity)
     if request.kind != "prices":
-        warn_of_standstill(request, signal)
-    return replace(measured, signal=signal), quantity
+        check_stuck_values(request, signal)
+    return replace(raw, signal=signal), quantity
 
 
-def _files(request: Request) -> list[Request]:
+def _split_file_sum(request: Request) -> list[Request]:
     """ "PL1.csv + PL2.csv + PL3.csv" stands for the sum of three files in one folder."""
     if request.is_pandas or " + " not in request.name or request.kind == "prices":
         return [request]
@@ -87,18 +94,18 @@ def _files(request: Request) -> list[Request]:
     return [request]
 
 
-def _read(request: Request, *, is_whole: bool) -> tuple[Measured, str]:
-    table = with_row_for_each_time(open_table(request))
+def _read_file(request: Request, *, is_whole: bool) -> tuple[RawSeries, str]:
+    table = unpivot_days(open_table(request))
     channels = find_channels(table)
     parts = _choose(table, channels)
-    measured, unit = _measure(table, parts)
-    measured = _with_blanks_as_zero(table, parts[0], channels, measured)
+    raw, unit = _read_sum(table, parts)
+    raw = _with_blanks_as_zero(table, parts[0], channels, raw)
     columns = " + ".join(map(str, parts))
-    in_unit = unit.symbol + _UNIT_SUFFIXES[measured.nature]
-    request.understood.update(
+    in_unit = unit.symbol + _UNIT_SUFFIXES[raw.value_type]
+    request.interpretation.update(
         column=" + ".join(part.name or str(part.column.number) for part in parts), unit=in_unit
     )
-    if not is_plain(parts[0]) and not isinstance(request.source, pd.Series):
+    if not has_plain_names(parts[0]) and not isinstance(request.source, pd.Series):
         request.notes.insert(0, f"Read {columns} in {in_unit}.")
     if request.kind == "load":
         _warn_of_grid_exchange(table, parts[0], channels)
@@ -108,39 +115,39 @@ def _read(request: Request, *, is_whole: bool) -> tuple[Measured, str]:
     if request.kind == "pv":
         _warn_of_feed_in(request, parts[0], channels)
     quantity = _PLAIN[request.kind][0] if request.kind in _PLAIN else _pv_quantity(request, parts[0], unit)
-    return measured, quantity
+    return raw, quantity
 
 
-def _measure(table: Table, parts: Parts) -> tuple[Measured, Unit]:
+def _read_sum(table: Table, parts: Parts) -> tuple[RawSeries, Unit]:
     request = table.request
     has_default = isinstance(request.source, pd.Series) and request.kind in _PLAIN
-    units = [unit_of(table, part, _PLAIN[request.kind][1] if has_default else None) for part in parts]
-    measured = measure(table, list(zip(parts, units, strict=True)))
-    return added(measured, [part.name for part in parts]), units[0]
+    units = [resolve_unit(table, part, _PLAIN[request.kind][1] if has_default else None) for part in parts]
+    raw = read_raw_series(table, list(zip(parts, units, strict=True)))
+    return sum_series(raw, [part.name for part in parts]), units[0]
 
 
 def _choose(table: Table, channels: list[Channel]) -> Parts:
     """The best candidate. Meters often give one series twice: as a total, an energy or a power."""
     request = table.request
     options = candidates(request, channels)
-    if request.settings.column is not None or (len(options) == 1 and is_plain(options[0][0])):
+    if request.settings.column is not None or (len(options) == 1 and has_plain_names(options[0][0])):
         return options[0]
-    twins = _possible_twins(request, options[0][0], channels) if len(options) == 1 else []
-    if len(options) == 1 and (not twins or table.read_whole):
+    alternatives = _alternative_channels(request, options[0][0], channels) if len(options) == 1 else []
+    if len(options) == 1 and (not alternatives or table.read_all_rows):
         return options[0]
-    trials = [_trial(table, parts) for parts in options + twins] if len(options) <= 3 else [None]
+    trials = [_try_read(table, parts) for parts in options + alternatives] if len(options) <= 3 else [None]
     first = trials[0]
     same = [
         (parts, trial)
-        for parts, trial in zip(options + twins, trials, strict=False)
-        if first and trial and (trial is first or _are_twins(first, trial))
+        for parts, trial in zip(options + alternatives, trials, strict=False)
+        if first and trial and (trial is first or _have_same_energy(first, trial))
     ]
-    if len(options) > 1 and len({trial.nature for _, trial in same}) < len(options):
-        raise ambiguity(request, [channel for parts in options for channel in parts])
-    return max(same, key=lambda found: _detail(found[1]))[0] if same else options[0]
+    if len(options) > 1 and len({trial.value_type for _, trial in same}) < len(options):
+        raise ambiguity_error(request, [channel for parts in options for channel in parts])
+    return max(same, key=lambda found: _quality_rank(found[1]))[0] if same else options[0]
 
 
-def _possible_twins(request: Request, chosen: Channel, channels: list[Channel]) -> list[Parts]:
+def _alternative_channels(request: Request, chosen: Channel, channels: list[Channel]) -> list[Parts]:
     def form(channel: Channel) -> tuple[bool, bool]:
         return bool(channel.unit and channel.unit.is_amount), channel.name in vocabulary.REGISTER
 
@@ -149,45 +156,43 @@ def _possible_twins(request: Request, chosen: Channel, channels: list[Channel]) 
         return channel.role in (chosen.role, "unnamed") or is_meter
 
     others = [
-        c for c in channels if c.unit and could_be(request, c) and is_alike(c) and form(c) != form(chosen)
+        c for c in channels if c.unit and is_candidate(request, c) and is_alike(c) and form(c) != form(chosen)
     ]
     return [[channel] for channel in others[:6]] if request.kind != "prices" else []
 
 
-def _with_blanks_as_zero(
-    table: Table, chosen: Channel, channels: list[Channel], measured: Measured
-) -> Measured:
+def _with_blanks_as_zero(table: Table, chosen: Channel, channels: list[Channel], raw: RawSeries) -> RawSeries:
     """Some operators leave a zero blank. That is proven if the meter's total has no more than the column."""
-    if measured.nature != "per interval" or table.read_whole:
-        return measured
-    signal = gaps.trimmed(table.request.trial(), measured.signal)
-    for parts in _possible_twins(table.request, chosen, channels) if gaps.gap_share(signal) else []:
-        total = _trial(table, parts)
-        is_total = total and total.nature == "running total" and _are_twins(total, measured)
-        if total and is_total and total.integral <= measured.integral * 1.0001:
+    if raw.value_type != "per interval" or table.read_all_rows:
+        return raw
+    signal = gaps.trim_empty_ends(table.request.scratch_copy(), raw.signal)
+    for parts in _alternative_channels(table.request, chosen, channels) if gaps.gap_share(signal) else []:
+        total = _try_read(table, parts)
+        is_total = total and total.value_type == "running total" and _have_same_energy(total, raw)
+        if total and is_total and total.integral <= raw.integral * 1.0001:
             table.request.note(f"Blank values were taken as zero, since {parts[0]} shows no more energy.")
-            return replace(measured, signal=replace(signal, values=np.nan_to_num(signal.values)))
-    return measured
+            return replace(raw, signal=replace(signal, values=np.nan_to_num(signal.values)))
+    return raw
 
 
-def _trial(table: Table, parts: Parts) -> Measured | None:
+def _try_read(table: Table, parts: Parts) -> RawSeries | None:
     try:
-        return _measure(replace(table, request=table.request.trial()), parts)[0]
+        return _read_sum(replace(table, request=table.request.scratch_copy()), parts)[0]
     except InputError:
         return None
 
 
-def _are_twins(one: Measured, other: Measured) -> bool:
+def _have_same_energy(one: RawSeries, other: RawSeries) -> bool:
     # Readings span one interval less than the same number of energies.
     interval = float(np.nanmax(one.signal.values)) * one.signal.step_s
-    allowed = 0.01 * one.integral + interval * ("running total" in (one.nature, other.nature))
-    return one.nature != other.nature and abs(one.integral - other.integral) <= allowed
+    allowed = 0.01 * one.integral + interval * ("running total" in (one.value_type, other.value_type))
+    return one.value_type != other.value_type and abs(one.integral - other.integral) <= allowed
 
 
-def _detail(measured: Measured) -> tuple[float, bool]:
+def _quality_rank(raw: RawSeries) -> tuple[float, bool]:
     """A column that is often blank or coarsely rounded tells less. A total leaves no doubt about labels."""
-    values = measured.signal.values
-    return round(np.count_nonzero(values > 0) / len(values), 1), measured.nature == "running total"
+    values = raw.signal.values
+    return round(np.count_nonzero(values > 0) / len(values), 1), raw.value_type == "running total"
 
 
 def _warn_of_grid_exchange(table: Table, chosen: Channel, channels: list[Channel]) -> None:
@@ -202,9 +207,9 @@ def _warn_of_grid_exchange(table: Table, chosen: Channel, channels: list[Channel
     is_from_meter = "export" in roles and not (chosen.role == "load" and roles & {"import", "grid", "pv"})
     if chosen.role in ("import", "grid") or is_from_meter:
         rivals = [
-            c for c in channels if c is not chosen and c.name in vocabulary.HOUSE and could_be(request, c)
+            c for c in channels if c is not chosen and c.name in vocabulary.HOUSE and is_candidate(request, c)
         ]
-        hint = f' It also has {listed(rivals)}: add columns as "A + B" in {request.setting("column")}.'
+        hint = f' It also has {list_channels(rivals)}: add columns as "A + B" in {request.setting("column")}.'
         request.note(
             f"Warning: {chosen} is the exchange with the grid. It is the household's load only if there is "
             f"no PV or battery behind the meter.{hint if rivals else ''}"

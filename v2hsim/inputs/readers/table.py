@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from v2hsim.core.errors import InputError
-from v2hsim.inputs.readers.cells import MISSING, Content, content_of
+from v2hsim.inputs.readers.cell_types import MISSING, CellType, cell_type
 from v2hsim.inputs.readers.request import Request, quoted
 
 Mask = NDArray[np.bool_]
@@ -55,14 +55,14 @@ class Column:
     @cached_property
     def sample(self) -> list[str]:
         """Some cells that hold something, from all over the column."""
-        spread = [cell for cell in _spread(self.cells) if content_of(cell) != "empty"]
-        return spread if 2 * len(spread) > min(_SAMPLE_SIZE, len(self.cells)) else _spread(self.filled)
+        spread = [cell for cell in _sample_cells(self.cells) if cell_type(cell) != "empty"]
+        return spread if 2 * len(spread) > min(_SAMPLE_SIZE, len(self.cells)) else _sample_cells(self.filled)
 
     @cached_property
-    def content(self) -> Content:
+    def content(self) -> CellType:
         if pa.types.is_timestamp(self.cells.type):
             return "time"
-        counts = Counter(map(content_of, self.sample))
+        counts = Counter(map(cell_type, self.sample))
         # A few numbers make it a number column, so that its text is reported and not passed over.
         if counts["time"] > counts["number"] and 2 * counts["time"] >= counts["text"]:
             return "time"
@@ -71,7 +71,7 @@ class Column:
         return "text" if counts["text"] else "empty"
 
 
-def _spread(cells: pa.ChunkedArray) -> list[str]:
+def _sample_cells(cells: pa.ChunkedArray) -> list[str]:
     # The golden ratio keeps the sample out of step with the days.
     places = np.arange(min(len(cells), _SAMPLE_SIZE))
     if len(cells) > _SAMPLE_SIZE:
@@ -92,22 +92,22 @@ class Table:
     separator: str | None = None
     """That of a text file. It tells something about the decimal mark."""
     rows_per_line: int = 1
-    read_whole: Callable[[list[Column]], list[pa.ChunkedArray]] | None = None
+    read_all_rows: Callable[[list[Column]], list[pa.ChunkedArray]] | None = None
     """For a large table: reads all rows of some columns."""
 
-    def fault(self, message: str, row: SupportsInt) -> InputError:
-        return self.request.fault(message, self.first_line + int(row) // self.rows_per_line)
+    def error(self, message: str, row: SupportsInt) -> InputError:
+        return self.request.error(message, self.first_line + int(row) // self.rows_per_line)
 
     @contextmanager
-    def whole(self, columns: Iterable[Column]) -> Iterator[None]:
+    def all_rows(self, columns: Iterable[Column]) -> Iterator[None]:
         """Holds all rows of `columns` for a while: as text, a year of seconds takes over 1 GB."""
-        if self.read_whole is None:
+        if self.read_all_rows is None:
             yield
             return
         heads = {column: column.cells for column in columns}
         for column in heads:
             _ = column.content  # judged by the head, which is quick
-        for column, cells in zip(heads, self.read_whole(list(heads)), strict=True):
+        for column, cells in zip(heads, self.read_all_rows(list(heads)), strict=True):
             column.cells = cells
         try:
             yield

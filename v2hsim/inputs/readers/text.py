@@ -35,7 +35,7 @@ def blocks(request: Request) -> Generator[tuple[str, bool], None, None]:
             with io.TextIOWrapper(raw, encoding, errors="replace") as stream:
                 yield from _split(request, stream)
     except (OSError, EOFError, zlib.error, UnicodeError) as error:
-        raise request.fault(f"it cannot be read ({error}). Copy or export it again.") from None
+        raise request.error(f"it cannot be read ({error}). Copy or export it again.") from None
 
 
 def _split(request: Request, stream: io.TextIOWrapper) -> Iterator[tuple[str, bool]]:
@@ -48,9 +48,9 @@ def _split(request: Request, stream: io.TextIOWrapper) -> Iterator[tuple[str, bo
             yield (block + ahead).rstrip("\x1a\0"), True
             return
         if size > MAX_BYTES:
-            raise request.fault(f"it unpacks to more than the limit of {MAX_BYTES / 1e9:g} GB. Split it.")
+            raise request.error(f"it unpacks to more than the limit of {MAX_BYTES / 1e9:g} GB. Split it.")
         if not block.endswith("\n"):
-            raise request.fault("its lines are too long for a table. Export it as CSV, a row for each time.")
+            raise request.error("its lines are too long for a table. Export it as CSV, a row for each time.")
         yield block, False
 
 
@@ -59,7 +59,7 @@ def _encoding(request: Request, head: bytes) -> str:
         try:
             b"a".decode(given, "replace")
         except (LookupError, ValueError):
-            raise request.fault(
+            raise request.error(
                 f"there is no encoding {given}. Set {request.setting('encoding')} to one such as cp1252."
             ) from None
         return "utf-8-sig" if codecs.lookup(given).name == "utf-8" else given
@@ -71,7 +71,7 @@ def _encoding(request: Request, head: bytes) -> str:
     if max(even, odd) > len(head) / 3 and min(even, odd) < len(head) / 50:
         return "utf-16-be" if even > odd else "utf-16-le"
     if sum(map(head.count, range(9))) > len(head) / 100:
-        raise request.fault("it is not a table. Give CSV (or gzipped CSV), xlsx, Parquet, HDF5 or MATLAB.")
+        raise request.error("it is not a table. Give CSV (or gzipped CSV), xlsx, Parquet, HDF5 or MATLAB.")
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)
     except UnicodeDecodeError:

@@ -10,11 +10,22 @@ import pyarrow.compute as pc
 from v2hsim.core.timeline import WS_PER_KWH, Floats
 from v2hsim.inputs.readers import vocabulary
 from v2hsim.inputs.readers.channels import Channel
-from v2hsim.inputs.readers.choosing import ambiguity, listed, named, unit_of
-from v2hsim.inputs.readers.clock import Clock
-from v2hsim.inputs.readers.numerals import read_numbers, unit_suffix
+from v2hsim.inputs.readers.column_selection import (
+    ambiguity_error,
+    channels_by_setting,
+    list_channels,
+    resolve_unit,
+)
+from v2hsim.inputs.readers.number_parsing import read_numbers, unit_suffix
 from v2hsim.inputs.readers.table import Column, Mask, Table
-from v2hsim.inputs.readers.units import Unit, has_foreign_unit, has_unclear_unit, unit_as_set, unit_in
+from v2hsim.inputs.readers.time_axis import TimeAxis
+from v2hsim.inputs.readers.units import (
+    Unit,
+    find_unit,
+    has_unclear_unit,
+    has_unrelated_unit,
+    parse_unit_setting,
+)
 from v2hsim.inputs.readers.vocabulary import Words
 
 HOME = ("home", "at home", "zuhause", "zu hause", "daheim", "heim", "wohnung", "thuis", "huis")
@@ -35,7 +46,7 @@ _CONSUMPTIONS = {r"kwh (?:\w+ )?100 ?km": 0.01, r"kwh (?:per |pro )?km": 1.0, r"
 
 
 @dataclass(frozen=True, eq=False)
-class Amounts:
+class TripAmounts:
     """Each row's energy and distance. At least one of them is known."""
 
     energy_kwh: Floats | None
@@ -44,33 +55,35 @@ class Amounts:
 
 def channels_of(columns: list[Column]) -> list[Channel]:
     return [
-        Channel(column.name, column, Clock(None), unit_in(column.name) or unit_in(unit_suffix(column)))
+        Channel(column.name, column, TimeAxis(None), find_unit(column.name) or find_unit(unit_suffix(column)))
         for column in columns
     ]
 
 
-def read_amounts(table: Table, columns: list[Column]) -> Amounts:
+def read_amounts(table: Table, columns: list[Column]) -> TripAmounts:
     request, channels = table.request, channels_of(columns)
-    chosen = named(request, channels)[:1] if request.settings.column is not None else []
+    chosen = channels_by_setting(request, channels)[:1] if request.settings.column is not None else []
     energy = _find(table, [c for c in channels if c not in chosen], _ENERGY, "energy") if not chosen else []
     distance = _find(table, channels, _DISTANCE, "distance")
-    is_unit_of_distance = getattr(unit_as_set(request.settings.unit or ""), "dimension", None) == "distance"
+    is_unit_of_distance = (
+        getattr(parse_unit_setting(request.settings.unit or ""), "dimension", None) == "distance"
+    )
     if chosen and (chosen[0] in distance or is_unit_of_distance):
         distance = chosen
     elif chosen:
         energy = chosen
     for found, wanted in ((energy, "the energy of a trip"), (distance, "the distance of a trip")):
         if len(found) > 1:
-            raise ambiguity(request, found, wanted)
+            raise ambiguity_error(request, found, wanted)
     odometer_km = None if distance else _by_odometer(table, channels)
     if not energy and not distance and odometer_km is None:
-        others = f", only {listed(channels)}" if channels else ""
-        raise request.fault(
+        others = f", only {list_channels(channels)}" if channels else ""
+        raise request.error(
             f"it has no energy or distance for its trips{others}. Add the column "
             f"energy_kwh or distance_km with its values, or choose one by {request.setting('column')}."
         )
-    names = [*(channel.name for channel in energy + distance), request.understood.get("column")]
-    request.understood["column"] = ", ".join(filter(None, names))
+    names = [*(channel.name for channel in energy + distance), request.interpretation.get("column")]
+    request.interpretation["column"] = ", ".join(filter(None, names))
     energy_kwh = read_amount(table, energy[0], "kWh", not is_unit_of_distance) if energy else None
     distance_km = (
         read_amount(table, distance[0], "km", is_unit_of_distance or not energy) if distance else odometer_km
@@ -79,7 +92,7 @@ def read_amounts(table: Table, columns: list[Column]) -> Amounts:
         request.note(f"{energy[0]} was taken as the energy of a trip. See {request.setting('column')}.")
     if energy_kwh is None and distance_km is not None:
         energy_kwh = _by_consumption(table, channels, distance_km)
-    return Amounts(energy_kwh, distance_km)
+    return TripAmounts(energy_kwh, distance_km)
 
 
 def _by_odometer(table: Table, channels: list[Channel]) -> Floats | None:
@@ -87,7 +100,7 @@ def _by_odometer(table: Table, channels: list[Channel]) -> Floats | None:
     if len(readings) != 2:
         return None
     first, second = (read_numbers(table, c.column) * (c.unit.factor if c.unit else 1) for c in readings)
-    table.request.understood["column"] = f"{readings[0].name}, {readings[1].name}"
+    table.request.interpretation["column"] = f"{readings[0].name}, {readings[1].name}"
     table.request.note(f"The distance is the difference of {readings[0]} and {readings[1]}.")
     return second - first if np.nansum(second - first) >= 0 else first - second
 
@@ -109,7 +122,7 @@ def _by_consumption(table: Table, channels: list[Channel], distance_km: Floats) 
 def channels_holding(channels: list[Channel], dimension: str, names: Words) -> list[Channel]:
     """Return the channels with a unit of `dimension`, and those without a unit whose name is in `names`."""
     found = [c for c in channels if (c.unit.dimension == dimension if c.unit else c.name in names)]
-    return [channel for channel in found if not has_foreign_unit(channel.name)]
+    return [channel for channel in found if not has_unrelated_unit(channel.name)]
 
 
 def _find(table: Table, channels: list[Channel], names: Words, dimension: str) -> list[Channel]:
@@ -128,24 +141,24 @@ def _find(table: Table, channels: list[Channel], names: Words, dimension: str) -
 def read_amount(table: Table, channel: Channel, usual: str, takes_setting: bool) -> Floats:
     request = table.request
     needs_setting = (takes_setting and request.settings.unit) or has_unclear_unit(channel.name)
-    unit: Unit | None = unit_of(table, channel) if needs_setting else channel.unit
+    unit: Unit | None = resolve_unit(table, channel) if needs_setting else channel.unit
     if unit is None:
         request.note(f"{channel} states no unit, and was read in {usual}. See {request.setting('unit')}.")
     elif unit.dimension != ("energy" if usual == "kWh" else "distance"):
-        raise request.fault(
+        raise request.error(
             f"{channel} cannot be in {unit.symbol}. Set {request.setting('unit')} to {usual}."
         )
     symbol = unit.symbol if unit else usual
-    request.understood["unit"] = ", ".join(filter(None, (request.understood.get("unit"), symbol)))
+    request.interpretation["unit"] = ", ".join(filter(None, (request.interpretation.get("unit"), symbol)))
     factor = 1 if unit is None else unit.factor / WS_PER_KWH if usual == "kWh" else unit.factor
     return read_numbers(table, channel.column) * factor
 
 
-def says(column: Column, choices: tuple[str, ...]) -> Mask:
+def is_one_of(column: Column, choices: tuple[str, ...]) -> Mask:
     """The rows in which a column of text is one of `choices`."""
     return np.asarray(pc.is_in(pc.utf8_lower(pc.utf8_trim_whitespace(column.cells)), pa.array(choices)))
 
 
 def place_columns(columns: list[Column]) -> list[Column]:
     """The columns that name places, home among them."""
-    return [column for column in columns if column.content == "text" and says(column, HOME).any()]
+    return [column for column in columns if column.content == "text" and is_one_of(column, HOME).any()]

@@ -6,17 +6,31 @@ from typing import Literal
 import numpy as np
 
 from v2hsim.core.timeline import Floats, Period
-from v2hsim.inputs.readers import vocabulary, zones
-from v2hsim.inputs.readers.clock import find_clock, zone_of
+from v2hsim.inputs.readers import timezones, vocabulary
 from v2hsim.inputs.readers.dates import DAY_MS, NO_TIME, Millis
+from v2hsim.inputs.readers.file_formats import open_table
 from v2hsim.inputs.readers.legs import ends_at_home
-from v2hsim.inputs.readers.moments import Moment, find_moments, value_columns
-from v2hsim.inputs.readers.numerals import read_numbers
-from v2hsim.inputs.readers.request import Request, Source, counted, quoted
-from v2hsim.inputs.readers.rows import Rows, check_period, in_order, in_utc, standard_time_ms, with_times
-from v2hsim.inputs.readers.sources import open_table
+from v2hsim.inputs.readers.number_parsing import read_numbers
+from v2hsim.inputs.readers.request import Request, Source, pluralize, quoted
+from v2hsim.inputs.readers.rows import (
+    Rows,
+    check_period,
+    drop_empty_rows,
+    rows_to_utc,
+    sort_and_deduplicate,
+    standard_time_ms,
+)
 from v2hsim.inputs.readers.table import Column, Indices, Table
-from v2hsim.inputs.readers.trip_columns import DRIVING, HOME, Amounts, place_columns, read_amounts, says
+from v2hsim.inputs.readers.time_axis import find_time_axis, resolve_timezone
+from v2hsim.inputs.readers.time_columns import TimeColumns, find_time_columns, value_columns
+from v2hsim.inputs.readers.trip_columns import (
+    DRIVING,
+    HOME,
+    TripAmounts,
+    is_one_of,
+    place_columns,
+    read_amounts,
+)
 from v2hsim.inputs.readers.vocabulary import Words
 from v2hsim.mobility import Trips
 from v2hsim.scenario.input_file import FileSettings
@@ -58,49 +72,47 @@ def read_trips(
 
 def examine_trips(request: Request) -> TripsReading:
     table = open_table(request)
-    moments, others = find_moments(table.columns), value_columns(table.columns)
-    with table.whole(table.columns):
+    times, others = find_time_columns(table.columns), value_columns(table.columns)
+    with table.all_rows(table.columns):
         places = place_columns(others)
-        ends = _departure_and_arrival(request, moments, has_places=bool(places))
+        ends = _departure_and_arrival(request, times, has_places=bool(places))
         amounts = read_amounts(table, others)
-        if ends and not any(says(column, DRIVING).any() for column in places):
+        if ends and not any(is_one_of(column, DRIVING).any() for column in places):
             absences = _from_trips(table, *ends, others, amounts)
         else:
             absences, amounts = _from_states(table, places[0], others, amounts)
         trips = Trips(
             absences.departure_ms // 1000,
             absences.arrival_ms // 1000,
-            _summed(table, absences, amounts.energy_kwh, "energy"),
-            _summed(table, absences, amounts.distance_km, "distance"),
+            _sum_per_absence(table, absences, amounts.energy_kwh, "energy"),
+            _sum_per_absence(table, absences, amounts.distance_km, "distance"),
             vehicle=_label(table, "vehicle"),
             household=_label(table, "household"),
             synthetic=_label(table, "source") == "synthetic",
         )
-    _warn_of_size(request, trips)
+    _check_magnitude(request, trips)
     period = Period(absences.span_ms[0] // 1000, absences.span_ms[1] // 1000, request.site_timezone)
     return TripsReading(trips, period, request.named_notes())
 
 
 def _departure_and_arrival(
-    request: Request, moments: list[Moment], *, has_places: bool
-) -> tuple[Moment, Moment] | None:
+    request: Request, times: list[TimeColumns], *, has_places: bool
+) -> tuple[TimeColumns, TimeColumns] | None:
     """The two moments of a list of trips, or None for a log of places."""
-    arrivals = [moment for moment in moments if moment.name in vocabulary.ARRIVAL]
-    departures = [
-        moment for moment in moments if moment.name in vocabulary.DEPARTURE and moment not in arrivals
-    ]
+    arrivals = [time for time in times if time.name in vocabulary.ARRIVAL]
+    departures = [time for time in times if time.name in vocabulary.DEPARTURE and time not in arrivals]
     if departures and arrivals:
         return departures[0], arrivals[0]
-    if moments and has_places:
+    if times and has_places:
         return None
-    raise request.fault(
+    raise request.error(
         "it does not say when the car is away. Give it columns of times named departure and arrival, "
         'or a column of times and one of places that include "home".'
     )
 
 
 def _from_trips(
-    table: Table, departure: Moment, arrival: Moment, others: list[Column], amounts: Amounts
+    table: Table, departure: TimeColumns, arrival: TimeColumns, others: list[Column], amounts: TripAmounts
 ) -> _Absences:
     request = table.request
     values = next(values for values in (amounts.energy_kwh, amounts.distance_km) if values is not None)
@@ -118,7 +130,7 @@ def _from_trips(
 
 
 def read_event_times(
-    table: Table, event: Literal["trip", "stay"], start: Moment, end: Moment, amounts: Floats | None
+    table: Table, event: Literal["trip", "stay"], start: TimeColumns, end: TimeColumns, amounts: Floats | None
 ) -> tuple[Indices, Millis]:
     """Return the rows that have a time or an amount, and their start and end times in UTC as two arrays."""
     request = table.request
@@ -128,23 +140,25 @@ def read_event_times(
     rows = np.flatnonzero((times_ms != NO_TIME).any(axis=0) | (amounts is not None and ~np.isnan(amounts)))
     times_ms = times_ms[:, rows]
     if (is_blank := (times_ms == NO_TIME).any(axis=0)).any():
-        raise table.fault(f"the {event} lacks its {start_word} or its {end_word}. Add it.", rows[is_blank][0])
+        raise table.error(f"the {event} lacks its {start_word} or its {end_word}. Add it.", rows[is_blank][0])
     check_period(request, times_ms.ravel(), np.tile(rows + table.first_line, 2))
     shares_a_date = start.parts.get("date", start) is end.parts.get("date")
     if shares_a_date and (is_overnight := times_ms[1] < times_ms[0]).any():
-        request.note(f"The {end_word} was put on the next day for {counted(is_overnight.sum(), event)}.")
+        request.note(f"The {end_word} was put on the next day for {pluralize(is_overnight.sum(), event)}.")
         times_ms[1] += is_overnight * DAY_MS
     if starts.is_utc != ends.is_utc:
-        raise request.fault(
+        raise request.error(
             f"only one of {start_word} and {end_word} has an offset from UTC. Give both one, or none."
         )
-    request.understood["timezone"] = zone = "given with each time" if starts.is_utc else zone_of(table, start)
+    request.interpretation["timezone"] = zone = (
+        "given with each time" if starts.is_utc else resolve_timezone(table, start)
+    )
     if starts.is_utc:
         return rows, times_ms
     # Trip generators often ignore daylight saving time, which shows as a time in the hour skipped in spring.
-    if len(skipped_ms := times_ms.ravel()[zones.skipped(times_ms.ravel(), zone)]):
+    if len(skipped_ms := times_ms.ravel()[timezones.skipped(times_ms.ravel(), zone)]):
         return rows, times_ms - standard_time_ms(request, int(skipped_ms[0]), zone)
-    return rows, zones.to_utc(times_ms, zone, is_series=False)
+    return rows, timezones.to_utc(times_ms, zone, is_series=False)
 
 
 def _checked_order(
@@ -153,16 +167,16 @@ def _checked_order(
     """The trips by departure, each once. None may end before it begins, or begin before another ends."""
     request = table.request
     if (is_backwards := arrival_ms // 1000 <= departure_ms // 1000).any():
-        raise table.fault("the arrival is not after the departure. Correct the times.", rows[is_backwards][0])
+        raise table.error("the arrival is not after the departure. Correct the times.", rows[is_backwards][0])
     order = departure_ms.argsort(kind="stable")
     is_repeat = np.all([np.diff(column[order]) == 0 for column in (departure_ms, arrival_ms, values)], axis=0)
     if is_repeat.any():
-        request.note(f"Left out {counted(is_repeat.sum(), 'repeated row')}.")
+        request.note(f"Left out {pluralize(is_repeat.sum(), 'repeated row')}.")
         order = order[np.r_[True, ~is_repeat]]
     if len(overlaps := np.flatnonzero(departure_ms[order[1:]] < arrival_ms[order[:-1]])):
         earlier, later = rows[order[overlaps[0] : overlaps[0] + 2]]
-        raise table.fault(
-            f"the trip overlaps that in {request.line_word} {earlier + table.first_line}: it departs before "
+        raise table.error(
+            f"the trip overlaps that in {request.row_word} {earlier + table.first_line}: it departs before "
             "the car is back. Correct the times, or join the two.",
             later,
         )
@@ -170,26 +184,28 @@ def _checked_order(
 
 
 def _from_states(
-    table: Table, place: Column, others: list[Column], amounts: Amounts
-) -> tuple[_Absences, Amounts]:
+    table: Table, place: Column, others: list[Column], amounts: TripAmounts
+) -> tuple[_Absences, TripAmounts]:
     """Each row says where the car is from its time until the next row's."""
     request = table.request
-    clock = find_clock(table.columns)
-    stamps, _ = clock.read(table, len(place.cells))
+    axis = find_time_axis(table.columns)
+    stamps, _ = axis.read(table, len(place.cells))
     numbers = np.arange(len(stamps.ms), dtype=np.int32)
-    is_home, has_place = says(place, HOME), ~says(place, ("",))
-    log = with_times(
+    is_home, has_place = is_one_of(place, HOME), ~is_one_of(place, ("",))
+    log = drop_empty_rows(
         request, Rows(stamps.ms, np.where(has_place, is_home, np.nan), numbers + table.first_line)
     )
-    request.understood["timezone"] = "given with each time" if stamps.is_utc else zone_of(table, clock.main)
-    log = log if stamps.is_utc else in_utc(request, log, request.understood["timezone"])
-    log = in_order(request, log, last_wins=False)
+    request.interpretation["timezone"] = (
+        "given with each time" if stamps.is_utc else resolve_timezone(table, axis.main)
+    )
+    log = log if stamps.is_utc else rows_to_utc(request, log, request.interpretation["timezone"])
+    log = sort_and_deduplicate(request, log, last_wins=False)
     if (is_unknown := np.isnan(log.values)).any():
-        raise request.fault(f"{place} is empty. Say where the car is.", log.lines[is_unknown][0])
+        raise request.error(f"{place} is empty. Say where the car is.", log.lines[is_unknown][0])
     rows = (log.lines - table.first_line).astype(np.intp)
     is_away = ~is_home[rows]
     if not is_away.any():
-        raise request.fault(
+        raise request.error(
             f"it is empty of trips: {place} always says home. For no car, use --mobility none."
         )
     edges_ms = np.r_[log.time_ms, log.time_ms[-1] + _last_length_ms(table, log.time_ms, rows, others)]
@@ -201,7 +217,7 @@ def _from_states(
     span_ms = int(edges_ms[0]), int(edges_ms[-1])
     absences = _Absences(edges_ms[changes[::2]], edges_ms[changes[1::2]], rows[is_away], first_rows, span_ms)
     # Some logs count driving as negative, and list charging on the way in the same column.
-    is_driving = says(place, DRIVING)
+    is_driving = is_one_of(place, DRIVING)
     is_parked = ~is_driving if is_driving.any() else is_home
 
     def driven(values: Floats | None) -> Floats | None:
@@ -210,7 +226,7 @@ def _from_states(
         values = np.where(is_parked | (np.isnan(values) & ~is_driving), 0, values)
         return -values if np.nansum(values) < 0 else values
 
-    return absences, Amounts(driven(amounts.energy_kwh), driven(amounts.distance_km))
+    return absences, TripAmounts(driven(amounts.energy_kwh), driven(amounts.distance_km))
 
 
 def _last_length_ms(table: Table, time_ms: Millis, rows: Indices, others: list[Column]) -> int:
@@ -227,16 +243,16 @@ def _last_length_ms(table: Table, time_ms: Millis, rows: Indices, others: list[C
     return int(steps_ms.min())
 
 
-def _summed(table: Table, absences: _Absences, values: Floats | None, what: str) -> Floats | None:
+def _sum_per_absence(table: Table, absences: _Absences, values: Floats | None, what: str) -> Floats | None:
     if values is None:
         return None
     values = values[absences.rows]
     if (is_missing := np.isnan(values)).any():
-        raise table.fault(f"the trip's {what} is missing. Add it.", absences.rows[is_missing][0])
+        raise table.error(f"the trip's {what} is missing. Add it.", absences.rows[is_missing][0])
     sums = np.add.reduceat(values, absences.first_rows)
     if (is_negative := sums < 0).any():
         row = absences.rows[absences.first_rows[is_negative][0]]
-        raise table.fault(f"the trip's {what} is negative. Give what was used as a positive number.", row)
+        raise table.error(f"the trip's {what} is negative. Give what was used as a positive number.", row)
     return sums
 
 
@@ -249,7 +265,7 @@ def _label(table: Table, name: str) -> str | None:
 
     found = {text.strip().lower() for text in column.cells.unique().to_pylist()} - {""}
     if len(found) > 1 and name == "vehicle":
-        raise table.request.fault(f"it has trips of several vehicles: {', '.join(sorted(found))}. Keep one.")
+        raise table.request.error(f"it has trips of several vehicles: {', '.join(sorted(found))}. Keep one.")
     label = min(found)
     known = {"vehicle": tuple(PRESETS), "household": ("family", "retiree")}.get(name)
     if known and (len(found) > 1 or label not in known):
@@ -258,7 +274,7 @@ def _label(table: Table, name: str) -> str | None:
     return label
 
 
-def _warn_of_size(request: Request, trips: Trips) -> None:
+def _check_magnitude(request: Request, trips: Trips) -> None:
     for values, most, unit in ((trips.energy_kwh, 300, "kWh"), (trips.distance_km, 2000, "km")):
         if values is not None and values.mean() > most:
             request.note(

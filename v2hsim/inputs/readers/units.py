@@ -91,7 +91,7 @@ _FOREIGN = re.compile(r"[\[(](?:m?[va]|hz|%|m3|ohm|€|eur|h?pa|m/s)[\])]", re.I
 
 
 @lru_cache(maxsize=4096)
-def unit_in(text: str) -> Unit | None:
+def find_unit(text: str) -> Unit | None:
     """The unit that `text` names. What stands in brackets counts first."""
     text = unicodedata.normalize("NFKC", text)
     if re.search(r"(?<![A-Za-z])mWh?\b", text):  # milli, which lower case would turn into mega
@@ -106,21 +106,21 @@ def unit_in(text: str) -> Unit | None:
     return None
 
 
-def unit_as_set(text: str) -> Unit | None:
+def parse_unit_setting(text: str) -> Unit | None:
     """The unit of a setting. There, a number before it can only be its multiple."""
-    if (found := re.fullmatch(rf"\s*({_NUMBER})\s*(\D.*)", text)) and (unit := unit_in(found[2])):
+    if (found := re.fullmatch(rf"\s*({_NUMBER})\s*(\D.*)", text)) and (unit := find_unit(found[2])):
         return unit.times(found[1]) if re.search("[1-9]", found[1]) else None
-    return unit_in(text)
+    return find_unit(text)
 
 
 def has_unclear_unit(name: str) -> bool:
     """Whether the only unit in `name` is a multiple such as "(10 kW)". No usual unit may stand in for it."""
-    return unit_in(name) is None and _UNCLEAR.search(name.lower()) is not None
+    return find_unit(name) is None and _UNCLEAR.search(name.lower()) is not None
 
 
-def has_foreign_unit(name: str) -> bool:
+def has_unrelated_unit(name: str) -> bool:
     """Whether `name` states the unit of something that no input is, such as a voltage."""
-    return unit_in(name) is None and _FOREIGN.search(name) is not None
+    return find_unit(name) is None and _FOREIGN.search(name) is not None
 
 
 def units_of(*dimensions: Dimension) -> list[Unit]:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from v2hsim.core.timeline import Floats
-from v2hsim.inputs.readers.choosing import ambiguity, listed, named, prefer
-from v2hsim.inputs.readers.moments import Moment, find_moments, value_columns
-from v2hsim.inputs.readers.request import Request, Source, counted
-from v2hsim.inputs.readers.sources import open_table
+from v2hsim.inputs.readers.column_selection import ambiguity_error, channels_by_setting, list_channels, prefer
+from v2hsim.inputs.readers.file_formats import open_table
+from v2hsim.inputs.readers.request import Request, Source, pluralize
 from v2hsim.inputs.readers.table import Column, Table
+from v2hsim.inputs.readers.time_columns import TimeColumns, find_time_columns, value_columns
 from v2hsim.inputs.readers.trip_columns import channels_holding, channels_of, read_amount
 from v2hsim.inputs.readers.trips import read_event_times
 from v2hsim.inputs.readers.vocabulary import Words
@@ -18,8 +18,8 @@ from v2hsim.scenario.input_file import FileSettings
 from v2hsim.scenario.visitors import MOST_WANTED_KWH
 
 # A stay starts with an arrival, where a trip starts with a departure.
-_COMING = Words("arriv|ankunft|einfahrt|aankomst|begin|start|plug ?in", "von|from|van|arr|in")
-_GOING = Words(
+_ARRIVAL = Words("arriv|ankunft|einfahrt|aankomst|begin|start|plug ?in", "von|from|van|arr|in")
+_DEPARTURE = Words(
     "depart|abfahrt|abreise|ausfahrt|vertrek|leav|unplug|plug ?out|ende|eind|endzeit|enddat|endtime",
     "end|stop|bis|to|until|tot|dep|out",
 )
@@ -42,27 +42,27 @@ def read_visits(source: Source, settings: FileSettings, timezone: str, *, table:
 
 def _read(request: Request) -> VisitsReading:
     table = open_table(request)
-    moments, others = find_moments(table.columns), value_columns(table.columns)
-    with table.whole(table.columns):
-        ends = _arrival_and_departure(request, moments)
+    times, others = find_time_columns(table.columns), value_columns(table.columns)
+    with table.all_rows(table.columns):
+        ends = _arrival_and_departure(request, times)
         wanted_kwh = _wanted_kwh(table, others)
         rows, (arrival_ms, departure_ms) = read_event_times(table, "stay", *ends, wanted_kwh)
     if (is_backwards := departure_ms // 1000 <= arrival_ms // 1000).any():
         advice = "Correct the times."
         if is_backwards.all():
             advice = "If these are one car's trips, name the file as trips."
-        raise table.fault(f"the departure is not after the arrival. {advice}", rows[is_backwards][0])
+        raise table.error(f"the departure is not after the arrival. {advice}", rows[is_backwards][0])
     if wanted_kwh is not None and (unstated := np.isnan(wanted_kwh[rows]).sum()):
         request.note(
-            f"No energy is stated for {counted(unstated, 'stay')}: such a visitor takes what it gets."
+            f"No energy is stated for {pluralize(unstated, 'stay')}: such a visitor takes what it gets."
         )
     wanted_kwh = np.full(len(rows), np.nan) if wanted_kwh is None else wanted_kwh[rows]
     if (is_negative := wanted_kwh < 0).any():
-        raise table.fault(
+        raise table.error(
             "the energy wanted is negative. Give it as a positive number.", rows[is_negative][0]
         )
     if (is_huge := wanted_kwh > MOST_WANTED_KWH).any():
-        raise table.fault(
+        raise table.error(
             f"{wanted_kwh[is_huge][0]:,.0f} kWh is more than a vehicle holds. "
             f"Correct it, or set {request.setting('unit')}.",
             rows[is_huge][0],
@@ -73,11 +73,11 @@ def _read(request: Request) -> VisitsReading:
     return VisitsReading(visits, request.named_notes())
 
 
-def _arrival_and_departure(request: Request, moments: list[Moment]) -> tuple[Moment, Moment]:
-    arrivals = [moment for moment in moments if moment.name in _COMING and moment.own_name not in _GOING]
-    departures = [moment for moment in moments if moment.name in _GOING and moment not in arrivals]
+def _arrival_and_departure(request: Request, times: list[TimeColumns]) -> tuple[TimeColumns, TimeColumns]:
+    arrivals = [time for time in times if time.name in _ARRIVAL and time.own_name not in _DEPARTURE]
+    departures = [time for time in times if time.name in _DEPARTURE and time not in arrivals]
     if not (arrivals and departures):
-        raise request.fault(
+        raise request.error(
             "it does not say when visitors come and go. "
             "Give it columns named arrival and departure, each with date and time, and a row for each stay."
         )
@@ -90,17 +90,17 @@ def _wanted_kwh(table: Table, columns: list[Column]) -> Floats | None:
     """Each row's energy, with NaN for an empty cell. None if there is no such column."""
     request, channels = table.request, channels_of(columns)
     if request.settings.column is not None:
-        found = named(request, channels)[:1]
+        found = channels_by_setting(request, channels)[:1]
     else:
         found = channels_holding(channels, "energy", _WANTED)
         found = [c for c in found if c.name not in _NOT_WANTED and c.column.content != "empty"]
         found = prefer(found, lambda channel: channel.name in _WANTED)
     if len(found) > 1:
-        raise ambiguity(request, found, "the energy wanted")
+        raise ambiguity_error(request, found, "the energy wanted")
     if not found:
         if channels:
             request.note(
-                f"No energy wanted was found in {listed(channels)}, so visitors take what they get. "
+                f"No energy wanted was found in {list_channels(channels)}, so visitors take what they get. "
                 f"Name its column wanted_kwh, or set {request.setting('column')}."
             )
         return None
@@ -110,4 +110,4 @@ def _wanted_kwh(table: Table, columns: list[Column]) -> Floats | None:
 def _note_repeats(request: Request, stays: Floats) -> None:
     """Two cars may well come and go together, so unlike a trip, a repeated stay is kept."""
     if repeats := len(stays) - len(np.unique(stays, axis=0)):
-        request.note(f"Kept {counted(repeats, 'repeated row')}, each as a visitor of its own.")
+        request.note(f"Kept {pluralize(repeats, 'repeated row')}, each as a visitor of its own.")

@@ -9,15 +9,21 @@ from v2hsim.core.timeline import DAY_S, Signal, Weather, to_times
 from v2hsim.inputs.readers import gaps
 from v2hsim.inputs.readers.arrays import from_pandas
 from v2hsim.inputs.readers.channels import Channel, find_channels
-from v2hsim.inputs.readers.choosing import DIMENSIONS, ambiguity, listed, named, unit_of
-from v2hsim.inputs.readers.intervals import on_grid
-from v2hsim.inputs.readers.measuring import Measured, added, is_plain, measure
-from v2hsim.inputs.readers.moments import TYPICAL_YEAR
-from v2hsim.inputs.readers.plausibility import warn_of_night_sun, warn_of_size
+from v2hsim.inputs.readers.column_selection import (
+    DIMENSIONS,
+    ambiguity_error,
+    channels_by_setting,
+    list_channels,
+    resolve_unit,
+)
+from v2hsim.inputs.readers.file_formats import open_table
+from v2hsim.inputs.readers.plausibility import check_magnitude, check_night_generation
+from v2hsim.inputs.readers.raw_series import RawSeries, has_plain_names, read_raw_series, sum_series
 from v2hsim.inputs.readers.request import Request, Source
-from v2hsim.inputs.readers.sources import open_table
+from v2hsim.inputs.readers.resampling import resample_signal
 from v2hsim.inputs.readers.sun import Location, location_of_zone
 from v2hsim.inputs.readers.table import Table
+from v2hsim.inputs.readers.time_columns import TYPICAL_YEAR
 from v2hsim.inputs.readers.units import Unit
 from v2hsim.inputs.readers.vocabulary import Words
 from v2hsim.inputs.readers.weather_formats import read_known_format
@@ -39,10 +45,10 @@ _IN_J_PER_CM2 = Words(whole="[gd]s 10|f[gd] lberg")  # the German weather servic
 
 
 @dataclass(frozen=True, eq=False)
-class Observations:
+class RawWeather:
     """What a weather file holds, before gaps are filled and the rest is estimated."""
 
-    ghi: Measured
+    ghi: RawSeries
     dhi_w_m2: Signal | None
     temp_air_c: Signal | None
     location: Location | None
@@ -68,7 +74,7 @@ def read_weather(
     request = Request(source, "weather", settings, timezone)
     found = examine_weather(request, location)
     gaps.check_gaps(request, found.ghi.signal)
-    ghi = gaps.filled(request, found.ghi.signal, "global irradiance")
+    ghi = gaps.fill_gaps(request, found.ghi.signal, "global irradiance")
     dhi = _diffuse(request, ghi, found.dhi_w_m2, location or found.location)
     temperature = _temperature(request, ghi, found.temp_air_c, location or found.location)
     return WeatherReading(
@@ -76,39 +82,39 @@ def read_weather(
     )
 
 
-def examine_weather(request: Request, location: Location | None) -> Observations:
+def examine_weather(request: Request, location: Location | None) -> RawWeather:
     known = read_known_format(request)
     table = from_pandas(request, known.frame) if known else open_table(request)
     channels = [channel for channel in find_channels(table) if channel.column.content != "empty"]
-    sunlight, diffuse, temperature = _columns(table, channels)
-    series = [(channel, _irradiance_unit(table, channel)) for channel in (*sunlight, *diffuse)]
+    global_parts, diffuse, temperature = _select_columns(table, channels)
+    series = [(channel, _irradiance_unit(table, channel)) for channel in (*global_parts, *diffuse)]
     series += [(channel, _temperature_unit(channel)) for channel in temperature]
-    measured = dict(zip((channel for channel, _ in series), measure(table, series), strict=True))
-    ghi = added([measured[channel] for channel in sunlight], [""])
+    raw = dict(zip((channel for channel, _ in series), read_raw_series(table, series), strict=True))
+    ghi = sum_series([raw[channel] for channel in global_parts], [""])
     stated = known.location if known else _stated_location(table)
     place = location or stated or location_of_zone(request.site_timezone)
-    ghi = replace(ghi, signal=gaps.trimmed(request, gaps.with_dark_nights(request, ghi.signal, place)))
-    warn_of_size(request, ghi.signal, "ghi_w_m2")
-    warn_of_night_sun(request, ghi.signal, stated or place)
+    ghi = replace(ghi, signal=gaps.trim_empty_ends(request, gaps.zero_night_gaps(request, ghi.signal, place)))
+    check_magnitude(request, ghi.signal, "ghi_w_m2")
+    check_night_generation(request, ghi.signal, stated or place)
 
-    def beside_ghi(found: list[Channel]) -> Signal | None:
+    def on_ghi_grid(found: list[Channel]) -> Signal | None:
         grid = ghi.signal.start_s, ghi.signal.step_s, len(ghi.signal.values)
-        return replace(ghi.signal, values=on_grid(measured[found[0]].signal, *grid)) if found else None
+        return replace(ghi.signal, values=resample_signal(raw[found[0]].signal, *grid)) if found else None
 
-    request.understood.update(
-        column=", ".join(channel.name for channel in measured), unit=series[0][1].symbol
-    )
-    if not all(map(is_plain, measured)):
+    request.interpretation.update(column=", ".join(channel.name for channel in raw), unit=series[0][1].symbol)
+    if not all(map(has_plain_names, raw)):
         request.notes.insert(
             0, f"Read {', '.join(f'{c} in {unit.symbol}' for c, unit in dict(series).items())}."
         )
-    is_typical = known.typical_year if known else sunlight[0].clock.lacks_year
+    is_typical = known.typical_year if known else global_parts[0].axis.lacks_year
     if is_typical:
         request.note(f"It is a typical year, and was put on {TYPICAL_YEAR}.")
-    return Observations(ghi, beside_ghi(diffuse), beside_ghi(temperature), stated, is_typical)
+    return RawWeather(ghi, on_ghi_grid(diffuse), on_ghi_grid(temperature), stated, is_typical)
 
 
-def _columns(table: Table, channels: list[Channel]) -> tuple[list[Channel], list[Channel], list[Channel]]:
+def _select_columns(
+    table: Table, channels: list[Channel]
+) -> tuple[list[Channel], list[Channel], list[Channel]]:
     """The columns that add up to the global irradiance, and at most one each for diffuse and temperature."""
     request = table.request
     is_flat = any(re.match(r"Slope: 0\b(?!\.\d)", line) for line in table.title)
@@ -122,26 +128,26 @@ def _columns(table: Table, channels: list[Channel]) -> tuple[list[Channel], list
     diffuse = [channel for channel in light if channel.description in _DIFFUSE][:1]
     direct = [channel for channel in light if channel.description in _DIRECT]
     others = [c for c in light if c.description not in _DIFFUSE and c not in direct]
-    sunlight = [c for c in others if c.description in _GLOBAL] or [c for c in others if c.unit]
+    global_parts = [c for c in others if c.description in _GLOBAL] or [c for c in others if c.unit]
     if request.settings.column is not None:
-        sunlight = named(request, channels)
-    elif len(sunlight) > 1:
-        raise ambiguity(request, sunlight, "the global horizontal irradiance")
-    elif not sunlight and len(direct) == 1 and diffuse:
-        sunlight = direct + diffuse
-    elif not sunlight:
-        raise request.fault(
+        global_parts = channels_by_setting(request, channels)
+    elif len(global_parts) > 1:
+        raise ambiguity_error(request, global_parts, "the global horizontal irradiance")
+    elif not global_parts and len(direct) == 1 and diffuse:
+        global_parts = direct + diffuse
+    elif not global_parts:
+        raise request.error(
             f"no column looks like the global irradiance on a horizontal plane. "
-            f"It has {listed(channels) or 'no values'}. "
+            f"It has {list_channels(channels) or 'no values'}. "
             f"Export that quantity, or choose a column by {request.setting('column')}."
         )
     air = [c for c in channels if c.description in _TEMPERATURE and c.description not in _NOT_AIR]
-    return sunlight, diffuse, air[:1]
+    return global_parts, diffuse, air[:1]
 
 
 def _irradiance_unit(table: Table, channel: Channel) -> Unit:
     is_pvlib_name = channel.name.lower() in ("ghi", "dhi", "g(h)", "gd(h)")
-    return unit_of(
+    return resolve_unit(
         table, channel, "J/cm²" if channel.name in _IN_J_PER_CM2 else "W/m²" if is_pvlib_name else None
     )
 
@@ -198,11 +204,11 @@ def _temperature(request: Request, ghi: Signal, given: Signal | None, location: 
     if given is not None and gaps.gap_share(given) <= request.settings.max_gap_share:
         for extreme in (np.nanmin(given.values), np.nanmax(given.values)):
             if not -90 < extreme < 65:
-                raise request.fault(
+                raise request.error(
                     f"its air temperature reaches {extreme:g} °C. Correct it, or name the column's unit: "
                     "[°C], [K] or [°F]."
                 )
-        return gaps.filled(request, given, "temperature")
+        return gaps.fill_gaps(request, given, "temperature")
     # A central European year, coldest in mid-January. Being 10 K off changes the PV power by 4 %.
     season = np.cos(2 * np.pi * (ghi.times_s / DAY_S - 15) / 365.2422)
     assumed = 10 - 9 * season * np.sign((location or POTSDAM)[0])

@@ -8,10 +8,10 @@ from itertools import islice
 import pandas as pd
 
 from v2hsim.inputs.readers import text
-from v2hsim.inputs.readers.moments import TYPICAL_YEAR
+from v2hsim.inputs.readers.file_formats import as_input_error, first_bytes
 from v2hsim.inputs.readers.request import Request
-from v2hsim.inputs.readers.sources import first_bytes, refused_if_unreadable
 from v2hsim.inputs.readers.sun import Location
+from v2hsim.inputs.readers.time_columns import TYPICAL_YEAR
 
 _PLAIN_NAMES = {"ghi": "ghi_w_m2", "dhi": "dhi_w_m2", "temp_air": "temp_air_c"}
 _MISSING_FROM = {"ghi": 9999, "dhi": 9999, "temp_air": 99.9}
@@ -42,7 +42,7 @@ def read_known_format(request: Request) -> KnownFormat | None:
         form, read = "a typical year of PVGIS", _pvgis
     else:
         return None
-    with refused_if_unreadable(request, form):
+    with as_input_error(request, form):
         frame, location = read(content)
         frame = frame[list(_PLAIN_NAMES)].astype(float)
         frame = frame.where((frame < pd.Series(_MISSING_FROM)) & (frame > -9000)).rename(columns=_PLAIN_NAMES)

@@ -16,7 +16,7 @@ from v2hsim.inputs.readers.table import Table
 
 
 def read_workbook(request: Request) -> Table:
-    request.line_word = "row"
+    request.row_word = "row"
     with Path(request.name).open("rb") as file:
         book = CalamineWorkbook.from_filelike(file)
         names = chosen_names(request, book.sheet_names) if request.settings.sheet else book.sheet_names
@@ -30,12 +30,12 @@ def _sheet_with_data(request: Request, sheets: dict[str, list[list[Any]]]) -> st
     lengths = {}
     for name, rows in sheets.items():
         try:
-            lengths[name] = len(_table(request.trial(), rows).columns[0].cells)
+            lengths[name] = len(_table(request.scratch_copy(), rows).columns[0].cells)
         except InputError:
             lengths[name] = 0
     long = [name for name, length in lengths.items() if 3 * length >= max(lengths.values())]
     if len(long) > 1 and any(lengths.values()):
-        raise request.fault(
+        raise request.error(
             f"several sheets hold tables: {', '.join(map(quoted, long))}. "
             f"Choose one by {request.setting('sheet')}."
         )

@@ -103,28 +103,30 @@ def _fill_ramps(rows: Floats, corners: Floats, around: Floats, start_s: int, key
             for second in range(step_s):
                 rows[i, second] = mean
             continue
-        bend = (_bend(around, i + 1) + 2 * _bend(around, i + 2) + _bend(around, i + 3)) / 4
-        _walk(corners, RAMP_SIZE * bend, key, start_s + i * step_s)
-        _pin(corners, _junction(before, mean), mean, _junction(mean, after))
+        curvature = (
+            _curvature(around, i + 1) + 2 * _curvature(around, i + 2) + _curvature(around, i + 3)
+        ) / 4
+        _random_walk(corners, RAMP_SIZE * curvature, key, start_s + i * step_s)
+        _match_ends_and_mean(corners, _boundary_value(before, mean), mean, _boundary_value(mean, after))
         ceiling = min(peak, OVERSHOOT * max(before, mean, after))
-        _trace(rows[i], corners, max(min(before, mean, after) / 2, 0.0), ceiling)
+        _sample_ramps(rows[i], corners, max(min(before, mean, after) / 2, 0.0), ceiling)
         _restore_mean(rows[i], mean, ceiling)
 
 
 @compiled
-def _bend(means: Floats, i: int) -> float:
+def _curvature(means: Floats, i: int) -> float:
     """How far interval `i` is from the line through its neighbours: next to nothing under a clear sky."""
     return abs(means[i] - (means[i - 1] + means[i + 1]) / 2)
 
 
 @compiled
-def _junction(before: float, after: float) -> float:
+def _boundary_value(before: float, after: float) -> float:
     """The power where two intervals meet. The geometric mean starts the day from zero."""
     return np.sqrt(max(before, 0.0)) * np.sqrt(max(after, 0.0))
 
 
 @compiled
-def _walk(corners: Floats, stride: float, key: int, time_s: int) -> None:
+def _random_walk(corners: Floats, stride: float, key: int, time_s: int) -> None:
     """A random walk from zero."""
     corners[0] = 0.0
     for k in range(1, len(corners)):
@@ -132,7 +134,7 @@ def _walk(corners: Floats, stride: float, key: int, time_s: int) -> None:
 
 
 @compiled
-def _pin(corners: Floats, first: float, mean: float, last: float) -> None:
+def _match_ends_and_mean(corners: Floats, first: float, mean: float, last: float) -> None:
     """Tilt a walk from zero so that it leads from `first` to `last`, and arch it to have `mean`."""
     ramps = len(corners) - 1
     slope = (last - first - corners[ramps]) / ramps
@@ -146,7 +148,7 @@ def _pin(corners: Floats, first: float, mean: float, last: float) -> None:
 
 
 @compiled
-def _trace(seconds: Floats, corners: Floats, floor: float, ceiling: float) -> None:
+def _sample_ramps(seconds: Floats, corners: Floats, floor: float, ceiling: float) -> None:
     """Sample the ramps between `corners` in the middle of each second, within the bounds."""
     ramps_per_s = (len(corners) - 1) / len(seconds)
     for second in range(len(seconds)):

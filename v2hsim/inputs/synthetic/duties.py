@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from v2hsim.core.timeline import DAY_S, HOUR_S
-from v2hsim.inputs.synthetic.mobility_diary import Diary
+from v2hsim.inputs.synthetic.mobility_diary import TravelDiary
 from v2hsim.scenario.mobility import Mobility
 
 
@@ -44,7 +44,7 @@ def with_usual_duty(settings: Mobility, preset: str) -> Mobility:
     return settings.model_copy(update={"duty": usual[0]})
 
 
-def draw_tours(duty: Duty, annual_km: float | None, year: int, identity: tuple[int, ...]) -> Diary:
+def draw_tours(duty: Duty, annual_km: float | None, year: int, identity: tuple[int, ...]) -> TravelDiary:
     """One calendar year of the vehicle whose random streams `identity` names."""
     usual_h = duty.departure_h + np.random.default_rng(identity).uniform(-_HABIT_H, _HABIT_H)
     dates = np.arange(f"{year:04}", f"{year + 1:04}", dtype="datetime64[D]")
@@ -58,4 +58,4 @@ def draw_tours(duty: Duty, annual_km: float | None, year: int, identity: tuple[i
     distance_km = duty.tour_km * (1 + excess)
     if annual_km is not None:
         distance_km *= annual_km / distance_km.sum()
-    return Diary(days[:, None] * DAY_S + (hours * HOUR_S).astype(np.int64), distance_km)
+    return TravelDiary(days[:, None] * DAY_S + (hours * HOUR_S).astype(np.int64), distance_km)

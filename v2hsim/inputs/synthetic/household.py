@@ -9,7 +9,7 @@ from v2hsim.core.errors import InputError, suggestion
 from v2hsim.core.timeline import DAY_S, HOUR_S, WS_PER_KWH, Floats, Period, Signal, to_time
 from v2hsim.inputs.synthetic.detail import DetailedSignal
 from v2hsim.inputs.synthetic.refine import refine_load
-from v2hsim.inputs.synthetic.refine_noise import Stream, stream_key, wander
+from v2hsim.inputs.synthetic.refine_noise import Stream, correlated_noise, stream_key
 
 _BDEW_NAMES = {"household": "H25", "business": "G25", "farm": "L25"}
 PROFILES = tuple(_BDEW_NAMES)
@@ -68,7 +68,8 @@ def _one_house(average: Floats, times: pd.DatetimeIndex, rng: np.random.Generato
     """The average of many houses with the irregularity of a single one. Each month keeps its energy."""
     standby = _STANDBY_SHARE * average.mean()
     activity = sum(
-        spread * wander(rng, len(average), scale_s / _STEP_S) for scale_s, spread in _IRREGULARITY.items()
+        spread * correlated_noise(rng, len(average), scale_s / _STEP_S)
+        for scale_s, spread in _IRREGULARITY.items()
     )
     usual = average - standby
     actual = usual * np.exp(np.minimum(activity, _BUSIEST))

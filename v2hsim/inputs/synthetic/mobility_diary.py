@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from v2hsim.core.timeline import HOUR_S, Floats, Seconds
 from v2hsim.inputs.absences import overlapping
-from v2hsim.inputs.synthetic.mobility_habits import Habits, Outing, Stay
+from v2hsim.inputs.synthetic.mobility_habits import Habits, Outing, OvernightTrip
 
 _SUNDAY = 6
 _SHORTEST_STOP_S = 20 * 60
@@ -25,14 +25,14 @@ _DAYS_OFF = ((1, 1), (5, 1), (10, 3), *((12, day) for day in range(24, 32)))
 _DAYS_OFF_AFTER_EASTER = (-2, 1, 39, 50)
 
 
-class Diary(NamedTuple):
+class TravelDiary(NamedTuple):
     """Absences as rows of departure and arrival, and the distance of each."""
 
     wall_s: Seconds
     distance_km: Floats
 
 
-class _Year(NamedTuple):
+class _Calendar(NamedTuple):
     """For each day: its start, its month from 0, and its weekday, where a day off counts as a Sunday."""
 
     midnight_s: Seconds
@@ -40,27 +40,27 @@ class _Year(NamedTuple):
     weekday: NDArray[np.int64]
 
 
-def draw_year(habits: Habits, year: int, random: np.random.Generator) -> Diary:
+def draw_year(habits: Habits, year: int, random: np.random.Generator) -> TravelDiary:
     """The absences that begin in `year`, in order. Their distances add up to the annual distance."""
     days = _calendar(year)
-    diary = _stays(habits, days, random)
+    diary = _draw_overnight_trips(habits, days, random)
     for outing in filter(None, (habits.commute, *habits.outings)):
-        diary = _with(diary, _outings(outing, days, random))
+        diary = _add_if_free(diary, _draw_outings(outing, days, random))
     order = np.argsort(diary.wall_s[:, 0])
-    return Diary(diary.wall_s[order], _distances_km(diary, habits.annual_km)[order])
+    return TravelDiary(diary.wall_s[order], _distances_km(diary, habits.annual_km)[order])
 
 
-def _calendar(year: int) -> _Year:
+def _calendar(year: int) -> _Calendar:
     days = pd.date_range(date(year, 1, 1), date(year, 12, 31))
     easter = days[0] + pd.offsets.Easter()
     days_off = [date(year, month, day).timetuple().tm_yday - 1 for month, day in _DAYS_OFF]
     days_off += [easter.day_of_year - 1 + offset for offset in _DAYS_OFF_AFTER_EASTER]
     weekday = np.array(days.day_of_week)
     weekday[days_off] = _SUNDAY
-    return _Year(np.asarray(days, "datetime64[s]").astype(np.int64), np.asarray(days.month) - 1, weekday)
+    return _Calendar(np.asarray(days, "datetime64[s]").astype(np.int64), np.asarray(days.month) - 1, weekday)
 
 
-def _stays(habits: Habits, days: _Year, random: np.random.Generator) -> Diary:
+def _draw_overnight_trips(habits: Habits, days: _Calendar, random: np.random.Generator) -> TravelDiary:
     """Holidays and visits, until the household's nights away are used up."""
     at_home = np.ones(len(days.midnight_s), bool)
     firsts, lasts, distances_km = [], [], []
@@ -77,11 +77,11 @@ def _stays(habits: Habits, days: _Year, random: np.random.Generator) -> Diary:
                 distances_km.append(stay.distance_km * random.lognormal(0, 0.4))
     departure_s = days.midnight_s[firsts] + _whole_minutes_s(random.triangular(6, 9.5, 17, len(firsts)))
     arrival_s = days.midnight_s[lasts] + _whole_minutes_s(random.triangular(11, 17, 22, len(lasts)))
-    return Diary(np.column_stack([departure_s, arrival_s]), np.array(distances_km))
+    return TravelDiary(np.column_stack([departure_s, arrival_s]), np.array(distances_km))
 
 
 def _free_start(
-    stay: Stay, nights: int, days: _Year, at_home: NDArray[np.bool_], random: np.random.Generator
+    stay: OvernightTrip, nights: int, days: _Calendar, at_home: NDArray[np.bool_], random: np.random.Generator
 ) -> int | None:
     """A day on which `stay` may begin without running into another or into the next year."""
     free = np.convolve(at_home, np.ones(nights + 1))[nights:] == nights + 1
@@ -89,7 +89,7 @@ def _free_start(
     return int(random.choice(len(weights), p=weights / weights.sum())) if weights.any() else None
 
 
-def _outings(outing: Outing, days: _Year, random: np.random.Generator) -> Diary:
+def _draw_outings(outing: Outing, days: _Calendar, random: np.random.Generator) -> TravelDiary:
     midnight_s = days.midnight_s[random.random(len(days.weekday)) < np.array(outing.chance)[days.weekday]]
     count = len(midnight_s)
     departure_s = midnight_s + _whole_minutes_s(
@@ -99,19 +99,21 @@ def _outings(outing: Outing, days: _Year, random: np.random.Generator) -> Diary:
     size = random.lognormal(-(outing.variation**2) / 2, outing.variation, count)
     duration_h = np.clip(outing.duration_h * size, _SHORTEST_OUTING_H, _LONGEST_OUTING_H)
     distance_km = outing.distance_km * size * random.lognormal(0, outing.variation, count)
-    return Diary(np.column_stack([departure_s, departure_s + _whole_minutes_s(duration_h)]), distance_km)
+    return TravelDiary(
+        np.column_stack([departure_s, departure_s + _whole_minutes_s(duration_h)]), distance_km
+    )
 
 
-def _with(diary: Diary, plans: Diary) -> Diary:
+def _add_if_free(diary: TravelDiary, plans: TravelDiary) -> TravelDiary:
     """The diary with those plans for which the car is free."""
     free = ~overlapping(plans.wall_s + np.array([-_SHORTEST_STOP_S, _SHORTEST_STOP_S]), diary.wall_s)
     free[1:] &= plans.wall_s[1:, 0] >= plans.wall_s[:-1, 1] + _SHORTEST_STOP_S
-    return Diary(
+    return TravelDiary(
         np.vstack([diary.wall_s, plans.wall_s[free]]), np.append(diary.distance_km, plans.distance_km[free])
     )
 
 
-def _distances_km(diary: Diary, annual_km: float) -> Floats:
+def _distances_km(diary: TravelDiary, annual_km: float) -> Floats:
     """The distances, scaled to add up to `annual_km`. What a trip has no time for goes to the others."""
     limit_km = _TOP_MEAN_SPEED_KM_H * np.diff(diary.wall_s).ravel() / HOUR_S
     # A stay-at-home household that is set to drive very far has to drive faster.

@@ -27,7 +27,7 @@ class Outing:
 
 
 @dataclass(frozen=True)
-class Stay:
+class OvernightTrip:
     """A reason to be away overnight."""
 
     share: float
@@ -47,7 +47,7 @@ class Habits:
 
     annual_km: float
     nights_away: float
-    stays: tuple[Stay, ...]
+    stays: tuple[OvernightTrip, ...]
     commute: Outing | None
     outings: tuple[Outing, ...]
 
@@ -65,8 +65,8 @@ _AVERAGE = {
         annual_km=15_100,
         nights_away=38,
         stays=(
-            Stay(0.6, (6, 14), 700, _week(1, 12, 3), _SCHOOL_HOLIDAYS),
-            Stay(0.4, (1, 2), 190, (0, 0, 0, 0, 1, 1, 0), _ALL_YEAR),
+            OvernightTrip(0.6, (6, 14), 700, _week(1, 12, 3), _SCHOOL_HOLIDAYS),
+            OvernightTrip(0.4, (1, 2), 190, (0, 0, 0, 0, 1, 1, 0), _ALL_YEAR),
         ),
         commute=Outing(_week(0.95, 0, 0), 7.4, 0.2, 8.0, 40, variation=0.07),
         outings=(
@@ -80,8 +80,8 @@ _AVERAGE = {
         annual_km=9_400,
         nights_away=97,
         stays=(
-            Stay(0.72, (9, 28), 520, _week(1, 1, 1), _MILD_SEASON),
-            Stay(0.28, (2, 6), 160, _week(1, 1, 1), _ALL_YEAR),
+            OvernightTrip(0.72, (9, 28), 520, _week(1, 1, 1), _MILD_SEASON),
+            OvernightTrip(0.28, (2, 6), 160, _week(1, 1, 1), _ALL_YEAR),
         ),
         commute=None,
         outings=(
@@ -94,7 +94,7 @@ _AVERAGE = {
 }
 
 
-class _Ranks(NamedTuple):
+class _Quantiles(NamedTuple):
     """Where a household stands among its kind, each from 0 to 1."""
 
     activity: float
@@ -106,16 +106,16 @@ class _Ranks(NamedTuple):
 def habits(household: str, seed: int, index: int, random: np.random.Generator) -> Habits:
     """The habits of one household. What moves the means follows its ranks; the rest is drawn."""
     average = _AVERAGE[household]
-    ranks = _ranks(seed, index)
+    quantiles = _quantiles(seed, index)
     # Those who are out more also drive more. Every factor averages 1; that of distance leans to the right.
-    habit_factor = _around_one(ranks.activity, 0.22) * _around_one(ranks.travel, 0.15)
-    distance_factor = 0.62 + 0.6 * ranks.distance + 0.4 * ranks.distance**4
-    outing_factor = 1.0 if average.commute else _around_one(ranks.activity, 0.6)
+    habit_factor = _around_one(quantiles.activity, 0.22) * _around_one(quantiles.travel, 0.15)
+    distance_factor = 0.62 + 0.6 * quantiles.distance + 0.4 * quantiles.distance**4
+    outing_factor = 1.0 if average.commute else _around_one(quantiles.activity, 0.6)
     return replace(
         average,
         annual_km=average.annual_km * habit_factor * distance_factor,
-        nights_away=average.nights_away * _around_one(ranks.travel, 0.7),
-        commute=average.commute and _own_commute(average.commute, ranks, random),
+        nights_away=average.nights_away * _around_one(quantiles.travel, 0.7),
+        commute=average.commute and _own_commute(average.commute, quantiles, random),
         outings=(
             _weekly_appointment(random),
             *(_own_outing(outing, outing_factor, random) for outing in average.outings),
@@ -123,7 +123,7 @@ def habits(household: str, seed: int, index: int, random: np.random.Generator) -
     )
 
 
-def _ranks(seed: int, index: int) -> _Ranks:
+def _quantiles(seed: int, index: int) -> _Quantiles:
     """A Kronecker sequence: any run of indices spreads evenly, where random draws would clump.
 
     So a few dozen households already have the means of their kind, and none depends on how many there
@@ -136,23 +136,23 @@ def _ranks(seed: int, index: int) -> _Ranks:
 
     # Square roots of different primes never fall into step. Whole numbers keep large seeds exact.
     pairs = ((2, 19), (3, 23), (13, 29), (11, 31))
-    return _Ranks(*((one // 2 + turn(index, a) + turn(seed, b)) % one / one for a, b in pairs))
+    return _Quantiles(*((one // 2 + turn(index, a) + turn(seed, b)) % one / one for a, b in pairs))
 
 
-def _around_one(rank: float, spread: float) -> float:
-    return 1 + spread * (2 * rank - 1)
+def _around_one(quantile: float, spread: float) -> float:
+    return 1 + spread * (2 * quantile - 1)
 
 
-def _own_commute(average: Outing, ranks: _Ranks, random: np.random.Generator) -> Outing:
+def _own_commute(average: Outing, quantiles: _Quantiles, random: np.random.Generator) -> Outing:
     """From two days a week at the workplace to five, and from part time to long hours."""
-    days = min(1.9 + 3.7 * ranks.activity, 5)
+    days = min(1.9 + 3.7 * quantiles.activity, 5)
     attendance = random.permutation(np.clip(days - np.arange(5), 0, 1))
     return replace(
         average,
         chance=tuple(np.append(attendance, [0, 0]) * average.chance),
         departure_h=random.normal(average.departure_h, 0.6),
-        duration_h=average.duration_h * (1.2 - 0.6 * (1 - ranks.working_hours) ** 2),
-        distance_km=average.distance_km * (0.4 + 1.2 * ranks.distance),
+        duration_h=average.duration_h * (1.2 - 0.6 * (1 - quantiles.working_hours) ** 2),
+        distance_km=average.distance_km * (0.4 + 1.2 * quantiles.distance),
     )
 
 

@@ -38,7 +38,7 @@ MOST_AT_ONCE = 10
 """More appliances at once than this count as fewer and larger ones, which bounds the work for a factory."""
 
 
-class _Kind(NamedTuple):
+class _ApplianceType(NamedTuple):
     power_w: float
     run_s: float
     least_rating: float
@@ -53,11 +53,11 @@ def switch_appliances(signal: Signal, step_s: int, seed: int, model: Appliances)
     left_ws = np.maximum(signal.values - rows_w.mean(axis=1), 0) * signal.step_s
     load_w = rows_w.ravel()
     kinds = (
-        _Kind(HEATER_W, float(model.heater_s), float(model.least_rating), takes_the_rest=False),
-        _Kind(BURST_W, float(model.burst_s), 0.0, takes_the_rest=False),
-        _Kind(SMALL_W, SMALL_S, 0.0, takes_the_rest=True),
+        _ApplianceType(HEATER_W, float(model.heater_s), float(model.least_rating), takes_the_rest=False),
+        _ApplianceType(BURST_W, float(model.burst_s), 0.0, takes_the_rest=False),
+        _ApplianceType(SMALL_W, SMALL_S, 0.0, takes_the_rest=True),
     )
-    _spend(load_w, left_ws, kinds, signal.start_s, step_s, stream_key(seed, Stream.APPLIANCES))
+    _place_runs(load_w, left_ws, kinds, signal.start_s, step_s, stream_key(seed, Stream.APPLIANCES))
     return load_w
 
 
@@ -80,8 +80,8 @@ def _base_load_w(signal: Signal, step_s: int, hidden: float, switched_share: flo
 
 
 @kernel
-def _spend(
-    load_w: Floats, left_ws: Floats, kinds: tuple[_Kind, ...], start_s: int, step_s: int, key: int
+def _place_runs(
+    load_w: Floats, left_ws: Floats, kinds: tuple[_ApplianceType, ...], start_s: int, step_s: int, key: int
 ) -> None:
     """Add runs to `load_w` until no interval has energy left. A kind is used until a run does not fit."""
     parts = len(load_w) // len(left_ws)
@@ -91,18 +91,18 @@ def _spend(
         for kind in kinds:
             typical_w = _rating_w(kind, left_ws[i] / interval_s)
             while left_ws[i] > 0:
-                power_w = typical_w * _scatter(uniform(key, time_s, draw), 1.4)
-                run_s = kind.run_s * _scatter(uniform(key, time_s, draw + 1), 3.0)
+                power_w = typical_w * _log_uniform(uniform(key, time_s, draw), 1.4)
+                run_s = kind.run_s * _log_uniform(uniform(key, time_s, draw + 1), 3.0)
                 begin = (i + uniform(key, time_s, draw + 2)) * parts
                 draw += 3
                 # On average a long run has half of the interval before it.
                 if not kind.takes_the_rest and power_w * min(run_s, interval_s / 2) > left_ws[i]:
                     break
-                _run(load_w, left_ws, power_w, begin, begin + run_s / step_s, step_s)
+                _add_run(load_w, left_ws, power_w, begin, begin + run_s / step_s, step_s)
 
 
 @compiled
-def _rating_w(kind: _Kind, unexplained_w: float) -> float:
+def _rating_w(kind: _ApplianceType, unexplained_w: float) -> float:
     """High peaks have large causes."""
     return max(
         kind.power_w, min(kind.least_rating * unexplained_w, LARGEST_HEATER_W), unexplained_w / MOST_AT_ONCE
@@ -110,13 +110,13 @@ def _rating_w(kind: _Kind, unexplained_w: float) -> float:
 
 
 @compiled
-def _scatter(chance: float, widest: float) -> float:
+def _log_uniform(chance: float, widest: float) -> float:
     """A factor between 1 / `widest` and `widest`, even on a logarithmic scale."""
     return np.exp((2 * chance - 1) * np.log(widest))
 
 
 @compiled
-def _run(load_w: Floats, left_ws: Floats, power_w: float, begin: float, end: float, step_s: int) -> None:
+def _add_run(load_w: Floats, left_ws: Floats, power_w: float, begin: float, end: float, step_s: int) -> None:
     """Run an appliance from `begin` to `end`, counted in steps, or until an interval cannot pay for it."""
     parts = len(load_w) // len(left_ws)
     for step in range(int(begin), min(int(end) + 1, len(load_w))):

@@ -12,7 +12,7 @@ import scipy
 from numpy.typing import NDArray
 
 from v2hsim.core.timeline import DAY_S, HOUR_S, Floats, Signal
-from v2hsim.inputs.synthetic.refine_noise import Stream, stream_key, wander
+from v2hsim.inputs.synthetic.refine_noise import Stream, correlated_noise, stream_key
 
 
 class Clouds(NamedTuple):
@@ -52,23 +52,23 @@ def pass_clouds(signal: Signal, step_s: int, seed: int, model: Clouds) -> Floats
     means = signal.values[lit]
     clear = _clear_sky(signal)
     limit = _inverter_limit(signal.values)
-    trend = _fit_under(_smooth(signal.values, lit, parts), means, np.full((len(lit), parts), limit))
+    trend = _match_means(_smooth(signal.values, lit, parts), means, np.full((len(lit), parts), limit))
     # The shorter the intervals, the more of the enhancement their best values already show.
     enhanced = 1 + ENHANCEMENT * np.sqrt(min(signal.step_s / HOUR_S, 1))
     sun = np.clip(enhanced * _smooth(clear, lit, parts), trend, limit)
     shade = np.minimum(SHADE * sun, trend / 2)
 
     rng = np.random.default_rng(stream_key(seed, Stream.CLOUDS))
-    cumulus = wander(rng, trend.size, model.cumulus_s / step_s).reshape(trend.shape)
-    layer = wander(rng, trend.size, LAYER_S / step_s).reshape(trend.shape)
+    cumulus = correlated_noise(rng, trend.size, model.cumulus_s / step_s).reshape(trend.shape)
+    layer = correlated_noise(rng, trend.size, LAYER_S / step_s).reshape(trend.shape)
     broken = _ramp(_roughness(signal, clear), CLEAR_ROUGHNESS, model.broken_roughness)
     dark = 1 - _ramp(_clear_sky_index(signal, clear), SHADE, 0.6)
-    field = model.cumulus_contrast * _between(broken * (1 - dark), lit, parts) * cumulus
-    field += model.layer_contrast * _between(np.maximum(broken, dark), lit, parts) * layer
+    field = model.cumulus_contrast * _interpolate_rows(broken * (1 - dark), lit, parts) * cumulus
+    field += model.layer_contrast * _interpolate_rows(np.maximum(broken, dark), lit, parts) * layer
 
     odds = (trend - shade) / np.maximum(sun - trend, _TINY * means[:, None])
     odds *= np.exp(field - field.mean(axis=1, keepdims=True))
-    power[lit] = _fit_under(_let_sun_through(odds, shade, sun, means), means, sun)
+    power[lit] = _match_means(_mix_sun_and_shade(odds, shade, sun, means), means, sun)
     return power.ravel()
 
 
@@ -99,20 +99,20 @@ def _roughness(signal: Signal, clear: Floats) -> Floats:
     counted = scipy.ndimage.minimum_filter1d(signal.values, 5, mode="constant") > 0
     high_sun = scipy.ndimage.maximum_filter1d(clear, _odd(6 * HOUR_S / signal.step_s))
     weight = np.divide(clear, high_sun, out=np.zeros_like(clear), where=counted)
-    return _ratio_nearby(misfit * weight, high_sun * counted, max(3, HOUR_S / signal.step_s))
+    return _moving_ratio(misfit * weight, high_sun * counted, max(3, HOUR_S / signal.step_s))
 
 
 def _clear_sky_index(signal: Signal, clear: Floats) -> Floats:
-    return _ratio_nearby(signal.values, clear, 3 * HOUR_S / signal.step_s)
+    return _moving_ratio(signal.values, clear, 3 * HOUR_S / signal.step_s)
 
 
-def _ratio_nearby(part: Floats, whole: Floats, intervals: float) -> Floats:
+def _moving_ratio(part: Floats, whole: Floats, intervals: float) -> Floats:
     """The ratio of the sums over a moving window; 0 where there is nothing to sum."""
     part, whole = (scipy.ndimage.convolve1d(values, np.ones(_odd(intervals))) for values in (part, whole))
     return np.divide(part, whole, out=np.zeros_like(whole), where=whole > 0)
 
 
-def _let_sun_through(odds: Floats, shade: Floats, sun: Floats, means: Floats) -> Floats:
+def _mix_sun_and_shade(odds: Floats, shade: Floats, sun: Floats, means: Floats) -> Floats:
     """The power once each row's odds of sunshine are scaled to give about its mean (Newton's method)."""
     direct = sun - shade
     wanted = means - shade.mean(axis=1)
@@ -124,7 +124,7 @@ def _let_sun_through(odds: Floats, shade: Floats, sun: Floats, means: Floats) ->
     return shade + direct * odds / (1 + odds)
 
 
-def _fit_under(rows: Floats, means: Floats, ceiling: Floats) -> Floats:
+def _match_means(rows: Floats, means: Floats, ceiling: Floats) -> Floats:
     """`rows` with exactly `means`, by scaling each down or by filling part of the room under its ceiling."""
     rows = np.minimum(rows, ceiling)
     actual = rows.mean(axis=1)
@@ -141,7 +141,7 @@ def _smooth(values: Floats, chosen: NDArray[np.intp], parts: int) -> Floats:
         # The mean over an interval of the straight lines between the intervals' middles.
         means = scipy.ndimage.convolve1d(knots, [1 / 8, 3 / 4, 1 / 8], mode="nearest")
         knots[chosen] *= values[chosen] / means[chosen]
-    rows = _between(knots, chosen, parts)
+    rows = _interpolate_rows(knots, chosen, parts)
     # Next to darkness the curve has to start from zero.
     middles = (np.arange(parts) + 0.5) / parts
     rows[values.take(chosen - 1, mode="clip") == 0] *= np.minimum(4 * middles, 1)
@@ -149,7 +149,7 @@ def _smooth(values: Floats, chosen: NDArray[np.intp], parts: int) -> Floats:
     return rows * (values[chosen] / rows.mean(axis=1))[:, None]
 
 
-def _between(values: Floats, chosen: NDArray[np.intp], parts: int) -> Floats:
+def _interpolate_rows(values: Floats, chosen: NDArray[np.intp], parts: int) -> Floats:
     """A row for each chosen interval, on the straight lines between the intervals' middles."""
     offsets = (np.arange(parts) + 0.5) / parts - 0.5
     return np.interp(chosen[:, None] + offsets, np.arange(len(values)), values)

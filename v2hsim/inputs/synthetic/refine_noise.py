@@ -37,7 +37,7 @@ def uniform(key: int, time_s: int, draw: int) -> float:
     return float((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) / 2.0**53
 
 
-def wander(rng: np.random.Generator, count: int, memory_steps: float) -> Floats:
+def correlated_noise(rng: np.random.Generator, count: int, memory_steps: float) -> Floats:
     """Standard normal values that drift from one independent level to the next in `memory_steps`."""
     position = np.arange(count) / memory_steps + rng.random()
     knot = position.astype(np.int64)

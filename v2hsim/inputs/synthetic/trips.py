@@ -13,7 +13,7 @@ from v2hsim.inputs.absences import touching, untangled
 from v2hsim.inputs.alignment import align_signal
 from v2hsim.inputs.reference_year import POTSDAM, reference_temperature_c
 from v2hsim.inputs.synthetic.duties import DUTIES, draw_tours
-from v2hsim.inputs.synthetic.mobility_diary import Diary, draw_year
+from v2hsim.inputs.synthetic.mobility_diary import TravelDiary, draw_year
 from v2hsim.inputs.synthetic.mobility_habits import habits
 from v2hsim.inputs.wall_clock import from_wall_s, to_wall_s
 from v2hsim.mobility import Trips
@@ -50,7 +50,9 @@ def generate_trips(
             raise InputError(f"There is no vehicle preset {vehicle}. {suggestion(vehicle, PRESETS)}")
         consumption_kwh_per_100km = PRESETS[vehicle].consumption_kwh_per_100km
 
-    diary = _routine(settings, period) if settings.routine else _habitual(settings, period, seed, index)
+    diary = (
+        _routine_diary(settings, period) if settings.routine else _random_diary(settings, period, seed, index)
+    )
     absences_s = untangled(from_wall_s(diary.wall_s.ravel(), period.timezone).reshape(-1, 2))
     kept = touching(absences_s, period)
     absences_s, distance_km = absences_s[kept], diary.distance_km[kept].round(2)
@@ -85,7 +87,7 @@ def consumption_factor(temp_air_c: Floats) -> Floats:
     return 1 + 0.01 * np.maximum(15 - temp_air_c, 0) + 0.006 * np.maximum(temp_air_c - 20, 0)
 
 
-def _habitual(settings: Mobility, period: Period, seed: int, index: int) -> Diary:
+def _random_diary(settings: Mobility, period: Period, seed: int, index: int) -> TravelDiary:
     """Each calendar year has its own random stream, so no trip depends on the period asked for."""
     identity = (seed, crc32((settings.duty or settings.household).encode()), index)
     # The last outing of a year may end in the next.
@@ -99,16 +101,16 @@ def _habitual(settings: Mobility, period: Period, seed: int, index: int) -> Diar
         if settings.annual_km is not None:
             own = replace(own, annual_km=settings.annual_km)
         diaries = [draw_year(own, year, np.random.default_rng((*identity, year))) for year in years]
-    return Diary(*map(np.concatenate, zip(*diaries, strict=True)))
+    return TravelDiary(*map(np.concatenate, zip(*diaries, strict=True)))
 
 
-def _routine(settings: Mobility, period: Period) -> Diary:
+def _routine_diary(settings: Mobility, period: Period) -> TravelDiary:
     week = parse_routine(settings.routine)
     start_s, end_s = to_wall_s(np.array([period.start_s, period.end_s]), period.timezone)
     # From the week before, whose last trip may still be under way.
     mondays_s = np.arange(start_s - (start_s - _FIRST_MONDAY_S) % _WEEK_S - _WEEK_S, end_s + DAY_S, _WEEK_S)
     week_s = np.array([(trip.departure_s, trip.arrival_s) for trip in week])
-    return Diary(
+    return TravelDiary(
         (mondays_s[:, None, None] + week_s).reshape(-1, 2),
         np.tile([trip.distance_km for trip in week], len(mondays_s)),
     )
@@ -121,9 +123,9 @@ def _climate_factor(absences_s: Seconds, period: Period, temp_air_c: Signal | No
         int(absences_s.max(initial=period.end_s)) + 1,
         period.timezone,
     )
-    laid, _ = align_signal(temp_air_c or reference_temperature_c(*POTSDAM), around, "The air temperature")
-    steps = ((absences_s - laid.start_s) // laid.step_s).clip(0, len(laid.values) - 1)
-    return consumption_factor(laid.values[steps]).mean(axis=1) / _mean_consumption_factor()
+    aligned, _ = align_signal(temp_air_c or reference_temperature_c(*POTSDAM), around, "The air temperature")
+    steps = ((absences_s - aligned.start_s) // aligned.step_s).clip(0, len(aligned.values) - 1)
+    return consumption_factor(aligned.values[steps]).mean(axis=1) / _mean_consumption_factor()
 
 
 @cache

@@ -24,14 +24,16 @@ def generate_visits(settings: Visitors, period: Period, *, seed: int, index: int
     draws = [np.random.default_rng((seed, index, day % 2**32)).random((count, 3)) for day in days.tolist()]
     when, how_long, how_much = np.concatenate(draws).T
 
-    wall_s = np.repeat(days * DAY_S, count) + _within(window_s(settings.arrival), when).astype(np.int64)
+    wall_s = np.repeat(days * DAY_S, count) + _scale_to_range(window_s(settings.arrival), when).astype(
+        np.int64
+    )
     arrival_s = from_wall_s(wall_s, period.timezone)
-    departure_s = arrival_s + (_within(settings.stay_h, how_long) * HOUR_S).round().astype(np.int64)
-    wanted_kwh = _within(settings.wanted_kwh or (np.nan, np.nan), how_much)
+    departure_s = arrival_s + (_scale_to_range(settings.stay_h, how_long) * HOUR_S).round().astype(np.int64)
+    wanted_kwh = _scale_to_range(settings.wanted_kwh or (np.nan, np.nan), how_much)
     order = arrival_s.argsort(kind="stable")
     kept = order[touching(np.column_stack([arrival_s, departure_s])[order], period)]
     return Visits(arrival_s[kept], departure_s[kept], wanted_kwh[kept])
 
 
-def _within(ends: tuple[float, float], shares: Floats) -> Floats:
+def _scale_to_range(ends: tuple[float, float], shares: Floats) -> Floats:
     return ends[0] + shares * (ends[1] - ends[0])

@@ -15,24 +15,24 @@ from v2hsim.inputs.readers.table import Table
 
 def open_table(request: Request) -> Table:
     if isinstance(request.source, pd.Series | pd.DataFrame):
-        with refused_if_unreadable(request, "a table of times and numbers"):
+        with as_input_error(request, "a table of times and numbers"):
             return from_pandas(request, request.source)
     signature = first_bytes(request)
     if signature.startswith((b"\x89HDF", b"MATLAB 7.3")):
         from v2hsim.inputs.readers.hdf5 import read_hdf5
 
-        with refused_if_unreadable(request, "HDF5"):
+        with as_input_error(request, "HDF5"):
             return read_hdf5(request)
     if signature.startswith(b"MATLAB 5.0"):
-        with refused_if_unreadable(request, "a MATLAB file"):
+        with as_input_error(request, "a MATLAB file"):
             return read_matlab(request)
     if signature.startswith(b"PAR1"):
-        with refused_if_unreadable(request, "Parquet"):
+        with as_input_error(request, "Parquet"):
             return read_parquet(request)
     if signature.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         from v2hsim.inputs.readers.workbook import read_workbook
 
-        with refused_if_unreadable(request, "a workbook (unpack a zip archive first)"):
+        with as_input_error(request, "a workbook (unpack a zip archive first)"):
             return read_workbook(request)
     return read_delimited(request)
 
@@ -43,29 +43,29 @@ def first_bytes(request: Request) -> bytes:
     try:
         if not path.is_file():
             cause = "it is a folder or a device, not a file" if path.exists() else "there is no such file"
-            raise request.fault(f"{cause}. Check the path.")
+            raise request.error(f"{cause}. Check the path.")
         size = path.stat().st_size
         with path.open("rb") as file:
             signature = file.read(16)
     except OSError as error:
-        raise request.fault(
+        raise request.error(
             f"it cannot be opened: {error.strerror}. Check the path and its rights."
         ) from None
     if size > MAX_BYTES:
-        raise request.fault(
+        raise request.error(
             f"at {size / 1e9:.1f} GB it is past the limit of {MAX_BYTES / 1e9:g} GB. Split it."
         )
     if not size:
-        raise request.fault("the file is empty. Export it again.")
+        raise request.error("the file is empty. Export it again.")
     return signature
 
 
 @contextmanager
-def refused_if_unreadable(request: Request, form: str) -> Iterator[None]:
+def as_input_error(request: Request, form: str) -> Iterator[None]:
     """Libraries answer a damaged file with errors of every kind. To the user they all mean the same."""
     try:
         yield
     except InputError:
         raise
     except Exception as error:
-        raise request.fault(f"it cannot be read as {form}: {error}. Export it again, best as CSV.") from error
+        raise request.error(f"it cannot be read as {form}: {error}. Export it again, best as CSV.") from error

@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from v2hsim.inputs.readers import vocabulary
-from v2hsim.inputs.readers.cells import MISSING, MONTHS, TO_SHAPE, match_time, shape_of
+from v2hsim.inputs.readers.cell_types import MISSING, MONTHS, TO_SHAPE, match_time, shape_of
 from v2hsim.inputs.readers.dates import DAY_MS, NO_TIME, Millis, date_code, days_of_codes
 from v2hsim.inputs.readers.request import quoted
 from v2hsim.inputs.readers.table import Column, Indices, Table
@@ -24,7 +24,7 @@ _ZONE_HOURS = {b"cet": 1, b"mez": 1, b"cest": 2, b"mesz": 2}
 
 
 @dataclass(frozen=True, eq=False)
-class Stamps:
+class Timestamps:
     """Milliseconds since 1970, or since midnight for times of day. An empty cell is NO_TIME."""
 
     ms: Millis
@@ -47,22 +47,22 @@ def _have_offsets(column: Column) -> bool:
     return any(zones) and not (None in zones and zones <= {None, *_ZONE_HOURS})
 
 
-def read_stamps(table: Table, column: Column) -> Stamps:
+def read_timestamps(table: Table, column: Column) -> Timestamps:
     """The times in a column of text or of timestamps."""
     if not column.is_text:
         return _from_timestamps(column.cells)
     if iso := _ISO.fullmatch(column.sample[0] if column.sample else ""):
         with suppress(pa.ArrowInvalid):
             return _from_timestamps(column.cells.cast(pa.timestamp("ms", "UTC" if iso[1] else None)))
-    return _ShapeReader(table, column).read()
+    return _TimestampParser(table, column).read()
 
 
-def _from_timestamps(cells: pa.ChunkedArray) -> Stamps:
+def _from_timestamps(cells: pa.ChunkedArray) -> Timestamps:
     ms = cells.cast(pa.timestamp("ms", cells.type.tz), safe=False).cast(pa.int64())
-    return Stamps((ms.fill_null(NO_TIME) if ms.null_count else ms).to_numpy(), cells.type.tz is not None)
+    return Timestamps((ms.fill_null(NO_TIME) if ms.null_count else ms).to_numpy(), cells.type.tz is not None)
 
 
-class _ShapeReader:
+class _TimestampParser:
     def __init__(self, table: Table, column: Column) -> None:
         self.table, self.column = table, column
         self.clock_ms = np.zeros(len(column.cells), np.int64)
@@ -71,7 +71,7 @@ class _ShapeReader:
         self.has_date = has_field(column, "year", "last")
         self.is_utc = _have_offsets(column)
 
-    def read(self) -> Stamps:
+    def read(self) -> Timestamps:
         first_row = 0
         for cells in self.column.cells.chunks:
             if len(cells):
@@ -81,7 +81,7 @@ class _ShapeReader:
         if self.has_date:
             ms += days_of_codes(self.table, self.column, self.date_codes) * DAY_MS
         ms[self.is_blank] = NO_TIME
-        return Stamps(ms, self.is_utc)
+        return Timestamps(ms, self.is_utc)
 
     def _read_chunk(self, cells: pa.Array, first_row: int) -> None:
         _, offsets, data = cells.buffers()
@@ -94,7 +94,7 @@ class _ShapeReader:
             if text in MISSING or text in vocabulary.SUM_ROW or shape == shape_of(self.column.name):
                 self.is_blank[first_row + rows] = True
             else:
-                fields = _Fields(
+                fields = _TimeFields(
                     self._match(shape, first_row + rows[0]), np.frombuffer(data, np.uint8), starts[rows]
                 )
                 self._store(fields, first_row + rows)
@@ -107,7 +107,7 @@ class _ShapeReader:
         zone = found.get("sign") or found.get("zone")
         if self.is_utc != bool(zone) and zone not in _ZONE_HOURS:
             this, others = ("no", "have") if self.is_utc else ("an", "have none")
-            raise self.table.fault(
+            raise self.table.error(
                 f"{quoted(self.column.cells[row])} has {this} offset from UTC, but other times in "
                 f"{self.column} {others}. Give all of them one, or none.",
                 row,
@@ -131,7 +131,7 @@ class _ShapeReader:
             self.date_codes[rows] = fields.date_codes()
 
     def _not_a_time(self, row: int) -> Exception:
-        return self.table.fault(
+        return self.table.error(
             f"{quoted(self.column.cells[row])} in {self.column} is not a time. "
             "Write it like the others, or as 2024-12-31 23:45.",
             row,
@@ -139,7 +139,7 @@ class _ShapeReader:
 
 
 @dataclass(frozen=True)
-class _Fields:
+class _TimeFields:
     """The cells of one shape, which begin at `starts` in `data`."""
 
     match: re.Match[bytes]
@@ -159,8 +159,6 @@ class _Fields:
 
     def date_codes(self) -> NDArray[np.int32]:
         if self.text("last"):
-            return date_code(
-                self.number("first"), self.number("middle"), self.number("last"), is_settled=False
-            )
+            return date_code(self.number("first"), self.number("middle"), self.number("last"), is_dmy=False)
         month = self.number("month") + MONTHS.get(self.text("name"), 0)
-        return date_code(self.number("day"), month, self.number("year"), is_settled=True)
+        return date_code(self.number("day"), month, self.number("year"), is_dmy=True)

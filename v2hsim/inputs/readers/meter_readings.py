@@ -4,8 +4,8 @@ import numpy as np
 
 from v2hsim.inputs.readers import vocabulary
 from v2hsim.inputs.readers.dates import HOUR_MS
-from v2hsim.inputs.readers.intervals import Intervals, check_step
-from v2hsim.inputs.readers.request import Request, counted, duration
+from v2hsim.inputs.readers.request import Request, format_duration, pluralize
+from v2hsim.inputs.readers.resampling import IntervalMeans, check_step
 from v2hsim.inputs.readers.rows import Rows
 
 _IMPOSSIBLE_W = 50_000
@@ -14,7 +14,7 @@ _LEAST_W = 25
 _LOOK_AHEAD_ROWS = 200
 
 
-def is_register(request: Request, name: str, rows: Rows) -> bool:
+def is_running_total(request: Request, name: str, rows: Rows) -> bool:
     """Whether the energies in `rows`, in Ws, are a running total."""
     if request.settings.cumulative is not None:
         return request.settings.cumulative
@@ -42,20 +42,20 @@ def is_register(request: Request, name: str, rows: Rows) -> bool:
     return False
 
 
-def differences(request: Request, rows: Rows) -> Intervals:
+def readings_to_power(request: Request, rows: Rows) -> IntervalMeans:
     """The power between each two readings."""
     rows = rows[~np.isnan(rows.values)]
     if len(rows) < 2:
-        raise request.fault("it has a single meter reading, which tells no energy. Give at least two.")
+        raise request.error("it has a single meter reading, which tells no energy. Give at least two.")
     rows = _without_dips(request, rows)
     length_ms, energy_ws = np.diff(rows.time_ms), np.diff(rows.values)
     check_step(request, length_ms)
     power_w = energy_ws * 1000 / length_ms
-    if (is_leap := power_w > _leap_w(power_w)).any():
-        power_w[is_leap] = np.nan
+    if (is_jump := power_w > _jump_threshold_w(power_w)).any():
+        power_w[is_jump] = np.nan
         request.note(
-            f"The meter leaps {counted(is_leap.sum(), 'time')}, first in {request.line_word} "
-            f"{rows.lines[is_leap.argmax() + 1]}. Those intervals count as gaps."
+            f"The meter leaps {pluralize(is_jump.sum(), 'time')}, first in {request.row_word} "
+            f"{rows.lines[is_jump.argmax() + 1]}. Those intervals count as gaps."
         )
     if len(resets := np.flatnonzero(energy_ws < 0)):
         # After a reset the meter has counted from zero. A new meter starts anywhere, which leaves a gap.
@@ -63,13 +63,13 @@ def differences(request: Request, rows: Rows) -> Intervals:
         is_from_zero = (since_zero_w >= 0) & (since_zero_w <= 3 * np.nanmax(power_w, initial=0))
         power_w[resets] = np.where(is_from_zero, since_zero_w, np.nan)
         request.note(
-            f"The meter was reset or replaced {counted(len(resets), 'time')}, "
-            f"first in {request.line_word} {rows.lines[resets[0] + 1]}."
+            f"The meter was reset or replaced {pluralize(len(resets), 'time')}, "
+            f"first in {request.row_word} {rows.lines[resets[0] + 1]}."
         )
-    return Intervals(rows.time_ms[:-1], length_ms, power_w)
+    return IntervalMeans(rows.time_ms[:-1], length_ms, power_w)
 
 
-def spread_s(request: Request, intervals: Intervals) -> float:
+def time_without_readings_s(request: Request, intervals: IntervalMeans) -> float:
     """The length of the long stretches without readings, of which the energy is known but not its course."""
     is_long = intervals.length_ms > max(HOUR_MS, 1.5 * np.median(intervals.length_ms))
     # An inverter logs nothing at night, and there is nothing to miss.
@@ -77,12 +77,12 @@ def spread_s(request: Request, intervals: Intervals) -> float:
     total_s = float(intervals.length_ms[is_long].sum()) / 1000
     if total_s:
         request.note(
-            f"Readings are missing for {duration(total_s)}. The energy of that time was spread evenly."
+            f"Readings are missing for {format_duration(total_s)}. The energy of that time was spread evenly."
         )
     return total_s
 
 
-def _leap_w(power_w: np.ndarray) -> float:
+def _jump_threshold_w(power_w: np.ndarray) -> float:
     rising_w = power_w[power_w > 0]
     return max(
         2 * _IMPOSSIBLE_W, 50 * float(np.quantile(rising_w, 0.5, method="lower")) if len(rising_w) else 0
@@ -92,7 +92,7 @@ def _leap_w(power_w: np.ndarray) -> float:
 def _without_dips(request: Request, rows: Rows) -> Rows:
     """Drops readings that fall and come back: a logger's zero after a restart, or a rounding error."""
     values, time_ms = rows.values, rows.time_ms
-    leap_w = _leap_w(np.diff(values) * 1000 / np.diff(time_ms))
+    jump_w = _jump_threshold_w(np.diff(values) * 1000 / np.diff(time_ms))
     is_kept = np.ones(len(rows), bool)
     for fall in np.flatnonzero(values[1:] < values[:-1]) + 1:
         before = values[fall - 1]
@@ -100,9 +100,9 @@ def _without_dips(request: Request, rows: Rows) -> Rows:
             continue
         back = fall + length
         return_w = (values[back] - values[back - 1]) * 1000 / (time_ms[back] - time_ms[back - 1])
-        if values[fall] > 0.99 * before or return_w > leap_w:
+        if values[fall] > 0.99 * before or return_w > jump_w:
             is_kept[fall:back] = False
     if is_kept.all():
         return rows
-    request.note(f"Left out {counted(np.count_nonzero(~is_kept), 'meter reading')} below the one before.")
+    request.note(f"Left out {pluralize(np.count_nonzero(~is_kept), 'meter reading')} below the one before.")
     return rows[is_kept]

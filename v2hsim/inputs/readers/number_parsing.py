@@ -8,10 +8,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from v2hsim.core.timeline import Floats
-from v2hsim.inputs.readers.cells import MISSING
+from v2hsim.inputs.readers.cell_types import MISSING
 from v2hsim.inputs.readers.request import quoted
 from v2hsim.inputs.readers.table import Column, Table
-from v2hsim.inputs.readers.units import unit_in
+from v2hsim.inputs.readers.units import find_unit
 
 _LARGEST = 1e20
 _GROUP_MARKS = " '’\xa0\u202f"
@@ -21,7 +21,7 @@ _NAMES = {".": "point", ",": "comma"}
 def read_numbers(table: Table, column: Column) -> Floats:
     values = np.empty(len(column.cells))
     if column.content == "time" and not column.is_text:
-        raise table.request.fault(
+        raise table.request.error(
             f"{column} holds times. Choose another by {table.request.setting('column')}."
         )
     mark = _decimal_mark(table, column) if column.is_text else "."
@@ -32,7 +32,7 @@ def read_numbers(table: Table, column: Column) -> Floats:
         row += len(cells)
     if (too_large := (values > _LARGEST) | (values < -_LARGEST)).any():
         row = int(too_large.argmax())
-        raise table.fault(
+        raise table.error(
             f"{quoted(column.cells[row])} in {column} is not a finite number. Correct it or leave it empty.",
             row,
         )
@@ -42,7 +42,7 @@ def read_numbers(table: Table, column: Column) -> Floats:
 def unit_suffix(column: Column) -> str:
     """The unit that is typed behind the numbers, if any."""
     found = re.fullmatch(r"[^a-zA-Z€°]*\d\s?([a-zA-Z€°].*)", column.sample[0]) if column.sample else None
-    return found[1] if found and unit_in(found[1]) else ""
+    return found[1] if found and find_unit(found[1]) else ""
 
 
 def _parse(table: Table, column: Column, cells: pa.Array, mark: str, first_row: int) -> pa.Array:
@@ -61,7 +61,7 @@ def _parse(table: Table, column: Column, cells: pa.Array, mark: str, first_row: 
     number = rf"^[-+]?((\d+|[1-9]\d{{0,2}}({group}\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)(e[-+]?\d+)?$"
     row = pc.index(pc.match_substring_regex(bare, number), False).as_py()
     if row >= 0:
-        raise table.fault(
+        raise table.error(
             f"{quoted(cells[row])} in {column} is not a number (with a decimal {_NAMES[mark]}). "
             "Correct it, or leave the cell empty if the value is missing.",
             first_row + row,
@@ -87,7 +87,7 @@ def _decimal_mark(table: Table, column: Column) -> str:
         first_row += len(cells)
     if not doubtful or _is_decimal(table, column, doubtful):
         return doubtful or "."
-    raise table.fault(
+    raise table.error(
         f"the {_NAMES[doubtful]} in {quoted(column.cells[example])} may mark decimals or thousands. "
         f'Set {table.request.setting("decimal")} to the decimal mark, "." or ",".',
         example,

@@ -9,11 +9,11 @@ import numpy as np
 from v2hsim.core.timeline import Floats
 from v2hsim.inputs.readers import vocabulary
 from v2hsim.inputs.readers.dates import DAY_MS, HOUR_MS, NO_TIME, days_of_fields, numeric_form, numeric_ms
-from v2hsim.inputs.readers.numerals import read_numbers
+from v2hsim.inputs.readers.number_parsing import read_numbers
 from v2hsim.inputs.readers.request import quoted
-from v2hsim.inputs.readers.stamps import Stamps, has_field, read_stamps
 from v2hsim.inputs.readers.table import Column, Table
-from v2hsim.inputs.readers.units import unit_in
+from v2hsim.inputs.readers.timestamps import Timestamps, has_field, read_timestamps
+from v2hsim.inputs.readers.units import find_unit
 
 TYPICAL_YEAR = 2010
 """Where data without a year are put. It has no leap day."""
@@ -24,7 +24,7 @@ _FIELD_MS = {"hour": HOUR_MS, "minute": 60_000, "second": 1000}
 
 
 @dataclass(frozen=True, eq=False)
-class Moment:
+class TimeColumns:
     """The columns that together give each row a time, by what they hold.
 
     The keys are `date` (with or without a time of day), `clock`, and the fields `year` to `second`.
@@ -59,7 +59,7 @@ class Moment:
         cells = self.parts["hour"].cells[:100].to_pylist() if "hour" in self.parts else []
         return any(str(cell).strip() in ("24", "24.0") for cell in cells)
 
-    def read(self, table: Table) -> Stamps:
+    def read(self, table: Table) -> Timestamps:
         date = _read_date(table, self.parts["date"]) if "date" in self.parts else self._date_of_fields(table)
         added = [
             _from_floats(table, column, read_numbers(table, column) * _FIELD_MS[field], is_utc=False)
@@ -67,31 +67,31 @@ class Moment:
             if field in _FIELD_MS
         ]
         if "clock" in self.parts:
-            added.append(read_stamps(table, self.parts["clock"]))
-            date = _carried_down(date, added[-1])
+            added.append(read_timestamps(table, self.parts["clock"]))
+            date = _forward_fill_dates(date, added[-1])
         for part in added:
             ms = date.ms + part.ms
             ms[(date.ms == NO_TIME) | (part.ms == NO_TIME)] = NO_TIME
-            date = Stamps(ms, date.is_utc or part.is_utc)
+            date = Timestamps(ms, date.is_utc or part.is_utc)
         return date
 
-    def _date_of_fields(self, table: Table) -> Stamps:
+    def _date_of_fields(self, table: Table) -> Timestamps:
         month, day = (read_numbers(table, self.parts[field]) for field in ("month", "day"))
         year = np.full(len(day), TYPICAL_YEAR) if self.lacks_year else read_numbers(table, self.parts["year"])
         return _from_floats(table, self.parts["day"], days_of_fields(year, month, day) * DAY_MS, is_utc=False)
 
 
-def _carried_down(date: Stamps, clock: Stamps) -> Stamps:
+def _forward_fill_dates(date: Timestamps, clock: Timestamps) -> Timestamps:
     """A date that stands only in its day's first row holds for as long as the time of day goes on."""
     is_blank = date.ms == NO_TIME
     if not is_blank.any():
         return date
     goes_on = np.r_[False, (clock.ms[1:] >= clock.ms[:-1] - HOUR_MS) & (clock.ms[:-1] != NO_TIME)]
     source = np.maximum.accumulate(np.where(is_blank & goes_on, 0, np.arange(len(is_blank))))
-    return Stamps(date.ms[source], date.is_utc)
+    return Timestamps(date.ms[source], date.is_utc)
 
 
-def find_moments(columns: list[Column]) -> list[Moment]:
+def find_time_columns(columns: list[Column]) -> list[TimeColumns]:
     """All moments in `columns`, from left to right."""
     fields: dict[str, Column] = {}
     for column in columns:
@@ -108,21 +108,21 @@ def find_moments(columns: list[Column]) -> list[Moment]:
         if not {"month", "day"} <= set(fields):
             return []
         calendar = {field: fields[field] for field in ("year", "month", "day") if field in fields}
-        return [Moment(calendar | ({"clock": clocks[0]} if clocks else by_fields))]
-    moments = [Moment({"date": date}) for date in dates if _has_clock(date)]
-    days = [date for date in dates if not _has_clock(date)]
+        return [TimeColumns(calendar | ({"clock": clocks[0]} if clocks else by_fields))]
+    found = [TimeColumns({"date": date}) for date in dates if _has_time_of_day(date)]
+    days = [date for date in dates if not _has_time_of_day(date)]
     for place, clock in enumerate(clocks if days else []):
-        moments.append(Moment({"date": days[place if len(days) == len(clocks) else 0], "clock": clock}))
-    return moments or [Moment({"date": date} | by_fields) for date in days]
+        found.append(TimeColumns({"date": days[place if len(days) == len(clocks) else 0], "clock": clock}))
+    return found or [TimeColumns({"date": date} | by_fields) for date in days]
 
 
 def value_columns(columns: list[Column]) -> list[Column]:
     """Return the columns that hold no date, time or part of one."""
-    times = {column for moment in find_moments(columns) for column in moment.parts.values()}
+    times = {column for time in find_time_columns(columns) for column in time.parts.values()}
     return [column for column in columns if column not in times and column.content != "time"]
 
 
-def _has_clock(column: Column) -> bool:
+def _has_time_of_day(column: Column) -> bool:
     """Whether a column of dates has a time of day other than midnight."""
     if column.content == "number":
         is_whole_days = _form(column) == "excel" and (_sample(column) % 1 == 0).all()
@@ -133,7 +133,7 @@ def _has_clock(column: Column) -> bool:
 
 
 def _is_numeric_time(column: Column, *, is_first: bool) -> bool:
-    if column.content != "number" or unit_in(column.name) or (form := _form(column)) is None:
+    if column.content != "number" or find_unit(column.name) or (form := _form(column)) is None:
         return False
     is_named = any(column.name in family for family in _TIME_WORDS)
     is_distinctive = form not in ("excel", "matlab", "digits8") and len(set(column.sample)) > 1
@@ -156,20 +156,20 @@ def _form(column: Column) -> str | None:
     return numeric_form(_sample(column))
 
 
-def _read_date(table: Table, column: Column) -> Stamps:
+def _read_date(table: Table, column: Column) -> Timestamps:
     if column.content == "time":
-        return read_stamps(table, column)
+        return read_timestamps(table, column)
     form = _form(column) or ""
     ms = numeric_ms(read_numbers(table, column), form)
     return _from_floats(table, column, ms, is_utc=form.startswith("unix"))
 
 
-def _from_floats(table: Table, column: Column, ms: Floats, *, is_utc: bool) -> Stamps:
+def _from_floats(table: Table, column: Column, ms: Floats, *, is_utc: bool) -> Timestamps:
     is_wrong = ~(np.abs(ms) < 1e14)
     for row in np.flatnonzero(is_wrong):
         cell = column.cells[row].as_py()
         if (isinstance(cell, int | float) and cell == cell) or str(cell or "").strip()[:1].isdigit():
-            raise table.fault(f"{quoted(cell)} in {column} gives no valid time. Correct the row.", row)
+            raise table.error(f"{quoted(cell)} in {column} gives no valid time. Correct the row.", row)
     stamps = np.where(is_wrong, 0, np.round(ms)).astype(np.int64)
     stamps[is_wrong] = NO_TIME
-    return Stamps(stamps, is_utc)
+    return Timestamps(stamps, is_utc)

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import Literal
 
-Content = Literal["empty", "time", "number", "text"]
+CellType = Literal["empty", "time", "number", "text"]
 
 MISSING = frozenset(
     {"", "-", "--", "---", "–", "—", "?", "nan", "nat", "na", "n/a", "n.a.", "<na>", "null", "none"}
@@ -65,12 +65,12 @@ def shape_of(cell: str) -> bytes:
     return cell.strip().encode(errors="replace").translate(TO_SHAPE)
 
 
-def content_of(cell: str) -> Content:
+def cell_type(cell: str) -> CellType:
     return _content(shape_of(cell))
 
 
 @lru_cache(maxsize=4096)
-def _content(shape: bytes) -> Content:
+def _content(shape: bytes) -> CellType:
     text = shape.decode()
     if text in MISSING:
         return "empty"

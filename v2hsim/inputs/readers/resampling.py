@@ -6,7 +6,7 @@ import numpy as np
 
 from v2hsim.core.timeline import Floats, Signal
 from v2hsim.inputs.readers.dates import HOUR_MS, Millis
-from v2hsim.inputs.readers.request import Request, duration
+from v2hsim.inputs.readers.request import Request, format_duration
 from v2hsim.inputs.readers.rows import Rows
 
 _ROUND_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600)
@@ -14,7 +14,7 @@ _SAMPLE_ROWS = 100_000
 
 
 @dataclass(frozen=True, eq=False)
-class Intervals:
+class IntervalMeans:
     """Intervals in order and without overlap, each with its mean value or NaN."""
 
     start_ms: Millis
@@ -27,7 +27,9 @@ class Intervals:
         return float(np.nansum(self.means * self.length_ms)) / 1000
 
 
-def of_rows(request: Request, rows: Rows, *, ends: bool, are_amounts: bool, hold: bool) -> Intervals:
+def intervals_from_rows(
+    request: Request, rows: Rows, *, ends: bool, are_amounts: bool, hold: bool
+) -> IntervalMeans:
     """Each row's interval reaches to its neighbour, unless rows are missing between them.
 
     With `ends`, times are the ends of their intervals. With `hold`, no row is ever missing.
@@ -37,7 +39,7 @@ def of_rows(request: Request, rows: Rows, *, ends: bool, are_amounts: bool, hold
         length_ms = rows.length_ms.copy()
         np.minimum(length_ms[:-1], steps_ms, out=length_ms[:-1])
     elif len(rows) < 2:
-        raise request.fault("it has a single row, which tells no step. Give at least two.")
+        raise request.error("it has a single row, which tells no step. Give at least two.")
     else:
         if not hold:
             _shorten_gaps(steps_ms)
@@ -46,14 +48,14 @@ def of_rows(request: Request, rows: Rows, *, ends: bool, are_amounts: bool, hold
     if not hold:
         check_step(request, length_ms)
     means = rows.values * 1000 / length_ms if are_amounts else rows.values
-    return Intervals(rows.time_ms - length_ms if ends else rows.time_ms, length_ms, means)
+    return IntervalMeans(rows.time_ms - length_ms if ends else rows.time_ms, length_ms, means)
 
 
 def check_step(request: Request, length_ms: Millis) -> None:
     usual_ms = float(np.median(_sample(length_ms)))
     if usual_ms > 1.02 * HOUR_MS:
-        raise request.fault(
-            f"its step is {duration(usual_ms / 1000)}, and the longest that can be simulated is one hour. "
+        raise request.error(
+            f"its step is {format_duration(usual_ms / 1000)}, and the longest that can be simulated is one hour. "
             "Export it at a finer step."
         )
 
@@ -86,7 +88,7 @@ def _shorten_gaps(steps_ms: Millis) -> None:
     steps_ms[suspects[is_gap]] = around_ms[is_gap]
 
 
-def evenly(request: Request, intervals: Intervals, *, is_flow: bool) -> Signal:
+def to_even_step(request: Request, intervals: IntervalMeans, *, is_flow: bool) -> Signal:
     """`intervals` at one step, with NaN where nothing is known. A flow keeps its integral."""
     start_ms, length_ms = intervals.start_ms, intervals.length_ms
     step_s = _step_s(length_ms)
@@ -101,7 +103,7 @@ def evenly(request: Request, intervals: Intervals, *, is_flow: bool) -> Signal:
             values = np.full(count, np.nan)
             values[places] = intervals.means
             return Signal(first_s, step_s, values)
-    request.note(f"Its rows are unevenly spaced, and were brought to a step of {duration(step_s)}.")
+    request.note(f"Its rows are unevenly spaced, and were brought to a step of {format_duration(step_s)}.")
     values = _resampled(intervals, first_s, step_s, count)
     if is_flow:  # the last interval reaches past the data, and must not add energy
         values[-1] *= 1 - (first_s * 1000 + count * step_ms - start_ms[-1] - length_ms[-1]) / step_ms
@@ -117,7 +119,7 @@ def _step_s(length_ms: Millis) -> int:
     return max((step for step in _ROUND_STEPS_S if step * 1000 <= 1.1 * fine_ms), default=1)
 
 
-def _resampled(intervals: Intervals, first_s: int, step_s: int, count: int) -> Floats:
+def _resampled(intervals: IntervalMeans, first_s: int, step_s: int, count: int) -> Floats:
     """The mean over what is known of each new interval. It works in pieces, to spare memory and digits."""
     values = np.empty(count)
     for first in range(0, count, _SAMPLE_ROWS):
@@ -136,9 +138,9 @@ def _resampled(intervals: Intervals, first_s: int, step_s: int, count: int) -> F
     return values
 
 
-def on_grid(signal: Signal, start_s: int, step_s: int, count: int) -> Floats:
+def resample_signal(signal: Signal, start_s: int, step_s: int, count: int) -> Floats:
     """The values of `signal` on other intervals, with NaN outside it."""
     if (signal.start_s, signal.step_s, len(signal.values)) == (start_s, step_s, count):
         return signal.values
     length_ms = np.full(len(signal.values), signal.step_s * 1000)
-    return _resampled(Intervals(signal.times_s * 1000, length_ms, signal.values), start_s, step_s, count)
+    return _resampled(IntervalMeans(signal.times_s * 1000, length_ms, signal.values), start_s, step_s, count)

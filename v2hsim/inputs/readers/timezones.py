@@ -15,7 +15,7 @@ from v2hsim.inputs.readers.table import Mask
 
 
 @dataclass(frozen=True)
-class _Change:
+class _ClockChange:
     """A change of the clocks. The wall times from `from_ms` to `to_ms` are skipped or repeated."""
 
     from_ms: int
@@ -58,7 +58,7 @@ def to_utc(wall_ms: Millis, zone: str, *, is_series: bool = True) -> Millis:
     return utc_ms
 
 
-def _is_second_pass(wall_ms: Millis, change: _Change) -> Mask:
+def _is_second_pass(wall_ms: Millis, change: _ClockChange) -> Mask:
     steps = np.diff(wall_ms)
     for turns in (np.flatnonzero(steps < 0), np.flatnonzero(steps <= 0)):
         if len(turns) == 1 and wall_ms[turns[0] + 1] - change.from_ms <= -change.shift_ms // 2:
@@ -70,12 +70,12 @@ def _is_second_pass(wall_ms: Millis, change: _Change) -> Mask:
     return is_second if ends_twice else is_second | (wall_ms == change.to_ms)
 
 
-def _changes(wall_ms: Millis, zone: str) -> list[_Change]:
+def _changes(wall_ms: Millis, zone: str) -> list[_ClockChange]:
     return _changes_between(int(wall_ms.min()) // DAY_MS - 2, int(wall_ms.max()) // DAY_MS + 2, zone)
 
 
 @lru_cache(maxsize=64)
-def _changes_between(first_day: int, last_day: int, zone: str) -> list[_Change]:
+def _changes_between(first_day: int, last_day: int, zone: str) -> list[_ClockChange]:
     changes = []
     for day in range(first_day, last_day, 7):
         week = range(day * DAY_S, (day + 7) * DAY_S + 1)
@@ -83,5 +83,5 @@ def _changes_between(first_day: int, last_day: int, zone: str) -> list[_Change]:
         if before != after:
             second = week[bisect_left(week, True, key=lambda second: offset_ms(zone, second * 1000) == after)]
             from_ms, to_ms = sorted((second * 1000 + before, second * 1000 + after))
-            changes.append(_Change(from_ms, to_ms, after - before))
+            changes.append(_ClockChange(from_ms, to_ms, after - before))
     return changes

@@ -5,19 +5,19 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from v2hsim.inputs.readers import zones
-from v2hsim.inputs.readers.cells import content_of
-from v2hsim.inputs.readers.clock import zone_of
+from v2hsim.inputs.readers import timezones
+from v2hsim.inputs.readers.cell_types import cell_type
 from v2hsim.inputs.readers.dates import DAY_MS, NO_TIME
-from v2hsim.inputs.readers.stamps import read_stamps
 from v2hsim.inputs.readers.table import Column, Indices, Mask, Table
+from v2hsim.inputs.readers.time_axis import resolve_timezone
+from v2hsim.inputs.readers.timestamps import read_timestamps
 
 
-def with_row_for_each_time(table: Table) -> Table:
+def unpivot_days(table: Table) -> Table:
     """A table with a row for each day and a column for each time of day, turned into a long one."""
-    clocks = [column for column in table.columns if content_of(column.name) == "time" and column.is_text]
+    clocks = [column for column in table.columns if cell_type(column.name) == "time" and column.is_text]
     dates = [column for column in table.columns if column.content == "time"]
-    if len(clocks) < 23 or len(dates) != 1 or table.read_whole:
+    if len(clocks) < 23 or len(dates) != 1 or table.read_all_rows:
         return table
     # Unnamed columns that are mostly filled hold something else, such as the day's sum.
     beyond = [column for column in table.columns if column.number > clocks[-1].number and not column.name]
@@ -25,7 +25,7 @@ def with_row_for_each_time(table: Table) -> Table:
     cells = np.array(
         [column.cells.cast(pa.string()).fill_null("").to_pylist() for column in clocks + unnamed]
     ).T
-    clock = _clock_of_cells(table, dates[0], np.char.strip(cells) != "", len(clocks))
+    clock = _time_slot_of_cells(table, dates[0], np.char.strip(cells) != "", len(clocks))
     is_kept = clock.ravel() >= 0
     day = np.repeat(np.arange(len(cells)), cells.shape[1])
     # A cell that belongs to no time becomes an empty row, so that a row's number still leads to its line.
@@ -40,7 +40,7 @@ def with_row_for_each_time(table: Table) -> Table:
     return replace(table, columns=columns, rows_per_line=cells.shape[1])
 
 
-def _clock_of_cells(table: Table, dates: Column, is_filled: Mask, count: int) -> Indices:
+def _time_slot_of_cells(table: Table, dates: Column, is_filled: Mask, count: int) -> Indices:
     """Which of the `count` times of day each cell belongs to, or -1.
 
     On a day of 23 or 25 hours, some exports write the values one after the other, whatever the header says.
@@ -48,19 +48,21 @@ def _clock_of_cells(table: Table, dates: Column, is_filled: Mask, count: int) ->
     places = np.arange(is_filled.shape[1])
     clock = np.tile(np.where(places < count, places, -1), (len(is_filled), 1))
     used = len(places) - is_filled[:, ::-1].argmax(axis=1)
-    zone, step_ms, dates_ms = zone_of(table, None), DAY_MS // count, read_stamps(table, dates).ms
+    zone, step_ms, dates_ms = resolve_timezone(table, None), DAY_MS // count, read_timestamps(table, dates).ms
     for day in np.flatnonzero((used != count) & is_filled.any(axis=1) & (dates_ms != NO_TIME)):
-        start_ms, end_ms = map(int, zones.to_utc(dates_ms[day] + np.array([0, DAY_MS]), zone))
+        start_ms, end_ms = map(int, timezones.to_utc(dates_ms[day] + np.array([0, DAY_MS]), zone))
         if used[day] * step_ms == end_ms - start_ms:
-            wall_ms = np.array([ms + zones.offset_ms(zone, ms) for ms in range(start_ms, end_ms, step_ms)])
+            wall_ms = np.array(
+                [ms + timezones.offset_ms(zone, ms) for ms in range(start_ms, end_ms, step_ms)]
+            )
             clock[day] = -1
             clock[day, : used[day]] = (wall_ms - dates_ms[day]) // step_ms
         elif used[day] > count:
-            raise table.fault(f"it has {used[day]} values for the header's {count} times. Correct it.", day)
+            raise table.error(f"it has {used[day]} values for the header's {count} times. Correct it.", day)
     return clock
 
 
-def side_by_side(table: Table) -> list[list[Column]]:
+def split_side_by_side(table: Table) -> list[list[Column]]:
     """The columns of each table. A new one begins where the name of a time column comes again."""
     blocks: list[list[Column]] = [[]]
     for column in table.columns:

@@ -8,13 +8,13 @@ from zoneinfo import available_timezones
 import numpy as np
 import pandas as pd
 
-from v2hsim.inputs.readers import vocabulary, zones
+from v2hsim.inputs.readers import timezones, vocabulary
 from v2hsim.inputs.readers.dates import DAY_MS, HOUR_MS, NO_TIME, Millis
-from v2hsim.inputs.readers.moments import Moment, find_moments
-from v2hsim.inputs.readers.request import Request, duration, quoted
-from v2hsim.inputs.readers.rows import Rows, in_utc
-from v2hsim.inputs.readers.stamps import Stamps
+from v2hsim.inputs.readers.request import Request, format_duration, quoted
+from v2hsim.inputs.readers.rows import Rows, rows_to_utc
 from v2hsim.inputs.readers.table import Column, Table
+from v2hsim.inputs.readers.time_columns import TimeColumns, find_time_columns
+from v2hsim.inputs.readers.timestamps import Timestamps
 
 _ZONE_REMARK = re.compile(r"(?i)time ?zone|zeitzone|tijdzone|times? (?:are )?in|zeit(?:en|angaben) in")
 _STANDARD_TIME = vocabulary.Words(whole="mez|cet")
@@ -22,15 +22,15 @@ _SUMMER_TIME = vocabulary.Words(whole="mesz|cest|europe")
 
 
 @dataclass(frozen=True, eq=False)
-class Clock:
+class TimeAxis:
     """The moment that labels each row, and the one that ends it if there are both. Or neither."""
 
-    main: Moment | None
-    end: Moment | None = None
+    main: TimeColumns | None
+    end: TimeColumns | None = None
 
     @property
     def columns(self) -> list[Column]:
-        return [column for moment in (self.main, self.end) if moment for column in moment.parts.values()]
+        return [column for time in (self.main, self.end) if time for column in time.parts.values()]
 
     @property
     def logs_changes(self) -> bool:
@@ -48,43 +48,45 @@ class Clock:
             re.fullmatch(r"\d{8}:\d{4}", cell) for column in self.columns for cell in column.sample[:1]
         )
 
-    def read(self, table: Table, count: int) -> tuple[Stamps, Millis | None]:
+    def read(self, table: Table, count: int) -> tuple[Timestamps, Millis | None]:
         """The time of each of `count` rows, and its length if the table tells."""
         if self.main is None:
-            return _counted(table, count), None
+            return _generate_times(table, count), None
         if table.request.settings.start or table.request.settings.step_s:
             table.request.note("It has times of its own, so the settings start and step_s were not used.")
         stamps = self.main.read(table)
         if self.is_pvgis:
-            return Stamps(np.where(stamps.ms == NO_TIME, NO_TIME, stamps.ms // HOUR_MS * HOUR_MS), True), None
+            return Timestamps(
+                np.where(stamps.ms == NO_TIME, NO_TIME, stamps.ms // HOUR_MS * HOUR_MS), True
+            ), None
         if self.end:
-            return stamps, _lengths(table, stamps, self.end.read(table))
-        return _with_midnights_in_place(stamps), None
+            return stamps, _interval_lengths_ms(table, stamps, self.end.read(table))
+        return _fix_midnight_dates(stamps), None
 
 
-def find_clock(columns: list[Column]) -> Clock:
-    moments = find_moments(columns)
-    moments = [moment for moment in moments if moment.varies] or moments  # not the time of the export
+def find_time_axis(columns: list[Column]) -> TimeAxis:
+    candidates = find_time_columns(columns)
+    candidates = [time for time in candidates if time.varies] or candidates  # not the time of the export
     # Of two spellings of one time, that with an offset leaves the least doubt.
-    moments.sort(key=lambda moment: not (moment.has_field("zone", "sign") or "utc" in moment.name.lower()))
-    ends = [m for m in moments if m.own_name in vocabulary.END and m.own_name not in vocabulary.START]
-    others = [moment for moment in moments if moment not in ends]
-    starts = [moment for moment in others if moment.own_name in vocabulary.START] or others
+    candidates.sort(key=lambda time: not (time.has_field("zone", "sign") or "utc" in time.name.lower()))
+    ends = [m for m in candidates if m.own_name in vocabulary.END and m.own_name not in vocabulary.START]
+    others = [time for time in candidates if time not in ends]
+    starts = [time for time in others if time.own_name in vocabulary.START] or others
     if starts:
-        return Clock(starts[0], ends[0] if ends else None)
-    return Clock(ends[0] if ends else None)
+        return TimeAxis(starts[0], ends[0] if ends else None)
+    return TimeAxis(ends[0] if ends else None)
 
 
-def zone_of(table: Table, moment: Moment | None) -> str:
+def resolve_timezone(table: Table, time: TimeColumns | None) -> str:
     """The zone of times without an offset: the setting, or the file's statement, or the site's."""
     request = table.request
     if request.settings.timezone:
         return request.settings.timezone
     remarks = [line for line in table.title if _ZONE_REMARK.search(line)]
-    if moment:  # "time in UTC, local_time in Europe/Berlin"
-        own = rf"(?i)(?<!\w){re.escape(moment.own_name)} in (?:UTC|GMT|\w+/\w+)\S*"
+    if time:  # "time in UTC, local_time in Europe/Berlin"
+        own = rf"(?i)(?<!\w){re.escape(time.own_name)} in (?:UTC|GMT|\w+/\w+)\S*"
         remarks = [found[0] if (found := re.search(own, line)) else line for line in remarks]
-    for text in (moment.name if moment else "", _zone_column_says(table), *reversed(remarks)):
+    for text in (time.name if time else "", _timezone_column_text(table), *reversed(remarks)):
         if zone := vocabulary.stated_zone(text):
             if text in _STANDARD_TIME and text not in _SUMMER_TIME:
                 request.note(
@@ -92,48 +94,48 @@ def zone_of(table: Table, moment: Moment | None) -> str:
                     f"{request.setting('timezone')} to Etc/GMT-1."
                 )
             if zone not in ("UTC", "Europe/Berlin") and zone not in available_timezones():
-                raise request.fault(f"its time zone {zone} is unknown. Set {request.setting('timezone')}.")
+                raise request.error(f"its time zone {zone} is unknown. Set {request.setting('timezone')}.")
             return zone
     return request.site_timezone
 
 
-def _zone_column_says(table: Table) -> str:
+def _timezone_column_text(table: Table) -> str:
     columns = [c for c in table.columns if c.name in vocabulary.ZONE and c.content == "text"]
     texts = sorted({text.strip() for column in columns for text in column.filled.unique().to_pylist()})
     found = set(map(vocabulary.stated_zone, texts))
     if len(found) > 1 or None in found:
-        raise table.request.fault(
+        raise table.request.error(
             f"{columns[0]} names no single time zone, but {', '.join(map(quoted, texts[:4]))}. "
             f"Set {table.request.setting('timezone')}."
         )
     return " ".join(texts)
 
 
-def localized(request: Request, rows: Rows, zone: str, clock: Clock) -> Rows:
+def localize(request: Request, rows: Rows, zone: str, axis: TimeAxis) -> Rows:
     """`rows` with their wall times turned into UTC."""
-    request.understood["timezone"] = zone
-    if clock.lacks_year and not request.settings.timezone:  # a typical year has no summer time
-        offset_ms = zones.standard_offset_ms(zone, int(rows.time_ms[0]))
-        request.understood["timezone"] = f"UTC{offset_ms / HOUR_MS:+g}"
+    request.interpretation["timezone"] = zone
+    if axis.lacks_year and not request.settings.timezone:  # a typical year has no summer time
+        offset_ms = timezones.standard_offset_ms(zone, int(rows.time_ms[0]))
+        request.interpretation["timezone"] = f"UTC{offset_ms / HOUR_MS:+g}"
         return replace(rows, time_ms=rows.time_ms - offset_ms)
-    return in_utc(request, rows, zone)
+    return rows_to_utc(request, rows, zone)
 
 
-def label_of(request: Request, clock: Clock, rows: Rows, zone: str, *, is_plain: bool) -> str:
+def interval_label(request: Request, axis: TimeAxis, rows: Rows, zone: str, *, has_plain_names: bool) -> str:
     """Whether the times of `rows` are the start or the end of their intervals."""
-    if clock.main is None or clock.end:
+    if axis.main is None or axis.end:
         return "start"
     if request.settings.label:
         return request.settings.label
-    name = clock.main.own_name
-    if is_plain or clock.logs_changes or name in vocabulary.START or clock.main.has_field("until"):
+    name = axis.main.own_name
+    if has_plain_names or axis.logs_changes or name in vocabulary.START or axis.main.has_field("until"):
         return "start"
-    if name in vocabulary.END or clock.main.counts_hours_from_one:
+    if name in vocabulary.END or axis.main.counts_hours_from_one:
         return "end"
     if request.is_pandas:
         return "start"
     setting = request.setting("label")
-    if any(_fills_days_by_ends(rows, candidate) for candidate in {zone, request.site_timezone}):
+    if any(_looks_end_labelled(rows, candidate) for candidate in {zone, request.site_timezone}):
         request.note(
             f"Times were taken as the end of their interval, since the first is one step after midnight. "
             f"If they mark its start, set {setting}."
@@ -143,14 +145,14 @@ def label_of(request: Request, clock: Clock, rows: Rows, zone: str, *, is_plain:
     return "start"
 
 
-def _fills_days_by_ends(rows: Rows, zone: str) -> bool:
+def _looks_end_labelled(rows: Rows, zone: str) -> bool:
     """An export of whole days that is labelled by ends runs from 00:15 to 00:00."""
     if len(rows) < 2:
         return False
     step_ms = int(np.median(np.diff(rows.time_ms[:10])))
     first_value = int(np.isnan(rows.values[:2]).argmin())
     first, last = (
-        (ms + zones.offset_ms(zone, ms)) % DAY_MS for ms in map(int, rows.time_ms[[first_value, -1]])
+        (ms + timezones.offset_ms(zone, ms)) % DAY_MS for ms in map(int, rows.time_ms[[first_value, -1]])
     )
     # An hour after midnight may just be midnight in another zone, so there the last row must agree.
     return first == step_ms and (
@@ -158,7 +160,7 @@ def _fills_days_by_ends(rows: Rows, zone: str) -> bool:
     )
 
 
-def _with_midnights_in_place(stamps: Stamps) -> Stamps:
+def _fix_midnight_dates(stamps: Timestamps) -> Timestamps:
     """Some exports end a day with its own date and 00:00, where they mean 24:00."""
     ms = stamps.ms
     rows = np.flatnonzero(ms[1:] < ms[:-1]) + 1
@@ -171,7 +173,7 @@ def _with_midnights_in_place(stamps: Stamps) -> Stamps:
     return replace(stamps, ms=ms)
 
 
-def _lengths(table: Table, start: Stamps, end: Stamps) -> Millis:
+def _interval_lengths_ms(table: Table, start: Timestamps, end: Timestamps) -> Millis:
     is_known = (start.ms != NO_TIME) & (end.ms != NO_TIME)
     length_ms = end.ms - start.ms
     length_ms[length_ms < -2 * HOUR_MS] += DAY_MS  # 23:45 to 00:00, with one date for both
@@ -185,25 +187,27 @@ def _lengths(table: Table, start: Stamps, end: Stamps) -> Millis:
     length_ms[is_clock_change | ~is_known] = usual_ms
     length_ms += spare_ms
     if (is_wrong := is_known & (length_ms <= 0)).any():
-        raise table.fault("the interval does not end after it starts. Correct its times.", is_wrong.argmax())
+        raise table.error("the interval does not end after it starts. Correct its times.", is_wrong.argmax())
     return length_ms
 
 
-def _counted(table: Table, count: int) -> Stamps:
+def _generate_times(table: Table, count: int) -> Timestamps:
     """Times for a table that has none."""
     request = table.request
     start, step_s = request.settings.start, request.settings.step_s
     year_step_s = next((days * 86_400 // count for days in (365, 366) if days * 86_400 % count == 0), None)
     if is_htw_profile(table) and year_step_s in (1, 60) and not start:
         start, step_s = "2010-01-01 00:00+01:00", step_s or year_step_s
-        request.note(f"Taken as one of HTW Berlin's profiles: 2010 at UTC+1, every {duration(step_s or 0)}.")
+        request.note(
+            f"Taken as one of HTW Berlin's profiles: 2010 at UTC+1, every {format_duration(step_s or 0)}."
+        )
     if not start or not step_s:
         hint = (
             f" A year of {count:,} rows has a step of {year_step_s} s."
             if year_step_s and count >= 8760
             else ""
         )
-        raise request.fault(
+        raise request.error(
             f"it has no column of times. Add one, or set {request.setting('start')} and "
             f"{request.setting('step_s')}.{hint}"
         )
@@ -211,12 +215,12 @@ def _counted(table: Table, count: int) -> Stamps:
         if not re.match(r"\d{4}-\d\d-\d\d", start):
             raise ValueError(start)
         first = pd.Timestamp(start)
-        first = first if first.tz else first.tz_localize(zone_of(table, None), ambiguous=True)
+        first = first if first.tz else first.tz_localize(resolve_timezone(table, None), ambiguous=True)
     except ValueError:
-        raise request.fault(
+        raise request.error(
             f"{request.setting('start')} is {quoted(start)}, which is no time. Write it as 2024-01-01 00:00."
         ) from None
-    return Stamps(int(first.timestamp()) * 1000 + np.arange(count) * (step_s * 1000), is_utc=True)
+    return Timestamps(int(first.timestamp()) * 1000 + np.arange(count) * (step_s * 1000), is_utc=True)
 
 
 def is_htw_profile(table: Table) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from v2hsim.fitting.curve import fit_curve
-from v2hsim.fitting.data import Data, Points
+from v2hsim.fitting.data import Data, OperatingPoints
 from v2hsim.fitting.replay import Log
 from v2hsim.scenario.schema import Scenario
 
@@ -19,13 +19,13 @@ _CLEAR_RATIO = 0.8
 _CLEAR_MARGIN_W = 2.0
 
 
-class Regulation(NamedTuple):
+class ControlFit(NamedTuple):
     settings: dict[str, Any]
     errors_w: dict[str, float]
     """The mean absolute error of the steady AC power under `ac_control` and under `dc_control`."""
 
 
-def fit_regulation(log: Log, scenario: Scenario, steady: Sequence[Points]) -> Regulation:
+def fit_control(log: Log, scenario: Scenario, steady: Sequence[OperatingPoints]) -> ControlFit:
     """The control that explains the log better, unless `scenario` states one."""
     over_dc: dict[str, Any] = {DC_CONTROL_KEY: True}
     for points in steady:
@@ -42,10 +42,10 @@ def fit_regulation(log: Log, scenario: Scenario, steady: Sequence[Points]) -> Re
         is_dc = scenario.wallbox.dc_control
     else:
         is_dc = dc_error_w < min(_CLEAR_RATIO * ac_error_w, ac_error_w - _CLEAR_MARGIN_W)
-    return Regulation(over_dc if is_dc else over_ac, {"ac_control": ac_error_w, "dc_control": dc_error_w})
+    return ControlFit(over_dc if is_dc else over_ac, {"ac_control": ac_error_w, "dc_control": dc_error_w})
 
 
-def check_set_point(data: Data, steady: Sequence[Points]) -> None:
+def check_set_point(data: Data, steady: Sequence[OperatingPoints]) -> None:
     """Refuse a set-point in another unit than the AC power, or with the other sign."""
     for points in steady:
         rows = data.frame.loc[points.rows]
@@ -60,7 +60,7 @@ def check_set_point(data: Data, steady: Sequence[Points]) -> None:
             )
 
 
-def _best_factor(log: Log, scenario: Scenario, points: Points) -> dict[str, float]:
+def _best_factor(log: Log, scenario: Scenario, points: OperatingPoints) -> dict[str, float]:
     key = f"wallbox.dc_{points.path.name}_factor"
     best = scipy.optimize.minimize_scalar(
         lambda factor: _error_w(log, scenario.with_settings({key: float(factor)}), [points]),
@@ -70,7 +70,7 @@ def _best_factor(log: Log, scenario: Scenario, points: Points) -> dict[str, floa
     return {key: round(float(best.x), 4)}
 
 
-def _error_w(log: Log, scenario: Scenario, steady: Sequence[Points]) -> float:
+def _error_w(log: Log, scenario: Scenario, steady: Sequence[OperatingPoints]) -> float:
     """Only settled rows count, so that a wrong dead time does not decide."""
     ac_w, _ = log.replay(scenario)
     rows = np.concatenate([log.held_rows(points.rows) for points in steady])

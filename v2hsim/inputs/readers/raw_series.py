@@ -7,18 +7,18 @@ from typing import Literal
 import numpy as np
 
 from v2hsim.core.timeline import Signal
-from v2hsim.inputs.readers import registers, vocabulary
+from v2hsim.inputs.readers import meter_readings, vocabulary
 from v2hsim.inputs.readers.channels import Channel
-from v2hsim.inputs.readers.clock import Clock, label_of, localized, zone_of
 from v2hsim.inputs.readers.dates import NO_TIME
-from v2hsim.inputs.readers.intervals import evenly, of_rows, on_grid
-from v2hsim.inputs.readers.request import Request, counted
-from v2hsim.inputs.readers.rows import Rows, in_order, with_times
-from v2hsim.inputs.readers.stamps import Stamps
+from v2hsim.inputs.readers.request import Request, pluralize
+from v2hsim.inputs.readers.resampling import intervals_from_rows, resample_signal, to_even_step
+from v2hsim.inputs.readers.rows import Rows, drop_empty_rows, sort_and_deduplicate
 from v2hsim.inputs.readers.table import Table
+from v2hsim.inputs.readers.time_axis import TimeAxis, interval_label, localize, resolve_timezone
+from v2hsim.inputs.readers.timestamps import Timestamps
 from v2hsim.inputs.readers.units import Unit
 
-Nature = Literal["mean", "per interval", "running total"]
+ValueType = Literal["mean", "per interval", "running total"]
 
 _PLAIN_NAMES = {"load_w", "pv_dc_w_per_kwp", "pv_dc_w", "pv_ac_w", "price_eur_per_kwh"}
 _PLAIN_NAMES |= {"ghi_w_m2", "dhi_w_m2", "temp_air_c"}
@@ -27,93 +27,95 @@ _NOISE_W = 50
 
 
 @dataclass(frozen=True, eq=False)
-class Measured:
+class RawSeries:
     """A series as the file has it."""
 
     signal: Signal
     """NaN marks a gap."""
     integral: float
     """Value times seconds, of what the file holds."""
-    nature: Nature
-    spread_s: float = 0
+    value_type: ValueType
+    averaged_s: float = 0
     """The time for which a meter's total is known, but not its course."""
 
 
-def is_plain(channel: Channel) -> bool:
+def has_plain_names(channel: Channel) -> bool:
     """Whether it is named as in a plain file, where nothing has to be worked out."""
-    names = [column.name.lower() for column in channel.clock.columns]
+    names = [column.name.lower() for column in channel.axis.columns]
     return channel.name.lower() in _PLAIN_NAMES and names == ["time"]
 
 
-def measure(table: Table, series: list[tuple[Channel, Unit]]) -> list[Measured]:
+def read_raw_series(table: Table, series: list[tuple[Channel, Unit]]) -> list[RawSeries]:
     """Each of the `series`. Their cells are read in one pass, and their times once."""
-    with table.whole(column for channel, _ in series for column in channel.columns):
+    with table.all_rows(column for channel, _ in series for column in channel.columns):
         values = [channel.read(table) for channel, _ in series]
         count = len(values[0][0])
-        times = {clock: clock.read(table, count) for clock in {channel.clock for channel, _ in series}}
-        sums = {clock: _rows_of_sums(table.request, clock, stamps) for clock, (stamps, _) in times.items()}
+        times = {axis: axis.read(table, count) for axis in {channel.axis for channel, _ in series}}
+        sums = {axis: _subtotal_rows(table.request, axis, stamps) for axis, (stamps, _) in times.items()}
     lines = np.arange(count, dtype=np.int32) // table.rows_per_line + table.first_line
-    measured = []
+    raw = []
     for channel, unit in series:
-        (numbers, is_own), (stamps, length_ms) = values.pop(0), times[channel.clock]
-        numbers[sums[channel.clock]] = np.nan
+        (numbers, is_own), (stamps, length_ms) = values.pop(0), times[channel.axis]
+        numbers[sums[channel.axis]] = np.nan
         rows = Rows(stamps.ms, numbers, lines, length_ms)
         rows = rows if is_own is None else rows[is_own]
-        measured.append(_measure(table, channel, unit, rows, is_utc=stamps.is_utc))
-    return measured
+        raw.append(_convert_rows(table, channel, unit, rows, is_utc=stamps.is_utc))
+    return raw
 
 
-def _rows_of_sums(request: Request, clock: Clock, stamps: Stamps) -> list[int]:
+def _subtotal_rows(request: Request, axis: TimeAxis, stamps: Timestamps) -> list[int]:
     """The rows that have a word such as "Total" in place of a time."""
     is_timeless = stamps.ms == NO_TIME
     rows: set[int] = set()
-    for column in clock.columns:
+    for column in axis.columns:
         if column.is_text:
             cells = column.cells.filter(is_timeless).to_pylist()  # take() would copy the whole column
             rows.update(compress(np.flatnonzero(is_timeless), (cell in vocabulary.SUM_ROW for cell in cells)))
     if rows:
-        request.note(f"Left out {counted(len(rows), 'row')} of sums within the table.")
+        request.note(f"Left out {pluralize(len(rows), 'row')} of sums within the table.")
     return sorted(rows)
 
 
-def _measure(table: Table, channel: Channel, unit: Unit, rows: Rows, *, is_utc: bool) -> Measured:
-    request, clock = table.request, channel.clock
+def _convert_rows(table: Table, channel: Channel, unit: Unit, rows: Rows, *, is_utc: bool) -> RawSeries:
+    request, axis = table.request, channel.axis
     if request.kind != "prices":
         rows.values[np.isin(rows.values, _MISSING_NUMBERS)] = np.nan
     np.multiply(rows.values, unit.factor, out=rows.values)
     np.add(rows.values, unit.offset, out=rows.values)
-    rows = with_times(request, rows)
-    zone = "UTC" if is_utc else zone_of(table, clock.main)
+    rows = drop_empty_rows(request, rows)
+    zone = "UTC" if is_utc else resolve_timezone(table, axis.main)
     if is_utc:
-        request.understood["timezone"] = "given with each time" if clock.main else "that of the start"
+        request.interpretation["timezone"] = "given with each time" if axis.main else "that of the start"
     else:
-        rows = localized(request, rows, zone, clock)
-        if not is_plain(channel):
-            request.note(f"Times were read in {request.understood['timezone']}.")
-    rows = in_order(request, rows, last_wins=clock.logs_changes)
-    nature: Nature = "per interval" if unit.is_amount else "mean"
+        rows = localize(request, rows, zone, axis)
+        if not has_plain_names(channel):
+            request.note(f"Times were read in {request.interpretation['timezone']}.")
+    rows = sort_and_deduplicate(request, rows, last_wins=axis.logs_changes)
+    value_type: ValueType = "per interval" if unit.is_amount else "mean"
     if request.settings.cumulative and unit.dimension != "energy" and request.kind != "weather":
-        raise request.fault(
+        raise request.error(
             f"{request.setting('cumulative')} needs an energy, but {channel} is in {unit.symbol}."
         )
-    if unit.dimension == "energy" and registers.is_register(request, channel.name, rows):
-        nature, label = "running total", "time of reading"
+    if unit.dimension == "energy" and meter_readings.is_running_total(request, channel.name, rows):
+        value_type, label = "running total", "time of reading"
         if rows.length_ms is not None:
             rows = replace(rows, time_ms=rows.time_ms + rows.length_ms)
-        intervals = registers.differences(request, rows)
+        intervals = meter_readings.readings_to_power(request, rows)
     else:
-        label = label_of(request, clock, rows, zone, is_plain=is_plain(channel))
-        intervals = of_rows(
-            request, rows, ends=label == "end", are_amounts=unit.is_amount, hold=clock.logs_changes
+        label = interval_label(request, axis, rows, zone, has_plain_names=has_plain_names(channel))
+        intervals = intervals_from_rows(
+            request, rows, ends=label == "end", are_amounts=unit.is_amount, hold=axis.logs_changes
         )
         if unit.dimension not in ("price", "temperature"):
             _clip_negatives(request, channel, unit, intervals.means, rows)
-    request.understood["label"] = label
+    request.interpretation["label"] = label
     if np.isnan(intervals.means).all():
-        raise request.fault(f"{channel} holds no usable values. Check {request.setting('cumulative')}.")
-    signal = evenly(request, intervals, is_flow=unit.dimension not in ("price", "temperature"))
-    spread_s = registers.spread_s(request, intervals) if nature == "running total" else 0
-    return Measured(signal, intervals.integral, nature, spread_s)
+        raise request.error(f"{channel} holds no usable values. Check {request.setting('cumulative')}.")
+    signal = to_even_step(request, intervals, is_flow=unit.dimension not in ("price", "temperature"))
+    averaged_s = (
+        meter_readings.time_without_readings_s(request, intervals) if value_type == "running total" else 0
+    )
+    return RawSeries(signal, intervals.integral, value_type, averaged_s)
 
 
 def _clip_negatives(request: Request, channel: Channel, unit: Unit, means: np.ndarray, rows: Rows) -> None:
@@ -135,27 +137,27 @@ def _clip_negatives(request: Request, channel: Channel, unit: Unit, means: np.nd
             if request.kind == "load"
             else "Give a series in which generation and sunshine are positive"
         )
-        raise request.fault(
+        raise request.error(
             f"{channel} is negative ({rows.values[lowest] / unit.factor:g} {unit.symbol}). {advice}, "
             f"or choose another column by {request.setting('column')}.",
             rows.lines[lowest],
         )
-    request.note(f"Set {counted(np.count_nonzero(is_negative), 'slightly negative value')} to zero.")
+    request.note(f"Set {pluralize(np.count_nonzero(is_negative), 'slightly negative value')} to zero.")
     means[is_negative] = 0
 
 
-def added(parts: list[Measured], names: list[str]) -> Measured:
+def sum_series(parts: list[RawSeries], names: list[str]) -> RawSeries:
     """The sum of phases or tariffs. A tariff has no values while another applies, which is no gap."""
     if len(parts) == 1:
         return parts[0]
     start_s, step_s = min(part.signal.start_s for part in parts), min(part.signal.step_s for part in parts)
     count = -((start_s - max(part.signal.end_s for part in parts)) // step_s)
-    take_turns = all(name in vocabulary.TARIFF for name in names) and parts[0].nature != "running total"
+    take_turns = all(name in vocabulary.TARIFF for name in names) and parts[0].value_type != "running total"
     total, is_known = np.zeros(count), np.zeros(count, bool)
     for part in parts:
-        values = on_grid(part.signal, start_s, step_s, count)
+        values = resample_signal(part.signal, start_s, step_s, count)
         total += np.nan_to_num(values) if take_turns else values
         is_known |= ~np.isnan(values)
     total[~is_known] = np.nan
-    integral, spread_s = sum(part.integral for part in parts), max(part.spread_s for part in parts)
-    return Measured(Signal(start_s, step_s, total), integral, parts[0].nature, spread_s)
+    integral, averaged_s = sum(part.integral for part in parts), max(part.averaged_s for part in parts)
+    return RawSeries(Signal(start_s, step_s, total), integral, parts[0].value_type, averaged_s)

@@ -13,10 +13,10 @@ from v2hsim.inputs.readers.table import Table
 from v2hsim.inputs.readers.units import (
     Dimension,
     Unit,
-    has_foreign_unit,
+    find_unit,
     has_unclear_unit,
-    unit_as_set,
-    unit_in,
+    has_unrelated_unit,
+    parse_unit_setting,
     units_of,
 )
 
@@ -41,8 +41,8 @@ _WANTED = {"load": "the load", "pv": "the PV power", "prices": "the price"}
 def candidates(request: Request, channels: list[Channel]) -> list[Parts]:
     """What fits best. More than one means that names and units do not decide."""
     if request.settings.column is not None:
-        return [named(request, channels)]
-    fitting = [channel for channel in channels if could_be(request, channel)]
+        return [channels_by_setting(request, channels)]
+    fitting = [channel for channel in channels if is_candidate(request, channel)]
     if request.kind == "prices" and (priced := [channel for channel in fitting if channel.unit]):
         return [[channel] for channel in priced]
     for role in _ROLES[request.kind]:
@@ -50,58 +50,58 @@ def candidates(request: Request, channels: list[Channel]) -> list[Parts]:
             if role == "pv" and all(channel.name in vocabulary.STRING for channel in found):
                 # One string is not the plant, whose output may have a less telling name.
                 found += [channel for channel in fitting if channel.role == "unnamed" and channel.unit]
-            return _narrowed(found)
+            return _break_ties(found)
     if len(fitting) == 1 and fitting[0].role == "other" and len(channels) == 1:
         return [fitting]
     found = [channel for channel in channels if channel.column.content != "empty"]
     if not found:
-        raise request.fault("it has no column of values, or that column is empty. Export it again.")
-    raise request.fault(
-        f"no column looks like {_WANTED[request.kind]}. It has {listed(found)}. "
+        raise request.error("it has no column of values, or that column is empty. Export it again.")
+    raise request.error(
+        f"no column looks like {_WANTED[request.kind]}. It has {list_channels(found)}. "
         f"Check that this is the right file, or choose a column by {request.setting('column')}."
     )
 
 
-def could_be(request: Request, channel: Channel) -> bool:
+def is_candidate(request: Request, channel: Channel) -> bool:
     """Whether it holds numbers in a unit that could be right. Text counts if it is named like numbers."""
     if channel.unit and channel.unit.dimension not in DIMENSIONS[request.kind]:
         return False
     if channel.column.content == "text":
-        return unit_in(channel.name) is not None
+        return find_unit(channel.name) is not None
     is_identifier = channel.unit is None and channel.name in vocabulary.IDENTIFIER
-    return channel.column.content == "number" and not has_foreign_unit(channel.name) and not is_identifier
+    return channel.column.content == "number" and not has_unrelated_unit(channel.name) and not is_identifier
 
 
-def ambiguity(request: Request, options: Iterable[Channel], wanted: str = "") -> InputError:
+def ambiguity_error(request: Request, options: Iterable[Channel], wanted: str = "") -> InputError:
     wanted = wanted or _WANTED.get(request.kind, "the values")
-    return request.fault(
-        f"it is ambiguous which column holds {wanted}: {listed(options)}. "
+    return request.error(
+        f"it is ambiguous which column holds {wanted}: {list_channels(options)}. "
         f"Choose one by {request.setting('column')}, with its number or a part of its name."
     )
 
 
-def listed(channels: Iterable[Channel]) -> str:
+def list_channels(channels: Iterable[Channel]) -> str:
     names = [f"{c}" + (f" ({c.column.number})" if c.name and not c.category else "") for c in channels]
     return ", ".join(names[:24]) + (f" and {len(names) - 24} more" if len(names) > 24 else "")
 
 
-def named(request: Request, channels: list[Channel]) -> Parts:
+def channels_by_setting(request: Request, channels: list[Channel]) -> Parts:
     """What the setting `column` names."""
     wanted = str(request.settings.column).strip()
     terms = [wanted] if _matching(channels, wanted) else [term.strip() for term in wanted.split("+")]
     parts = []
     for term in terms:
         if not (found := _matching(channels, term)):
-            raise request.fault(
+            raise request.error(
                 f"it has no column of values {quoted(term)}. Set {request.setting('column')} to one of "
-                f"{listed(channels)}."
+                f"{list_channels(channels)}."
             )
         found = prefer(found, lambda channel: channel.column.content == "number")
         if term.isdecimal():  # each matrix of a file has a column of that number
             found = prefer(found, lambda channel: channel.role != "other")
-        groups = _grouped(found)
+        groups = _group_phases_and_tariffs(found)
         if len(groups) > 1:
-            raise ambiguity(request, found)
+            raise ambiguity_error(request, found)
         parts += groups[0]
     return parts
 
@@ -122,23 +122,23 @@ def _matching(channels: list[Channel], term: str) -> list[Channel]:
     return next(filter(None, (list(filter(test, channels)) for test in tests)), [])
 
 
-def _narrowed(found: list[Channel]) -> list[Parts]:
+def _break_ties(found: list[Channel]) -> list[Parts]:
     found = prefer(found, lambda channel: channel.unit is not None)
     found = prefer(found, lambda channel: channel.column.content == "number")
     found = prefer(found, partial(_is_total_of, found))
     if not found[0].unit:
-        found = prefer(found, lambda channel: not _counts_rows(channel))
+        found = prefer(found, lambda channel: not _is_row_counter(channel))
         found = prefer(found, lambda channel: channel.name in vocabulary.VALUE)
     if all(channel.name in vocabulary.DC or channel.name in vocabulary.AC for channel in found):
         found = prefer(found, lambda channel: channel.name in vocabulary.AC)
-    return _grouped(found)
+    return _group_phases_and_tariffs(found)
 
 
 def _is_total_of(channels: list[Channel], total: Channel) -> bool:
     """ "Load, total" is that of "Load, kitchen". "Heat pump, total" is not, and none is the house's."""
     if total.name not in vocabulary.TOTAL:
         return False
-    stem = [word for word in vocabulary.TOTAL.removed_from(total.name).split() if not unit_in(word)]
+    stem = [word for word in vocabulary.TOTAL.removed_from(total.name).split() if not find_unit(word)]
 
     def covers(part: Channel) -> bool:
         if part.name in vocabulary.HOUSE and total.name not in vocabulary.HOUSE:
@@ -157,12 +157,12 @@ def prefer(channels: list[Channel], test: Callable[[Channel], bool]) -> list[Cha
     return list(filter(test, channels)) or channels
 
 
-def _counts_rows(channel: Channel) -> bool:
+def _is_row_counter(channel: Channel) -> bool:
     first = [str(cell).removesuffix(".0") for cell in channel.column.cells[:3].to_pylist()]
     return first in (["0", "1", "2"], ["1", "2", "3"])
 
 
-def _grouped(channels: list[Channel]) -> list[Parts]:
+def _group_phases_and_tariffs(channels: list[Channel]) -> list[Parts]:
     """Series whose names differ only in the phase or the tariff belong together."""
     by_stem: dict[tuple[str, Unit | None], Parts] = defaultdict(list)
     for channel in channels:
@@ -182,16 +182,16 @@ def _grouped(channels: list[Channel]) -> list[Parts]:
     return groups
 
 
-def unit_of(table: Table, channel: Channel, default: str | None = None) -> Unit:
+def resolve_unit(table: Table, channel: Channel, default: str | None = None) -> Unit:
     """The unit from the setting, the column or the title, in that order."""
     request = table.request
     dimensions = DIMENSIONS[request.kind]
     known = [unit for unit in units_of(*dimensions) if request.kind == "pv" or not unit.is_per_kwp]
     advice = f"Set {request.setting('unit')} to one of {', '.join(unit.symbol for unit in known)}."
     if given := request.settings.unit:
-        unit = unit_as_set(given)
+        unit = parse_unit_setting(given)
         if unit is None or unit.dimension not in dimensions or (unit.is_per_kwp and request.kind != "pv"):
-            raise request.fault(f"{quoted(given)} is not a unit for {request.kind}. {advice}")
+            raise request.error(f"{quoted(given)} is not a unit for {request.kind}. {advice}")
         if channel.unit and channel.unit != unit:
             request.note(
                 f"Read {channel} in {unit.symbol}, as set, though the file says {channel.unit.symbol}."
@@ -199,19 +199,19 @@ def unit_of(table: Table, channel: Channel, default: str | None = None) -> Unit:
         return unit
     if channel.unit:
         if channel.unit.dimension not in dimensions or (channel.unit.is_per_kwp and request.kind != "pv"):
-            raise request.fault(
+            raise request.error(
                 f"{channel} is in {channel.unit.symbol}, not a unit for {request.kind}. {advice}"
             )
         return channel.unit
     if has_unclear_unit(channel.name):
-        raise request.fault(
+        raise request.error(
             f"the unit of {channel} is not stated clearly. {advice} A multiple is written as 10 Wh."
         )
     # A unit behind a number, as in "Contract: 11 kW" or "Total 3000 kWh", is that number's own.
-    in_title = {unit_in(line) for line in table.title if not re.search(r"\d\s?[kKM]?W", line)} & set(known)
+    in_title = {find_unit(line) for line in table.title if not re.search(r"\d\s?[kKM]?W", line)} & set(known)
     if len(in_title) == 1 and (unit := in_title.pop()):
         request.note(f"The unit {unit.symbol} was taken from the title.")
         return unit
-    if default and (unit := unit_in(default)):
+    if default and (unit := find_unit(default)):
         return unit
-    raise request.fault(f"the unit of {channel} is not stated, so its values are ambiguous. {advice}")
+    raise request.error(f"the unit of {channel} is not stated, so its values are ambiguous. {advice}")
