@@ -1,11 +1,11 @@
-"""A device's loss curves, from its datasheet or from measurements.
+"""Fit a device's loss curves to datasheet efficiencies or to measurements.
 
-    table, inline             a file or typed points as `Data`    headers, units
-    datasheet, measurement    the operating points in them
-    losses                    a curve for each direction          curve
-    replay, regulation        a logged set-point through the model
+`device.fit_device` runs these stages:
 
-`device` puts the stages together.
+    table, inline                read a file or command-line points into `Data`
+    datasheet, measurement       extract operating points
+    losses                       fit one loss curve for each direction of power flow
+    replay, set_point_control    simulate a logged set-point and compare with the log
 """
 
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""Least squares for the loss curve, among the curves that a scenario accepts."""
+"""Least-squares fit of the quadratic loss curve, constrained to the curves that a scenario accepts."""
 
 import numpy as np
 import scipy
@@ -17,7 +17,7 @@ _BERNSTEIN = np.array([[1.0, -2.0, 1.0], [-2.0, 2.0, 0.0], [1.0, 0.0, 0.0]])
 
 
 def fit_curve(load: Floats, loss_w: Floats, weight: Floats) -> Coefficients:
-    """The `[a, b, c]` nearest to `loss_w` over `load`, the power as a share of the rating."""
+    """Return the `[a, b, c]` that best fit `loss_w` over `load`, the power as a share of the rating."""
     best = np.polyfit(load, loss_w, 2, w=weight)
     if not _is_accepted(best):
         mix, _ = scipy.optimize.nnls(np.vander(load, 3) @ _BERNSTEIN * weight[:, None], loss_w * weight)
@@ -30,7 +30,7 @@ def fit_curve(load: Floats, loss_w: Floats, weight: Floats) -> Coefficients:
 
 
 def determines_curve(power_w: Floats) -> bool:
-    """Whether there is a low, a middle and a high power. Noise around two levels does not make three."""
+    """Return whether the powers include three clearly different levels, as a quadratic fit needs."""
     if power_w.size < 3:
         return False
     share = power_w / power_w.max()
@@ -38,21 +38,21 @@ def determines_curve(power_w: Floats) -> bool:
 
 
 def outliers(power_w: Floats, loss_w: Floats, peak_w: float) -> Mask:
-    """The rows that lie far from the curve that most rows follow. `peak_w` is the highest credible power."""
+    """Return the mask of points far from a robust fit. `peak_w` is the highest credible power."""
     load = power_w / peak_w
     # A meter's error has a fixed part, and one that grows with the reading.
     spread = 1 + load
     residual_w = _least_absolute_residuals(load, loss_w)
     noise_w = scipy.stats.median_abs_deviation(residual_w / spread, scale="normal") * spread
-    # A real converter is not exactly quadratic. However quiet the meters, that is no reason to drop a row.
+    # Real losses are not exactly quadratic, so allow some misfit even if there is no noise.
     misfit_w = 0.01 * power_w + 0.002 * peak_w
     return np.abs(residual_w) > np.maximum(5 * noise_w, misfit_w)
 
 
 def _least_absolute_residuals(load: Floats, loss_w: Floats) -> Floats:
-    """Residuals of the curve with the least absolute error, by iteratively reweighted least squares."""
+    """Return the residuals of a least-absolute-error fit, by iteratively reweighted least squares."""
     terms = np.vander(load, 3)
-    # Far beyond the others, a single spike would have the leverage to bend the curve to itself.
+    # Ignore points far above the peak: a single spike there would dominate the fit.
     voting = terms.T * (load < 1.5)
     residual_w = loss_w - np.median(loss_w)
     for _ in range(30):

@@ -1,4 +1,4 @@
-"""What the user gave, under fixed names and in fixed units, and the operating points drawn from it."""
+"""The input data of a fit in standard names and units, and the operating points extracted from it."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
@@ -10,15 +10,18 @@ from v2hsim.core.timeline import Floats
 from v2hsim.fitting.paths import PowerPath
 
 SIDES = ("ac", "dc", "power")
-"""`power` is a power whose side is not stated."""
+"""Prefixes of power columns. `power` means that AC or DC is not stated."""
 
 
 @dataclass(frozen=True, eq=False)
 class Data:
+    """The table to fit, with its name for messages and the notes collected during the fit."""
+
     name: str
     frame: pd.DataFrame
-    """Any of: each of `SIDES` with `_w` or `_share`; `efficiency`, `charge_efficiency` and
-    `discharge_efficiency` as fractions; `set_point_w`; `time_s`. The index counts as the user does."""
+    """Indexed by line or point number. Possible columns: each of `SIDES` with `_w` or `_share`; `efficiency`,
+    `charge_efficiency` and `discharge_efficiency` as fractions; `set_point_w`; `time_s`.
+    """
     row_word: str = "line"
     notes: list[str] = field(default_factory=list)
     """Each assumption and warning so far, as a sentence for the user."""
@@ -34,14 +37,14 @@ class Data:
 
 @dataclass(frozen=True, eq=False)
 class OperatingPoints:
-    """The operating points on one path. Powers are magnitudes."""
+    """Input and output powers in one direction of power flow, as positive values."""
 
     path: PowerPath
     rows: pd.Index
     input_w: Floats
     output_w: Floats
     weight: Floats
-    """Of each point's error in W."""
+    """The weight of each point's loss residual in the fit."""
 
     @property
     def loss_w(self) -> Floats:

@@ -1,4 +1,4 @@
-"""Operating points from efficiencies, as a datasheet gives them."""
+"""Convert datasheet efficiencies to operating points."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -11,7 +11,7 @@ from v2hsim.fitting.paths import INVERTER, INVERTER_OUTPUT_KEY, PowerPath
 
 
 def datasheet_points(data: Data, path: PowerPath, given: Mapping[str, Any]) -> OperatingPoints | None:
-    """The points on `path`, if there are any. `given` holds the ratings that shares refer to."""
+    """Return the points on `path`, if any. `given` holds the ratings for powers given as shares."""
     side = _stated_side(data)
     powers = data.frame.reindex(columns=[f"{side}_w", f"{side}_share"]).set_axis(["w", "share"], axis=1)
     stated = powers["w"].fillna(powers["share"])
@@ -32,7 +32,7 @@ def datasheet_points(data: Data, path: PowerPath, given: Mapping[str, Any]) -> O
         powers["w"] = powers["w"].fillna(powers["share"] * _rating_w(data, path, side, given))
     power_w, eta = powers["w"].to_numpy(), efficiency.to_numpy()
     input_w = power_w if side == path.input_side else power_w / eta
-    # Datasheets round the efficiency, so it is there that all points are equally exact.
+    # Datasheets round the efficiency, so weight the points to fit efficiency and not loss.
     return OperatingPoints(path, efficiency.index, input_w, input_w * eta, weight=1 / input_w)
 
 

@@ -1,4 +1,4 @@
-"""The fit of one device, step by step: points, curves and, given a set-point, the replay."""
+"""Fit one device: extract operating points, fit the loss curves and, given a set-point log, replay it."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -31,7 +31,7 @@ def fit_device(data: Data, device: Device, rating_w: float | None, settings: Map
     found = _points(data, device, given, is_measured)
     fits = {points.path: fit_path(data, points, given.get(points.path.rating_key)) for points in found}
 
-    # A rating that was meant for both directions says nothing about one that is not in the data.
+    # `rating_w` is only set for the directions that have points.
     keys = dict(dotted(settings))
     for path, fit in fits.items():
         keys |= {path.rating_key: fit.rating_w, path.curve_key: fit.curve}

@@ -1,4 +1,4 @@
-"""What a column holds, as told by its name."""
+"""Identify the columns of a table to fit by their names."""
 
 import re
 
@@ -7,7 +7,7 @@ from v2hsim.inputs.readers.vocabulary import AC, DC, TIME, Words, words
 
 DIRECTION = Words("direction|richtung|richting", "mode|modus")
 INPUT_OR_OUTPUT = Words("input|output|eingang|ausgang", "in(?! (?:k?w|watt))|out")
-"""Which side these mean depends on the direction."""
+"""Words that may mean the AC or the DC side, depending on the direction of power flow."""
 
 _CHARGE = Words("charg|lade|ladung")
 _DISCHARGE = Words(r"\w*(?:discharg|entlad|ontla)\w*")
@@ -21,7 +21,7 @@ _SECONDS = {"ms": 0.001, "s": 1, "sec": 1, "second": 1, "seconds": 1, "min": 60,
 
 
 def quantity_of(name: str) -> str | None:
-    """One of ac, dc, power, set_point and the efficiencies, or None for a column that is of no use here."""
+    """Return "ac", "dc", "power", "set_point" or an efficiency's name, or None for any other column."""
     if name in _EFFICIENCY:
         return {1: "charge_efficiency", -1: "discharge_efficiency", 0: "efficiency"}[sign_of(name)]
     unit = find_unit(name)
@@ -35,7 +35,7 @@ def quantity_of(name: str) -> str | None:
 
 
 def sign_of(text: str) -> int:
-    """1 if `text` speaks of charging, -1 of discharging, and 0 of both or neither."""
+    """Return 1 if `text` means charging, -1 if discharging, and 0 if both or neither."""
     return (_DISCHARGE.removed_from(text) in _CHARGE) - (text in _DISCHARGE)
 
 
@@ -48,7 +48,7 @@ def is_share(name: str) -> bool:
 
 
 def seconds_per_unit(name: str) -> float | None:
-    """For a column of elapsed time, such as time_s or t [min]."""
+    """Return the unit in seconds of an elapsed-time column such as time_s or t [min], or else None."""
     unit = words(name).rpartition(" ")[2]
     return _SECONDS.get(unit) if name in TIME or re.match("elapsed|second", words(name)) else None
 

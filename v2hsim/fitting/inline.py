@@ -1,4 +1,4 @@
-"""Datasheet points and ratings as they are typed on the command line."""
+"""Parse datasheet points and ratings from the command line."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -18,7 +18,7 @@ _FACTORS = {"kw": 1000.0, "w": 1.0, "": 1.0, "%": 0.01}
 
 
 def parse_points(lists: Mapping[str, Sequence[str]], side: Side | None) -> Data:
-    """`lists` holds texts such as "10%=93.5,5.5kW=97" under the name of each efficiency in `Data`."""
+    """Return the points in `lists`, which maps efficiency columns to texts like "10%=93.5,5.5kW=97"."""
     rows = [
         (quantity, *_parse_point(point))
         for quantity, texts in lists.items()

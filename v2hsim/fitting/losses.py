@@ -1,4 +1,4 @@
-"""From the operating points on one path to its rating, its loss curve and the error of the fit."""
+"""Check the operating points of one power path, and fit its rating and loss curve."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from v2hsim.core.timeline import Floats
 from v2hsim.fitting.curve import determines_curve, fit_curve
 from v2hsim.fitting.data import Data, OperatingPoints
 
-# Outside these, W and kW were mixed up.
+# A rating outside this range means that W and kW were mixed up.
 MIN_RATING_W = 100.0
 _MAX_RATING_W = 1e6
 _MAX_OVERLOAD = 1.25
@@ -18,7 +18,7 @@ _POOR_FIT_PP = 1.0
 
 
 class FitResiduals(NamedTuple):
-    """How far the points lie from the curve: in W of loss, and in percentage points of efficiency."""
+    """The points' range, and their deviation from the curve in W of loss and efficiency percentage points."""
 
     points: int
     min_power_w: float
@@ -36,7 +36,7 @@ class PathFit(NamedTuple):
 
 
 def fit_path(data: Data, points: OperatingPoints, rating_w: float | None) -> PathFit:
-    """Fit the curve. Without `rating_w`, the highest power stands in for it."""
+    """Fit the loss curve of one path. `rating_w` defaults to the highest power in the data."""
     _check_powers(data, points)
     _check_efficiency(data, points)
     if rating_w is None:

@@ -1,4 +1,4 @@
-"""Operating points from measured AC and DC power, without standby, transients and outliers."""
+"""Extract operating points from measured AC and DC power, excluding standby, transients and outliers."""
 
 import numpy as np
 import pandas as pd
@@ -11,15 +11,15 @@ from v2hsim.fitting.data import Data, OperatingPoints
 from v2hsim.fitting.paths import INVERTER, PowerPath
 
 _IDLE_SHARE = 0.005
-"""Of the highest power. Below it on either side, a device is taken to stand by."""
+"""Below this share of the peak power, on the AC or the DC side, the device counts as in standby."""
 _STEADY_SHARE = 0.005
-"""Of the highest power. A smaller change from row to row is never a transient."""
+"""A change between rows of less than this share of the peak power never counts as a transient."""
 _STRAY_SHARE = 0.002
-"""Of the energy. A direction with less is not in the data."""
+"""A direction with less than this share of the energy counts as absent from the data."""
 _MANY_ROWS = 10
-"""With fewer, there is no majority to tell an outlier from."""
+"""The minimum number of rows for outlier detection."""
 _LOG_ROWS = 50
-"""Fewer are a list of operating points, even if they have times."""
+"""The minimum number of rows of a time series. Fewer count as separate operating points."""
 _SIGNS = "Both powers must be positive when charging and negative when discharging."
 
 
@@ -28,13 +28,13 @@ def idle_limit_w(frame: pd.DataFrame) -> float:
 
 
 def is_running(path: PowerPath, ac_w: Floats, dc_w: Floats, idle_w: float) -> Mask:
-    if path == INVERTER:  # Its power flows one way only, so either sign is clear.
+    if path == INVERTER:  # An inverter's power flows one way only, so either sign is accepted.
         return np.minimum(np.abs(ac_w), np.abs(dc_w)) > idle_w
     return np.minimum(path.sign * ac_w, path.sign * dc_w) > idle_w
 
 
 def check_sides_agree(data: Data, paths: tuple[PowerPath, ...]) -> None:
-    """Refuse AC and DC power in different units, or with different ideas of what is positive."""
+    """Raise an `InputError` if AC and DC power differ in unit or in sign convention."""
     ac_w, dc_w = data.frame["ac_w"], data.frame["dc_w"]
     ac_sum_w, dc_sum_w = ac_w.abs().sum(), dc_w.abs().sum()
     if not dc_sum_w / 100 < ac_sum_w < dc_sum_w * 100:
@@ -49,7 +49,7 @@ def check_sides_agree(data: Data, paths: tuple[PowerPath, ...]) -> None:
 
 
 def measured_points(data: Data, path: PowerPath) -> OperatingPoints | None:
-    """The rows in which the device runs steadily on `path`, if there are any."""
+    """Return the points at which the device runs steadily on `path`, if there are any."""
     frame = data.frame
     running = is_running(path, frame["ac_w"].to_numpy(), frame["dc_w"].to_numpy(), idle_limit_w(frame))
     # Noise in standby makes a few rows look like running.
@@ -75,16 +75,16 @@ def measured_points(data: Data, path: PowerPath) -> OperatingPoints | None:
 
 
 def _peak_w(frame: pd.DataFrame) -> float:
-    """The highest power that both meters saw, so that a spike on one does not count."""
+    """Return the highest power that both meters measured, which ignores a spike on only one."""
     return float(np.minimum(frame["ac_w"].abs(), frame["dc_w"].abs()).max())
 
 
 def _is_steady(frame: pd.DataFrame, running: Mask) -> Mask:
-    """Two meters never sample quite together, so while the power moves, their difference is not the loss."""
+    """Return the mask of steady rows. In transients, unsynchronised meters do not show the true loss."""
     step_w = np.abs(np.diff(frame[["ac_w", "dc_w"]].to_numpy(), axis=0)).max(axis=1)
     change_w = np.maximum(np.append(step_w, 0), np.append(0, step_w))
     usual_w = float(np.median(change_w[running]))
-    # Noise in standby can look like running, but not for five rows on end.
+    # Require five consecutive running rows, which noise in standby does not produce.
     return scipy.ndimage.binary_erosion(running, iterations=2) & (
         change_w <= max(_STEADY_SHARE * _peak_w(frame), 3 * usual_w)
     )

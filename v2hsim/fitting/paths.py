@@ -1,4 +1,4 @@
-"""The ways that power takes through a device. Each has one loss curve."""
+"""The directions of power flow through each device (power paths). Each has its own loss curve."""
 
 from typing import Literal, NamedTuple
 
@@ -7,18 +7,20 @@ Side = Literal["ac", "dc"]
 
 
 class PowerPath(NamedTuple):
+    """One direction of power flow through a device, and the scenario keys of its rating and curve."""
+
     name: str
     activity: str
-    """For messages."""
+    """The path's name in messages, such as "charging"."""
     rating_key: str
     curve_key: str
     input_side: Side
     rated_side: Side
-    """The side whose power, over the rating, is the curve's p."""
+    """The side to which the rating and the loss curve refer."""
 
     @property
     def sign(self) -> int:
-        """Of its power in a log: positive means charging."""
+        """The sign of this path's power in a log: 1 for charging, -1 for discharging."""
         return 1 if self.input_side == "ac" else -1
 
 

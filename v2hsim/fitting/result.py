@@ -1,4 +1,4 @@
-"""The result of a fit, and its two printed forms."""
+"""The result of a fit, and its JSON and TOML output."""
 
 import textwrap
 from collections.abc import Iterator
@@ -27,7 +27,7 @@ class Fit:
     """What was assumed or left out."""
 
     def to_dict(self) -> dict[str, Any]:
-        """One flat object, as `--json` prints it."""
+        """Return the result as one flat dictionary, as `v2hsim fit --json` prints it."""
         flat = {
             key: list(value) if isinstance(value, tuple) else value for key, value in self.settings.items()
         }
@@ -40,7 +40,7 @@ class Fit:
         return flat | {"notes": self.notes}
 
     def to_toml(self) -> str:
-        """A scenario file, with the errors as comments."""
+        """Return the text of a scenario file with the fitted keys, and the errors as comments."""
         lines = [f"# {line}".rstrip() for line in (*self._error_lines(), *self._replay_lines())]
         for table, keys in groupby(sorted(self.settings, key=_table), _table):
             lines += ["", f"[{table}]"]

@@ -1,4 +1,4 @@
-"""Whether a wallbox regulates its AC or its DC power, as told by a log (Salehi 2024, eq. 2.19 to 2.21)."""
+"""Determine from a log whether a wallbox controls its AC or its DC power (Salehi 2024, eq. 2.19 to 2.21)."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -14,7 +14,7 @@ from v2hsim.scenario.schema import Scenario
 DC_CONTROL_KEY = "wallbox.dc_control"
 
 _FACTOR_BOUNDS = {"charge": (0.5, 1.0), "discharge": (1.0, 1.5)}
-# DC control has a free factor, so it can win by a little through chance. It must win clearly.
+# DC control has an extra free parameter, so it is chosen only if it fits clearly better.
 _CLEAR_RATIO = 0.8
 _CLEAR_MARGIN_W = 2.0
 
@@ -26,7 +26,7 @@ class ControlFit(NamedTuple):
 
 
 def fit_control(log: Log, scenario: Scenario, steady: Sequence[OperatingPoints]) -> ControlFit:
-    """The control that explains the log better, unless `scenario` states one."""
+    """Return the control side that fits the log better, unless `scenario` sets it, and its settings."""
     over_dc: dict[str, Any] = {DC_CONTROL_KEY: True}
     for points in steady:
         name = points.path.name
@@ -46,7 +46,7 @@ def fit_control(log: Log, scenario: Scenario, steady: Sequence[OperatingPoints])
 
 
 def check_set_point(data: Data, steady: Sequence[OperatingPoints]) -> None:
-    """Refuse a set-point in another unit than the AC power, or with the other sign."""
+    """Raise an `InputError` if the set-point and the AC power differ in unit or in sign."""
     for points in steady:
         rows = data.frame.loc[points.rows]
         ratio = (rows["set_point_w"] / rows["ac_w"]).sort_values()
@@ -71,7 +71,7 @@ def _best_factor(log: Log, scenario: Scenario, points: OperatingPoints) -> dict[
 
 
 def _error_w(log: Log, scenario: Scenario, steady: Sequence[OperatingPoints]) -> float:
-    """Only settled rows count, so that a wrong dead time does not decide."""
+    """Return the replay's mean AC power error, over settled rows only so that dead time does not matter."""
     ac_w, _ = log.replay(scenario)
     rows = np.concatenate([log.held_rows(points.rows) for points in steady])
     return float(np.abs(ac_w - log.frame["ac_w"].to_numpy())[rows].mean())

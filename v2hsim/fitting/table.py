@@ -1,4 +1,4 @@
-"""A file or a DataFrame of efficiencies or measurements, as `Data`."""
+"""Read efficiencies or measurements from a file or a DataFrame into `Data`."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -23,7 +23,7 @@ from v2hsim.scenario.input_file import FileSettings
 
 
 class _FitRequest(Request):
-    """This table is no input of a scenario, so its settings are only options."""
+    """A read request whose messages name the options of `v2hsim fit` and not scenario keys."""
 
     @property
     def name(self) -> str:
@@ -34,7 +34,7 @@ class _FitRequest(Request):
 
 
 def read_data(source: str | Path | pd.DataFrame, settings: FileSettings, side: Side | None = None) -> Data:
-    """The columns that a fit can use. `side` is that of a power whose name states none."""
+    """Return the columns that a fit can use. `side` applies to a power column not named AC or DC."""
     table = open_table(_FitRequest(source, "load", settings, "UTC"))
     columns = _find_columns(table, side)
     with table.all_rows(table.columns):
@@ -74,7 +74,7 @@ def _find_columns(table: Table, side: Side | None) -> dict[str, Column]:
 
 
 def _values(table: Table, data: Data, quantity: str, column: Column) -> pd.Series:
-    """A column in W or as fractions, under its name in `Data`."""
+    """Return a column in W or as fractions, under its name in `Data.frame`."""
     name = column.name
     if column.is_text and any(cell.endswith("%") for cell in column.sample):
         name, column = f"{name} %", replace(column, cells=pc.replace_substring(column.cells, "%", ""))

@@ -1,16 +1,16 @@
-"""Numbers whose unit may be unstated. It is inferred only where no other reading is possible."""
+"""Infer the unit of powers and efficiencies that state none, where their values leave no doubt."""
 
 import pandas as pd
 
 from v2hsim.fitting.data import Data
 
 _SURELY_WATTS = 500
-"""No household's converter has this many kW, or runs at this many per cent."""
+"""A power from this value on must be in W: it is too high for kW or for per cent of the rating."""
 _MAX_SHARE = 1.25
 
 
 def efficiency_fraction(data: Data, values: pd.Series) -> pd.Series:
-    """No converter is less than 1 % efficient, so the values themselves tell per cent from fractions."""
+    """Return efficiencies as fractions. Values above 2 are per cent, and mixing both is an error."""
     is_percent = values > 2
     is_fraction = (values > 0) & ~is_percent
     if is_percent.any() and is_fraction.any():
@@ -24,7 +24,7 @@ def efficiency_fraction(data: Data, values: pd.Series) -> pd.Series:
 
 
 def assume_watts(data: Data, values: pd.Series, advice: str) -> pd.Series:
-    """Powers that came without a unit."""
+    """Return unitless powers as W. Raise, with `advice`, if they are small enough to be kW or shares."""
     if values.abs().max() < _SURELY_WATTS:
         row = values.abs().idxmax()
         raise data.error(
@@ -35,7 +35,7 @@ def assume_watts(data: Data, values: pd.Series, advice: str) -> pd.Series:
 
 
 def share_fraction(data: Data, values: pd.Series, is_percent: bool) -> pd.Series:
-    """Shares of the rating."""
+    """Return shares of the rating as fractions. Raise if their size contradicts `is_percent`."""
     highest = values.abs().max()
     if (highest <= _MAX_SHARE) == is_percent:
         raise data.error(

@@ -1,14 +1,15 @@
-"""Input files and pandas objects, read as they are.
+"""Readers for load, PV, price, weather, trip and visitor data, from files or pandas objects.
 
-No reader here knows a vendor. Each stage works out one thing, and says so or asks where it is in doubt:
+The readers detect layout, columns, units and time zone from the content. They report each assumption as a
+note, and raise an `InputError` that names the setting to use where the content is ambiguous. The stages:
 
-    sources     any file as a table of cells     text, delimited, layout, workbook, arrays, hdf5
-    channels    the series in the table          reshaping, moments, clock, vocabulary, units
-    choosing    the one that was asked for
-    measuring   its values at an even step       numerals, stamps, dates, zones, rows, registers, intervals
-    gaps        what is missing, filled
+    file_formats        load a file as a table of raw cells
+    channels            find the data series in the table, and their time axis
+    column_selection    pick the requested series and its unit
+    raw_series          convert it to evenly spaced values in the simulator's units
+    gaps                fill missing values
 
-`series`, `weather`, `trips` and `visits` put the stages together.
+`series`, `weather`, `trips` and `visits` hold the entry points that run these stages.
 """
 
 from v2hsim.inputs.readers.inspection import inspect_file

@@ -1,4 +1,4 @@
-"""Tables from what already has types: pandas objects, Parquet, and the variables of MATLAB and HDF5."""
+"""Build tables from typed data: pandas objects, Parquet files, and MATLAB or HDF5 variables."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -46,7 +46,7 @@ def read_parquet(request: Request) -> Table:
 
 
 def from_columns(request: Request, named: list[tuple[str, Any]]) -> Table:
-    """A table of Arrow arrays."""
+    """Return a table of the given (name, Arrow array) pairs."""
     request.row_word = "row"
     columns = [Column(number, name, _cells(cells)) for number, (name, cells) in enumerate(named, 1)]
     if not columns or not len(columns[0].cells):
@@ -55,7 +55,7 @@ def from_columns(request: Request, named: list[tuple[str, Any]]) -> Table:
 
 
 def _cells(array: pa.Array | pa.ChunkedArray) -> pa.ChunkedArray:
-    """`array` in one of the three types that a column has."""
+    """Cast `array` to timestamps, floats or strings, the three types that a `Column` can hold."""
     cells = array if isinstance(array, pa.ChunkedArray) else pa.chunked_array([array])
     if pa.types.is_dictionary(cells.type):
         cells = cells.cast(cells.type.value_type)
@@ -71,7 +71,7 @@ def _cells(array: pa.Array | pa.ChunkedArray) -> pa.ChunkedArray:
 
 @dataclass(frozen=True)
 class Variable:
-    """A vector or a matrix, which may still be on disk. Time runs along its longer side."""
+    """A MATLAB or HDF5 vector or matrix, read on demand. Its longer axis is time."""
 
     name: str
     shape: tuple[int, ...]
@@ -101,7 +101,7 @@ class Variable:
 
 
 def from_variables(request: Request, variables: list[Variable]) -> Table:
-    """The longest variables side by side. Of a large matrix, only the chosen columns are read in full."""
+    """Return a table of the longest variables. Of large data, only the first rows are loaded now."""
     request.row_word = "row"
     variables = [variable for variable in variables if len(variable.shape) in (1, 2) and variable.width]
     length = max((variable.length for variable in variables), default=0)
@@ -134,7 +134,7 @@ def from_variables(request: Request, variables: list[Variable]) -> Table:
 
 
 def chosen_names(request: Request, names: list[str]) -> list[str]:
-    """The sheets or variables that the setting `sheet` names."""
+    """Return the sheets or variables that the setting `sheet` selects from `names`."""
     wanted = request.settings.sheet or ""
     by_spelling = {name.casefold().strip("/"): name for name in names}
     chosen = []
@@ -149,7 +149,7 @@ def chosen_names(request: Request, names: list[str]) -> list[str]:
 
 
 def read_matlab(request: Request) -> Table:
-    """A MATLAB file up to version 7. Later ones are HDF5."""
+    """Read a MATLAB file up to version 7. Files from version 7.3 on are HDF5."""
     from scipy.io import loadmat
 
     def variables(prefix: str, content: dict[str, Any]) -> list[Variable]:

@@ -1,4 +1,7 @@
-"""What a cell holds, judged by its shape: its text in lower case, with every digit turned into 0."""
+"""Classify a table cell as empty, time, number or text.
+
+The patterns match a cell's *shape*: its text in lower case with every digit replaced by 0.
+"""
 
 import re
 from functools import lru_cache
@@ -10,7 +13,7 @@ MISSING = frozenset(
     {"", "-", "--", "---", "–", "—", "?", "nan", "nat", "na", "n/a", "n.a.", "<na>", "null", "none"}
     | {"unavailable", "unknown", "missing", "#n/a", "#nv", "#n/b", "k.a.", "n.v.", "n/e"}
 )
-"""How exports mark a value that they do not have."""
+"""Cell texts that mark a missing value."""
 
 TO_SHAPE = bytes.maketrans(b"123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ", b"000000000abcdefghijklmnopqrstuvwxyz")
 
@@ -44,7 +47,7 @@ _TIMES = [
     re.compile(pattern.encode())
     for pattern in (
         *(rf"{_WEEKDAY}{date}(?:(?:[t_]|,? +| - ){_CLOCK}{_AFTER_CLOCK})?{_UNTIL}" for date in _DATES),
-        # Digits alone are a number, until the column's name or place says that they are a time.
+        # Plain digits count as a number here. `time_columns` may still recognise them as a time.
         rf"(?!0+(?:[.,]0*)?$){_COMPACT_DATE}(?P<joint>[t:_ ]?){_COMPACT_CLOCK}{_AFTER_CLOCK}",
         r"(?P<hour>00?):(?P<minute>00)(?P<until> ?(?:-|–|bis) ?00?:00)",
         _CLOCK.replace("[:.]", ":") + _AFTER_CLOCK + _UNTIL,
@@ -57,7 +60,7 @@ _NUMBER = re.compile(
 
 @lru_cache(maxsize=4096)
 def match_time(shape: bytes) -> re.Match[bytes] | None:
-    """Where the fields of a date or a time of day lie in cells of this shape."""
+    """Match a cell shape against the date and time formats. Named groups locate the fields."""
     return next(filter(None, (pattern.fullmatch(shape) for pattern in _TIMES)), None)
 
 

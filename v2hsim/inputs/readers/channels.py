@@ -1,4 +1,4 @@
-"""The series that a table holds. Usually each is a column; in a long table, each is some of the rows."""
+"""Find the data series (channels) in a table: one for each column, or for each category of a long table."""
 
 import re
 from dataclasses import dataclass, replace
@@ -22,17 +22,17 @@ _MAX_CATEGORIES = 200
 
 @dataclass(frozen=True, eq=False)
 class Channel:
-    """The values of one series, and their times."""
+    """One data series of a table: its value column, time axis and unit."""
 
     name: str
     column: Column
     axis: TimeAxis
     unit: Unit | None
-    """What the table states for this series."""
+    """The unit that the table states, if any."""
     category: tuple[Column, str] | None = None
-    """In a long table: the column that says which series a row belongs to, and what it says for this one."""
+    """In a long-format table: the category column, and its value in this channel's rows."""
     status: Column | None = None
-    """The column that may say of a zero that nothing was measured."""
+    """A quality flag column, which can mark a zero as not measured."""
 
     def __str__(self) -> str:
         return quoted(self.name) if self.name else f"column {self.column.number}"
@@ -50,7 +50,7 @@ class Channel:
         return [self.column, *self.axis.columns, *(self.category or ())[:1], *filter(None, [self.status])]
 
     def read(self, table: Table) -> tuple[Floats, Mask | None]:
-        """A value for each row of the table, and which rows are this series's if not all are."""
+        """Return a value for each table row and, for a long table, the mask of this channel's rows."""
         column, is_own = self.column, None
         if self.category:
             is_own = pc.equal(self.category[0].cells, self.category[1])
@@ -66,7 +66,7 @@ class Channel:
 
 
 def find_channels(table: Table) -> list[Channel]:
-    """Every column that is not a time, whatever it holds."""
+    """Return the channels of all columns that are not times, including text and empty columns."""
     channels = []
     for columns in split_side_by_side(table):
         axis = find_time_axis(columns)
@@ -105,7 +105,7 @@ def _unit(table: Table, column: Column, units: Column | None, row: int | None = 
 
 
 def _category_column(values: list[Column], axis: TimeAxis) -> Column | None:
-    """The column of text that tells apart rows of the same time."""
+    """Return the text column that distinguishes rows with the same time in a long table, if any."""
     texts = [
         c
         for c in values

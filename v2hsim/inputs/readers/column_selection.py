@@ -1,4 +1,4 @@
-"""Which series of a table is the one that was asked for, and in which unit."""
+"""Select the channel that holds the requested quantity, and determine its unit."""
 
 import re
 from collections import defaultdict
@@ -21,7 +21,7 @@ from v2hsim.inputs.readers.units import (
 )
 
 Parts = list[Channel]
-"""Series that are added: phases, or the registers of tariffs. Mostly there is just one."""
+"""Channels to be summed, such as three phases or two tariff registers. Usually a single channel."""
 
 DIMENSIONS: dict[str, tuple[Dimension, ...]] = {
     "load": ("power", "energy"),
@@ -39,7 +39,7 @@ _WANTED = {"load": "the load", "pv": "the PV power", "prices": "the price"}
 
 
 def candidates(request: Request, channels: list[Channel]) -> list[Parts]:
-    """What fits best. More than one means that names and units do not decide."""
+    """Return the best matches for the requested input. Several mean that names and units are ambiguous."""
     if request.settings.column is not None:
         return [channels_by_setting(request, channels)]
     fitting = [channel for channel in channels if is_candidate(request, channel)]
@@ -48,7 +48,7 @@ def candidates(request: Request, channels: list[Channel]) -> list[Parts]:
     for role in _ROLES[request.kind]:
         if found := [channel for channel in fitting if channel.role == role]:
             if role == "pv" and all(channel.name in vocabulary.STRING for channel in found):
-                # One string is not the plant, whose output may have a less telling name.
+                # A single PV string is not the whole plant, whose column may have a generic name.
                 found += [channel for channel in fitting if channel.role == "unnamed" and channel.unit]
             return _break_ties(found)
     if len(fitting) == 1 and fitting[0].role == "other" and len(channels) == 1:
@@ -63,7 +63,7 @@ def candidates(request: Request, channels: list[Channel]) -> list[Parts]:
 
 
 def is_candidate(request: Request, channel: Channel) -> bool:
-    """Whether it holds numbers in a unit that could be right. Text counts if it is named like numbers."""
+    """Return whether a channel could be the input: numeric or named with a unit, and in no wrong unit."""
     if channel.unit and channel.unit.dimension not in DIMENSIONS[request.kind]:
         return False
     if channel.column.content == "text":
@@ -86,7 +86,7 @@ def list_channels(channels: Iterable[Channel]) -> str:
 
 
 def channels_by_setting(request: Request, channels: list[Channel]) -> Parts:
-    """What the setting `column` names."""
+    """Return the channels that the setting `column` selects."""
     wanted = str(request.settings.column).strip()
     terms = [wanted] if _matching(channels, wanted) else [term.strip() for term in wanted.split("+")]
     parts = []
@@ -135,7 +135,10 @@ def _break_ties(found: list[Channel]) -> list[Parts]:
 
 
 def _is_total_of(channels: list[Channel], total: Channel) -> bool:
-    """ "Load, total" is that of "Load, kitchen". "Heat pump, total" is not, and none is the house's."""
+    """Return whether `total` sums up the other channels, as "Load, total" does "Load, kitchen".
+
+    "Heat pump, total" does not cover "Load, kitchen", and no device's total covers the whole house.
+    """
     if total.name not in vocabulary.TOTAL:
         return False
     stem = [word for word in vocabulary.TOTAL.removed_from(total.name).split() if not find_unit(word)]
@@ -154,6 +157,7 @@ def _is_total_of(channels: list[Channel], total: Channel) -> bool:
 
 
 def prefer(channels: list[Channel], test: Callable[[Channel], bool]) -> list[Channel]:
+    """Return the channels that pass `test`, or all of them if none does."""
     return list(filter(test, channels)) or channels
 
 
@@ -163,7 +167,7 @@ def _is_row_counter(channel: Channel) -> bool:
 
 
 def _group_phases_and_tariffs(channels: list[Channel]) -> list[Parts]:
-    """Series whose names differ only in the phase or the tariff belong together."""
+    """Group the channels whose names differ only in the phase or the tariff."""
     by_stem: dict[tuple[str, Unit | None], Parts] = defaultdict(list)
     for channel in channels:
         stem = vocabulary.TARIFF.removed_from(vocabulary.PHASE.removed_from(channel.name))
@@ -183,7 +187,7 @@ def _group_phases_and_tariffs(channels: list[Channel]) -> list[Parts]:
 
 
 def resolve_unit(table: Table, channel: Channel, default: str | None = None) -> Unit:
-    """The unit from the setting, the column or the title, in that order."""
+    """Return the channel's unit from the setting, the column, the title or `default`, in that order."""
     request = table.request
     dimensions = DIMENSIONS[request.kind]
     known = [unit for unit in units_of(*dimensions) if request.kind == "pv" or not unit.is_per_kwp]
@@ -207,7 +211,7 @@ def resolve_unit(table: Table, channel: Channel, default: str | None = None) -> 
         raise request.error(
             f"the unit of {channel} is not stated clearly. {advice} A multiple is written as 10 Wh."
         )
-    # A unit behind a number, as in "Contract: 11 kW" or "Total 3000 kWh", is that number's own.
+    # Skip title lines such as "Contract: 11 kW", where the unit belongs to a number.
     in_title = {find_unit(line) for line in table.title if not re.search(r"\d\s?[kKM]?W", line)} & set(known)
     if len(in_title) == 1 and (unit := in_title.pop()):
         request.note(f"The unit {unit.symbol} was taken from the title.")

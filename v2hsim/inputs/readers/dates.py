@@ -1,4 +1,4 @@
-"""Dates from their three numbers, in whichever order they are meant, and times that are one number."""
+"""Parse dates: detect the order of day, month and year, and decode numeric times (Unix, Excel, MATLAB)."""
 
 import re
 from datetime import date
@@ -25,13 +25,13 @@ _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
 def date_code(first: Codes, middle: Codes, last: Codes, *, is_dmy: bool) -> Codes:
-    """A date's three numbers in one. It is negative if they are known to be day, month and year."""
+    """Pack a date's three numbers into one integer, negative if they are known to be day, month, year."""
     code = (first * 100 + middle) * 10_000 + last + 1  # 0 is kept for an empty cell
     return -code if is_dmy else code
 
 
 def days_of_codes(table: Table, column: Column, codes: Codes) -> NDArray[np.int64]:
-    """Days since 1970. The order of day and month is the one that fits the whole column."""
+    """Return days since 1970 for `date_code` values, in the date order that fits the whole column."""
     changes = np.flatnonzero(np.r_[True, codes[1:] != codes[:-1]])  # a day's rows follow each other
     places, distinct = pd.factorize(codes[changes])
     days = {
@@ -79,7 +79,7 @@ def _day(code: int, order: str) -> int | None:
 
 
 def _order_with_consecutive_days(table: Table, column: Column, days: dict[str, NDArray[np.int64]]) -> str:
-    """The only order in which the days follow each other. In the wrong one, they leap by months."""
+    """Return the only date order that gives consecutive days, or raise if there is no single one."""
     close = [
         order for order, found in days.items() if len(found) > 1 and np.median(np.diff(np.sort(found))) == 1
     ]
@@ -98,7 +98,7 @@ def _order_with_consecutive_days(table: Table, column: Column, days: dict[str, N
 
 
 def days_of_fields(year: Floats, month: Floats, day: Floats) -> Floats:
-    """Days since 1970, or NaN where there is no such date."""
+    """Return days since 1970, or NaN for an invalid date."""
     is_valid = (year >= 1000) & (year < 3000) & (month >= 1) & (month <= 12) & (day >= 1)
     months = np.where(is_valid, (year - 1970) * 12 + month - 1, 0).astype(np.int64)
     starts = np.stack([months, months + 1]).astype("datetime64[M]")
@@ -107,7 +107,7 @@ def days_of_fields(year: Floats, month: Floats, day: Floats) -> Floats:
 
 
 def numeric_form(values: Floats) -> str | None:
-    """How numbers of this size state a time, if they do."""
+    """Return the time format that numbers of this magnitude suggest, such as "unix_s", or None."""
     typical = float(np.median(values))
     digits = len(f"{typical:.0f}")
     if digits in (8, 10, 12, 14) and 1900 <= typical // 10 ** (digits - 4) < 2100:
@@ -123,7 +123,7 @@ def numeric_form(values: Floats) -> str | None:
 
 
 def numeric_ms(values: Floats, form: str) -> Floats:
-    """Milliseconds since 1970 for numbers of a `numeric_form`, or NaN where they are no time."""
+    """Return milliseconds since 1970 for numbers in a `numeric_form`, or NaN for an invalid time."""
     if form.startswith("unix"):
         return np.round(values * {"s": 1e3, "ms": 1, "us": 1e-3, "ns": 1e-6}[form.removeprefix("unix_")])
     if form in ("excel", "matlab"):  # fractions of a day cannot hold whole seconds exactly

@@ -1,4 +1,4 @@
-"""Text with separators, as a table. Every line is a row, so that a row's number leads to its line."""
+"""Read CSV and other delimited text. Each line becomes one row, so that errors can give line numbers."""
 
 import csv
 import re
@@ -22,7 +22,7 @@ _NO_SEPARATOR = "\x1f"
 
 
 def read_delimited(request: Request) -> Table:
-    """The table in a text file. Of a large file, only the beginning is read for now."""
+    """Return the table in a text file. Of a large file, only the first rows are loaded now."""
     with closing(text.blocks(request)) as blocks:
         first_blocks = list(islice(blocks, text.HEAD_BLOCKS))
     block, is_whole = first_blocks[0][0], first_blocks[-1][1]
@@ -73,7 +73,7 @@ def _separator(request: Request, head: list[str]) -> str:
 
 
 def _repeat_time_name(layout: Layout, row: Row) -> Layout:
-    """Spaces part the date from the time of day, though the header has one name for both."""
+    """Name both columns where a space splits date and time but the header has one name for them."""
     names, key = layout.names, layout.key
     if [cell_type(cell) for cell in row[key : key + 2]] == ["time", "time"] and any(names) and not names[-1]:
         return replace(layout, names=[*names[: key + 1], *names[key:-1]])
@@ -81,7 +81,7 @@ def _repeat_time_name(layout: Layout, row: Row) -> Layout:
 
 
 def _split(request: Request, lines: list[str], separator: str) -> list[Row]:
-    """One row for each line. A cell that runs over several lines is followed by empty rows."""
+    """Split lines into cells, one row for each line. A multi-line cell is followed by empty rows."""
     if separator == _SPACES:
         return [line.split() for line in lines]
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
@@ -100,7 +100,7 @@ def _split(request: Request, lines: list[str], separator: str) -> list[Row]:
 
 @dataclass(frozen=True)
 class _DataLines:
-    """The lines between the header and the footer."""
+    """Parser for the lines between the header and the footer."""
 
     request: Request
     separator: str
@@ -109,7 +109,7 @@ class _DataLines:
     def read(
         self, blocks: Iterable[tuple[str, bool]], wanted: Iterable[int]
     ) -> tuple[list[pa.ChunkedArray], list[Row]]:
-        """The cells of the `wanted` columns, and the footer."""
+        """Return the cells of the `wanted` columns, and the footer rows."""
         chunks: dict[int, list[pa.Array]] = {place: [] for place in wanted}
         footer: list[Row] = []
         line = self.layout.first_row + 1
@@ -147,7 +147,7 @@ class _DataLines:
         return columns + [pa.repeat("", len(columns[0])) for _ in range(width - len(columns))]
 
     def _regular_columns(self, block: str) -> list[pa.Array] | None:
-        """The quick way, for lines that all have the same number of cells."""
+        """Parse a block quickly with Arrow. Return None if it needs the slower, tolerant parser."""
         first = block[: block.find("\n")]
         if self.separator == _SPACES or f'{self.separator} "' in first:
             return None

@@ -1,4 +1,4 @@
-"""Any source as a table. A file's format is told by its first bytes, not by its name."""
+"""Open any source as a `Table`. A file's format is detected from its first bytes, not from its name."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -38,7 +38,7 @@ def open_table(request: Request) -> Table:
 
 
 def first_bytes(request: Request) -> bytes:
-    """The beginning of the file, which must exist, hold something and be within the limit."""
+    """Return the file's first 16 bytes. Raise if it is missing, empty or too large."""
     path = Path(request.name)
     try:
         if not path.is_file():
@@ -62,7 +62,7 @@ def first_bytes(request: Request) -> bytes:
 
 @contextmanager
 def as_input_error(request: Request, form: str) -> Iterator[None]:
-    """Libraries answer a damaged file with errors of every kind. To the user they all mean the same."""
+    """Turn any exception that a library raises for a damaged file into an `InputError`."""
     try:
         yield
     except InputError:

@@ -1,39 +1,39 @@
-"""Finding the gaps in a signal, and filling them."""
+"""Find and fill the gaps (NaN values) in a signal."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from v2hsim.core.timeline import DAY_S, HOUR_S, Floats, Signal, to_time
-from v2hsim.inputs.readers.request import Request, format_duration, pluralize
+from v2hsim.inputs.readers.request import Request, duration_text, pluralize
 from v2hsim.inputs.readers.sun import Location, elevation_deg
 from v2hsim.inputs.readers.table import Indices
 
 SHORT_GAP_S = 2 * HOUR_S
-"""Up to this length a gap is bridged by a straight line."""
+"""Gaps up to this length are interpolated linearly."""
 
 
 def find_gaps(values: Floats) -> tuple[Indices, Indices]:
-    """Where each gap begins, and where the values resume."""
+    """Return the index at which each gap begins, and the index after its end."""
     edges = np.flatnonzero(np.diff(np.isnan(values), prepend=False, append=False))
     return edges[::2], edges[1::2]
 
 
 def trim_empty_ends(request: Request, signal: Signal) -> Signal:
-    """Without the empty rows at either end, which exports add to complete a day or a year."""
+    """Drop leading and trailing NaN values, which exports add to complete a day or a year."""
     is_missing = np.isnan(signal.values)
     if is_missing.all():
         raise request.error(f"its columns have no time in common. Choose one by {request.setting('column')}.")
     first, spare = int(is_missing.argmin()), int(is_missing[::-1].argmin())
     for count, place in ((first, "start"), (spare, "end")):
         if count:
-            request.note(f"Left out {format_duration(count * signal.step_s)} without values at its {place}.")
+            request.note(f"Left out {duration_text(count * signal.step_s)} without values at its {place}.")
     values = signal.values[first : len(signal.values) - spare]
     return Signal(signal.start_s + first * signal.step_s, signal.step_s, values)
 
 
 def zero_night_gaps(request: Request, signal: Signal, location: Location) -> Signal:
-    """Inverters sleep at night, and log nothing. A gap that is hardly more than a night is zero."""
+    """Set gaps that lie mostly at night to zero, because inverters log nothing then."""
     begins, ends = find_gaps(signal.values)
     if not len(begins):
         return signal
@@ -48,7 +48,7 @@ def zero_night_gaps(request: Request, signal: Signal, location: Location) -> Sig
         return signal
     values = signal.values.copy()
     values[_gap_indices(begins[is_night], ends[is_night])] = 0
-    request.note(f"Took {format_duration(length_s[is_night].sum())} without values at night as zero.")
+    request.note(f"Took {duration_text(length_s[is_night].sum())} without values at night as zero.")
     return replace(signal, values=values)
 
 
@@ -57,7 +57,7 @@ def gap_share(signal: Signal, averaged_s: float = 0) -> float:
 
 
 def check_gaps(request: Request, signal: Signal, averaged_s: float = 0) -> None:
-    """Refuses a signal of which too much would have to be made up."""
+    """Raise an `InputError` if the missing share of the signal exceeds the setting `max_gap_share`."""
     share, limit = gap_share(signal, averaged_s), request.settings.max_gap_share
     if share <= limit:
         return
@@ -66,7 +66,7 @@ def check_gaps(request: Request, signal: Signal, averaged_s: float = 0) -> None:
     if len(begins):
         gap = int((ends - begins).argmax())
         start = to_time(signal.start_s + begins[gap] * signal.step_s, request.site_timezone)
-        length = format_duration((ends[gap] - begins[gap]) * signal.step_s)
+        length = duration_text((ends[gap] - begins[gap]) * signal.step_s)
         longest = f" The longest gap is {length}, from {start:%Y-%m-%d %H:%M}."
     raise request.error(
         f"{share * 100:.1f} % of its period is missing, and gaps are filled only up to {limit * 100:g} %."
@@ -75,7 +75,7 @@ def check_gaps(request: Request, signal: Signal, averaged_s: float = 0) -> None:
 
 
 def fill_gaps(request: Request, signal: Signal, what: str = "") -> Signal:
-    """Short gaps bridged by a straight line, and long ones taken from the days around them."""
+    """Return the signal with short gaps interpolated and long gaps copied from neighbouring days."""
     begins, ends = find_gaps(signal.values)
     if not len(begins):
         return signal
@@ -87,7 +87,7 @@ def fill_gaps(request: Request, signal: Signal, what: str = "") -> Signal:
     _interpolate(values, *find_gaps(values))  # times of day that no day has
     total_s = (ends - begins).sum() * signal.step_s
     ways = {"by interpolation": total_s - from_days_s, "from neighbouring days": from_days_s}
-    how = " and ".join(f"{format_duration(length_s)} {way}" for way, length_s in ways.items() if length_s)
+    how = " and ".join(f"{duration_text(length_s)} {way}" for way, length_s in ways.items() if length_s)
     request.note(
         f"Filled {pluralize(len(begins), 'gap')}{what and f' in the {what}'}, "
         f"{gap_share(signal) * 100:.2g} % of the period: {how}."
@@ -108,7 +108,7 @@ def _interpolate(values: Floats, begins: Indices, ends: Indices) -> None:
 
 
 def _copy_days(values: Floats, begins: Indices, ends: Indices, per_day: int) -> None:
-    """Mirrors the days on either side into each gap, so that a long one is not one day over and over."""
+    """Fill each gap by mirroring the days on either side, so that no single day is repeated."""
     missing = _gap_indices(begins, ends)
     from_begin = missing - np.repeat(begins, ends - begins)
     to_end = np.repeat(ends, ends - begins) - 1 - missing
@@ -120,7 +120,7 @@ def _copy_days(values: Floats, begins: Indices, ends: Indices, per_day: int) -> 
 
 
 def _copy(values: Floats, missing: Indices, shift: Indices | int) -> Indices:
-    """Fills from `shift` places away, and returns what is still missing."""
+    """Fill `missing` from the values `shift` indices away, and return the indices that are still NaN."""
     sources = missing + shift
     is_inside = (sources >= 0) & (sources < len(values))
     values[missing[is_inside]] = values[sources[is_inside]]

@@ -1,6 +1,6 @@
-"""HDF5 files: plain datasets, MATLAB 7.3, and both layouts of pandas.
+"""Read HDF5 files: plain datasets, MATLAB 7.3, and pandas' fixed and table formats.
 
-They are read with h5py. PyTables would unpickle attributes, and so run whatever the file asks for.
+This uses h5py, because PyTables unpickles attributes and could thereby run code from the file.
 """
 
 import pickletools
@@ -104,7 +104,7 @@ def _typed(values: np.ndarray, kind: Any, *, is_utc: bool) -> pa.Array:
 
 
 def _pickled_strings(pickled: bytes) -> list[str]:
-    """The strings in a pickle, in order. It is only disassembled, never run."""
+    """Return the strings in a pickle, in order, by disassembling it without running it."""
     strings: list[str] = []
     memo: dict[Any, Any] = {}
     latest = None

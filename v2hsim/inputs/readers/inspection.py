@@ -1,4 +1,4 @@
-"""What an input holds and how it was understood, before any gap is filled."""
+"""The report of `v2hsim inspect`."""
 
 from typing import Any
 
@@ -20,7 +20,7 @@ Report = dict[str, Any]
 
 
 def inspect_file(source: Source, kind: Kind, settings: FileSettings, timezone: str) -> Report:
-    """X."""
+    """Return a JSON-ready report of what `source` holds before gap filling, and how it was interpreted."""
     request = Request(source, kind, settings, timezone)
     by_kind = {"weather": _weather_report, "mobility": _trips_report}
     statistics = by_kind.get(request.kind, _series_report)(request)

@@ -1,4 +1,4 @@
-"""Finding the table in rows of cells: which are title, header, data and footer."""
+"""Detect which rows of a text file or a sheet are title, header, data and footer."""
 
 import re
 from collections import Counter
@@ -17,22 +17,22 @@ from v2hsim.inputs.readers.units import find_unit
 Row = list[str]
 
 EDGE_ROWS = 150
-"""How many rows at either end are searched for titles and footers."""
+"""The number of rows at the top and at the bottom that are searched for title and footer."""
 
 
 @dataclass(frozen=True)
 class Layout:
-    """Where the data begin, and what stands above them."""
+    """The title lines, column names and first data row of a table."""
 
     title: list[str]
     names: list[str]
     first_row: int
     key: int
-    """The column that tells data from other rows: that of the times, or else the first of numbers."""
+    """Index of the column that identifies data rows: the time column, or else the first numeric one."""
     key_content: CellType
 
     def footer_start(self, rows: list[Row]) -> int:
-        """The place of the first of the last `rows` that is no longer data."""
+        """Return the index in `rows` at which the footer begins."""
         end = len(rows)
         while end and not self._is_data(rows[end - 1]):
             end -= 1
@@ -50,7 +50,7 @@ class Layout:
         return Table(request, columns, first_line=self.first_row + 1, title=self.title)
 
     def _legends(self, footer: list[Row]) -> list[str]:
-        """For each column, the explanation in a line that begins with its name."""
+        """Return each column's explanation, from a title or footer line that begins with its name."""
         lines = [line.lstrip("# ") for line in (*self.title, *map(as_line, footer))]
         explained = dict(re.findall(r"^([^\s:]+)(?:\s*[:=]\s*|\s+)(.*[a-z]{3}.*)$", "\n".join(lines), re.M))
         # Only abbreviations are explained. "Verbrauch im März" is a title, even above "Verbrauch".
@@ -58,7 +58,7 @@ class Layout:
 
 
 def find_layout(request: Request, rows: list[Row]) -> Layout:
-    """The layout of a table that begins with `rows`."""
+    """Return the layout of a table, given its first `rows`."""
     contents = [[cell_type(cell) for cell in row] for row in rows]
     key, key_content = _key(request, contents)
     keyed = [place for place, row in enumerate(contents) if row[key : key + 1] == [key_content]]
@@ -103,7 +103,7 @@ def _key(request: Request, contents: list[list[CellType]]) -> tuple[int, CellTyp
 
 
 def _begins_data(contents: list[list[CellType]], place: int, key: int, typical: list[CellType]) -> bool:
-    """A title may hold a date or a number too. But it looks unlike the data, and a header follows it."""
+    """Return whether a row is data, and not a title line with a date or number that precedes the header."""
     row = contents[place]
     if row == typical:
         return True
@@ -115,7 +115,7 @@ def _begins_data(contents: list[list[CellType]], place: int, key: int, typical: 
 
 
 def _with_damaged_rows(contents: list[list[CellType]], first: int, key: int, typical: list[CellType]) -> int:
-    """Takes in rows between the header and `first` that differ from the data only in the key."""
+    """Return the first data row, moved up to include rows in which only the key cell is malformed."""
 
     def rest(row: list[CellType]) -> list[CellType]:
         return row[:key] + row[key + 1 :]
@@ -132,7 +132,7 @@ def _with_damaged_rows(contents: list[list[CellType]], first: int, key: int, typ
 
 
 def _header_rows(above: list[Row], key: int, typical: list[CellType]) -> list[int]:
-    """The row of names, with the rows of units below it and of groups above it."""
+    """Return the indices of the header rows: column names, units below them and group names above."""
     places = [place for place, row in enumerate(above) if re.search(r"[\w€°%]", "".join(row))]
     width = sum(content != "empty" for content in typical)
     header: list[int] = []
@@ -158,7 +158,7 @@ def _is_units(row: Row, key: int) -> bool:
 
 
 def _title(rows: list[Row]) -> list[str]:
-    """Each row as a line. A row of names above a row of values also gives a line for each pair."""
+    """Return the title rows as lines, plus "name: value" lines for a row of names above one of values."""
     lines = [as_line(row) for row in rows]
     for names, values in pairwise(rows):
         if len(names) == len(values) > 2 and all(cell_type(name) == "text" for name in names):

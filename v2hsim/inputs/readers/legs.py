@@ -1,4 +1,4 @@
-"""A logbook that lists legs: after which of them is the car back home?"""
+"""Join the legs of a driver's logbook into trips that start and end at home."""
 
 from itertools import permutations
 
@@ -20,7 +20,7 @@ Names = NDArray[np.str_]
 
 
 def ends_at_home(request: Request, columns: list[Column], rows: Indices, parked_ms: Millis) -> Mask:
-    """For each of `rows`, which are in order of time. `parked_ms` are the pauses between them."""
+    """Return whether each leg ends at home. `rows` are in time order, with `parked_ms` between them."""
     places = {
         column: np.array(pc.utf8_lower(pc.utf8_trim_whitespace(column.cells)).take(rows).to_pylist())
         for column in columns
@@ -54,7 +54,7 @@ def ends_at_home(request: Request, columns: list[Column], rows: Indices, parked_
 
 
 def _is_chain(origins: Names, destinations: Names) -> bool:
-    """Whether most legs lead elsewhere, and begin where the one before ended."""
+    """Return whether most legs end at a new place and begin where the previous one ended."""
     if len(origins) < 2:
         return False
     return bool((origins != destinations).mean() > 0.5 and (origins[1:] == destinations[:-1]).mean() > 0.7)

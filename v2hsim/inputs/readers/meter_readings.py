@@ -1,21 +1,21 @@
-"""A meter's running total: telling it from the energy of each interval, and taking its differences."""
+"""Detect cumulative meter readings, and convert them to power."""
 
 import numpy as np
 
 from v2hsim.inputs.readers import vocabulary
 from v2hsim.inputs.readers.dates import HOUR_MS
-from v2hsim.inputs.readers.request import Request, format_duration, pluralize
+from v2hsim.inputs.readers.request import Request, duration_text, pluralize
 from v2hsim.inputs.readers.resampling import IntervalMeans, check_step
 from v2hsim.inputs.readers.rows import Rows
 
 _IMPOSSIBLE_W = 50_000
-"""More than a house draws for long."""
+"""A power above any household's sustained load."""
 _LEAST_W = 25
 _LOOK_AHEAD_ROWS = 200
 
 
 def is_running_total(request: Request, name: str, rows: Rows) -> bool:
-    """Whether the energies in `rows`, in Ws, are a running total."""
+    """Return whether the energies in `rows`, in Ws, are cumulative meter readings."""
     if request.settings.cumulative is not None:
         return request.settings.cumulative
     rows = rows[~np.isnan(rows.values)]
@@ -26,7 +26,7 @@ def is_running_total(request: Request, name: str, rows: Rows) -> bool:
     step_s = np.median(np.diff(rows.time_ms[:1000])) / 1000
     if name in vocabulary.REGISTER or np.quantile(rows.values, 0.75) / step_s > _IMPOSSIBLE_W:
         return bool(rises >= 2 * falls)
-    # A total that is still small, such as a day's yield: it only ever falls back to about zero.
+    # A small counter, such as a daily yield, is recognised by falling only to about zero.
     falls_to_zero = (rows.values[1:][changes < 0] <= 3 * changes.max()).all()
     if rises >= max(5 * falls, 8) and falls_to_zero and np.median(changes[changes > 0]) / step_s > _LEAST_W:
         request.note(
@@ -43,7 +43,7 @@ def is_running_total(request: Request, name: str, rows: Rows) -> bool:
 
 
 def readings_to_power(request: Request, rows: Rows) -> IntervalMeans:
-    """The power between each two readings."""
+    """Return the mean power between consecutive readings, allowing for meter resets and jumps."""
     rows = rows[~np.isnan(rows.values)]
     if len(rows) < 2:
         raise request.error("it has a single meter reading, which tells no energy. Give at least two.")
@@ -70,14 +70,14 @@ def readings_to_power(request: Request, rows: Rows) -> IntervalMeans:
 
 
 def time_without_readings_s(request: Request, intervals: IntervalMeans) -> float:
-    """The length of the long stretches without readings, of which the energy is known but not its course."""
+    """Return the total length of the long intervals between readings, and note it."""
     is_long = intervals.length_ms > max(HOUR_MS, 1.5 * np.median(intervals.length_ms))
-    # An inverter logs nothing at night, and there is nothing to miss.
+    # An inverter's pause at night has almost no energy, and does not count as missing.
     is_long &= intervals.means > 0.05 * np.nan_to_num(intervals.means).mean()
     total_s = float(intervals.length_ms[is_long].sum()) / 1000
     if total_s:
         request.note(
-            f"Readings are missing for {format_duration(total_s)}. The energy of that time was spread evenly."
+            f"Readings are missing for {duration_text(total_s)}. The energy of that time was spread evenly."
         )
     return total_s
 
@@ -90,7 +90,7 @@ def _jump_threshold_w(power_w: np.ndarray) -> float:
 
 
 def _without_dips(request: Request, rows: Rows) -> Rows:
-    """Drops readings that fall and come back: a logger's zero after a restart, or a rounding error."""
+    """Drop readings that fall and then recover, such as a logger's zero after a restart."""
     values, time_ms = rows.values, rows.time_ms
     jump_w = _jump_threshold_w(np.diff(values) * 1000 / np.diff(time_ms))
     is_kept = np.ones(len(rows), bool)

@@ -1,4 +1,4 @@
-"""A column of cells as numbers, whatever its decimal mark. A missing value becomes NaN."""
+"""Parse a column as numbers, with a decimal point or comma. Missing values become NaN."""
 
 import re
 from contextlib import suppress
@@ -40,7 +40,7 @@ def read_numbers(table: Table, column: Column) -> Floats:
 
 
 def unit_suffix(column: Column) -> str:
-    """The unit that is typed behind the numbers, if any."""
+    """Return the unit written after the numbers in the cells, as in "1.5 kW", or an empty string."""
     found = re.fullmatch(r"[^a-zA-Z€°]*\d\s?([a-zA-Z€°].*)", column.sample[0]) if column.sample else None
     return found[1] if found and find_unit(found[1]) else ""
 
@@ -71,7 +71,7 @@ def _parse(table: Table, column: Column, cells: pa.Array, mark: str, first_row: 
 
 
 def _decimal_mark(table: Table, column: Column) -> str:
-    """The mark that the numbers prove. Only a column of such as 1,234 proves nothing."""
+    """Return the column's decimal mark. Raise if numbers such as 1,234 leave it ambiguous."""
     if table.request.settings.decimal:
         return table.request.settings.decimal
     if proven := _proven_mark(pa.array(column.sample, pa.string())):
@@ -106,13 +106,13 @@ def _proven_mark(cells: pa.Array) -> str | None:
 
 
 def _is_decimal(table: Table, column: Column, mark: str) -> bool:
-    """Whether `mark` can be trusted to be the decimal mark, though three digits always follow it."""
+    """Return whether `mark`, always followed by three digits, is a decimal and not a thousands mark."""
     if mark == "." and table.separator in (",", None):
         return True
     others = [cell for other in table.columns if other.content == "number" for cell in other.sample]
     if proven := _proven_mark(pa.array(others, pa.string())):
         return proven == mark
-    # Next to 987, 1.234 is likely to be a thousand and more.
+    # In a column that also holds 987, 1.234 probably means 1234.
     has_hundreds = _any(pc.match_substring_regex(column.cells, r"^\s*-?\d{3}\s*$"))
     return not has_hundreds and (mark == "." or table.separator != ",")
 

@@ -1,15 +1,15 @@
-"""Warnings for a series that was read without fault, but cannot be what it is said to be."""
+"""Warn about series that were read without error but have implausible values."""
 
 import numpy as np
 
 from v2hsim.core.timeline import DAY_S, Signal, to_time
-from v2hsim.inputs.readers.request import Request, format_duration
+from v2hsim.inputs.readers.request import Request, duration_text
 from v2hsim.inputs.readers.sun import Location, elevation_deg
 
 _HOURS_PER_YEAR = 8760
 _NIGHT_BELOW_DEG = -6
 _PEAKS = {
-    # The least and the most that the highest value of a day or more can be.
+    # The plausible range of the peak of a series that covers a day or more.
     "pv_dc_w_per_kwp": (10, 1600, "W/kWp"),
     "pv_dc_w": (30, 300_000, "W"),
     "pv_ac_w": (30, 300_000, "W"),
@@ -18,7 +18,7 @@ _PEAKS = {
 
 
 def check_magnitude(request: Request, signal: Signal, quantity: str) -> None:
-    """A wrong unit is off by a factor of a hundred or a thousand."""
+    """Warn if the mean or the peak is implausible for a house, which suggests a wrong unit."""
     mean, peak = float(np.nanmean(signal.values)), float(np.nanmax(signal.values))
     finding = ""
     if quantity == "load_w":
@@ -41,25 +41,26 @@ def check_magnitude(request: Request, signal: Signal, quantity: str) -> None:
 
 
 def check_stuck_values(request: Request, signal: Signal) -> None:
-    """A logger that has failed repeats its last value, or writes zeros. Under snow, PV really is zero."""
+    """Warn if a value is constant for a day, as from a failed logger. Zero PV is exempt: it may be snow."""
     stride = max(1, 60 // signal.step_s)
     values = signal.values[::stride]
     changes = np.flatnonzero(values[1:] != values[:-1]) + 1
-    if len(changes) < 24:  # made up, and meant to be steady
+    if len(changes) < 24:  # probably a constant test profile
         return
     begins = np.r_[0, changes]
     lengths_s = np.diff(begins, append=len(values)) * stride * signal.step_s
     lengths_s[(values[begins] == 0) & (request.kind == "pv")] = 0
     if lengths_s[longest := lengths_s.argmax()] >= DAY_S:
         start = to_time(signal.start_s + begins[longest] * stride * signal.step_s, request.site_timezone)
+        value_w, length = values[begins[longest]], duration_text(lengths_s[longest])
         request.note(
-            f"Warning: it stays at {values[begins[longest]]:.4g} W for {format_duration(lengths_s[longest])}, from "
-            f"{start:%Y-%m-%d %H:%M}. If the logger had failed, empty those cells, and the gap is filled."
+            f"Warning: it stays at {value_w:.4g} W for {length}, from {start:%Y-%m-%d %H:%M}. "
+            "If the logger had failed, empty those cells, and the gap is filled."
         )
 
 
 def check_night_generation(request: Request, signal: Signal, location: Location) -> None:
-    """Sunshine after dusk means that the times are in another zone."""
+    """Warn of PV power or irradiance at night, which suggests a wrong time zone."""
     width = max(1, 600 // signal.step_s)
     step_s = width * signal.step_s
     sums = np.add.reduceat(np.nan_to_num(signal.values), np.arange(0, len(signal.values), width))

@@ -1,4 +1,4 @@
-"""From the cells of a series to a signal in the simulator's units, with its gaps still open."""
+"""Convert a channel's cells to an evenly spaced signal in the simulator's units, without filling gaps."""
 
 from dataclasses import dataclass, replace
 from itertools import compress
@@ -28,25 +28,25 @@ _NOISE_W = 50
 
 @dataclass(frozen=True, eq=False)
 class RawSeries:
-    """A series as the file has it."""
+    """A series in the simulator's units, before its gaps are filled."""
 
     signal: Signal
     """NaN marks a gap."""
     integral: float
-    """Value times seconds, of what the file holds."""
+    """The time integral of the file's values, such as Ws for a power."""
     value_type: ValueType
     averaged_s: float = 0
-    """The time for which a meter's total is known, but not its course."""
+    """The total length of long stretches between meter readings, over which energy was spread evenly."""
 
 
 def has_plain_names(channel: Channel) -> bool:
-    """Whether it is named as in a plain file, where nothing has to be worked out."""
+    """Return whether the columns have V2Hsim's own names, such as `time` and `load_w`."""
     names = [column.name.lower() for column in channel.axis.columns]
     return channel.name.lower() in _PLAIN_NAMES and names == ["time"]
 
 
 def read_raw_series(table: Table, series: list[tuple[Channel, Unit]]) -> list[RawSeries]:
-    """Each of the `series`. Their cells are read in one pass, and their times once."""
+    """Return the series of each (channel, unit) pair, reading the table only once."""
     with table.all_rows(column for channel, _ in series for column in channel.columns):
         values = [channel.read(table) for channel, _ in series]
         count = len(values[0][0])
@@ -64,7 +64,7 @@ def read_raw_series(table: Table, series: list[tuple[Channel, Unit]]) -> list[Ra
 
 
 def _subtotal_rows(request: Request, axis: TimeAxis, stamps: Timestamps) -> list[int]:
-    """The rows that have a word such as "Total" in place of a time."""
+    """Return the rows that have a word such as "Total" in place of a time."""
     is_timeless = stamps.ms == NO_TIME
     rows: set[int] = set()
     for column in axis.columns:
@@ -119,7 +119,7 @@ def _convert_rows(table: Table, channel: Channel, unit: Unit, rows: Rows, *, is_
 
 
 def _clip_negatives(request: Request, channel: Channel, unit: Unit, means: np.ndarray, rows: Rows) -> None:
-    """Sensors drift a little below zero, and inverters draw at night. More than that is another quantity."""
+    """Set small negative values (sensor offset, inverter standby) to zero. Raise for larger ones."""
     is_negative = means < 0
     if not is_negative.any():
         return
@@ -147,7 +147,7 @@ def _clip_negatives(request: Request, channel: Channel, unit: Unit, means: np.nd
 
 
 def sum_series(parts: list[RawSeries], names: list[str]) -> RawSeries:
-    """The sum of phases or tariffs. A tariff has no values while another applies, which is no gap."""
+    """Return the sum of phases or tariffs. A tariff that is blank while another applies is not a gap."""
     if len(parts) == 1:
         return parts[0]
     start_s, step_s = min(part.signal.start_s for part in parts), min(part.signal.step_s for part in parts)

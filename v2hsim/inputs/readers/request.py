@@ -1,4 +1,4 @@
-"""One reading of one input: what was asked for, and what the user is told about it."""
+"""The context of reading one input, and helpers that format its messages."""
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -20,18 +20,18 @@ MAX_YEARS = 40
 
 @dataclass
 class Request:
-    """The input, its settings, and the notes that are gathered on the way."""
+    """One input to read: its source and settings, and the notes collected while reading it."""
 
     source: Source
     kind: Kind
     settings: FileSettings
     site_timezone: str
     table: str | None = None
-    """Where the scenario holds the settings, if not under `inputs`."""
+    """The scenario table that holds the settings, if it is not `inputs.<kind>`."""
     row_word: str = "line"
     notes: list[str] = field(default_factory=list)
     interpretation: dict[str, str] = field(default_factory=dict)
-    """The column, unit, label and zone that were used, for `inspect`."""
+    """The column, unit, interval label and time zone that were used, for `inspect`."""
 
     @property
     def is_pandas(self) -> bool:
@@ -42,13 +42,13 @@ class Request:
         return f"the {self.kind} {type(self.source).__name__}" if self.is_pandas else str(self.source)
 
     def setting(self, key: str) -> str:
-        """A setting as the user writes it, in a scenario and for `inspect`."""
+        """Return a setting's name for messages: its scenario key and its `inspect` flag."""
         if self.table:
             return f"{self.table}.{key}"
         return f"inputs.{self.kind}.{key} (--{key.replace('_', '-')} in inspect)"
 
     def error(self, message: str, line: int | None = None) -> InputError:
-        """The error to raise for `message`, with the file and the line in front."""
+        """Return an `InputError` with the file name and the line number in front of `message`."""
         place = self.name if line is None else f"{self.name}, {self.row_word} {line}"
         return InputError(f"{place}: {message}")
 
@@ -57,12 +57,12 @@ class Request:
             self.notes.append(sentence)
 
     def named_notes(self) -> tuple[str, ...]:
-        """The notes, each saying which input it is about."""
+        """Return the notes, each prefixed with the input's name."""
         name = self.name if self.is_pandas else Path(self.name).name
         return tuple(f"{name}: {sentence}" for sentence in self.notes)
 
     def scratch_copy(self) -> "Request":
-        """A copy whose notes are thrown away."""
+        """Return a copy with separate notes, for trial reads that the user is not told about."""
         return replace(self, notes=[], interpretation={})
 
     def check_rows(self, count: int) -> None:
@@ -73,7 +73,7 @@ class Request:
 
 
 def quoted(text: object) -> str:
-    """A cell or a name in quotes, short and printable enough for a message."""
+    """Return `text` in quotes for a message, shortened and without unprintable characters."""
     shown = "".join(letter if letter.isprintable() else " " for letter in str(text))
     return f'"{shown}"' if len(shown) <= 90 else f'"{shown[:30]} … {shown[-55:]}"'
 
@@ -82,8 +82,8 @@ def pluralize(count: SupportsInt, noun: str) -> str:
     return f"{int(count):,} {noun}" + ("" if count == 1 else "s")
 
 
-def format_duration(seconds: float) -> str:
-    """A length of time in the unit that a person would use."""
+def duration_text(seconds: float) -> str:
+    """Return a duration as text, in seconds, minutes, hours or days according to its size."""
     for unit, length_s, from_s in (("days", 86_400, 172_800), ("h", 3600, 3600), ("min", 60, 60)):
         if seconds >= from_s:
             return f"{round(seconds / length_s, 1):g} {unit}"

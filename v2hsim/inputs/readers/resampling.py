@@ -1,4 +1,4 @@
-"""From rows to intervals, and from intervals of any length to an even step with the same energy."""
+"""Turn time-stamped rows into intervals, and resample intervals to an even step with the same energy."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from v2hsim.core.timeline import Floats, Signal
 from v2hsim.inputs.readers.dates import HOUR_MS, Millis
-from v2hsim.inputs.readers.request import Request, format_duration
+from v2hsim.inputs.readers.request import Request, duration_text
 from v2hsim.inputs.readers.rows import Rows
 
 _ROUND_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600)
@@ -15,7 +15,7 @@ _SAMPLE_ROWS = 100_000
 
 @dataclass(frozen=True, eq=False)
 class IntervalMeans:
-    """Intervals in order and without overlap, each with its mean value or NaN."""
+    """Sorted, non-overlapping intervals of any length, each with its mean value or NaN."""
 
     start_ms: Millis
     length_ms: Millis
@@ -23,16 +23,16 @@ class IntervalMeans:
 
     @property
     def integral(self) -> float:
-        """Value times seconds, gaps left out."""
+        """The sum of mean times length in seconds, without the gaps."""
         return float(np.nansum(self.means * self.length_ms)) / 1000
 
 
 def intervals_from_rows(
     request: Request, rows: Rows, *, ends: bool, are_amounts: bool, hold: bool
 ) -> IntervalMeans:
-    """Each row's interval reaches to its neighbour, unless rows are missing between them.
+    """Return an interval for each row, which extends to the adjacent row unless rows are missing.
 
-    With `ends`, times are the ends of their intervals. With `hold`, no row is ever missing.
+    `ends`: times mark interval ends. `are_amounts`: values are energies. `hold`: long steps are not gaps.
     """
     steps_ms = np.diff(rows.time_ms)
     if rows.length_ms is not None:
@@ -55,8 +55,8 @@ def check_step(request: Request, length_ms: Millis) -> None:
     usual_ms = float(np.median(_sample(length_ms)))
     if usual_ms > 1.02 * HOUR_MS:
         raise request.error(
-            f"its step is {format_duration(usual_ms / 1000)}, and the longest that can be simulated is one hour. "
-            "Export it at a finer step."
+            f"its step is {duration_text(usual_ms / 1000)}, and the longest that can be simulated is "
+            "one hour. Export it at a finer step."
         )
 
 
@@ -65,13 +65,13 @@ def _sample(values: Millis) -> Millis:
 
 
 def _shorten_gaps(steps_ms: Millis) -> None:
-    """Replaces each step that spans missing rows by the step around it."""
+    """Replace, in place, each step that spans missing rows with the usual step around it."""
     sample = _sample(steps_ms)
     usual_ms = int(np.quantile(sample, 0.5, method="lower"))
     is_usual = np.abs(sample - usual_ms) <= usual_ms / 10
     is_as_before = np.abs(np.diff(sample)) <= sample[1:] / 10
     if is_usual.mean() < 0.55 and is_as_before.sum() < 0.7 * len(is_as_before):
-        # A logger without a beat: only a long silence is a gap.
+        # The logger has no regular step, so only a long pause counts as a gap.
         steps_ms[steps_ms > max(10 * usual_ms, HOUR_MS // 4)] = usual_ms
         return
     suspects = np.flatnonzero(steps_ms > 1.5 * np.quantile(sample, 0.002, method="lower"))
@@ -89,7 +89,7 @@ def _shorten_gaps(steps_ms: Millis) -> None:
 
 
 def to_even_step(request: Request, intervals: IntervalMeans, *, is_flow: bool) -> Signal:
-    """`intervals` at one step, with NaN where nothing is known. A flow keeps its integral."""
+    """Resample to one step, with NaN for gaps. With `is_flow` (power, irradiance), keep the energy."""
     start_ms, length_ms = intervals.start_ms, intervals.length_ms
     step_s = _step_s(length_ms)
     step_ms, first_s = step_s * 1000, int(start_ms[0]) // 1000
@@ -103,7 +103,7 @@ def to_even_step(request: Request, intervals: IntervalMeans, *, is_flow: bool) -
             values = np.full(count, np.nan)
             values[places] = intervals.means
             return Signal(first_s, step_s, values)
-    request.note(f"Its rows are unevenly spaced, and were brought to a step of {format_duration(step_s)}.")
+    request.note(f"Its rows are unevenly spaced, and were brought to a step of {duration_text(step_s)}.")
     values = _resampled(intervals, first_s, step_s, count)
     if is_flow:  # the last interval reaches past the data, and must not add energy
         values[-1] *= 1 - (first_s * 1000 + count * step_ms - start_ms[-1] - length_ms[-1]) / step_ms
@@ -111,7 +111,7 @@ def to_even_step(request: Request, intervals: IntervalMeans, *, is_flow: bool) -
 
 
 def _step_s(length_ms: Millis) -> int:
-    """The finest step that a fair share of the rows has. Jitter is rounded away."""
+    """Return the shortest step that at least 2 % of the rows have, rounded to remove jitter."""
     sample = _sample(length_ms)
     fine_ms = int(np.quantile(sample, 0.02, method="lower"))
     if fine_ms % 1000 == 0 and fine_ms <= HOUR_MS and (sample % fine_ms == 0).mean() > 0.98:
@@ -120,7 +120,7 @@ def _step_s(length_ms: Millis) -> int:
 
 
 def _resampled(intervals: IntervalMeans, first_s: int, step_s: int, count: int) -> Floats:
-    """The mean over what is known of each new interval. It works in pieces, to spare memory and digits."""
+    """Return the mean of the known values in each new interval. Chunks limit memory and rounding error."""
     values = np.empty(count)
     for first in range(0, count, _SAMPLE_ROWS):
         edges_ms = (first_s + step_s * np.arange(first, min(first + _SAMPLE_ROWS, count) + 1)) * 1000
@@ -139,7 +139,7 @@ def _resampled(intervals: IntervalMeans, first_s: int, step_s: int, count: int) 
 
 
 def resample_signal(signal: Signal, start_s: int, step_s: int, count: int) -> Floats:
-    """The values of `signal` on other intervals, with NaN outside it."""
+    """Return the values of `signal` on another time grid, with NaN outside its period."""
     if (signal.start_s, signal.step_s, len(signal.values)) == (start_s, step_s, count):
         return signal.values
     length_ms = np.full(len(signal.values), signal.step_s * 1000)

@@ -1,4 +1,4 @@
-"""The rows of one quantity, put in order of time, in UTC and without repeats."""
+"""Clean the rows of one series: convert times to UTC, sort them and remove duplicates."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -18,13 +18,13 @@ _LATEST_MS = 230 * 365 * DAY_MS
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """A time and a value for each row, and the line that it came from."""
+    """The time, the value and the source line number of each row."""
 
     time_ms: Millis
     values: Floats
     lines: NDArray[np.int32]
     length_ms: Millis | None = None
-    """Known if the table gives both the start and the end."""
+    """The interval lengths, if the table gives both start and end times."""
 
     def __len__(self) -> int:
         return len(self.time_ms)
@@ -34,12 +34,12 @@ class Rows:
         return Rows(self.time_ms[which], self.values[which], self.lines[which], length_ms)
 
 
-def format_time(ms: int) -> str:
+def time_text(ms: int) -> str:
     return str(np.datetime64(int(ms) // 1000, "s")).replace("T", " ").removesuffix(":00")
 
 
 def drop_empty_rows(request: Request, rows: Rows) -> Rows:
-    """Without the empty rows. A value without a time, or a period past the limit, is refused."""
+    """Drop rows with neither time nor value. Raise for a value without a time, or too long a period."""
     if (is_blank := rows.time_ms == NO_TIME).any():
         if (is_orphan := is_blank & ~np.isnan(rows.values)).any():
             raise request.error("this value has no time. Add it or remove the row.", rows.lines[is_orphan][0])
@@ -57,18 +57,18 @@ def check_period(request: Request, time_ms: Millis, lines: NDArray[np.int32]) ->
     for row in (first, last):
         if not _EARLIEST_MS < time_ms[row] < _LATEST_MS:
             raise request.error(
-                f"{format_time(time_ms[row])} is not between 1900 and 2199. Correct it.", lines[row]
+                f"{time_text(time_ms[row])} is not between 1900 and 2199. Correct it.", lines[row]
             )
     if time_ms[last] - time_ms[first] > MAX_YEARS * 366 * DAY_MS:
         word = request.row_word
         raise request.error(
-            f"it runs from {format_time(time_ms[first])} ({word} {lines[first]}) to {format_time(time_ms[last])} "
+            f"it runs from {time_text(time_ms[first])} ({word} {lines[first]}) to {time_text(time_ms[last])} "
             f"({word} {lines[last]}), which is past the limit of {MAX_YEARS} years. Correct or shorten it."
         )
 
 
 def rows_to_utc(request: Request, rows: Rows, zone: str) -> Rows:
-    """Rows whose times were read from the wall clock in `zone`."""
+    """Return `rows` with their local times in `zone` converted to UTC."""
     if 2 * np.count_nonzero(rows.time_ms[1:] < rows.time_ms[:-1]) > len(rows):
         rows = rows[::-1]  # newest first
     is_skipped = timezones.skipped(rows.time_ms, zone)
@@ -81,7 +81,7 @@ def rows_to_utc(request: Request, rows: Rows, zone: str) -> Rows:
 
 
 def _is_padding(rows: Rows, is_skipped: Mask) -> bool:
-    """Whether empty or zero rows only fill the skipped hour. PV is zero all night, which tells nothing."""
+    """Return whether the rows in spring's skipped hour are filler: blank or zero, unlike the row before."""
     before = max(int(is_skipped.argmax()) - 1, 0)
     return bool(np.isnan(rows.values[is_skipped]).all() and not np.isnan(rows.values[before])) or bool(
         np.nan_to_num(rows.values[before])
@@ -89,34 +89,34 @@ def _is_padding(rows: Rows, is_skipped: Mask) -> bool:
 
 
 def _in_standard_time(request: Request, rows: Rows, zone: str, row: int) -> Rows:
-    """A clock that runs evenly through the skipped hour has no summer time. A stray row there is a fault."""
+    """Read times as standard time if they run evenly through the hour skipped in spring, or else raise."""
     steps_ms = np.diff(np.unique(rows.time_ms[np.abs(rows.time_ms - rows.time_ms[row]) <= DAY_MS // 8]))
     if request.settings.timezone or (len(steps_ms) and steps_ms.max() > 1.5 * np.median(steps_ms)):
         raise request.error(
-            f"{_nonexistent_time_message(rows.time_ms[row], zone)}. Correct it, or set {request.setting('timezone')} to a "
-            "zone without summer time: UTC, or Etc/GMT-1 for UTC+1.",
+            f"{_skipped_message(rows.time_ms[row], zone)}. Correct it, or set "
+            f"{request.setting('timezone')} to a zone without summer time: UTC, or Etc/GMT-1 for UTC+1.",
             rows.lines[row],
         )
     return replace(rows, time_ms=rows.time_ms - standard_time_ms(request, int(rows.time_ms[row]), zone))
 
 
 def standard_time_ms(request: Request, skipped_ms: int, zone: str) -> int:
-    """The offset for a file that has a time in the skipped hour. The user is told."""
+    """Return the standard-time UTC offset for a file with a nonexistent local time, and note its use."""
     offset_ms = timezones.standard_offset_ms(zone, skipped_ms)
     request.interpretation["timezone"] = name = f"UTC{offset_ms / HOUR_MS:+g}"
     request.note(
-        f"{_nonexistent_time_message(skipped_ms, zone)}. So all times were read as {name}, without summer time. "
+        f"{_skipped_message(skipped_ms, zone)}. So all times were read as {name}, without summer time. "
         f"If they are UTC, set {request.setting('timezone')}."
     )
     return offset_ms
 
 
-def _nonexistent_time_message(wall_ms: int, zone: str) -> str:
-    return f"{format_time(wall_ms)} does not exist in {zone}, where the clocks skip that hour"
+def _skipped_message(wall_ms: int, zone: str) -> str:
+    return f"{time_text(wall_ms)} does not exist in {zone}, where the clocks skip that hour"
 
 
 def sort_and_deduplicate(request: Request, rows: Rows, *, last_wins: bool) -> Rows:
-    """Sorted, with each time once. Two values for one time are refused, unless the `last_wins`."""
+    """Sort by time and drop duplicates. Conflicting values raise an error, unless `last_wins`."""
     if (rows.time_ms[1:] > rows.time_ms[:-1]).all():
         return rows
     if (rows.time_ms[1:] < rows.time_ms[:-1]).any():

@@ -1,4 +1,4 @@
-"""Load, PV and prices: one series each, from whichever columns hold it."""
+"""Read load, PV and price series."""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -39,25 +39,25 @@ class Reading:
 
     signal: Signal
     quantity: str
-    """The column of a plain file that the values amount to, such as load_w or pv_ac_w."""
+    """The standard column name of what was read, such as load_w or pv_ac_w."""
     notes: tuple[str, ...] = ()
     """Each assumption, repair and warning, as a sentence for the user."""
 
 
 def read_load(source: Source, settings: FileSettings, timezone: str) -> Reading:
-    """The household's load in W. `timezone` is the site's."""
+    """Read the household's load in W. `timezone` is the site's."""
     return _read_and_fill(Request(source, "load", settings, timezone))
 
 
 def read_pv(
     source: Source, settings: FileSettings, timezone: str, *, location: Location | None = None
 ) -> Reading:
-    """PV power, as the reading's `quantity` says. `location` only serves to tell night from day."""
+    """Read PV power: AC, DC or DC per kWp (see `Reading.quantity`). `location` determines night hours."""
     return _read_and_fill(Request(source, "pv", settings, timezone), location)
 
 
 def read_prices(source: Source, settings: FileSettings, timezone: str) -> Reading:
-    """Prices in EUR/kWh."""
+    """Read electricity prices in EUR/kWh."""
     return _read_and_fill(Request(source, "prices", settings, timezone))
 
 
@@ -68,6 +68,7 @@ def _read_and_fill(request: Request, location: Location | None = None) -> Readin
 
 
 def examine_series(request: Request, location: Location | None = None) -> tuple[RawSeries, str]:
+    """Return the series before gap filling and its `Reading.quantity`, noting implausible values."""
     files = _split_file_sum(request)
     found = [_read_file(file, is_whole=len(files) == 1) for file in files]
     raw = sum_series([part for part, _ in found], [""])
@@ -84,7 +85,7 @@ def examine_series(request: Request, location: Location | None = None) -> tuple[
 
 
 def _split_file_sum(request: Request) -> list[Request]:
-    """ "PL1.csv + PL2.csv + PL3.csv" stands for the sum of three files in one folder."""
+    """Return a request for each file of a source such as "PL1.csv + PL2.csv + PL3.csv"."""
     if request.is_pandas or " + " not in request.name or request.kind == "prices":
         return [request]
     with suppress(OSError):
@@ -127,7 +128,7 @@ def _read_sum(table: Table, parts: Parts) -> tuple[RawSeries, Unit]:
 
 
 def _choose(table: Table, channels: list[Channel]) -> Parts:
-    """The best candidate. Meters often give one series twice: as a total, an energy or a power."""
+    """Return the channels to read. Of a series given twice, as power and as energy, take the better one."""
     request = table.request
     options = candidates(request, channels)
     if request.settings.column is not None or (len(options) == 1 and has_plain_names(options[0][0])):
@@ -162,7 +163,7 @@ def _alternative_channels(request: Request, chosen: Channel, channels: list[Chan
 
 
 def _with_blanks_as_zero(table: Table, chosen: Channel, channels: list[Channel], raw: RawSeries) -> RawSeries:
-    """Some operators leave a zero blank. That is proven if the meter's total has no more than the column."""
+    """Set blank values to zero if the file's meter readings show that no energy is missing."""
     if raw.value_type != "per interval" or table.read_all_rows:
         return raw
     signal = gaps.trim_empty_ends(table.request.scratch_copy(), raw.signal)
@@ -190,7 +191,7 @@ def _have_same_energy(one: RawSeries, other: RawSeries) -> bool:
 
 
 def _quality_rank(raw: RawSeries) -> tuple[float, bool]:
-    """A column that is often blank or coarsely rounded tells less. A total leaves no doubt about labels."""
+    """Return a sort key: the share of positive values, then meter readings, whose timing is unambiguous."""
     values = raw.signal.values
     return round(np.count_nonzero(values > 0) / len(values), 1), raw.value_type == "running total"
 

@@ -1,4 +1,4 @@
-"""Roughly where the sun is: enough to tell night from day, without the second that pvlib takes to import."""
+"""Approximate solar elevation to tell night from day, without the slow import of pvlib."""
 
 import re
 from functools import cache
@@ -14,7 +14,7 @@ Location = tuple[float, float]
 
 
 def elevation_deg(times_s: Seconds, location: Location) -> Floats:
-    """Good to a degree or two: Cooper's declination and a three-term equation of time."""
+    """Return the sun's elevation to within about 2°, from Cooper's declination and the equation of time."""
     latitude, longitude_deg = np.radians(location[0]), location[1]
     days = times_s / DAY_S
     season = 2 * np.pi * (days % 365.2422 - 79.3) / 365.2422  # from the spring equinox
@@ -29,7 +29,7 @@ def elevation_deg(times_s: Seconds, location: Location) -> Floats:
 
 @cache
 def location_of_zone(timezone: str) -> Location:
-    """The city that a zone is named after, for a site whose location is not given."""
+    """Return the location of the city that a time zone is named after, or else Potsdam's."""
     cities = files("tzdata").joinpath("zoneinfo", "zone.tab").read_text(encoding="utf-8")
     found = re.search(rf"\t([+-]\d\d)(\d\d)\d*([+-]\d\d\d)(\d\d)\d*\t{re.escape(timezone)}\s", cities)
     if not found:

@@ -1,4 +1,4 @@
-"""A table as any source gives it: named columns whose cells are not yet interpreted."""
+"""The format-independent table that all file readers return: named columns of unparsed cells."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
@@ -24,14 +24,14 @@ _SAMPLE_SIZE = 40
 
 @dataclass(eq=False)
 class Column:
-    """Text without nulls, numbers or timestamps. Of a large table, only the first rows are held."""
+    """A column of strings (no nulls), floats or timestamps. Of a large table, only the first rows."""
 
     number: int
-    """What the user calls it by: its place from 1, in the table or in its matrix."""
+    """The column's position in its table or matrix, counted from 1 as in the setting `column`."""
     name: str
     cells: pa.ChunkedArray
     legend: str = ""
-    """What a line above or below the table says about this column."""
+    """The column's explanation from the title or the footer."""
 
     def __str__(self) -> str:
         return f"column {quoted(self.name)}" if self.name else f"column {self.number}"
@@ -46,7 +46,7 @@ class Column:
 
     @cached_property
     def filled(self) -> pa.ChunkedArray:
-        """The cells that hold something."""
+        """The non-empty cells."""
         if self.is_text:
             bare = pc.ascii_lower(pc.ascii_trim_whitespace(self.cells))
             return self.cells.filter(pc.invert(pc.is_in(bare, pa.array(sorted(MISSING)))))
@@ -54,7 +54,7 @@ class Column:
 
     @cached_property
     def sample(self) -> list[str]:
-        """Some cells that hold something, from all over the column."""
+        """Up to 40 non-empty cells as text, spread over the column."""
         spread = [cell for cell in _sample_cells(self.cells) if cell_type(cell) != "empty"]
         return spread if 2 * len(spread) > min(_SAMPLE_SIZE, len(self.cells)) else _sample_cells(self.filled)
 
@@ -63,7 +63,7 @@ class Column:
         if pa.types.is_timestamp(self.cells.type):
             return "time"
         counts = Counter(map(cell_type, self.sample))
-        # A few numbers make it a number column, so that its text is reported and not passed over.
+        # A few numbers make it a numeric column, so that text in it raises an error.
         if counts["time"] > counts["number"] and 2 * counts["time"] >= counts["text"]:
             return "time"
         if counts["number"] and 4 * counts["number"] >= counts["text"]:
@@ -72,7 +72,7 @@ class Column:
 
 
 def _sample_cells(cells: pa.ChunkedArray) -> list[str]:
-    # The golden ratio keeps the sample out of step with the days.
+    # Golden-ratio spacing avoids sampling the same time of day again and again.
     places = np.arange(min(len(cells), _SAMPLE_SIZE))
     if len(cells) > _SAMPLE_SIZE:
         places = np.sort((places * 0.6180339887 % 1 * len(cells)).astype(np.int64))
@@ -82,7 +82,7 @@ def _sample_cells(cells: pa.ChunkedArray) -> list[str]:
 
 @dataclass(eq=False)
 class Table:
-    """Columns of one length, and the text around them."""
+    """Columns of equal length, with the title lines above them."""
 
     request: Request
     columns: list[Column]
@@ -90,23 +90,23 @@ class Table:
     title: list[str] = field(default_factory=list)
     """The lines above the header, without separators."""
     separator: str | None = None
-    """That of a text file. It tells something about the decimal mark."""
+    """A text file's delimiter, which helps to determine the decimal mark."""
     rows_per_line: int = 1
     read_all_rows: Callable[[list[Column]], list[pa.ChunkedArray]] | None = None
-    """For a large table: reads all rows of some columns."""
+    """For a partly loaded table: a function that reads all rows of the given columns."""
 
     def error(self, message: str, row: SupportsInt) -> InputError:
         return self.request.error(message, self.first_line + int(row) // self.rows_per_line)
 
     @contextmanager
     def all_rows(self, columns: Iterable[Column]) -> Iterator[None]:
-        """Holds all rows of `columns` for a while: as text, a year of seconds takes over 1 GB."""
+        """Load all rows of `columns` for the `with` block only: a year of 1 s text takes over 1 GB."""
         if self.read_all_rows is None:
             yield
             return
         heads = {column: column.cells for column in columns}
         for column in heads:
-            _ = column.content  # judged by the head, which is quick
+            _ = column.content  # cache the type now, from the first rows only
         for column, cells in zip(heads, self.read_all_rows(list(heads)), strict=True):
             column.cells = cells
         try:

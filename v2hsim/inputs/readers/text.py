@@ -1,4 +1,4 @@
-"""The text of a file, whatever its compression and encoding, in blocks of whole lines."""
+"""Read a text file in blocks of whole lines, detecting gzip compression and the encoding."""
 
 import codecs
 import gzip
@@ -11,7 +11,7 @@ from v2hsim.inputs.readers.request import MAX_BYTES, Request
 
 BLOCK_CHARS = 1 << 20
 HEAD_BLOCKS = 24
-"""A file of up to this many blocks is read at once. Of a longer one, only the columns that are needed."""
+"""Files of up to this many blocks are loaded whole. Of longer ones, only the needed columns are."""
 _TAIL_CHARS = 1 << 16
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -24,7 +24,7 @@ _WESTERN = frozenset("äöüÄÖÜßéèëï€°²³µØ–\xa0")
 
 
 def blocks(request: Request) -> Generator[tuple[str, bool], None, None]:
-    """Each block, and whether it is the last. The last is long enough to hold any footer."""
+    """Yield each block of text and whether it is the last, which is long enough to hold any footer."""
     path = Path(request.name)
     try:
         with path.open("rb") as file:
@@ -80,7 +80,7 @@ def _encoding(request: Request, head: bytes) -> str:
 
 
 def _code_page(head: bytes) -> str:
-    # Statistics need more than the two or three umlauts of a header, so the likely pages are tried first.
+    # A header has too few umlauts for statistical detection, so try the usual code pages first.
     unusual = bytes(byte for byte in set(head) if byte > 127)
     for page in ("cp1252", "cp850", "mac_roman"):
         if set(unusual.decode(page, "replace")) <= _WESTERN:

@@ -1,4 +1,4 @@
-"""The time axis of a table: its zone, and whether a time starts or ends its interval."""
+"""The time axis of a table: its columns, its time zone, and whether times label interval starts or ends."""
 
 import re
 from dataclasses import dataclass, replace
@@ -10,7 +10,7 @@ import pandas as pd
 
 from v2hsim.inputs.readers import timezones, vocabulary
 from v2hsim.inputs.readers.dates import DAY_MS, HOUR_MS, NO_TIME, Millis
-from v2hsim.inputs.readers.request import Request, format_duration, quoted
+from v2hsim.inputs.readers.request import Request, duration_text, quoted
 from v2hsim.inputs.readers.rows import Rows, rows_to_utc
 from v2hsim.inputs.readers.table import Column, Table
 from v2hsim.inputs.readers.time_columns import TimeColumns, find_time_columns
@@ -23,7 +23,7 @@ _SUMMER_TIME = vocabulary.Words(whole="mesz|cest|europe")
 
 @dataclass(frozen=True, eq=False)
 class TimeAxis:
-    """The moment that labels each row, and the one that ends it if there are both. Or neither."""
+    """The columns that label the rows (`main`, None without times) and those of a separate end time."""
 
     main: TimeColumns | None
     end: TimeColumns | None = None
@@ -34,7 +34,7 @@ class TimeAxis:
 
     @property
     def logs_changes(self) -> bool:
-        """There is a row for each change, so a value holds however long it takes."""
+        """Whether a row is logged only on a change, so that a long step is not a gap."""
         return self.main is not None and self.main.name in vocabulary.ON_CHANGE
 
     @property
@@ -43,13 +43,13 @@ class TimeAxis:
 
     @property
     def is_pvgis(self) -> bool:
-        """Times such as 20200101:0010 are in UTC, and say when in the hour the satellite looked."""
+        """Whether times look like 20200101:0010 (PVGIS: UTC, with the minute of the satellite image)."""
         return any(
             re.fullmatch(r"\d{8}:\d{4}", cell) for column in self.columns for cell in column.sample[:1]
         )
 
     def read(self, table: Table, count: int) -> tuple[Timestamps, Millis | None]:
-        """The time of each of `count` rows, and its length if the table tells."""
+        """Return the time of each of `count` rows, and the interval lengths if there are end times."""
         if self.main is None:
             return _generate_times(table, count), None
         if table.request.settings.start or table.request.settings.step_s:
@@ -67,7 +67,7 @@ class TimeAxis:
 def find_time_axis(columns: list[Column]) -> TimeAxis:
     candidates = find_time_columns(columns)
     candidates = [time for time in candidates if time.varies] or candidates  # not the time of the export
-    # Of two spellings of one time, that with an offset leaves the least doubt.
+    # If the time is given twice, prefer the column with a UTC offset, which is unambiguous.
     candidates.sort(key=lambda time: not (time.has_field("zone", "sign") or "utc" in time.name.lower()))
     ends = [m for m in candidates if m.own_name in vocabulary.END and m.own_name not in vocabulary.START]
     others = [time for time in candidates if time not in ends]
@@ -78,7 +78,7 @@ def find_time_axis(columns: list[Column]) -> TimeAxis:
 
 
 def resolve_timezone(table: Table, time: TimeColumns | None) -> str:
-    """The zone of times without an offset: the setting, or the file's statement, or the site's."""
+    """Return the zone of times without a UTC offset: from the setting, the file, or else the site."""
     request = table.request
     if request.settings.timezone:
         return request.settings.timezone
@@ -112,7 +112,7 @@ def _timezone_column_text(table: Table) -> str:
 
 
 def localize(request: Request, rows: Rows, zone: str, axis: TimeAxis) -> Rows:
-    """`rows` with their wall times turned into UTC."""
+    """Return `rows` with their local times in `zone` converted to UTC."""
     request.interpretation["timezone"] = zone
     if axis.lacks_year and not request.settings.timezone:  # a typical year has no summer time
         offset_ms = timezones.standard_offset_ms(zone, int(rows.time_ms[0]))
@@ -122,7 +122,7 @@ def localize(request: Request, rows: Rows, zone: str, axis: TimeAxis) -> Rows:
 
 
 def interval_label(request: Request, axis: TimeAxis, rows: Rows, zone: str, *, has_plain_names: bool) -> str:
-    """Whether the times of `rows` are the start or the end of their intervals."""
+    """Return "start" or "end": the end of its interval that each row's time marks."""
     if axis.main is None or axis.end:
         return "start"
     if request.settings.label:
@@ -146,7 +146,7 @@ def interval_label(request: Request, axis: TimeAxis, rows: Rows, zone: str, *, h
 
 
 def _looks_end_labelled(rows: Rows, zone: str) -> bool:
-    """An export of whole days that is labelled by ends runs from 00:15 to 00:00."""
+    """Return whether the times run like 00:15 to 00:00, as whole days with end labels do."""
     if len(rows) < 2:
         return False
     step_ms = int(np.median(np.diff(rows.time_ms[:10])))
@@ -154,14 +154,14 @@ def _looks_end_labelled(rows: Rows, zone: str) -> bool:
     first, last = (
         (ms + timezones.offset_ms(zone, ms)) % DAY_MS for ms in map(int, rows.time_ms[[first_value, -1]])
     )
-    # An hour after midnight may just be midnight in another zone, so there the last row must agree.
+    # A start at 01:00 may be midnight in another zone, so hourly data must also end at 00:00.
     return first == step_ms and (
         last == 0 or (step_ms < HOUR_MS and first_value == 0 and last != DAY_MS - step_ms)
     )
 
 
 def _fix_midnight_dates(stamps: Timestamps) -> Timestamps:
-    """Some exports end a day with its own date and 00:00, where they mean 24:00."""
+    """Move 00:00 to the next day where an export writes it for 24:00, with the old date."""
     ms = stamps.ms
     rows = np.flatnonzero(ms[1:] < ms[:-1]) + 1
     back_ms = ms[rows - 1] - ms[rows]
@@ -192,14 +192,14 @@ def _interval_lengths_ms(table: Table, start: Timestamps, end: Timestamps) -> Mi
 
 
 def _generate_times(table: Table, count: int) -> Timestamps:
-    """Times for a table that has none."""
+    """Return times for a table without a time column, from the settings `start` and `step_s`."""
     request = table.request
     start, step_s = request.settings.start, request.settings.step_s
     year_step_s = next((days * 86_400 // count for days in (365, 366) if days * 86_400 % count == 0), None)
     if is_htw_profile(table) and year_step_s in (1, 60) and not start:
         start, step_s = "2010-01-01 00:00+01:00", step_s or year_step_s
         request.note(
-            f"Taken as one of HTW Berlin's profiles: 2010 at UTC+1, every {format_duration(step_s or 0)}."
+            f"Taken as one of HTW Berlin's profiles: 2010 at UTC+1, every {duration_text(step_s or 0)}."
         )
     if not start or not step_s:
         hint = (
@@ -224,6 +224,6 @@ def _generate_times(table: Table, count: int) -> Timestamps:
 
 
 def is_htw_profile(table: Table) -> bool:
-    """HTW Berlin's 74 households come as PL1, PL2 and PL3, with neither times nor a unit."""
+    """Return whether this is HTW Berlin's load data: PL1, PL2 and PL3, without times or a unit."""
     names = [Path(table.request.name).name, *(column.name for column in table.columns)]
     return table.request.kind == "load" and any(re.match(r"PL[123](?: #|\.|$)", name) for name in names)

@@ -1,4 +1,4 @@
-"""Which columns tell the time. One moment may be spread over several: a date, an hour, a minute."""
+"""Find the columns that hold times. One time may be split over several, such as date, hour and minute."""
 
 import re
 from contextlib import suppress
@@ -16,7 +16,7 @@ from v2hsim.inputs.readers.timestamps import Timestamps, has_field, read_timesta
 from v2hsim.inputs.readers.units import find_unit
 
 TYPICAL_YEAR = 2010
-"""Where data without a year are put. It has no leap day."""
+"""The non-leap year assigned to data without a year."""
 
 _TIME_WORDS = (vocabulary.TIME, vocabulary.START, vocabulary.END, vocabulary.DEPARTURE, vocabulary.ARRIVAL)
 _DOTTED_DATE_OR_MIDNIGHT = re.compile(r"\d+\. ?\d+\. ?\d{2,4}(?![:\d])|[T ]0?0:00(:00)?(\.0+)?$")
@@ -25,21 +25,21 @@ _FIELD_MS = {"hour": HOUR_MS, "minute": 60_000, "second": 1000}
 
 @dataclass(frozen=True, eq=False)
 class TimeColumns:
-    """The columns that together give each row a time, by what they hold.
+    """The columns that together give one time for each row.
 
-    The keys are `date` (with or without a time of day), `clock`, and the fields `year` to `second`.
+    The keys of `parts` are `date` (with or without a time of day), `clock` (time of day), `year` to `second`.
     """
 
     parts: dict[str, Column]
 
     @property
     def name(self) -> str:
-        """The names, the most telling first."""
+        """The names of all columns, the last column first."""
         return " ".join(column.description for column in reversed(self.parts.values()))
 
     @property
     def own_name(self) -> str:
-        """The name of the last column only: several times of day may share a date."""
+        """The name of the last column alone, since a start and an end time may share a date column."""
         return list(self.parts.values())[-1].name
 
     @property
@@ -55,7 +55,7 @@ class TimeColumns:
 
     @property
     def counts_hours_from_one(self) -> bool:
-        """Hours 1 to 24 are named after their end."""
+        """Whether hours run from 1 to 24, which means that they label interval ends."""
         cells = self.parts["hour"].cells[:100].to_pylist() if "hour" in self.parts else []
         return any(str(cell).strip() in ("24", "24.0") for cell in cells)
 
@@ -82,7 +82,7 @@ class TimeColumns:
 
 
 def _forward_fill_dates(date: Timestamps, clock: Timestamps) -> Timestamps:
-    """A date that stands only in its day's first row holds for as long as the time of day goes on."""
+    """Fill blank dates from the row above, as long as the time of day does not start over."""
     is_blank = date.ms == NO_TIME
     if not is_blank.any():
         return date
@@ -92,7 +92,7 @@ def _forward_fill_dates(date: Timestamps, clock: Timestamps) -> Timestamps:
 
 
 def find_time_columns(columns: list[Column]) -> list[TimeColumns]:
-    """All moments in `columns`, from left to right."""
+    """Return each group of columns that forms a time, from left to right."""
     fields: dict[str, Column] = {}
     for column in columns:
         for field, pattern in vocabulary.CALENDAR_FIELDS.items():
@@ -123,7 +123,7 @@ def value_columns(columns: list[Column]) -> list[Column]:
 
 
 def _has_time_of_day(column: Column) -> bool:
-    """Whether a column of dates has a time of day other than midnight."""
+    """Return whether a date column has times of day other than midnight."""
     if column.content == "number":
         is_whole_days = _form(column) == "excel" and (_sample(column) % 1 == 0).all()
         return _form(column) != "digits8" and not is_whole_days

@@ -1,7 +1,7 @@
-"""A column of cells as dates, times of day or both.
+"""Parse a column of dates, times of day, or both.
 
-Cells of one shape have their fields in the same places. So a pattern is matched once for each shape,
-and the digits are picked from all its cells at once: a year of seconds takes a few seconds.
+Cells of the same shape (see `cell_types`) have their fields at the same positions. For speed, the pattern is
+matched once for each shape, and NumPy extracts the digits of all those cells at once.
 """
 
 import re
@@ -29,11 +29,11 @@ class Timestamps:
 
     ms: Millis
     is_utc: bool
-    """The cells had an offset. Otherwise `ms` is what the wall clock showed."""
+    """Whether `ms` is in UTC. Otherwise it is local time in a zone that is still to be applied."""
 
 
 def has_field(column: Column, *fields: str) -> bool:
-    """X."""
+    """Return whether a text column's times have one of `fields`, the group names of `match_time`."""
     return any(found.get(field) for found in _sample_fields(column) for field in fields)
 
 
@@ -42,13 +42,13 @@ def _sample_fields(column: Column) -> list[dict[str, bytes | None]]:
 
 
 def _have_offsets(column: Column) -> bool:
-    """X."""
+    """Return whether the times have UTC offsets. CET or CEST on only some rows does not count."""
     zones = {fields.get("sign") or fields.get("zone") for fields in _sample_fields(column)}
     return any(zones) and not (None in zones and zones <= {None, *_ZONE_HOURS})
 
 
 def read_timestamps(table: Table, column: Column) -> Timestamps:
-    """The times in a column of text or of timestamps."""
+    """Return the times in a text or timestamp column."""
     if not column.is_text:
         return _from_timestamps(column.cells)
     if iso := _ISO.fullmatch(column.sample[0] if column.sample else ""):
@@ -114,7 +114,7 @@ class _TimestampParser:
             )
         return match
 
-    def _store(self, fields: "_Fields", rows: Indices) -> None:
+    def _store(self, fields: "_TimeFields", rows: Indices) -> None:
         hour, minute, second = (fields.number(name) for name in ("hour", "minute", "second"))
         if half := fields.text("half"):
             hour = np.where(hour > 12, 99, hour % 12 + (12 if half.startswith(b"p") else 0))
@@ -140,7 +140,7 @@ class _TimestampParser:
 
 @dataclass(frozen=True)
 class _TimeFields:
-    """The cells of one shape, which begin at `starts` in `data`."""
+    """Access to the fields of all cells of one shape, which begin at `starts` in the buffer `data`."""
 
     match: re.Match[bytes]
     data: NDArray[np.uint8]
@@ -150,7 +150,7 @@ class _TimeFields:
         return self.match.groupdict().get(field) or b""
 
     def number(self, field: str, max_digits: int = 4) -> NDArray[np.int32]:
-        """The field's value in each cell, or 0 if the shape lacks the field."""
+        """Return the field's value in each cell, or 0 if the shape lacks the field."""
         value = np.zeros(len(self.starts), np.int32)
         for place in range(min(len(self.text(field)), max_digits)):
             value *= 10

@@ -1,4 +1,4 @@
-"""From the wall clock to UTC, through the hour that spring skips and the one that autumn repeats."""
+"""Convert local (wall-clock) times to UTC across daylight saving time changes."""
 
 from bisect import bisect_left
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from v2hsim.inputs.readers.table import Mask
 
 @dataclass(frozen=True)
 class _ClockChange:
-    """A change of the clocks. The wall times from `from_ms` to `to_ms` are skipped or repeated."""
+    """A change of UTC offset. Local times from `from_ms` to `to_ms` are skipped or repeated."""
 
     from_ms: int
     to_ms: int
@@ -30,12 +30,12 @@ def offset_ms(zone: str, utc_ms: int) -> int:
 
 
 def standard_offset_ms(zone: str, utc_ms: int) -> int:
-    """The offset without summer time."""
+    """Return the zone's UTC offset without daylight saving time."""
     return min(offset_ms(zone, utc_ms + months * 30 * DAY_MS) for months in (0, 4, 8))
 
 
 def skipped(wall_ms: Millis, zone: str) -> Mask:
-    """The times that the clocks of `zone` never showed."""
+    """Return the mask of local times that do not exist in `zone`, because the clocks were put forward."""
     found = np.zeros(len(wall_ms), bool)
     for change in _changes(wall_ms, zone):
         if change.shift_ms > 0:
@@ -47,7 +47,7 @@ def skipped(wall_ms: Millis, zone: str) -> Mask:
 
 
 def to_utc(wall_ms: Millis, zone: str, *, is_series: bool = True) -> Millis:
-    """Wall times as UTC. In a series, the order of the rows tells the two repeated hours apart."""
+    """Convert local times to UTC. With `is_series`, the row order resolves the hour repeated in autumn."""
     utc_ms = wall_ms - offset_ms(zone, int(wall_ms.min()) - 2 * DAY_MS)
     for change in _changes(wall_ms, zone):
         is_after = wall_ms >= change.to_ms

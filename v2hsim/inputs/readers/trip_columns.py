@@ -1,4 +1,4 @@
-"""The columns of a trip log that say how far the car went, what it used, and where it was."""
+"""Find and read the distance, energy and place columns of a trip log."""
 
 import re
 from dataclasses import dataclass
@@ -42,7 +42,7 @@ _ODOMETER = Words(
     "odometer|(?:km|kilometer|tacho|teller|begin|eind|end) ?stand", "odo|km (?:start|beginn?|ende?)"
 )
 _CONSUMPTIONS = {r"kwh (?:\w+ )?100 ?km": 0.01, r"kwh (?:per |pro )?km": 1.0, r"\bwh (?:per |pro )?km": 0.001}
-"""Each unit as `words` spells it, in kWh/km."""
+"""Patterns of consumption units, as `vocabulary.words` spells them, and their factors to kWh/km."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +106,7 @@ def _by_odometer(table: Table, channels: list[Channel]) -> Floats | None:
 
 
 def _by_consumption(table: Table, channels: list[Channel], distance_km: Floats) -> Floats | None:
-    """The energy from a consumption per distance, if each trip has one."""
+    """Return each trip's energy from a column such as kWh/100 km, if every trip has a value there."""
     for channel in channels:
         for unit, kwh_per_km in _CONSUMPTIONS.items():
             if channel.column.content == "number" and re.search(unit, vocabulary.words(channel.name)):
@@ -155,10 +155,10 @@ def read_amount(table: Table, channel: Channel, usual: str, takes_setting: bool)
 
 
 def is_one_of(column: Column, choices: tuple[str, ...]) -> Mask:
-    """The rows in which a column of text is one of `choices`."""
+    """Return the mask of rows whose text, trimmed and in lower case, is one of `choices`."""
     return np.asarray(pc.is_in(pc.utf8_lower(pc.utf8_trim_whitespace(column.cells)), pa.array(choices)))
 
 
 def place_columns(columns: list[Column]) -> list[Column]:
-    """The columns that name places, home among them."""
+    """Return the text columns in which at least one row says "home" or a synonym."""
     return [column for column in columns if column.content == "text" and is_one_of(column, HOME).any()]

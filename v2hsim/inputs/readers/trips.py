@@ -1,4 +1,4 @@
-"""Absences from home, from a list of trips, a list of legs, or a log of where the car is."""
+"""Read a vehicle's absences from home: from a list of trips, a list of legs, or a location log."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -48,25 +48,25 @@ class _Absences:
     arrival_ms: Millis
     rows: Indices
     first_rows: Indices
-    """Where in `rows` each absence begins."""
+    """The index in `rows` of each absence's first row."""
     span_ms: tuple[int, int]
-    """What the table covers."""
+    """The start and the end of the period that the table covers."""
 
 
 @dataclass(frozen=True, eq=False)
 class TripsReading:
-    """Absences from home."""
+    """The trips of one vehicle, with the notes made while reading them."""
 
     trips: Trips
     period: Period
-    """What the file covers: at least from the first departure to the last arrival."""
+    """The period that the file covers: at least from the first departure to the last arrival."""
     notes: tuple[str, ...] = ()
 
 
 def read_trips(
     source: Source, settings: FileSettings, timezone: str, *, table: str | None = None
 ) -> TripsReading:
-    """Absences."""
+    """Read one vehicle's trips. `table` is the scenario table of `settings`, if not `inputs.mobility`."""
     return examine_trips(Request(source, "mobility", settings, timezone, table))
 
 
@@ -98,7 +98,7 @@ def examine_trips(request: Request) -> TripsReading:
 def _departure_and_arrival(
     request: Request, times: list[TimeColumns], *, has_places: bool
 ) -> tuple[TimeColumns, TimeColumns] | None:
-    """The two moments of a list of trips, or None for a log of places."""
+    """Return the departure and arrival columns of a trip list, or None for a location log."""
     arrivals = [time for time in times if time.name in vocabulary.ARRIVAL]
     departures = [time for time in times if time.name in vocabulary.DEPARTURE and time not in arrivals]
     if departures and arrivals:
@@ -164,7 +164,7 @@ def read_event_times(
 def _checked_order(
     table: Table, rows: Indices, departure_ms: Millis, arrival_ms: Millis, values: Floats
 ) -> Indices:
-    """The trips by departure, each once. None may end before it begins, or begin before another ends."""
+    """Return the indices that sort trips by departure, without duplicates. Raise if any overlap."""
     request = table.request
     if (is_backwards := arrival_ms // 1000 <= departure_ms // 1000).any():
         raise table.error("the arrival is not after the departure. Correct the times.", rows[is_backwards][0])
@@ -186,7 +186,7 @@ def _checked_order(
 def _from_states(
     table: Table, place: Column, others: list[Column], amounts: TripAmounts
 ) -> tuple[_Absences, TripAmounts]:
-    """Each row says where the car is from its time until the next row's."""
+    """Return the absences in a location log, whose rows each hold until the time of the next."""
     request = table.request
     axis = find_time_axis(table.columns)
     stamps, _ = axis.read(table, len(place.cells))
@@ -230,7 +230,7 @@ def _from_states(
 
 
 def _last_length_ms(table: Table, time_ms: Millis, rows: Indices, others: list[Column]) -> int:
-    """From a column of durations in any unit if there is one, or else the log's shortest step."""
+    """Return the last row's length: from a duration column in any unit, or else the shortest step."""
     steps_ms = np.diff(time_ms)
     for column in others:
         if column.content == "number" and (
@@ -257,7 +257,7 @@ def _sum_per_absence(table: Table, absences: _Absences, values: Floats | None, w
 
 
 def _label(table: Table, name: str) -> str | None:
-    """What a generated file says about all its trips. Other files may use these names for something else."""
+    """Return the value of the column vehicle, household or source, which generated trip files have."""
     column = next((c for c in table.columns if c.name.lower() == name and c.content == "text"), None)
     if column is None:
         return None

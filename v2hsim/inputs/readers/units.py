@@ -1,4 +1,4 @@
-"""Units: finding one in a name, and its size in the simulator's units."""
+"""Recognise units in column names and settings, and convert them to the simulator's units."""
 
 import re
 import unicodedata
@@ -11,7 +11,7 @@ Dimension = Literal["power", "energy", "price", "irradiance", "irradiation", "te
 
 @dataclass(frozen=True)
 class Unit:
-    """A value times `factor`, plus `offset`, is in W, Ws, EUR/kWh, W/m², Ws/m², °C or km."""
+    """A unit. Value times `factor` plus `offset` gives W, Ws, EUR/kWh, W/m², Ws/m², °C or km."""
 
     symbol: str
     dimension: Dimension
@@ -20,7 +20,7 @@ class Unit:
 
     @property
     def is_amount(self) -> bool:
-        """It adds up over time, like an energy and unlike a power."""
+        """Whether the quantity accumulates over time, like energy and unlike power."""
         return self.dimension in ("energy", "irradiation")
 
     @property
@@ -28,7 +28,7 @@ class Unit:
         return self.symbol.endswith("/kWp")
 
     def times(self, number: str) -> "Unit":
-        """A unit such as 0.1 kWh."""
+        """Return a multiple of this unit, such as 0.1 kWh."""
         multiple = float(number.replace(",", "."))
         return replace(self, symbol=f"{multiple:g} {self.symbol}", factor=multiple * self.factor)
 
@@ -92,7 +92,7 @@ _FOREIGN = re.compile(r"[\[(](?:m?[va]|hz|%|m3|ohm|€|eur|h?pa|m/s)[\])]", re.I
 
 @lru_cache(maxsize=4096)
 def find_unit(text: str) -> Unit | None:
-    """The unit that `text` names. What stands in brackets counts first."""
+    """Return the unit that `text` names, if any. A unit in brackets takes precedence."""
     text = unicodedata.normalize("NFKC", text)
     if re.search(r"(?<![A-Za-z])mWh?\b", text):  # milli, which lower case would turn into mega
         return Unit("mWh", "energy", 3.6) if "mWh" in text else Unit("mW", "power", 0.001)
@@ -107,19 +107,19 @@ def find_unit(text: str) -> Unit | None:
 
 
 def parse_unit_setting(text: str) -> Unit | None:
-    """The unit of a setting. There, a number before it can only be its multiple."""
+    """Return the unit that the setting `unit` names. A leading number is a multiplier, as in "10 Wh"."""
     if (found := re.fullmatch(rf"\s*({_NUMBER})\s*(\D.*)", text)) and (unit := find_unit(found[2])):
         return unit.times(found[1]) if re.search("[1-9]", found[1]) else None
     return find_unit(text)
 
 
 def has_unclear_unit(name: str) -> bool:
-    """Whether the only unit in `name` is a multiple such as "(10 kW)". No usual unit may stand in for it."""
+    """Return whether the only unit in `name` is ambiguous, like "(10 kW)": a multiple or a rating."""
     return find_unit(name) is None and _UNCLEAR.search(name.lower()) is not None
 
 
 def has_unrelated_unit(name: str) -> bool:
-    """Whether `name` states the unit of something that no input is, such as a voltage."""
+    """Return whether `name` states a unit that no input has, such as V or Hz."""
     return find_unit(name) is None and _FOREIGN.search(name) is not None
 
 

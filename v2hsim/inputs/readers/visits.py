@@ -1,4 +1,4 @@
-"""Stays of visitors, from a list of arrivals and departures."""
+"""Read the stays of visiting vehicles from a list of arrivals and departures."""
 
 from dataclasses import dataclass
 
@@ -29,14 +29,14 @@ _NOT_WANTED = Words("capacity|kapazit|capacit|100 ?km|per km|meter|stand$", "soc
 
 @dataclass(frozen=True, eq=False)
 class VisitsReading:
-    """Stays of visitors."""
+    """The stays of visiting vehicles, with the notes made while reading them."""
 
     visits: Visits
     notes: tuple[str, ...] = ()
 
 
 def read_visits(source: Source, settings: FileSettings, timezone: str, *, table: str) -> VisitsReading:
-    """Stays."""
+    """Read visitors' stays, which may overlap. `table` is the scenario table that holds `settings`."""
     return _read(Request(source, "mobility", settings, timezone, table))
 
 
@@ -87,7 +87,7 @@ def _arrival_and_departure(request: Request, times: list[TimeColumns]) -> tuple[
 
 
 def _wanted_kwh(table: Table, columns: list[Column]) -> Floats | None:
-    """Each row's energy, with NaN for an empty cell. None if there is no such column."""
+    """Return each row's requested energy (NaN for an empty cell), or None if there is no such column."""
     request, channels = table.request, channels_of(columns)
     if request.settings.column is not None:
         found = channels_by_setting(request, channels)[:1]
@@ -108,6 +108,6 @@ def _wanted_kwh(table: Table, columns: list[Column]) -> Floats | None:
 
 
 def _note_repeats(request: Request, stays: Floats) -> None:
-    """Two cars may well come and go together, so unlike a trip, a repeated stay is kept."""
+    """Note duplicate rows. They are kept, because two cars can arrive and leave together."""
     if repeats := len(stays) - len(np.unique(stays, axis=0)):
         request.note(f"Kept {pluralize(repeats, 'repeated row')}, each as a visitor of its own.")

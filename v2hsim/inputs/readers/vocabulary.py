@@ -1,4 +1,4 @@
-"""What the words in a header mean, in English, German and Dutch."""
+"""English, German and Dutch keywords that identify columns by their names."""
 
 import re
 import unicodedata
@@ -12,14 +12,14 @@ _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ë": "e", "é": "
 
 @lru_cache(maxsize=4096)
 def words(name: str) -> str:
-    """`name` in lower case, with one space between words: "Metering.TotWhOut" is "metering tot wh out"."""
+    """Return `name` as lower-case words: "Metering.TotWhOut" becomes "metering tot wh out"."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", unicodedata.normalize("NFKC", name))
     text = text.casefold().translate(_UMLAUTS)
     return " ".join(re.findall(r"\d+(?:\.\d+)+|[^\W_]+", text))
 
 
 class Words:
-    """A family of words. Those in `parts` count inside compounds too, those in `whole` only alone."""
+    """Keyword patterns, used as `name in keywords`. `parts` match inside words too, `whole` only alone."""
 
     def __init__(self, parts: str = "", whole: str = "") -> None:
         self._pattern = "|".join(filter(None, [parts, whole and rf"\b(?:{whole})\b"]))
@@ -104,7 +104,7 @@ _PV = Words(
 
 @lru_cache(maxsize=4096)
 def role_of(name: str) -> Role:
-    """What a column of this name measures."""
+    """Return what a column of this name measures."""
     if name in _OTHER:
         return "other"
     if name in _PRICE:
@@ -125,11 +125,11 @@ def role_of(name: str) -> Role:
 
 
 def stated_zone(text: str) -> str | None:
-    """The time zone that a header or a remark names."""
+    """Return the time zone that a column name or a title line states, if any."""
     if named := re.search(r"\b(?:Europe|America|Asia|Africa|Australia|Pacific|Atlantic)/[A-Za-z_]+", text):
         return named[0]
     if offset := re.search(r"(?i)(?:utc|gmt) ?([+-]\d\d?)(?::?00)?(?![\d:])", text):
         return f"Etc/GMT{-int(offset[1]):+d}"  # the sign of these zones is reversed
-    if text in Words(whole="utc|gmt|ut|mess datum"):  # the last is the weather service's, always in UTC
+    if text in Words(whole="utc|gmt|ut|mess datum"):  # MESS_DATUM is the DWD's time column, in UTC
         return "UTC"
     return "Europe/Berlin" if text in Words(whole="mez|mesz|cet|cest") else None

@@ -1,4 +1,4 @@
-"""Weather: global and diffuse irradiance and the air's temperature, with what is missing estimated."""
+"""Read global and diffuse irradiance and air temperature, and estimate what is missing."""
 
 import re
 from dataclasses import dataclass, replace
@@ -46,7 +46,7 @@ _IN_J_PER_CM2 = Words(whole="[gd]s 10|f[gd] lberg")  # the German weather servic
 
 @dataclass(frozen=True, eq=False)
 class RawWeather:
-    """What a weather file holds, before gaps are filled and the rest is estimated."""
+    """The series of a weather file, before gaps are filled and missing quantities are estimated."""
 
     ghi: RawSeries
     dhi_w_m2: Signal | None
@@ -61,16 +61,16 @@ class WeatherReading:
 
     weather: Weather
     location: Location | None
-    """Where the file says that it is from."""
+    """The location that the file states, if any."""
     typical_year: bool
-    """The data belong to no real year, and were put on one without a leap day."""
+    """Whether the data are a typical year, placed on the non-leap year `TYPICAL_YEAR`."""
     notes: tuple[str, ...] = ()
 
 
 def read_weather(
     source: Source, settings: FileSettings, timezone: str, *, location: Location | None = None
 ) -> WeatherReading:
-    """Weather."""
+    """Read weather. Missing diffuse irradiance is estimated for `location`, or else for the file's."""
     request = Request(source, "weather", settings, timezone)
     found = examine_weather(request, location)
     gaps.check_gaps(request, found.ghi.signal)
@@ -115,7 +115,7 @@ def examine_weather(request: Request, location: Location | None) -> RawWeather:
 def _select_columns(
     table: Table, channels: list[Channel]
 ) -> tuple[list[Channel], list[Channel], list[Channel]]:
-    """The columns that add up to the global irradiance, and at most one each for diffuse and temperature."""
+    """Return the channels that sum to the global irradiance, the diffuse one and the temperature."""
     request = table.request
     is_flat = any(re.match(r"Slope: 0\b(?!\.\d)", line) for line in table.title)
     light = [
@@ -177,7 +177,7 @@ def _stated_location(table: Table) -> Location | None:
 
 
 def _diffuse(request: Request, ghi: Signal, given: Signal | None, location: Location | None) -> Signal:
-    """The file's diffuse irradiance, or where it has none, the estimate of Erbs, Klein and Duffie."""
+    """Return the file's diffuse irradiance, with missing values estimated by the Erbs model."""
     values = np.full(len(ghi.values), np.nan) if given is None else given.values.copy()
     values[ghi.values == 0] = 0
     if (is_missing := np.isnan(values)).any():

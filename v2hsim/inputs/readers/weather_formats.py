@@ -1,4 +1,4 @@
-"""The weather formats that pvlib reads: EPW, TMY3 and the typical years of PVGIS."""
+"""Read EPW, TMY3 and PVGIS typical-year files with pvlib."""
 
 import io
 from contextlib import closing
@@ -20,7 +20,7 @@ _BINARY = (b"\x89HDF", b"MATLAB", b"PAR1", b"PK\x03\x04", b"\xd0\xcf")
 
 @dataclass(frozen=True, eq=False)
 class KnownFormat:
-    """The columns of a plain weather file, labelled by the start of each hour."""
+    """Weather from a standard format, with V2Hsim's column names and times at interval starts."""
 
     frame: pd.DataFrame
     location: Location
@@ -28,7 +28,7 @@ class KnownFormat:
 
 
 def read_known_format(request: Request) -> KnownFormat | None:
-    """The weather, or None if the source is in none of these formats."""
+    """Return the weather in an EPW, TMY3 or PVGIS file, or None for any other source."""
     if request.is_pandas or first_bytes(request).startswith(_BINARY):
         return None
     with closing(text.blocks(request)) as blocks:

@@ -1,4 +1,4 @@
-"""Tables that are not one row for each time: a row for each day, or several tables side by side."""
+"""Reshape tables that have one row for each day, or that hold several tables side by side."""
 
 from dataclasses import replace
 
@@ -14,7 +14,7 @@ from v2hsim.inputs.readers.timestamps import read_timestamps
 
 
 def unpivot_days(table: Table) -> Table:
-    """A table with a row for each day and a column for each time of day, turned into a long one."""
+    """Convert a table of days (rows) by times of day (columns) to long form. Return others unchanged."""
     clocks = [column for column in table.columns if cell_type(column.name) == "time" and column.is_text]
     dates = [column for column in table.columns if column.content == "time"]
     if len(clocks) < 23 or len(dates) != 1 or table.read_all_rows:
@@ -28,7 +28,7 @@ def unpivot_days(table: Table) -> Table:
     clock = _time_slot_of_cells(table, dates[0], np.char.strip(cells) != "", len(clocks))
     is_kept = clock.ravel() >= 0
     day = np.repeat(np.arange(len(cells)), cells.shape[1])
-    # A cell that belongs to no time becomes an empty row, so that a row's number still leads to its line.
+    # Cells without a time become empty rows, so that errors can still give line numbers.
     day_or_none, clock_or_none = (pa.array(places, mask=~is_kept) for places in (day, clock.ravel()))
     days = dates[0].cells.take(day_or_none)
     names = pa.chunked_array([[column.name for column in clocks]])
@@ -41,9 +41,9 @@ def unpivot_days(table: Table) -> Table:
 
 
 def _time_slot_of_cells(table: Table, dates: Column, is_filled: Mask, count: int) -> Indices:
-    """Which of the `count` times of day each cell belongs to, or -1.
+    """Return the index of each cell's time of day among the `count` in the header, or -1.
 
-    On a day of 23 or 25 hours, some exports write the values one after the other, whatever the header says.
+    On a day of 23 or 25 hours, some exports write the values consecutively and ignore the header.
     """
     places = np.arange(is_filled.shape[1])
     clock = np.tile(np.where(places < count, places, -1), (len(is_filled), 1))
@@ -63,7 +63,7 @@ def _time_slot_of_cells(table: Table, dates: Column, is_filled: Mask, count: int
 
 
 def split_side_by_side(table: Table) -> list[list[Column]]:
-    """The columns of each table. A new one begins where the name of a time column comes again."""
+    """Split the columns into tables. A new table begins where the name of a time column repeats."""
     blocks: list[list[Column]] = [[]]
     for column in table.columns:
         block = blocks[-1]

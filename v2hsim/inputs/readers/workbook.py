@@ -1,4 +1,4 @@
-"""A sheet of a workbook as a table. Its cells become text, since one column may hold several types."""
+"""Read a spreadsheet as a table. Cells are converted to text, since a column may mix types."""
 
 from datetime import datetime, time, timedelta
 from itertools import zip_longest
@@ -26,7 +26,7 @@ def read_workbook(request: Request) -> Table:
 
 
 def _sheet_with_data(request: Request, sheets: dict[str, list[list[Any]]]) -> str:
-    """The one sheet with a long table. The others hold notes and summaries."""
+    """Return the name of the sheet with by far the longest table. Raise if several are similar."""
     lengths = {}
     for name, rows in sheets.items():
         try:

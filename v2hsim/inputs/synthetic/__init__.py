@@ -1,1 +1,1 @@
-"""Seeded generators of synthetic input, for those who have no measurements."""
+"""Seeded generators of synthetic load, PV detail, trips and visitors."""

@@ -1,7 +1,7 @@
-"""The second stage of refinement: seconds, made on demand from values of about a minute.
+"""Second stage of refinement: one-second values, generated on demand from values of about a minute.
 
-An interval's seconds depend only on its time, the seed and the values around it. So they are never
-stored, and are the same however a period is cut into windows.
+An interval's seconds depend only on its time, the seed and the neighbouring values. They need not be stored,
+and do not depend on how a period is split into windows.
 """
 
 from dataclasses import dataclass
@@ -15,26 +15,26 @@ from v2hsim.core.timeline import Floats, Signal
 from v2hsim.inputs.synthetic.refine_noise import Stream, stream_key, uniform
 
 SHORTEST_PULSE = 0.3
-"""The least share of its interval for which a briefly used appliance runs."""
+"""The shortest run of an appliance within an interval, as a share of that interval."""
 LARGEST_PULSE_W = 2500.0
-"""About what a socket delivers. A higher peak is not squeezed into still fewer seconds."""
+"""The largest pulse height, about the rating of a household socket."""
 RAMP_S = 4
 """The time that the edge of a cloud's shadow takes to cross a roof."""
 RAMP_SIZE = 1.65
-"""The largest ramp, relative to how far the intervals nearby are from a straight line."""
+"""The largest PV ramp, as a multiple of the `_curvature` of the nearby intervals."""
 OVERSHOOT = 1.1
-"""How far a second of PV may rise above the highest of its interval and the two next to it."""
+"""The limit of one-second PV power, as a multiple of the highest of three adjacent intervals."""
 
 
 @dataclass(frozen=True, eq=False)
 class DetailedSignal(Signal):
-    """A signal whose seconds vary within each interval, and keep its energy."""
+    """A signal with synthetic one-second variation that preserves each interval's energy."""
 
     kind: Literal["load", "pv"]
     seed: int
 
     def seconds(self, start_s: int, end_s: int) -> Floats:
-        """One value for each second of a window inside the signal: steps for a load, ramps for PV."""
+        """Return one value for each second of a window inside the signal: steps for load, ramps for PV."""
         if not self.start_s <= start_s <= end_s <= self.end_s:
             raise ValueError(f"{start_s} to {end_s} is not inside {self.start_s} to {self.end_s}")
         if self.step_s == 1:
@@ -60,10 +60,10 @@ class DetailedSignal(Signal):
 
 @kernel
 def _fill_steps(rows: Floats, around_w: Floats, start_s: int, key: int) -> None:
-    """Give each interval the fewest switchings that explain its mean.
+    """Fill each row with one interval's seconds, using the fewest load steps that give its mean.
 
-    A mean between the levels at its two ends tells the second of one switching. A mean beyond both is a
-    pulse or a pause, whose length and time are drawn.
+    A mean between the levels at the interval's two ends needs a single step. A mean above or below both needs
+    a pulse or a dip, of random length and time.
     """
     count, step_s = rows.shape
     for i in range(count):
@@ -88,14 +88,14 @@ def _fill_steps(rows: Floats, around_w: Floats, start_s: int, key: int) -> None:
 
 @compiled
 def _level_between(means_w: Floats, i: int) -> float:
-    """The load where interval `i` ends: that of the steadier side, as the other holds the switching."""
+    """Return the load at the end of interval `i`: the mean of the steadier of the adjacent intervals."""
     steadier_before = abs(means_w[i] - means_w[i - 1]) <= abs(means_w[i + 2] - means_w[i + 1])
     return max(means_w[i] if steadier_before else means_w[i + 1], 0.0)
 
 
 @kernel
 def _fill_ramps(rows: Floats, corners: Floats, around: Floats, start_s: int, key: int, peak: float) -> None:
-    """Join the intervals by straight ramps, which stray as much as the intervals nearby do."""
+    """Fill each row with one interval's seconds: random ramps, larger where nearby means fluctuate."""
     count, step_s = rows.shape
     for i in range(count):
         before, mean, after = around[i + 1], around[i + 2], around[i + 3]
@@ -115,19 +115,19 @@ def _fill_ramps(rows: Floats, corners: Floats, around: Floats, start_s: int, key
 
 @compiled
 def _curvature(means: Floats, i: int) -> float:
-    """How far interval `i` is from the line through its neighbours: next to nothing under a clear sky."""
+    """Return how far interval `i` is from the mean of its neighbours. It is near zero under a clear sky."""
     return abs(means[i] - (means[i - 1] + means[i + 1]) / 2)
 
 
 @compiled
 def _boundary_value(before: float, after: float) -> float:
-    """The power where two intervals meet. The geometric mean starts the day from zero."""
+    """Return the power between two intervals. The geometric mean makes it zero at dawn and dusk."""
     return np.sqrt(max(before, 0.0)) * np.sqrt(max(after, 0.0))
 
 
 @compiled
 def _random_walk(corners: Floats, stride: float, key: int, time_s: int) -> None:
-    """A random walk from zero."""
+    """Fill `corners` with a random walk that starts at zero."""
     corners[0] = 0.0
     for k in range(1, len(corners)):
         corners[k] = corners[k - 1] + stride * (2 * uniform(key, time_s, k) - 1)
@@ -135,7 +135,7 @@ def _random_walk(corners: Floats, stride: float, key: int, time_s: int) -> None:
 
 @compiled
 def _match_ends_and_mean(corners: Floats, first: float, mean: float, last: float) -> None:
-    """Tilt a walk from zero so that it leads from `first` to `last`, and arch it to have `mean`."""
+    """Add a line and a parabola to `corners`, so that they run from `first` to `last` with `mean`."""
     ramps = len(corners) - 1
     slope = (last - first - corners[ramps]) / ramps
     area = -(first + last) / 2
@@ -149,7 +149,7 @@ def _match_ends_and_mean(corners: Floats, first: float, mean: float, last: float
 
 @compiled
 def _sample_ramps(seconds: Floats, corners: Floats, floor: float, ceiling: float) -> None:
-    """Sample the ramps between `corners` in the middle of each second, within the bounds."""
+    """Interpolate `corners` at the middle of each second, clipped to `floor` and `ceiling`."""
     ramps_per_s = (len(corners) - 1) / len(seconds)
     for second in range(len(seconds)):
         position = (second + 0.5) * ramps_per_s
@@ -161,7 +161,7 @@ def _sample_ramps(seconds: Floats, corners: Floats, floor: float, ceiling: float
 
 @compiled
 def _restore_mean(seconds: Floats, mean: float, ceiling: float) -> None:
-    """Give back the energy that the bounds took or added, by shrinking towards zero or the ceiling."""
+    """Restore `mean` after clipping, by scaling the values towards zero or towards the ceiling."""
     actual = 0.0
     for value in seconds:
         actual += value

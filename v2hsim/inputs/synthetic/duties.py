@@ -1,4 +1,4 @@
-"""Working days of vans and lorries. All figures are assumptions."""
+"""Synthetic duty cycles of vans and lorries. All parameter values are assumptions."""
 
 from typing import NamedTuple
 
@@ -10,12 +10,12 @@ from v2hsim.scenario.mobility import Mobility
 
 
 class Duty(NamedTuple):
-    """One tour from the depot on each working day."""
+    """A duty cycle: one tour from the depot on each working day."""
 
     vehicle: str
-    """The preset that drives it, unless another is chosen."""
+    """The default vehicle preset."""
     days_per_week: int
-    """From Monday on."""
+    """The number of working days, counted from Monday."""
     departure_h: float
     tour_h: float
     tour_km: float
@@ -28,7 +28,7 @@ DUTIES = {
     "long-haul": Duty("heavy-lorry", 5, 5.0, 12.0, 450.0),
 }
 _DAY_OFF_SHARE = 0.08
-"""Of the working days: public holidays, the workshop, no orders."""
+"""The share of working days without a tour: public holidays, maintenance, no orders."""
 _HABIT_H = 1.0
 """A vehicle's usual departure is up to this much before or after the duty's."""
 _PUNCTUALITY_H = 0.25
@@ -37,7 +37,7 @@ _SPREAD = 0.3
 
 
 def with_usual_duty(settings: Mobility, preset: str) -> Mobility:
-    """A van or a lorry goes to work, unless the settings say what else it does."""
+    """Return `settings` with the default duty of a van or lorry preset, unless they set another use."""
     usual = [name for name, duty in DUTIES.items() if duty.vehicle == preset]
     if not usual or settings.duty or settings.routine or "household" in settings.model_fields_set:
         return settings
@@ -45,7 +45,7 @@ def with_usual_duty(settings: Mobility, preset: str) -> Mobility:
 
 
 def draw_tours(duty: Duty, annual_km: float | None, year: int, identity: tuple[int, ...]) -> TravelDiary:
-    """One calendar year of the vehicle whose random streams `identity` names."""
+    """Return one calendar year of tours. `identity` seeds the vehicle's random numbers."""
     usual_h = duty.departure_h + np.random.default_rng(identity).uniform(-_HABIT_H, _HABIT_H)
     dates = np.arange(f"{year:04}", f"{year + 1:04}", dtype="datetime64[D]")
     dates = dates[np.is_busday(dates, weekmask=[day < duty.days_per_week for day in range(7)])]

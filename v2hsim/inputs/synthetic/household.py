@@ -16,18 +16,18 @@ PROFILES = tuple(_BDEW_NAMES)
 
 _STEP_S = 900
 _STANDBY_SHARE = 0.22
-"""The part of a household's mean load that is drawn whatever its people do."""
+"""The share of a household's mean load that is constant."""
 _IRREGULARITY = {1200: 0.65, 2 * HOUR_S: 0.72, DAY_S: 0.15}
-"""How far one house strays from the average of many: the spread of the logarithm, by time scale in s."""
+"""A single house's variation around the standard profile: log standard deviation by time scale in s."""
 _BUSIEST = 3.0
-"""The largest such logarithm: a house has only so many appliances."""
+"""The upper limit of the logarithm of that variation, since a house has a limited number of appliances."""
 
 
 def generate_load(period: Period, annual_kwh: float, seed: int, profile: str = "household") -> Signal:
-    """A load in W whose intervals cover `period`, with `annual_kwh` in each calendar year.
+    """Return a load in W that covers `period`, with `annual_kwh` in each calendar year.
 
-    A household is one house with one-second detail. The other profiles are the standard ones at 15 min.
-    Whole years are made and then cut, so a day does not depend on the period that it is asked for in.
+    "household" is one house with one-second detail. The other profiles are the standard ones at 15 min. Whole
+    years are generated and then cut, so a day's values do not depend on `period`.
     """
     if profile not in PROFILES:
         raise InputError(f"There is no load profile {profile!r}. {suggestion(profile, PROFILES)}")
@@ -55,7 +55,7 @@ def _generate_year(year: Period, annual_kwh: float, seed: int, profile: str) -> 
 
 
 def _standard_profile(name: str, times: pd.DatetimeIndex) -> Floats:
-    """demandlib reads the clock time off `times`, so the profile follows daylight saving time."""
+    """Return a BDEW profile at the local `times`, following daylight saving time."""
     from demandlib import bdew
 
     with warnings.catch_warnings():
@@ -65,7 +65,7 @@ def _standard_profile(name: str, times: pd.DatetimeIndex) -> Floats:
 
 
 def _one_house(average: Floats, times: pd.DatetimeIndex, rng: np.random.Generator) -> Floats:
-    """The average of many houses with the irregularity of a single one. Each month keeps its energy."""
+    """Return the standard profile with a single house's random variation. Each month keeps its energy."""
     standby = _STANDBY_SHARE * average.mean()
     activity = sum(
         spread * correlated_noise(rng, len(average), scale_s / _STEP_S)

@@ -1,6 +1,6 @@
-"""One calendar year of a synthetic household's absences, drawn from its habits.
+"""Draw one calendar year of a synthetic household's trips from its habits.
 
-Times are wall-clock seconds, so that people leave at the same hour in summer and in winter.
+Times are local wall-clock seconds, so that people leave at the same hour in summer and in winter.
 """
 
 from datetime import date
@@ -18,7 +18,7 @@ _SUNDAY = 6
 _SHORTEST_STOP_S = 20 * 60
 _SHORTEST_OUTING_H = 0.25
 _LONGEST_OUTING_H = 14
-# Over a whole absence, the time spent at the destination included.
+# Averaged over the whole absence, including the time at the destination.
 _TOP_MEAN_SPEED_KM_H = 70
 # Germany's nationwide holidays, and the days between Christmas and New Year.
 _DAYS_OFF = ((1, 1), (5, 1), (10, 3), *((12, day) for day in range(24, 32)))
@@ -26,14 +26,14 @@ _DAYS_OFF_AFTER_EASTER = (-2, 1, 39, 50)
 
 
 class TravelDiary(NamedTuple):
-    """Absences as rows of departure and arrival, and the distance of each."""
+    """Trips as rows of departure and arrival in wall-clock seconds, and the distance of each."""
 
     wall_s: Seconds
     distance_km: Floats
 
 
 class _Calendar(NamedTuple):
-    """For each day: its start, its month from 0, and its weekday, where a day off counts as a Sunday."""
+    """Each day's start, month (from 0) and weekday. Public holidays count as Sundays."""
 
     midnight_s: Seconds
     month: NDArray[np.int64]
@@ -41,7 +41,7 @@ class _Calendar(NamedTuple):
 
 
 def draw_year(habits: Habits, year: int, random: np.random.Generator) -> TravelDiary:
-    """The absences that begin in `year`, in order. Their distances add up to the annual distance."""
+    """Return the trips that begin in `year`, in order. Their distances sum to the annual distance."""
     days = _calendar(year)
     diary = _draw_overnight_trips(habits, days, random)
     for outing in filter(None, (habits.commute, *habits.outings)):
@@ -61,7 +61,7 @@ def _calendar(year: int) -> _Calendar:
 
 
 def _draw_overnight_trips(habits: Habits, days: _Calendar, random: np.random.Generator) -> TravelDiary:
-    """Holidays and visits, until the household's nights away are used up."""
+    """Draw holidays and visits until the household's nights away are used up."""
     at_home = np.ones(len(days.midnight_s), bool)
     firsts, lasts, distances_km = [], [], []
     nights_left = 0.0
@@ -83,7 +83,7 @@ def _draw_overnight_trips(habits: Habits, days: _Calendar, random: np.random.Gen
 def _free_start(
     stay: OvernightTrip, nights: int, days: _Calendar, at_home: NDArray[np.bool_], random: np.random.Generator
 ) -> int | None:
-    """A day on which `stay` may begin without running into another or into the next year."""
+    """Draw a first day on which `stay` overlaps no other trip and ends within the year, if there is one."""
     free = np.convolve(at_home, np.ones(nights + 1))[nights:] == nights + 1
     weights = free * np.array(stay.weekdays)[days.weekday] * np.array(stay.months)[days.month]
     return int(random.choice(len(weights), p=weights / weights.sum())) if weights.any() else None
@@ -105,7 +105,7 @@ def _draw_outings(outing: Outing, days: _Calendar, random: np.random.Generator) 
 
 
 def _add_if_free(diary: TravelDiary, plans: TravelDiary) -> TravelDiary:
-    """The diary with those plans for which the car is free."""
+    """Return the diary plus those of the trips in `plans` for which the car is available."""
     free = ~overlapping(plans.wall_s + np.array([-_SHORTEST_STOP_S, _SHORTEST_STOP_S]), diary.wall_s)
     free[1:] &= plans.wall_s[1:, 0] >= plans.wall_s[:-1, 1] + _SHORTEST_STOP_S
     return TravelDiary(
@@ -114,7 +114,7 @@ def _add_if_free(diary: TravelDiary, plans: TravelDiary) -> TravelDiary:
 
 
 def _distances_km(diary: TravelDiary, annual_km: float) -> Floats:
-    """The distances, scaled to add up to `annual_km`. What a trip has no time for goes to the others."""
+    """Return the distances scaled to `annual_km`, each capped by what its trip's duration allows."""
     limit_km = _TOP_MEAN_SPEED_KM_H * np.diff(diary.wall_s).ravel() / HOUR_S
     # A stay-at-home household that is set to drive very far has to drive faster.
     limit_km *= max(1, 1.2 * annual_km / limit_km.sum())

@@ -1,6 +1,6 @@
-"""The habits of synthetic households: what is common to a kind, and what sets one household apart.
+"""Driving habits of synthetic households: the average of each type, and each household's variation.
 
-The figures are assumptions, calibrated so that the means of 50 households meet Salehi (2024), table 2.2.
+The values are assumptions, calibrated so that the means of 50 households match Salehi (2024), table 2.2.
 """
 
 from dataclasses import dataclass, replace
@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 Week = tuple[float, ...]
-"""The chance of an outing on each day from Monday to Sunday."""
+"""One probability or weight for each day from Monday to Sunday."""
 
 
 @dataclass(frozen=True)
 class Outing:
-    """A reason to leave and to be back within the day. Distances are there and back."""
+    """A type of trip that returns on the same day. The distance is that of the round trip."""
 
     chance: Week
     departure_h: float
@@ -23,27 +23,27 @@ class Outing:
     duration_h: float
     distance_km: float
     variation: float = 0.4
-    """Of duration and distance from one time to the next, as the deviation of their logarithm."""
+    """The standard deviation of the logarithm of duration and of distance between trips."""
 
 
 @dataclass(frozen=True)
 class OvernightTrip:
-    """A reason to be away overnight."""
+    """A type of trip with nights away from home, such as a holiday."""
 
     share: float
-    """Of the nights that the household spends away."""
+    """This type's share of the household's nights away."""
     nights: tuple[int, int]
-    """The fewest and the most."""
+    """The minimum and maximum number of nights."""
     distance_km: float
     weekdays: Week
-    """How likely it begins on each day of the week, in any scale."""
+    """The relative probability of starting on each day of the week."""
     months: tuple[float, ...]
-    """How likely it begins in each month, in any scale."""
+    """The relative probability of starting in each month."""
 
 
 @dataclass(frozen=True)
 class Habits:
-    """What a household does with its car. Where two plans collide, the one named first wins."""
+    """How a household uses its car. If trips overlap, the type that is listed first takes precedence."""
 
     annual_km: float
     nights_away: float
@@ -95,7 +95,7 @@ _AVERAGE = {
 
 
 class _Quantiles(NamedTuple):
-    """Where a household stands among its kind, each from 0 to 1."""
+    """A household's position among those of its type, from 0 to 1 for each trait."""
 
     activity: float
     travel: float
@@ -104,10 +104,10 @@ class _Quantiles(NamedTuple):
 
 
 def habits(household: str, seed: int, index: int, random: np.random.Generator) -> Habits:
-    """The habits of one household. What moves the means follows its ranks; the rest is drawn."""
+    """Return one household's habits. Its quantiles set the annual totals, and `random` the details."""
     average = _AVERAGE[household]
     quantiles = _quantiles(seed, index)
-    # Those who are out more also drive more. Every factor averages 1; that of distance leans to the right.
+    # Active households also drive more. Each factor has mean 1; that of distance is right-skewed.
     habit_factor = _around_one(quantiles.activity, 0.22) * _around_one(quantiles.travel, 0.15)
     distance_factor = 0.62 + 0.6 * quantiles.distance + 0.4 * quantiles.distance**4
     outing_factor = 1.0 if average.commute else _around_one(quantiles.activity, 0.6)
@@ -124,17 +124,17 @@ def habits(household: str, seed: int, index: int, random: np.random.Generator) -
 
 
 def _quantiles(seed: int, index: int) -> _Quantiles:
-    """A Kronecker sequence: any run of indices spreads evenly, where random draws would clump.
+    """Return the quantiles of household `index` from a Kronecker (low-discrepancy) sequence.
 
-    So a few dozen households already have the means of their kind, and none depends on how many there
-    are. The seed moves the sequence's start; seed 0 starts it in the middle of every rank.
+    Any run of indices covers 0 to 1 evenly, so a few dozen households already match their type's means, and
+    none depends on how many there are. The seed shifts the sequence; seed 0 starts it at 0.5.
     """
     one = 2**64
 
     def turn(steps: int, prime: int) -> int:
         return steps * isqrt(prime * one**2)
 
-    # Square roots of different primes never fall into step. Whole numbers keep large seeds exact.
+    # Square roots of different primes give uncorrelated traits. Integers keep large seeds exact.
     pairs = ((2, 19), (3, 23), (13, 29), (11, 31))
     return _Quantiles(*((one // 2 + turn(index, a) + turn(seed, b)) % one / one for a, b in pairs))
 
@@ -144,7 +144,7 @@ def _around_one(quantile: float, spread: float) -> float:
 
 
 def _own_commute(average: Outing, quantiles: _Quantiles, random: np.random.Generator) -> Outing:
-    """From two days a week at the workplace to five, and from part time to long hours."""
+    """Return the household's commute: two to five days a week, from part time to long hours."""
     days = min(1.9 + 3.7 * quantiles.activity, 5)
     attendance = random.permutation(np.clip(days - np.arange(5), 0, 1))
     return replace(
@@ -157,7 +157,7 @@ def _own_commute(average: Outing, quantiles: _Quantiles, random: np.random.Gener
 
 
 def _own_outing(average: Outing, factor: float, random: np.random.Generator) -> Outing:
-    """With favourite days and hours of its own."""
+    """Return `average` with the household's own preferred days and departure time."""
     return replace(
         average,
         chance=tuple(factor * np.array(average.chance) * random.uniform(0.3, 1.7, 7)),
@@ -166,7 +166,7 @@ def _own_outing(average: Outing, factor: float, random: np.random.Generator) -> 
 
 
 def _weekly_appointment(random: np.random.Generator) -> Outing:
-    """Sport, a choir or a club: the same evening nearly every week."""
+    """Return an outing on the same evening of nearly every week, such as sport or a club."""
     chance = np.zeros(7)
     chance[random.integers(5)] = 0.8
     return Outing(tuple(chance), random.uniform(17.5, 19.5), 0.05, 2.0, random.uniform(6, 24), variation=0.08)

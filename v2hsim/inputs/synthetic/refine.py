@@ -1,7 +1,7 @@
-"""Synthetic one-second detail for coarse load and PV series. Each interval keeps its energy.
+"""Add synthetic one-second detail to coarse load and PV series, preserving each interval's energy.
 
-The first stage makes values of about a minute, which are kept. The second adds the seconds whenever
-they are asked for. docs/refinement.md describes both and compares them with measurements.
+The first stage computes and stores values of about a minute. The second (`detail`) generates seconds on
+demand. docs/refinement.md describes both and compares them with measurements.
 """
 
 from collections.abc import Callable
@@ -19,12 +19,12 @@ MINUTE_S = 60
 
 
 def refine_load(signal: Signal, seed: int, model: Appliances | None = None) -> Signal:
-    """A load in W, without gaps, with appliances switching inside its intervals."""
+    """Return a gapless load in W with appliance switching added within its intervals."""
     return _refine(signal, "load", seed, partial(switch_appliances, seed=seed, model=model or Appliances()))
 
 
 def refine_pv(signal: Signal, seed: int, model: Clouds | None = None) -> Signal:
-    """PV power in any unit, without gaps, with clouds passing inside its intervals."""
+    """Return gapless PV power, in any unit, with passing clouds added within its intervals."""
     return _refine(signal, "pv", seed, partial(pass_clouds, seed=seed, model=model or Clouds()))
 
 
@@ -45,6 +45,6 @@ def _refine(
 
 
 def _step_near_a_minute_s(coarse_s: int) -> int:
-    """A divisor of `coarse_s`, because energy can only be kept if no value straddles two intervals."""
+    """Return the divisor of `coarse_s` nearest to a minute. A divisor keeps each interval's energy."""
     divisors = [step_s for step_s in range(1, 3 * MINUTE_S) if coarse_s % step_s == 0]
     return min(divisors, key=lambda step_s: max(step_s / MINUTE_S, MINUTE_S / step_s))

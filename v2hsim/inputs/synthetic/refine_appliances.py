@@ -1,8 +1,8 @@
-"""The first stage for a load: appliances that switch on top of a base load.
+"""First stage of load refinement: appliances that switch on top of a base load.
 
-What lasts for several intervals is base load. The rest of an interval's energy is spent on runs of
-appliances at random times, large ones first. Their ratings are in watts, because a kettle is the same
-in a flat and in a villa.
+Power that lasts for several intervals is base load. The rest of each interval's energy is assigned to
+appliance runs at random times, large ones first. Appliance ratings are absolute and do not scale with the
+load.
 """
 
 from typing import NamedTuple
@@ -16,16 +16,16 @@ from v2hsim.inputs.synthetic.refine_noise import Stream, stream_key, uniform
 
 
 class Appliances(NamedTuple):
-    """The constants that `scripts/refinement.py --calibrate` fits."""
+    """Parameters of the appliance model, fitted by `scripts/refinement.py --calibrate`."""
 
     heater_s: float = 250.0
-    """A typical run of the heating element of an oven, a washing machine or a kettle."""
+    """The typical run time of the heating element of an oven, a washing machine or a kettle."""
     burst_s: float = 140.0
-    """A typical run of a microwave, or of a hob or an iron on its thermostat."""
+    """The typical run time of a microwave, or of a hob or an iron on its thermostat."""
     switched_share: float = 0.13
-    """The part of a level that lasts for hours which is switched appliances all the same."""
+    """The share of a load lasting for hours that is treated as appliance runs, not as base load."""
     least_rating: float = 2.8
-    """A heater's rating is at least this multiple of the mean power to explain."""
+    """A heater's minimum rating, as a multiple of the interval's mean power above the base load."""
 
 
 HEATER_W, BURST_W, SMALL_W = 2200.0, 1400.0, 100.0
@@ -33,9 +33,9 @@ SMALL_S = 600.0
 LARGEST_HEATER_W = 11_000.0
 """16 A on three phases."""
 SWITCHED_BASE_W = 2000.0
-"""No more of a lasting level is switched: the rest is steady, or so many consumers that they even out."""
+"""The most of a lasting load that is treated as appliance runs. Anything above counts as steady."""
 MOST_AT_ONCE = 10
-"""More appliances at once than this count as fewer and larger ones, which bounds the work for a factory."""
+"""The limit of simultaneous appliances. Larger loads get higher ratings, which bounds the run time."""
 
 
 class _ApplianceType(NamedTuple):
@@ -46,7 +46,7 @@ class _ApplianceType(NamedTuple):
 
 
 def switch_appliances(signal: Signal, step_s: int, seed: int, model: Appliances) -> Floats:
-    """The load at `step_s`, which divides the signal's step. The signal must not be negative."""
+    """Return the load at `step_s`, a divisor of the signal's step. The signal must not be negative."""
     # The shorter the intervals, the more of the switching they already show.
     hidden = np.sqrt(min(signal.step_s / HOUR_S, 1))
     rows_w = _base_load_w(signal, step_s, hidden, model.switched_share)
@@ -62,12 +62,12 @@ def switch_appliances(signal: Signal, step_s: int, seed: int, model: Appliances)
 
 
 def _base_load_w(signal: Signal, step_s: int, hidden: float, switched_share: float) -> Floats:
-    """A row for each interval, with no more than the interval's energy."""
+    """Return the base load at `step_s`, one row for each interval, never above that interval's energy."""
     lasting_w = scipy.ndimage.grey_opening(signal.values, size=3, mode="nearest")
     for_hours_w = scipy.ndimage.grey_opening(
         lasting_w, size=max(3, 3 * HOUR_S // signal.step_s) | 1, mode="nearest"
     )
-    # Cooking and washing last for an hour or two, but switch all the while.
+    # Loads of an hour or two, such as cooking and washing, consist of switching appliances.
     switched_w = lasting_w - for_hours_w + switched_share * for_hours_w
     level_w = lasting_w - hidden * np.minimum(switched_w, SWITCHED_BASE_W)
     count, parts = len(level_w), signal.step_s // step_s
@@ -83,7 +83,7 @@ def _base_load_w(signal: Signal, step_s: int, hidden: float, switched_share: flo
 def _place_runs(
     load_w: Floats, left_ws: Floats, kinds: tuple[_ApplianceType, ...], start_s: int, step_s: int, key: int
 ) -> None:
-    """Add runs to `load_w` until no interval has energy left. A kind is used until a run does not fit."""
+    """Add appliance runs to `load_w` until `left_ws` is used up, taking each type while its runs fit."""
     parts = len(load_w) // len(left_ws)
     interval_s = parts * step_s
     for i in range(len(left_ws)):
@@ -95,7 +95,7 @@ def _place_runs(
                 run_s = kind.run_s * _log_uniform(uniform(key, time_s, draw + 1), 3.0)
                 begin = (i + uniform(key, time_s, draw + 2)) * parts
                 draw += 3
-                # On average a long run has half of the interval before it.
+                # On average, half of the interval remains when a run starts.
                 if not kind.takes_the_rest and power_w * min(run_s, interval_s / 2) > left_ws[i]:
                     break
                 _add_run(load_w, left_ws, power_w, begin, begin + run_s / step_s, step_s)
@@ -103,7 +103,7 @@ def _place_runs(
 
 @compiled
 def _rating_w(kind: _ApplianceType, unexplained_w: float) -> float:
-    """High peaks have large causes."""
+    """Return the appliance's typical power, raised for intervals with a high unassigned load."""
     return max(
         kind.power_w, min(kind.least_rating * unexplained_w, LARGEST_HEATER_W), unexplained_w / MOST_AT_ONCE
     )
@@ -111,13 +111,13 @@ def _rating_w(kind: _ApplianceType, unexplained_w: float) -> float:
 
 @compiled
 def _log_uniform(chance: float, widest: float) -> float:
-    """A factor between 1 / `widest` and `widest`, even on a logarithmic scale."""
+    """Map a uniform `chance` to a log-uniform factor between 1 / `widest` and `widest`."""
     return np.exp((2 * chance - 1) * np.log(widest))
 
 
 @compiled
 def _add_run(load_w: Floats, left_ws: Floats, power_w: float, begin: float, end: float, step_s: int) -> None:
-    """Run an appliance from `begin` to `end`, counted in steps, or until an interval cannot pay for it."""
+    """Add one run from `begin` to `end`, in steps. It stops early if an interval has no energy left."""
     parts = len(load_w) // len(left_ws)
     for step in range(int(begin), min(int(end) + 1, len(load_w))):
         wanted_ws = power_w * step_s * (min(end, step + 1.0) - max(begin, float(step)))

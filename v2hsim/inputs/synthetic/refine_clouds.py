@@ -1,8 +1,8 @@
-"""The first stage for PV: clouds that pass in front of the sun.
+"""First stage of PV refinement: passing clouds.
 
-The power moves between a level in the shade and one in the sun. A random cloud field decides when, and
-each interval's energy decides for how long. Both levels are read from the series itself, so neither the
-site nor the roof nor the unit needs to be known.
+The power alternates between a shaded and a sunlit level. A random cloud field sets the timing, and each
+interval's energy sets the share of sunshine. Both levels are estimated from the series, so the site, the
+orientation and the unit need not be known.
 """
 
 from typing import NamedTuple
@@ -16,34 +16,34 @@ from v2hsim.inputs.synthetic.refine_noise import Stream, correlated_noise, strea
 
 
 class Clouds(NamedTuple):
-    """The constants that `scripts/refinement.py --calibrate` fits."""
+    """Parameters of the cloud model, fitted by `scripts/refinement.py --calibrate`."""
 
     cumulus_s: float = 140.0
     """The time that a small cloud takes to pass."""
     cumulus_contrast: float = 2.0
-    """The spread in the log-odds of sunshine that broken clouds cause."""
+    """The standard deviation of the log-odds of sunshine under broken clouds."""
     layer_contrast: float = 1.0
-    """The same for a closed layer."""
+    """The standard deviation of the log-odds of sunshine under an overcast sky."""
     broken_roughness: float = 0.08
-    """The roughness of the series, relative to a clear sky's power, from which the sky is fully broken."""
+    """The `_roughness` of the series from which the sky counts as fully broken clouds."""
 
 
 CLEAR_ROUGHNESS = 0.006
-"""Up to this roughness the sky is clear."""
+"""The `_roughness` up to which the sky counts as clear."""
 ENHANCEMENT = 0.15
-"""How much sunshine between clouds exceeds the best hourly means: their edges reflect light onto the roof."""
+"""Cloud enhancement: the share by which sunshine between clouds exceeds the best hourly means."""
 SHADE = 0.2
 """The diffuse light behind a cloud, relative to sunshine."""
 LAYER_S = 900.0
-"""The time in which a closed layer thickens or thins."""
+"""The time scale on which an overcast layer thickens or thins."""
 CLEAR_SKY_DAYS = 12
-"""So many days before and after usually include a clear one, under much the same sun."""
+"""The number of days before and after that are searched for clear-sky power."""
 _PASSES = 4
 _TINY = 1e-9
 
 
 def pass_clouds(signal: Signal, step_s: int, seed: int, model: Clouds) -> Floats:
-    """The power at `step_s`, which divides the signal's step. The signal must not be negative."""
+    """Return the power at `step_s`, a divisor of the signal's step. The signal must not be negative."""
     parts = signal.step_s // step_s
     power = np.zeros((len(signal.values), parts))
     lit = np.flatnonzero(signal.values > 0)
@@ -73,7 +73,7 @@ def pass_clouds(signal: Signal, step_s: int, seed: int, model: Clouds) -> Floats
 
 
 def _clear_sky(signal: Signal) -> Floats:
-    """The highest value at this time of day on the days nearby, with the dips of a few hours filled."""
+    """Estimate clear-sky power: the maximum at each time of day on nearby days, with dips filled."""
     values = signal.values
     highest = values.copy()
     for day in range(1, CLEAR_SKY_DAYS + 1):
@@ -85,14 +85,14 @@ def _clear_sky(signal: Signal) -> Floats:
 
 
 def _inverter_limit(values: Floats) -> float:
-    """The level at which the series is cut off. Only clipping holds the highest value for long."""
+    """Return the clipping level if the series has a plateau at its peak, or else twice the peak."""
     peak = float(values.max())
     held = scipy.ndimage.minimum_filter1d(values, 3, mode="constant").max()
     return peak if held > 0.998 * peak else 2 * peak
 
 
 def _roughness(signal: Signal, clear: Floats) -> Floats:
-    """How far the values nearby are from the cubic through their neighbours, relative to a clear sky."""
+    """Return the local mean deviation from a cubic through the neighbours, relative to clear-sky power."""
     misfit = np.abs(scipy.ndimage.convolve1d(signal.values, np.array([1, -4, 6, -4, 1]) / 6, mode="nearest"))
     # A clear day has kinks too: at dawn and dusk, and where the sun comes round to the roof. So intervals
     # next to darkness or to an end of the series are not counted, and a low sun counts for little.
@@ -107,13 +107,13 @@ def _clear_sky_index(signal: Signal, clear: Floats) -> Floats:
 
 
 def _moving_ratio(part: Floats, whole: Floats, intervals: float) -> Floats:
-    """The ratio of the sums over a moving window; 0 where there is nothing to sum."""
+    """Return the ratio of two moving sums, or 0 where the denominator is 0."""
     part, whole = (scipy.ndimage.convolve1d(values, np.ones(_odd(intervals))) for values in (part, whole))
     return np.divide(part, whole, out=np.zeros_like(whole), where=whole > 0)
 
 
 def _mix_sun_and_shade(odds: Floats, shade: Floats, sun: Floats, means: Floats) -> Floats:
-    """The power once each row's odds of sunshine are scaled to give about its mean (Newton's method)."""
+    """Return the power after scaling each row's odds of sunshine to approach its mean (Newton's method)."""
     direct = sun - shade
     wanted = means - shade.mean(axis=1)
     for _ in range(_PASSES):
@@ -125,7 +125,7 @@ def _mix_sun_and_shade(odds: Floats, shade: Floats, sun: Floats, means: Floats) 
 
 
 def _match_means(rows: Floats, means: Floats, ceiling: Floats) -> Floats:
-    """`rows` with exactly `means`, by scaling each down or by filling part of the room under its ceiling."""
+    """Return `rows` with exactly `means`, each scaled down or raised towards its ceiling."""
     rows = np.minimum(rows, ceiling)
     actual = rows.mean(axis=1)
     headroom = ceiling - rows
@@ -135,7 +135,7 @@ def _match_means(rows: Floats, means: Floats, ceiling: Floats) -> Floats:
 
 
 def _smooth(values: Floats, chosen: NDArray[np.intp], parts: int) -> Floats:
-    """Rows of a nearly continuous curve that has the mean of each chosen interval, all of them positive."""
+    """Return a smooth curve with the mean of each `chosen` interval, one row each. Those must be positive."""
     knots = values.copy()
     for _ in range(3 * _PASSES):
         # The mean over an interval of the straight lines between the intervals' middles.
@@ -150,13 +150,13 @@ def _smooth(values: Floats, chosen: NDArray[np.intp], parts: int) -> Floats:
 
 
 def _interpolate_rows(values: Floats, chosen: NDArray[np.intp], parts: int) -> Floats:
-    """A row for each chosen interval, on the straight lines between the intervals' middles."""
+    """Interpolate linearly between interval midpoints, giving `parts` values for each chosen interval."""
     offsets = (np.arange(parts) + 0.5) / parts - 0.5
     return np.interp(chosen[:, None] + offsets, np.arange(len(values)), values)
 
 
 def _ramp(values: Floats, low: float, high: float) -> Floats:
-    """0 up to `low`, 1 from `high` on."""
+    """Return 0 up to `low`, 1 from `high` on, and a straight line between."""
     return np.clip((values - low) / (high - low), 0, 1)
 
 

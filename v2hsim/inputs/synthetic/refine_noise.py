@@ -9,7 +9,7 @@ from v2hsim.core.timeline import Floats
 
 
 class Stream(IntEnum):
-    """Each use of a seed gets numbers of its own, or kettles would switch in time with clouds."""
+    """Independent random streams of one seed, so that load and clouds are not correlated."""
 
     HABITS = 1
     APPLIANCES = 2
@@ -19,16 +19,16 @@ class Stream(IntEnum):
 
 
 def stream_key(seed: int, stream: Stream) -> int:
-    """The key of one stream of `seed`, for `uniform` or to seed a NumPy generator."""
+    """Return the key of one stream of `seed`, for `uniform` or to seed a NumPy generator."""
     return int(np.random.SeedSequence([int(seed) % 2**64, stream]).generate_state(1, np.uint64)[0]) >> 1
 
 
 @compiled
 def uniform(key: int, time_s: int, draw: int) -> float:
-    """The `draw`-th number in [0, 1) that belongs to `time_s`.
+    """Return random number `draw` of the time `time_s`, uniform in [0, 1).
 
-    A hash (the output function of SplitMix64) instead of a generator: there is no state, so any window
-    of a series can be made alone, in any thread and on any machine.
+    It is a stateless hash (the output function of SplitMix64), so any window of a series can be generated on
+    its own, in any thread and on any machine.
     """
     counter = (np.uint64(time_s) << np.uint64(24)) + np.uint64(draw)
     bits = np.uint64(key) + counter * np.uint64(0x9E3779B97F4A7C15)
@@ -38,7 +38,7 @@ def uniform(key: int, time_s: int, draw: int) -> float:
 
 
 def correlated_noise(rng: np.random.Generator, count: int, memory_steps: float) -> Floats:
-    """Standard normal values that drift from one independent level to the next in `memory_steps`."""
+    """Return standard normal noise, interpolated between independent values `memory_steps` apart."""
     position = np.arange(count) / memory_steps + rng.random()
     knot = position.astype(np.int64)
     after = position - knot

@@ -1,4 +1,4 @@
-"""A folder of synthetic trip files."""
+"""Write synthetic trip profiles as CSV files."""
 
 from pathlib import Path
 
@@ -13,7 +13,7 @@ from v2hsim.scenario.mobility import Mobility
 def write_profiles(
     settings: Mobility, period: Period, folder: Path, *, count: int, seed: int, overwrite: bool = False
 ) -> list[Path]:
-    """Write `count` profiles, named like family_001.csv. If one is in the way, none is written."""
+    """Write `count` files named like family_001.csv. Without `overwrite`, write none if one exists."""
     paths = [
         folder / f"{settings.duty or settings.household}_{number:03}.csv" for number in range(1, count + 1)
     ]

@@ -1,4 +1,4 @@
-"""Synthetic trips for any period, with their energy: from habits, a duty or a weekly routine."""
+"""Generate trips and their energy from a household's habits, a duty cycle or a weekly routine."""
 
 from dataclasses import replace
 from functools import cache
@@ -36,7 +36,7 @@ def generate_trips(
     consumption_kwh_per_100km: float | None = None,
     temp_air_c: Signal | None = None,
 ) -> Trips:
-    """The trips of household number `index` that touch `period`.
+    """Return the trips of household number `index` that overlap `period`.
 
     The consumption is the annual mean in Potsdam's climate, which is also the default for `temp_air_c`.
     """
@@ -69,7 +69,7 @@ def generate_trips(
 
 
 def trips_frame(trips: Trips, timezone: str) -> pd.DataFrame:
-    """The columns of a trip file, with times in `timezone`. What the trips do not state is left out."""
+    """Return the trips as the columns of a trip file, with times in `timezone` and no empty columns."""
     columns = {
         "departure": to_times(trips.departure_s, timezone),
         "arrival": to_times(trips.arrival_s, timezone),
@@ -83,12 +83,12 @@ def trips_frame(trips: Trips, timezone: str) -> pd.DataFrame:
 
 
 def consumption_factor(temp_air_c: Floats) -> Floats:
-    """Consumption relative to a mild day: heating adds 1 % per K below 15 °C, cooling 0.6 % above 20 °C."""
+    """Return consumption relative to a mild day: +1 % per K below 15 °C, +0.6 % per K above 20 °C."""
     return 1 + 0.01 * np.maximum(15 - temp_air_c, 0) + 0.006 * np.maximum(temp_air_c - 20, 0)
 
 
 def _random_diary(settings: Mobility, period: Period, seed: int, index: int) -> TravelDiary:
-    """Each calendar year has its own random stream, so no trip depends on the period asked for."""
+    """Draw trips from habits or a duty. Each year has its own seed, so no trip depends on `period`."""
     identity = (seed, crc32((settings.duty or settings.household).encode()), index)
     # The last outing of a year may end in the next.
     first_year = (period.start - pd.Timedelta(days=1)).year
@@ -117,7 +117,7 @@ def _routine_diary(settings: Mobility, period: Period) -> TravelDiary:
 
 
 def _climate_factor(absences_s: Seconds, period: Period, temp_air_c: Signal | None) -> Floats:
-    """Each trip's consumption relative to the annual mean. Half is driven on leaving, half on returning."""
+    """Return each trip's consumption relative to the annual mean, from the air at departure and arrival."""
     around = Period(
         int(absences_s.min(initial=period.start_s)),
         int(absences_s.max(initial=period.end_s)) + 1,
@@ -130,6 +130,6 @@ def _climate_factor(absences_s: Seconds, period: Period, temp_air_c: Signal | No
 
 @cache
 def _mean_consumption_factor() -> float:
-    """The cold and heat that a vehicle's stated consumption already includes (Salehi 2024, table 3.1)."""
+    """Return the mean `consumption_factor` that a stated consumption includes (Salehi 2024, table 3.1)."""
     hourly_c = reference_temperature_c(*POTSDAM).values.reshape(-1, 24)
     return float(consumption_factor(hourly_c[:, _DRIVING_HOURS]).mean())

@@ -1,4 +1,4 @@
-"""Synthetic stays of visitors."""
+"""Generate the stays of visiting vehicles."""
 
 import numpy as np
 
@@ -13,9 +13,9 @@ _THURSDAY = 3  # 1 January 1970
 
 
 def generate_visits(settings: Visitors, period: Period, *, seed: int, index: int = 0) -> Visits:
-    """The stays that touch `period`. Arrival, length and energy are independent, and each is spread evenly.
+    """Return the stays that overlap `period`. Arrival, duration and energy are independent and uniform.
 
-    Each day has its own random stream, so no stay depends on the period or on how many others come.
+    Each day has its own random stream, so no stay depends on the period or on the number of other visitors.
     """
     start_s, end_s = to_wall_s(np.array([period.start_s, period.end_s]), period.timezone)
     days = np.arange((start_s - LONGEST_STAY_H * HOUR_S) // DAY_S - 2, end_s // DAY_S + 1)
