@@ -32,9 +32,26 @@ def fit(
 ) -> Fit:
     """Fit the loss curves of a wallbox, a battery or an inverter.
 
-    `source` has the columns `power_w` and `efficiency`, or `ac_w` and `dc_w` (positive: charging). With
-    `time` and `set_point_w` too, a wallbox's log is replayed through the model. `rating_w` is the AC rating,
-    or an inverter's DC rating; without it, the highest power in the data is taken. `settings` holds scenario
-    keys that are known, such as `{"control.dead_time_s": 3}`.
+    Parameters
+    ----------
+    source : path or DataFrame
+        A table with the columns `power_w` and `efficiency`, or `ac_w` and `dc_w` (positive: charging).
+        A wallbox log that also has `time` and `set_point_w` is replayed through the model.
+    device : {"wallbox", "battery", "inverter"}
+    rating_w : float, optional
+        The AC rating, or an inverter's DC rating. Default: the highest power in the data.
+    settings : mapping, optional
+        Scenario keys that are known, such as `{"control.dead_time_s": 3}`.
+
+    Returns
+    -------
+    Fit
+        The fitted scenario keys, and how well they match the data.
+
+    Examples
+    --------
+    >>> points = pd.DataFrame({"power_w": [1100, 5500, 11000], "efficiency": [0.945, 0.971, 0.965]})
+    >>> fit(points).settings["wallbox.charge_w"]
+    11000.0
     """
     return fit_device(read_data(source, FileSettings()), device, rating_w, settings or {})

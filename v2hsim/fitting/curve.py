@@ -12,7 +12,7 @@ Mask = NDArray[np.bool_]
 
 _DECIMALS = 2
 _COEFFICIENTS = TypeAdapter[Coefficients](Coefficients)
-# The columns are (1 − p)², 2p(1 − p) and p². None is negative from 0 to 1, and so neither is a positive mix.
+# Bernstein basis (1 − p)², 2p(1 − p), p²: any positive combination is ≥ 0 for p from 0 to 1.
 _BERNSTEIN = np.array([[1.0, -2.0, 1.0], [-2.0, 2.0, 0.0], [1.0, 0.0, 0.0]])
 
 

@@ -30,6 +30,8 @@ class FitResiduals(NamedTuple):
 
 
 class PathFit(NamedTuple):
+    """The rating, the loss curve and the residuals of one power path."""
+
     rating_w: float
     curve: Coefficients
     error: FitResiduals

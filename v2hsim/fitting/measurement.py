@@ -14,11 +14,11 @@ _IDLE_SHARE = 0.005
 """Below this share of the peak power, on the AC or the DC side, the device counts as in standby."""
 _STEADY_SHARE = 0.005
 """A change between rows of less than this share of the peak power never counts as a transient."""
-_STRAY_SHARE = 0.002
+_MIN_ENERGY_SHARE = 0.002
 """A direction with less than this share of the energy counts as absent from the data."""
-_MANY_ROWS = 10
+_MIN_ROWS_FOR_OUTLIERS = 10
 """The minimum number of rows for outlier detection."""
-_LOG_ROWS = 50
+_MIN_LOG_ROWS = 50
 """The minimum number of rows of a time series. Fewer count as separate operating points."""
 _SIGNS = "Both powers must be positive when charging and negative when discharging."
 
@@ -53,25 +53,25 @@ def measured_points(data: Data, path: PowerPath) -> OperatingPoints | None:
     frame = data.frame
     running = is_running(path, frame["ac_w"].to_numpy(), frame["dc_w"].to_numpy(), idle_limit_w(frame))
     # Noise in standby makes a few rows look like running.
-    if frame["ac_w"][running].abs().sum() <= _STRAY_SHARE * frame["ac_w"].abs().sum():
+    if frame["ac_w"][running].abs().sum() <= _MIN_ENERGY_SHARE * frame["ac_w"].abs().sum():
         return None
-    is_log = "time_s" in frame and running.sum() >= _LOG_ROWS
+    is_log = "time_s" in frame and running.sum() >= _MIN_LOG_ROWS
     steady = _is_steady(frame, running) if is_log else running
     points = _points(frame[steady if steady.any() else running], path)
-    is_few = len(points.rows) < _MANY_ROWS
-    stray = outliers(points.power_w, points.loss_w, _peak_w(frame[running])) & (not is_few)
+    is_few = len(points.rows) < _MIN_ROWS_FOR_OUTLIERS
+    outlying = outliers(points.power_w, points.loss_w, _peak_w(frame[running])) & (not is_few)
 
-    # In a log, noise and transients make some rows gain energy. Only a wrong sign makes many.
+    # Noise and transients give a few rows more output than input. Many such rows mean a wrong sign.
     gaining = points.loss_w < 0
-    if gaining.mean() > (0 if is_few else 0.5) or (gaining & stray).mean() > (0.03 if is_log else 0.15):
+    if gaining.mean() > (0 if is_few else 0.5) or (gaining & outlying).mean() > (0.03 if is_log else 0.15):
         raise _gain_error(data, points, gaining)
-    if stray.any():
+    if outlying.any():
         data.note(
-            f"For {path.activity}, {stray.sum()} of {stray.size} rows lie far from the curve and are left "
-            f"out; {(gaining & stray).sum()} of them would create energy. "
-            f"The first is {data.row_word} {points.rows[stray][0]}."
+            f"For {path.activity}, {outlying.sum()} of {outlying.size} rows lie far from the curve and "
+            f"are left out; {(gaining & outlying).sum()} of them would create energy. "
+            f"The first is {data.row_word} {points.rows[outlying][0]}."
         )
-    return _points(frame.loc[points.rows[~stray]], path)
+    return _points(frame.loc[points.rows[~outlying]], path)
 
 
 def _peak_w(frame: pd.DataFrame) -> float:

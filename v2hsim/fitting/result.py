@@ -20,11 +20,11 @@ class Fit:
     errors: pd.DataFrame
     """For each curve: its points, their range, and its error in W and in percentage points."""
     energies: pd.DataFrame | None
-    """Measured against simulated energy. None without a replay."""
+    """The measured and the simulated energy for each direction and side. None without a replay."""
     control_errors_w: pd.Series | None
     """The mean error of the AC power under AC and under DC set-point control. None without a replay."""
     notes: list[str]
-    """What was assumed or left out."""
+    """The assumptions made and the rows left out, as sentences for the user."""
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result as one flat dictionary, as `v2hsim fit --json` prints it."""

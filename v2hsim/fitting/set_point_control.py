@@ -20,6 +20,8 @@ _CLEAR_MARGIN_W = 2.0
 
 
 class ControlFit(NamedTuple):
+    """The scenario keys of the chosen set-point control, and the errors of both kinds of control."""
+
     settings: dict[str, Any]
     errors_w: dict[str, float]
     """The mean absolute error of the steady AC power under `ac_control` and under `dc_control`."""

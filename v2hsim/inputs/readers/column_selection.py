@@ -190,11 +190,15 @@ def resolve_unit(table: Table, channel: Channel, default: str | None = None) -> 
     """Return the channel's unit from the setting, the column, the title or `default`, in that order."""
     request = table.request
     dimensions = DIMENSIONS[request.kind]
-    known = [unit for unit in units_of(*dimensions) if request.kind == "pv" or not unit.is_per_kwp]
+
+    def fits(unit: Unit) -> bool:
+        return unit.dimension in dimensions and (request.kind == "pv" or not unit.is_per_kwp)
+
+    known = list(filter(fits, units_of(*dimensions)))
     advice = f"Set {request.setting('unit')} to one of {', '.join(unit.symbol for unit in known)}."
     if given := request.settings.unit:
         unit = parse_unit_setting(given)
-        if unit is None or unit.dimension not in dimensions or (unit.is_per_kwp and request.kind != "pv"):
+        if unit is None or not fits(unit):
             raise request.error(f"{quoted(given)} is not a unit for {request.kind}. {advice}")
         if channel.unit and channel.unit != unit:
             request.note(
@@ -202,7 +206,7 @@ def resolve_unit(table: Table, channel: Channel, default: str | None = None) -> 
             )
         return unit
     if channel.unit:
-        if channel.unit.dimension not in dimensions or (channel.unit.is_per_kwp and request.kind != "pv"):
+        if not fits(channel.unit):
             raise request.error(
                 f"{channel} is in {channel.unit.symbol}, not a unit for {request.kind}. {advice}"
             )

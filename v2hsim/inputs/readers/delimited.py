@@ -51,7 +51,9 @@ def _separator(request: Request, head: list[str]) -> str:
     if declared := re.fullmatch(r'"?sep=([,;|\t])"?\W*', head[0], re.IGNORECASE):
         return declared[1]
     numbered = [line.strip(" ") for line in head if re.search(r"\d", line)]
-    lines = [line for line in numbered if not re.search(r"[a-z] [a-z]{2}", line)] or numbered  # no prose
+    lines = [
+        line for line in numbered if not re.search(r"[a-z] [a-z]{2}", line)
+    ] or numbered  # skip sentences
     lines = lines[len(lines) // 3 :] or head
     unquoted = [re.sub(r'"[^"]*"', "0", line) if '"' in line else line for line in lines]
 

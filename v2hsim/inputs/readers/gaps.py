@@ -84,7 +84,7 @@ def fill_gaps(request: Request, signal: Signal, what: str = "") -> Signal:
     _interpolate(values, begins[~is_long], ends[~is_long])
     _copy_days(values, begins[is_long], ends[is_long], round(DAY_S / signal.step_s))
     from_days_s = ((ends - begins)[is_long].sum() - np.isnan(values).sum()) * signal.step_s
-    _interpolate(values, *find_gaps(values))  # times of day that no day has
+    _interpolate(values, *find_gaps(values))  # what is missing at the same time on every day
     total_s = (ends - begins).sum() * signal.step_s
     ways = {"by interpolation": total_s - from_days_s, "from neighbouring days": from_days_s}
     how = " and ".join(f"{duration_text(length_s)} {way}" for way, length_s in ways.items() if length_s)

@@ -145,7 +145,9 @@ def _header_rows(above: list[Row], key: int, typical: list[CellType]) -> list[in
         if header and _cell(row, key) and not all(_is_units(above[below], key) for below in header):
             break
         values = [cell for column, cell in enumerate(row) if column != key and cell.strip()]
-        if not (header and len(values) > 2 and len(set(values)) == 1):  # the same in all says nothing
+        if not (
+            header and len(values) > 2 and len(set(values)) == 1
+        ):  # skip a group name that all columns share
             header.insert(0, place)
     return header
 

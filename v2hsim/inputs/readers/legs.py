@@ -38,7 +38,7 @@ def ends_at_home(request: Request, columns: list[Column], rows: Indices, parked_
         request.note(f"Legs were joined into one trip until the next one's {found[0]} says home.")
     elif chained:
         column = next((column for column in chained if column in destinations), chained[0])
-        # After the last leg the car stays for good, which counts as much as the longest pause.
+        # The stay after the last leg has no end, so give it the length of the longest stay.
         home = pd.Series(np.r_[parked_ms, parked_ms.max()]).groupby(places[column]).sum().idxmax()
         at_home[:-1] = places[column][:-1] == home
         request.note(

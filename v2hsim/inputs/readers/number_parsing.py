@@ -49,7 +49,7 @@ def _parse(table: Table, column: Column, cells: pa.Array, mark: str, first_row: 
     if mark == "." or not _any(pc.match_substring(cells, ".")):
         with suppress(pa.ArrowInvalid):
             pointed = cells if mark == "." else pc.replace_substring(cells, ",", ".")
-            pointed[:100].cast(pa.float64())  # a cast goes on after a failure, and failures are slow
+            pointed[:100].cast(pa.float64())  # fail early: Arrow is slow on a long array of bad cells
             return pointed.cast(pa.float64())
     bare = pc.utf8_lower(pc.utf8_trim_whitespace(cells))
     # Exports that were pasted together repeat their header.

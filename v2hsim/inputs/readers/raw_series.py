@@ -31,7 +31,7 @@ class RawSeries:
     """A series in the simulator's units, before its gaps are filled."""
 
     signal: Signal
-    """NaN marks a gap."""
+    """The evenly spaced values, with NaN for gaps."""
     integral: float
     """The time integral of the file's values, such as Ws for a power."""
     value_type: ValueType
@@ -53,14 +53,14 @@ def read_raw_series(table: Table, series: list[tuple[Channel, Unit]]) -> list[Ra
         times = {axis: axis.read(table, count) for axis in {channel.axis for channel, _ in series}}
         sums = {axis: _subtotal_rows(table.request, axis, stamps) for axis, (stamps, _) in times.items()}
     lines = np.arange(count, dtype=np.int32) // table.rows_per_line + table.first_line
-    raw = []
+    results = []
     for channel, unit in series:
         (numbers, is_own), (stamps, length_ms) = values.pop(0), times[channel.axis]
         numbers[sums[channel.axis]] = np.nan
         rows = Rows(stamps.ms, numbers, lines, length_ms)
         rows = rows if is_own is None else rows[is_own]
-        raw.append(_convert_rows(table, channel, unit, rows, is_utc=stamps.is_utc))
-    return raw
+        results.append(_convert_rows(table, channel, unit, rows, is_utc=stamps.is_utc))
+    return results
 
 
 def _subtotal_rows(request: Request, axis: TimeAxis, stamps: Timestamps) -> list[int]:

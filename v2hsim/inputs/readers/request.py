@@ -14,7 +14,7 @@ Kind = Literal["load", "pv", "weather", "mobility", "prices"]
 
 MAX_BYTES = 10 * 10**9
 MAX_ROWS = 160 * 10**6
-"""Five years at one second."""
+"""The limit of values in one series: five years at a step of one second."""
 MAX_YEARS = 40
 
 

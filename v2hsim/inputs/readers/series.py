@@ -184,7 +184,7 @@ def _try_read(table: Table, parts: Parts) -> RawSeries | None:
 
 
 def _have_same_energy(one: RawSeries, other: RawSeries) -> bool:
-    # Readings span one interval less than the same number of energies.
+    # N meter readings cover only N − 1 intervals, so allow a difference of one interval's energy.
     interval = float(np.nanmax(one.signal.values)) * one.signal.step_s
     allowed = 0.01 * one.integral + interval * ("running total" in (one.value_type, other.value_type))
     return one.value_type != other.value_type and abs(one.integral - other.integral) <= allowed

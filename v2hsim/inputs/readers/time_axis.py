@@ -66,7 +66,7 @@ class TimeAxis:
 
 def find_time_axis(columns: list[Column]) -> TimeAxis:
     candidates = find_time_columns(columns)
-    candidates = [time for time in candidates if time.varies] or candidates  # not the time of the export
+    candidates = [time for time in candidates if time.varies] or candidates  # skip a constant export time
     # If the time is given twice, prefer the column with a UTC offset, which is unambiguous.
     candidates.sort(key=lambda time: not (time.has_field("zone", "sign") or "utc" in time.name.lower()))
     ends = [m for m in candidates if m.own_name in vocabulary.END and m.own_name not in vocabulary.START]
@@ -166,7 +166,7 @@ def _fix_midnight_dates(stamps: Timestamps) -> Timestamps:
     rows = np.flatnonzero(ms[1:] < ms[:-1]) + 1
     back_ms = ms[rows - 1] - ms[rows]
     rows = rows[(ms[rows] % DAY_MS == 0) & (back_ms >= 23 * HOUR_MS) & (back_ms < DAY_MS)]
-    if not len(rows) or np.count_nonzero(np.isin(ms, ms[rows])) > len(rows):  # the latter are repeats
+    if not len(rows) or np.count_nonzero(np.isin(ms, ms[rows])) > len(rows):  # or duplicate rows
         return stamps
     ms = ms.copy()
     ms[rows] += DAY_MS

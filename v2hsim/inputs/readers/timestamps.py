@@ -63,6 +63,8 @@ def _from_timestamps(cells: pa.ChunkedArray) -> Timestamps:
 
 
 class _TimestampParser:
+    """Parser for a text column of times in any of the formats of `cell_types`, also mixed."""
+
     def __init__(self, table: Table, column: Column) -> None:
         self.table, self.column = table, column
         self.clock_ms = np.zeros(len(column.cells), np.int64)

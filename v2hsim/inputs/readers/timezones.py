@@ -21,7 +21,7 @@ class _ClockChange:
     from_ms: int
     to_ms: int
     shift_ms: int
-    """Positive in spring."""
+    """The new UTC offset minus the old one: positive in spring."""
 
 
 def offset_ms(zone: str, utc_ms: int) -> int:

@@ -63,8 +63,12 @@ def channels_of(columns: list[Column]) -> list[Channel]:
 def read_amounts(table: Table, columns: list[Column]) -> TripAmounts:
     request, channels = table.request, channels_of(columns)
     chosen = channels_by_setting(request, channels)[:1] if request.settings.column is not None else []
-    energy = _find(table, [c for c in channels if c not in chosen], _ENERGY, "energy") if not chosen else []
-    distance = _find(table, channels, _DISTANCE, "distance")
+    energy = (
+        _find_trip_channels(table, [c for c in channels if c not in chosen], _ENERGY, "energy")
+        if not chosen
+        else []
+    )
+    distance = _find_trip_channels(table, channels, _DISTANCE, "distance")
     is_unit_of_distance = (
         getattr(parse_unit_setting(request.settings.unit or ""), "dimension", None) == "distance"
     )
@@ -125,7 +129,7 @@ def channels_holding(channels: list[Channel], dimension: str, names: Words) -> l
     return [channel for channel in found if not has_unrelated_unit(channel.name)]
 
 
-def _find(table: Table, channels: list[Channel], names: Words, dimension: str) -> list[Channel]:
+def _find_trip_channels(table: Table, channels: list[Channel], names: Words, dimension: str) -> list[Channel]:
     found = [
         channel
         for channel in channels_holding(channels, dimension, names)

@@ -80,7 +80,7 @@ def examine_trips(request: Request) -> TripsReading:
         if ends and not any(is_one_of(column, DRIVING).any() for column in places):
             absences = _from_trips(table, *ends, others, amounts)
         else:
-            absences, amounts = _from_states(table, places[0], others, amounts)
+            absences, amounts = _from_location_log(table, places[0], others, amounts)
         trips = Trips(
             absences.departure_ms // 1000,
             absences.arrival_ms // 1000,
@@ -183,7 +183,7 @@ def _checked_order(
     return order
 
 
-def _from_states(
+def _from_location_log(
     table: Table, place: Column, others: list[Column], amounts: TripAmounts
 ) -> tuple[_Absences, TripAmounts]:
     """Return the absences in a location log, whose rows each hold until the time of the next."""

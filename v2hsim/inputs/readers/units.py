@@ -62,7 +62,7 @@ _UNITS = (
     (
         rf"(?:chf|rp\.?|gbp|p|usd|[dsn][eko]k|pln|czk|[$£]|k?g){_PER}[km]wh",
         None,
-    ),  # not an energy, nor in euros
+    ),  # other currencies and emission factors, which must not match kWh below
     (r"\w+[ _]?(?:/|per|pro)[ _]?(?:100[ _]?)?km|km[/_]?h", None),
     ("kwh ?/ ?h", Unit("kW", "power", 1e3)),
     (_KWH, Unit("kWh", "energy", 3.6e6)),

@@ -78,7 +78,7 @@ def _fill_steps(rows: Floats, around_w: Floats, start_s: int, key: int) -> None:
             length = shortest + (1 - shortest) * uniform(key, time_s, 0)
             begin = (1 - length) * uniform(key, time_s, 1)
             pulse_w = (mean_w - first_w * begin - last_w * (1 - begin - length)) / length
-            if pulse_w > mean_w / 2:  # A pause does not switch off the whole house.
+            if pulse_w > mean_w / 2:  # A dip must leave at least half of the mean load.
                 middle_w, on, off = pulse_w, begin, begin + length
         for second in range(step_s):
             past_on = min(max(second + 1 - on * step_s, 0.0), 1.0)

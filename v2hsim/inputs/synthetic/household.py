@@ -19,7 +19,7 @@ _STANDBY_SHARE = 0.22
 """The share of a household's mean load that is constant."""
 _IRREGULARITY = {1200: 0.65, 2 * HOUR_S: 0.72, DAY_S: 0.15}
 """A single house's variation around the standard profile: log standard deviation by time scale in s."""
-_BUSIEST = 3.0
+_MAX_LOG_ACTIVITY = 3.0
 """The upper limit of the logarithm of that variation, since a house has a limited number of appliances."""
 
 
@@ -72,6 +72,6 @@ def _one_house(average: Floats, times: pd.DatetimeIndex, rng: np.random.Generato
         for scale_s, spread in _IRREGULARITY.items()
     )
     usual = average - standby
-    actual = usual * np.exp(np.minimum(activity, _BUSIEST))
+    actual = usual * np.exp(np.minimum(activity, _MAX_LOG_ACTIVITY))
     month = times.month.to_numpy() - 1
     return standby + actual * (np.bincount(month, usual) / np.bincount(month, actual))[month]

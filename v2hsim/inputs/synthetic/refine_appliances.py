@@ -31,7 +31,7 @@ class Appliances(NamedTuple):
 HEATER_W, BURST_W, SMALL_W = 2200.0, 1400.0, 100.0
 SMALL_S = 600.0
 LARGEST_HEATER_W = 11_000.0
-"""16 A on three phases."""
+"""The largest heater rating: 16 A on three phases."""
 SWITCHED_BASE_W = 2000.0
 """The most of a lasting load that is treated as appliance runs. Anything above counts as steady."""
 MOST_AT_ONCE = 10
