@@ -1,11 +1,11 @@
-"""A device's loss curves, from its datasheet or from measurements.
+"""Fit a device's loss curves to datasheet efficiencies or to measurements.
 
-    table, inline             a file or typed points as `Data`    headers, units
-    datasheet, measurement    the operating points in them
-    losses                    a curve for each direction          curve
-    replay, regulation        a logged set-point through the model
+`device.fit_device` runs these stages:
 
-`device` puts the stages together.
+    table, inline                read a file or command-line points into `Data`
+    datasheet, measurement       extract operating points
+    losses                       fit one loss curve for each direction of power flow
+    replay, set_point_control    simulate a logged set-point and compare with the log
 """
 
 from collections.abc import Mapping
@@ -32,9 +32,26 @@ def fit(
 ) -> Fit:
     """Fit the loss curves of a wallbox, a battery or an inverter.
 
-    `source` has the columns `power_w` and `efficiency`, or `ac_w` and `dc_w` (positive: charging). With
-    `time` and `set_point_w` too, a wallbox's log is replayed through the model. `rating_w` is the AC rating,
-    or an inverter's DC rating; without it, the highest power in the data is taken. `settings` holds scenario
-    keys that are known, such as `{"control.dead_time_s": 3}`.
+    Parameters
+    ----------
+    source : path or DataFrame
+        A table with the columns `power_w` and `efficiency`, or `ac_w` and `dc_w` (positive: charging).
+        A wallbox log that also has `time` and `set_point_w` is replayed through the model.
+    device : {"wallbox", "battery", "inverter"}
+    rating_w : float, optional
+        The AC rating, or an inverter's DC rating. Default: the highest power in the data.
+    settings : mapping, optional
+        Scenario keys that are known, such as `{"control.dead_time_s": 3}`.
+
+    Returns
+    -------
+    Fit
+        The fitted scenario keys, and how well they match the data.
+
+    Examples
+    --------
+    >>> points = pd.DataFrame({"power_w": [1100, 5500, 11000], "efficiency": [0.945, 0.971, 0.965]})
+    >>> fit(points).settings["wallbox.charge_w"]
+    11000.0
     """
     return fit_device(read_data(source, FileSettings()), device, rating_w, settings or {})

@@ -1,4 +1,4 @@
-"""Datasheet points and ratings as they are typed on the command line."""
+"""Parse datasheet points and ratings from the command line."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -18,7 +18,7 @@ _FACTORS = {"kw": 1000.0, "w": 1.0, "": 1.0, "%": 0.01}
 
 
 def parse_points(lists: Mapping[str, Sequence[str]], side: Side | None) -> Data:
-    """`lists` holds texts such as "10%=93.5,5.5kW=97" under the name of each efficiency in `Data`."""
+    """Return the points in `lists`, which maps efficiency columns to texts like "10%=93.5,5.5kW=97"."""
     rows = [
         (quantity, *_parse_point(point))
         for quantity, texts in lists.items()
@@ -29,7 +29,7 @@ def parse_points(lists: Mapping[str, Sequence[str]], side: Side | None) -> Data:
     typed.index += 1
     data = Data("the command line", pd.DataFrame(index=typed.index), "point")
     if (is_bare := typed["unit"] == "").any():
-        units.bare_watts(data, typed["power"][is_bare], "Write it as in 1100W, 1.1kW or 10%.")
+        units.assume_watts(data, typed["power"][is_bare], "Write it as in 1100W, 1.1kW or 10%.")
     power, is_share = typed["power"] * typed["unit"].map(_FACTORS), typed["unit"] == "%"
     data.frame[f"{side or 'power'}_w"] = power[~is_share]
     data.frame[f"{side or 'power'}_share"] = power[is_share]

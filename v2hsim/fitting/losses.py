@@ -1,4 +1,4 @@
-"""From the operating points on one path to its rating, its loss curve and the error of the fit."""
+"""Check the operating points of one power path, and fit its rating and loss curve."""
 
 from typing import NamedTuple
 
@@ -7,9 +7,9 @@ import numpy as np
 from v2hsim.core.converter import Coefficients
 from v2hsim.core.timeline import Floats
 from v2hsim.fitting.curve import determines_curve, fit_curve
-from v2hsim.fitting.data import Data, Points
+from v2hsim.fitting.data import Data, OperatingPoints
 
-# Outside these, W and kW were mixed up.
+# A rating outside this range means that W and kW were mixed up.
 MIN_RATING_W = 100.0
 _MAX_RATING_W = 1e6
 _MAX_OVERLOAD = 1.25
@@ -17,8 +17,8 @@ _LOWEST_PEAK_EFFICIENCY = 0.5
 _POOR_FIT_PP = 1.0
 
 
-class FitError(NamedTuple):
-    """How far the points lie from the curve: in W of loss, and in percentage points of efficiency."""
+class FitResiduals(NamedTuple):
+    """The points' range, and their deviation from the curve in W of loss and efficiency percentage points."""
 
     points: int
     min_power_w: float
@@ -30,13 +30,15 @@ class FitError(NamedTuple):
 
 
 class PathFit(NamedTuple):
+    """The rating, the loss curve and the residuals of one power path."""
+
     rating_w: float
     curve: Coefficients
-    error: FitError
+    error: FitResiduals
 
 
-def fit_path(data: Data, points: Points, rating_w: float | None) -> PathFit:
-    """Fit the curve. Without `rating_w`, the highest power stands in for it."""
+def fit_path(data: Data, points: OperatingPoints, rating_w: float | None) -> PathFit:
+    """Fit the loss curve of one path. `rating_w` defaults to the highest power in the data."""
     _check_powers(data, points)
     _check_efficiency(data, points)
     if rating_w is None:
@@ -51,7 +53,7 @@ def fit_path(data: Data, points: Points, rating_w: float | None) -> PathFit:
     return PathFit(rating_w, curve, _error(data, points, np.vander(load, 3) @ curve))
 
 
-def _check_powers(data: Data, points: Points) -> None:
+def _check_powers(data: Data, points: OperatingPoints) -> None:
     power_w, activity = points.power_w, points.path.activity
     if not determines_curve(power_w):
         raise data.error(
@@ -66,7 +68,7 @@ def _check_powers(data: Data, points: Points) -> None:
         )
 
 
-def _check_efficiency(data: Data, points: Points) -> None:
+def _check_efficiency(data: Data, points: OperatingPoints) -> None:
     if (best := points.efficiency.max()) < _LOWEST_PEAK_EFFICIENCY:
         raise data.error(
             f"the best efficiency for {points.path.activity} is {best:.1%}. "
@@ -81,7 +83,7 @@ def _highest_w(power_w: Floats) -> float:
     return float(f"{np.median(top_w):.3g}") if top_w.size >= 10 else round(float(top_w.max()), 1)
 
 
-def _check_rating(data: Data, points: Points, rating_w: float) -> None:
+def _check_rating(data: Data, points: OperatingPoints, rating_w: float) -> None:
     low_w, high_w, path = points.power_w.min(), points.power_w.max(), points.path
     if not 0.1 * rating_w <= high_w <= _MAX_OVERLOAD * rating_w:
         raise data.error(
@@ -96,12 +98,12 @@ def _check_rating(data: Data, points: Points, rating_w: float) -> None:
         )
 
 
-def _error(data: Data, points: Points, fitted_w: Floats) -> FitError:
+def _error(data: Data, points: OperatingPoints, fitted_w: Floats) -> FitResiduals:
     power_w = points.power_w
     efficiency = 1 - fitted_w / power_w if points.rated_at_input else power_w / (power_w + fitted_w)
     error_w = np.abs(fitted_w - points.loss_w)
     error_pp = 100 * np.abs(efficiency - points.efficiency)
-    error = FitError(
+    error = FitResiduals(
         points=power_w.size,
         min_power_w=power_w.min(),
         max_power_w=power_w.max(),

@@ -1,4 +1,4 @@
-"""The result of a fit, and its two printed forms."""
+"""The result of a fit, and its JSON and TOML output."""
 
 import textwrap
 from collections.abc import Iterator
@@ -20,27 +20,27 @@ class Fit:
     errors: pd.DataFrame
     """For each curve: its points, their range, and its error in W and in percentage points."""
     energies: pd.DataFrame | None
-    """Measured against simulated energy. None without a replay."""
+    """The measured and the simulated energy for each direction and side. None without a replay."""
     control_errors_w: pd.Series | None
     """The mean error of the AC power under AC and under DC set-point control. None without a replay."""
     notes: list[str]
-    """What was assumed or left out."""
+    """The assumptions made and the rows left out, as sentences for the user."""
 
     def to_dict(self) -> dict[str, Any]:
-        """One flat object, as `--json` prints it."""
+        """Return the result as one flat dictionary, as `v2hsim fit --json` prints it."""
         flat = {
             key: list(value) if isinstance(value, tuple) else value for key, value in self.settings.items()
         }
         for table in (self.errors, self.energies):
             if table is not None:
-                for row, figures in table.to_dict("index").items():
-                    flat |= {f"{row}_{name}": figure for name, figure in figures.items()}
+                for row, values in table.to_dict("index").items():
+                    flat |= {f"{row}_{name}": value for name, value in values.items()}
         if self.control_errors_w is not None:
             flat |= self.control_errors_w.add_suffix("_error_w").to_dict()
         return flat | {"notes": self.notes}
 
     def to_toml(self) -> str:
-        """A scenario file, with the errors as comments."""
+        """Return the text of a scenario file with the fitted keys, and the errors as comments."""
         lines = [f"# {line}".rstrip() for line in (*self._error_lines(), *self._replay_lines())]
         for table, keys in groupby(sorted(self.settings, key=_table), _table):
             lines += ["", f"[{table}]"]

@@ -1,30 +1,24 @@
-"""Input files and pandas objects, read as they are.
+"""Readers for load, PV, price, weather, trip and visitor data, from files or pandas objects.
 
-No reader here knows a vendor. Each stage works out one thing, and says so or asks where it is in doubt:
+The readers detect layout, columns, units and time zone from the content. They report each assumption as a
+note, and raise an `InputError` that names the setting to use where the content is ambiguous. The stages:
 
-    sources     any file as a table of cells     text, delimited, layout, workbook, arrays, hdf5
-    channels    the series in the table          reshaping, moments, clock, vocabulary, units
-    choosing    the one that was asked for
-    measuring   its values at an even step       numerals, stamps, dates, zones, rows, registers, intervals
-    gaps        what is missing, filled
+    file_formats        load a file as a table of raw cells
+    channels            find the data series in the table, and their time axis
+    column_selection    pick the requested series and its unit
+    raw_series          convert it to evenly spaced values in the simulator's units
+    gaps                fill missing values
 
-`series`, `weather`, `trips` and `visits` put the stages together.
+`series`, `weather`, `trips` and `visits` hold the entry points that run these stages.
 """
 
-from typing import Any
-
-from v2hsim.inputs.readers import inspection, series, trips, visits, weather
-from v2hsim.inputs.readers.readings import (
-    Kind,
-    Location,
-    Reading,
-    Source,
-    TripsReading,
-    VisitsReading,
-    WeatherReading,
-)
-from v2hsim.inputs.readers.request import Request
-from v2hsim.scenario.input_file import FileSettings
+from v2hsim.inputs.readers.inspection import inspect_file
+from v2hsim.inputs.readers.request import Kind, Source
+from v2hsim.inputs.readers.series import Reading, read_load, read_prices, read_pv
+from v2hsim.inputs.readers.sun import Location
+from v2hsim.inputs.readers.trips import TripsReading, read_trips
+from v2hsim.inputs.readers.visits import VisitsReading, read_visits
+from v2hsim.inputs.readers.weather import WeatherReading, read_weather
 
 __all__ = [
     "Kind",
@@ -42,44 +36,3 @@ __all__ = [
     "read_visits",
     "read_weather",
 ]
-
-
-def read_load(source: Source, settings: FileSettings, timezone: str) -> Reading:
-    """The household's load in W. `timezone` is the site's."""
-    return series.read_series(Request(source, "load", settings, timezone))
-
-
-def read_pv(
-    source: Source, settings: FileSettings, timezone: str, *, location: Location | None = None
-) -> Reading:
-    """PV power, as the reading's `quantity` says. `location` only serves to tell night from day."""
-    return series.read_series(Request(source, "pv", settings, timezone), location)
-
-
-def read_prices(source: Source, settings: FileSettings, timezone: str) -> Reading:
-    """Prices in EUR/kWh."""
-    return series.read_series(Request(source, "prices", settings, timezone))
-
-
-def read_weather(
-    source: Source, settings: FileSettings, timezone: str, *, location: Location | None = None
-) -> WeatherReading:
-    """Weather. Diffuse irradiance that is missing is estimated for `location`, or else for the file's."""
-    return weather.read_weather(Request(source, "weather", settings, timezone), location)
-
-
-def read_trips(
-    source: Source, settings: FileSettings, timezone: str, *, table: str | None = None
-) -> TripsReading:
-    """Absences from home. `table` says where the scenario holds `settings`, if not under `inputs`."""
-    return trips.read_trips(Request(source, "mobility", settings, timezone, table))
-
-
-def read_visits(source: Source, settings: FileSettings, timezone: str, *, table: str) -> VisitsReading:
-    """Stays of visitors, which may overlap."""
-    return visits.read_visits(Request(source, "mobility", settings, timezone, table))
-
-
-def inspect_file(source: Source, kind: Kind, settings: FileSettings, timezone: str) -> dict[str, Any]:
-    """What `source` holds before any gap is filled, and how it was understood. Fit for JSON."""
-    return inspection.inspect(Request(source, kind, settings, timezone))

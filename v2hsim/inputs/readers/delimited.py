@@ -1,4 +1,4 @@
-"""Text with separators, as a table. Every line is a row, so that a row's number leads to its line."""
+"""Read CSV and other delimited text. Each line becomes one row, so that errors can give line numbers."""
 
 import csv
 import re
@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from v2hsim.inputs.readers import text
-from v2hsim.inputs.readers.cells import content_of
+from v2hsim.inputs.readers.cell_types import cell_type
 from v2hsim.inputs.readers.layout import EDGE_ROWS, Layout, Row, find_layout, note_footer
 from v2hsim.inputs.readers.request import Request, quoted
 from v2hsim.inputs.readers.table import Column, Table
@@ -22,47 +22,38 @@ _NO_SEPARATOR = "\x1f"
 
 
 def read_delimited(request: Request) -> Table:
-    """The table in a text file. Of a large file, only the beginning is read for now."""
+    """Return the table in a text file. Of a large file, only the first rows are loaded now."""
     with closing(text.blocks(request)) as blocks:
         first_blocks = list(islice(blocks, text.HEAD_BLOCKS))
     block, is_whole = first_blocks[0][0], first_blocks[-1][1]
     head = block.split("\n", EDGE_ROWS)[:EDGE_ROWS]
     if re.match(r'\s*(?:[\[{]\s*["{\[]|<[?!a-z])', block):
-        raise request.fault("it is JSON, XML or a web page, not a table. Export it as CSV or xlsx.")
+        raise request.error("it is JSON, XML or a web page, not a table. Export it as CSV or xlsx.")
     separator = _separator(request, head)
     rows = _split(request, head, separator)
     layout = find_layout(request, rows)
     if separator == _SPACES:
-        layout = _with_name_for_clock(layout, rows[layout.first_row])
+        layout = _repeat_time_name(layout, rows[layout.first_row])
     if separator == "," and any(layout.names):
         # A cell without a name is most likely the second half of a number with a decimal comma.
         width = max(place for place, name in enumerate(layout.names) if name) + 1
         layout = replace(layout, names=layout.names[: max(width, layout.key + 1)])
-    body = _Body(request, separator, layout)
-    cells, footer = body.read(first_blocks, range(len(layout.names)))
-    columns = [
-        Column(number, *column)
-        for number, column in enumerate(zip(layout.names, cells, layout.legends(footer), strict=True), 1)
-    ]
+    body = _DataLines(request, separator, layout)
+    table = layout.table(request, *body.read(first_blocks, range(len(layout.names))))
 
-    def read_whole(wanted: list[Column]) -> list[pa.ChunkedArray]:
+    def read_all_rows(wanted: list[Column]) -> list[pa.ChunkedArray]:
         return body.read(text.blocks(request), [column.number - 1 for column in wanted])[0]
 
-    return Table(
-        request,
-        columns,
-        first_line=layout.first_row + 1,
-        title=layout.title,
-        separator=separator,
-        read_whole=None if is_whole else read_whole,
-    )
+    return replace(table, separator=separator, read_all_rows=None if is_whole else read_all_rows)
 
 
 def _separator(request: Request, head: list[str]) -> str:
     if declared := re.fullmatch(r'"?sep=([,;|\t])"?\W*', head[0], re.IGNORECASE):
         return declared[1]
     numbered = [line.strip(" ") for line in head if re.search(r"\d", line)]
-    lines = [line for line in numbered if not re.search(r"[a-z] [a-z]{2}", line)] or numbered  # no prose
+    lines = [
+        line for line in numbered if not re.search(r"[a-z] [a-z]{2}", line)
+    ] or numbered  # skip sentences
     lines = lines[len(lines) // 3 :] or head
     unquoted = [re.sub(r'"[^"]*"', "0", line) if '"' in line else line for line in lines]
 
@@ -72,9 +63,9 @@ def _separator(request: Request, head: list[str]) -> str:
     for mark in ";\t|":
         if is_usual(mark):
             return mark
-    if all(content_of(line.strip('"')) != "text" for line in lines[-3:]):
+    if all(cell_type(line.strip('"')) != "text" for line in lines[-3:]):
         # "0,25" is one number, unless the header has two names.
-        has_two_names = any("," in line and content_of(line) == "text" for line in head)
+        has_two_names = any("," in line and cell_type(line) == "text" for line in head)
         if request.settings.decimal == "," or all(line.count(",") <= 1 for line in unquoted):
             return "," if has_two_names or re.match(r"\d{10},", lines[-1]) else _NO_SEPARATOR
     is_spaced = all(re.fullmatch(r"[^,]+\s+-?\d+,\d+", line) and ", " not in line for line in lines[-3:])
@@ -83,16 +74,16 @@ def _separator(request: Request, head: list[str]) -> str:
     return _SPACES if is_usual(" ") else _NO_SEPARATOR
 
 
-def _with_name_for_clock(layout: Layout, row: Row) -> Layout:
-    """Spaces part the date from the time of day, though the header has one name for both."""
+def _repeat_time_name(layout: Layout, row: Row) -> Layout:
+    """Name both columns where a space splits date and time but the header has one name for them."""
     names, key = layout.names, layout.key
-    if [content_of(cell) for cell in row[key : key + 2]] == ["time", "time"] and any(names) and not names[-1]:
+    if [cell_type(cell) for cell in row[key : key + 2]] == ["time", "time"] and any(names) and not names[-1]:
         return replace(layout, names=[*names[: key + 1], *names[key:-1]])
     return layout
 
 
 def _split(request: Request, lines: list[str], separator: str) -> list[Row]:
-    """One row for each line. A cell that runs over several lines is followed by empty rows."""
+    """Split lines into cells, one row for each line. A multi-line cell is followed by empty rows."""
     if separator == _SPACES:
         return [line.split() for line in lines]
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
@@ -103,15 +94,15 @@ def _split(request: Request, lines: list[str], separator: str) -> list[Row]:
                 raise csv.Error
             rows += [row, *[[]] * (reader.line_num - len(rows) - 1)]
     except csv.Error:
-        raise request.fault(
+        raise request.error(
             f"the line {quoted(lines[len(rows)])} cannot be split into cells. Check its quotation marks."
         ) from None
     return rows
 
 
 @dataclass(frozen=True)
-class _Body:
-    """The lines between the header and the footer."""
+class _DataLines:
+    """Parser for the lines between the header and the footer."""
 
     request: Request
     separator: str
@@ -120,7 +111,7 @@ class _Body:
     def read(
         self, blocks: Iterable[tuple[str, bool]], wanted: Iterable[int]
     ) -> tuple[list[pa.ChunkedArray], list[Row]]:
-        """The cells of the `wanted` columns, and the footer."""
+        """Return the cells of the `wanted` columns, and the footer rows."""
         chunks: dict[int, list[pa.Array]] = {place: [] for place in wanted}
         footer: list[Row] = []
         line = self.layout.first_row + 1
@@ -150,7 +141,7 @@ class _Body:
         for surplus in columns[width:]:
             row = pc.index(pc.not_equal(pc.utf8_trim_whitespace(surplus), ""), True).as_py()
             if row >= 0:
-                raise self.request.fault(
+                raise self.request.error(
                     f"it has more cells than the table's {width} columns. Remove the others; numbers with a "
                     "decimal comma need quotation marks, or semicolons between them.",
                     first_line + row,
@@ -158,7 +149,7 @@ class _Body:
         return columns + [pa.repeat("", len(columns[0])) for _ in range(width - len(columns))]
 
     def _regular_columns(self, block: str) -> list[pa.Array] | None:
-        """The quick way, for lines that all have the same number of cells."""
+        """Parse a block quickly with Arrow. Return None if it needs the slower, tolerant parser."""
         first = block[: block.find("\n")]
         if self.separator == _SPACES or f'{self.separator} "' in first:
             return None

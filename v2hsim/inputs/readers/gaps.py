@@ -1,42 +1,39 @@
-"""Finding the gaps in a signal, and filling them."""
+"""Find and fill the gaps (NaN values) in a signal."""
 
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from v2hsim.core.timeline import DAY_S, HOUR_S, Floats, Signal, to_time
-from v2hsim.inputs.readers.readings import Location
-from v2hsim.inputs.readers.request import Request, counted, duration
-from v2hsim.inputs.readers.sun import elevation_deg
-
-Places = NDArray[np.intp]
+from v2hsim.inputs.readers.request import Request, duration_text, pluralize
+from v2hsim.inputs.readers.sun import Location, elevation_deg
+from v2hsim.inputs.readers.table import Indices
 
 SHORT_GAP_S = 2 * HOUR_S
-"""Up to this length a gap is bridged by a straight line."""
+"""Gaps up to this length are interpolated linearly."""
 
 
-def find_gaps(values: Floats) -> tuple[Places, Places]:
-    """Where each gap begins, and where the values resume."""
+def find_gaps(values: Floats) -> tuple[Indices, Indices]:
+    """Return the index at which each gap begins, and the index after its end."""
     edges = np.flatnonzero(np.diff(np.isnan(values), prepend=False, append=False))
     return edges[::2], edges[1::2]
 
 
-def trimmed(request: Request, signal: Signal) -> Signal:
-    """Without the empty rows at either end, which exports add to complete a day or a year."""
+def trim_empty_ends(request: Request, signal: Signal) -> Signal:
+    """Drop leading and trailing NaN values, which exports add to complete a day or a year."""
     is_missing = np.isnan(signal.values)
     if is_missing.all():
-        raise request.fault(f"its columns have no time in common. Choose one by {request.setting('column')}.")
+        raise request.error(f"its columns have no time in common. Choose one by {request.setting('column')}.")
     first, spare = int(is_missing.argmin()), int(is_missing[::-1].argmin())
     for count, place in ((first, "start"), (spare, "end")):
         if count:
-            request.note(f"Left out {duration(count * signal.step_s)} without values at its {place}.")
+            request.note(f"Left out {duration_text(count * signal.step_s)} without values at its {place}.")
     values = signal.values[first : len(signal.values) - spare]
     return Signal(signal.start_s + first * signal.step_s, signal.step_s, values)
 
 
-def with_dark_nights(request: Request, signal: Signal, location: Location) -> Signal:
-    """Inverters sleep at night, and log nothing. A gap that is hardly more than a night is zero."""
+def zero_night_gaps(request: Request, signal: Signal, location: Location) -> Signal:
+    """Set gaps that lie mostly at night to zero, because inverters log nothing then."""
     begins, ends = find_gaps(signal.values)
     if not len(begins):
         return signal
@@ -50,18 +47,18 @@ def with_dark_nights(request: Request, signal: Signal, location: Location) -> Si
     if not is_night.any():
         return signal
     values = signal.values.copy()
-    values[_inside(begins[is_night], ends[is_night])] = 0
-    request.note(f"Took {duration(length_s[is_night].sum())} without values at night as zero.")
+    values[_gap_indices(begins[is_night], ends[is_night])] = 0
+    request.note(f"Took {duration_text(length_s[is_night].sum())} without values at night as zero.")
     return replace(signal, values=values)
 
 
-def gap_share(signal: Signal, spread_s: float = 0) -> float:
-    return (np.count_nonzero(np.isnan(signal.values)) + spread_s / signal.step_s) / len(signal.values)
+def gap_share(signal: Signal, averaged_s: float = 0) -> float:
+    return (np.count_nonzero(np.isnan(signal.values)) + averaged_s / signal.step_s) / len(signal.values)
 
 
-def check_gaps(request: Request, signal: Signal, spread_s: float = 0) -> None:
-    """Refuses a signal of which too much would have to be made up."""
-    share, limit = gap_share(signal, spread_s), request.settings.max_gap_share
+def check_gaps(request: Request, signal: Signal, averaged_s: float = 0) -> None:
+    """Raise an `InputError` if the missing share of the signal exceeds the setting `max_gap_share`."""
+    share, limit = gap_share(signal, averaged_s), request.settings.max_gap_share
     if share <= limit:
         return
     begins, ends = find_gaps(signal.values)
@@ -69,50 +66,50 @@ def check_gaps(request: Request, signal: Signal, spread_s: float = 0) -> None:
     if len(begins):
         gap = int((ends - begins).argmax())
         start = to_time(signal.start_s + begins[gap] * signal.step_s, request.site_timezone)
-        length = duration((ends[gap] - begins[gap]) * signal.step_s)
+        length = duration_text((ends[gap] - begins[gap]) * signal.step_s)
         longest = f" The longest gap is {length}, from {start:%Y-%m-%d %H:%M}."
-    raise request.fault(
+    raise request.error(
         f"{share * 100:.1f} % of its period is missing, and gaps are filled only up to {limit * 100:g} %."
         f"{longest} Use a more complete file, or raise inputs.{request.kind}.max_gap_share."
     )
 
 
-def filled(request: Request, signal: Signal, what: str = "") -> Signal:
-    """Short gaps bridged by a straight line, and long ones taken from the days around them."""
+def fill_gaps(request: Request, signal: Signal, what: str = "") -> Signal:
+    """Return the signal with short gaps interpolated and long gaps copied from neighbouring days."""
     begins, ends = find_gaps(signal.values)
     if not len(begins):
         return signal
     values = signal.values.copy()
     is_long = (ends - begins) * signal.step_s > SHORT_GAP_S
-    _bridge(values, begins[~is_long], ends[~is_long])
+    _interpolate(values, begins[~is_long], ends[~is_long])
     _copy_days(values, begins[is_long], ends[is_long], round(DAY_S / signal.step_s))
     from_days_s = ((ends - begins)[is_long].sum() - np.isnan(values).sum()) * signal.step_s
-    _bridge(values, *find_gaps(values))  # times of day that no day has
+    _interpolate(values, *find_gaps(values))  # what is missing at the same time on every day
     total_s = (ends - begins).sum() * signal.step_s
     ways = {"by interpolation": total_s - from_days_s, "from neighbouring days": from_days_s}
-    how = " and ".join(f"{duration(length_s)} {way}" for way, length_s in ways.items() if length_s)
+    how = " and ".join(f"{duration_text(length_s)} {way}" for way, length_s in ways.items() if length_s)
     request.note(
-        f"Filled {counted(len(begins), 'gap')}{what and f' in the {what}'}, "
+        f"Filled {pluralize(len(begins), 'gap')}{what and f' in the {what}'}, "
         f"{gap_share(signal) * 100:.2g} % of the period: {how}."
     )
     return replace(signal, values=values)
 
 
-def _inside(begins: Places, ends: Places) -> Places:
+def _gap_indices(begins: Indices, ends: Indices) -> Indices:
     lengths = ends - begins
     return np.arange(lengths.sum()) + np.repeat(ends - np.cumsum(lengths), lengths)
 
 
-def _bridge(values: Floats, begins: Places, ends: Places) -> None:
+def _interpolate(values: Floats, begins: Indices, ends: Indices) -> None:
     if len(begins):
         borders = np.union1d(begins[begins > 0] - 1, ends[ends < len(values)])
-        missing = _inside(begins, ends)
+        missing = _gap_indices(begins, ends)
         values[missing] = np.interp(missing, borders, values[borders])
 
 
-def _copy_days(values: Floats, begins: Places, ends: Places, per_day: int) -> None:
-    """Mirrors the days on either side into each gap, so that a long one is not one day over and over."""
-    missing = _inside(begins, ends)
+def _copy_days(values: Floats, begins: Indices, ends: Indices, per_day: int) -> None:
+    """Fill each gap by mirroring the days on either side, so that no single day is repeated."""
+    missing = _gap_indices(begins, ends)
     from_begin = missing - np.repeat(begins, ends - begins)
     to_end = np.repeat(ends, ends - begins) - 1 - missing
     days = np.where(from_begin <= to_end, -(2 * (from_begin // per_day) + 1), 2 * (to_end // per_day) + 1)
@@ -122,8 +119,8 @@ def _copy_days(values: Floats, begins: Places, ends: Places, per_day: int) -> No
             missing = _copy(values, missing, shift)
 
 
-def _copy(values: Floats, missing: Places, shift: Places | int) -> Places:
-    """Fills from `shift` places away, and returns what is still missing."""
+def _copy(values: Floats, missing: Indices, shift: Indices | int) -> Indices:
+    """Fill `missing` from the values `shift` indices away, and return the indices that are still NaN."""
     sources = missing + shift
     is_inside = (sources >= 0) & (sources < len(values))
     values[missing[is_inside]] = values[sources[is_inside]]

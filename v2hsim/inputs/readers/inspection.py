@@ -1,4 +1,4 @@
-"""What an input holds and how it was understood, before any gap is filled."""
+"""The report of `v2hsim inspect`."""
 
 from typing import Any
 
@@ -7,59 +7,60 @@ import numpy as np
 from v2hsim.core.errors import InputError
 from v2hsim.core.timeline import WS_PER_KWH, to_time
 from v2hsim.inputs.readers import gaps
-from v2hsim.inputs.readers.measuring import Measured
-from v2hsim.inputs.readers.request import Request
+from v2hsim.inputs.readers.raw_series import RawSeries
+from v2hsim.inputs.readers.request import Kind, Request, Source
 from v2hsim.inputs.readers.series import examine_series
-from v2hsim.inputs.readers.trips import read_trips
+from v2hsim.inputs.readers.trips import examine_trips
 from v2hsim.inputs.readers.weather import examine_weather
+from v2hsim.scenario.input_file import FileSettings
 
 _LISTED_GAPS = 20
 
 Report = dict[str, Any]
 
 
-def inspect(request: Request) -> Report:
-    by_kind = {"weather": _weather, "mobility": _trips}
-    figures = by_kind.get(request.kind, _series)(request)
-    return {"kind": request.kind, **figures, **request.understood, "notes": request.notes}
+def inspect_file(source: Source, kind: Kind, settings: FileSettings, timezone: str) -> Report:
+    """Return a JSON-ready report of what `source` holds before gap filling, and how it was interpreted."""
+    request = Request(source, kind, settings, timezone)
+    by_kind = {"weather": _weather_report, "mobility": _trips_report}
+    statistics = by_kind.get(request.kind, _series_report)(request)
+    return {"kind": request.kind, **statistics, **request.interpretation, "notes": request.notes}
 
 
-def _series(request: Request) -> Report:
-    series = examine_series(request)
-    measured = series.measured
+def _series_report(request: Request) -> Report:
+    raw, quantity = examine_series(request)
     if request.kind == "prices":
-        figure = {"mean_eur_per_kwh": float(np.nanmean(measured.signal.values))}
+        total = {"mean_eur_per_kwh": float(np.nanmean(raw.signal.values))}
     else:
-        figure = {"energy_kwh": measured.integral / WS_PER_KWH}
-    return _about(request, measured, {**figure, "quantity": series.quantity})
+        total = {"energy_kwh": raw.integral / WS_PER_KWH}
+    return _signal_report(request, raw, {**total, "quantity": quantity})
 
 
-def _weather(request: Request) -> Report:
+def _weather_report(request: Request) -> Report:
     found = examine_weather(request, None)
     latitude, longitude = found.location or (None, None)
-    figures: Report = {
-        "ghi_kwh_m2": found.ghi.integral / WS_PER_KWH,
-        "dhi_kwh_m2": None,
-        "mean_temp_air_c": None,
-    }
     if found.dhi_w_m2 is None:
         request.note("It has no diffuse irradiance, which a simulation will estimate.")
-    else:
-        figures["dhi_kwh_m2"] = found.dhi_w_m2.energy_kwh
-    if found.temp_air_c is None or gaps.gap_share(found.temp_air_c) == 1:
+    temperature = found.temp_air_c if found.temp_air_c and gaps.gap_share(found.temp_air_c) < 1 else None
+    if temperature is None:
         request.note("It has no air temperature, which a simulation will assume.")
-    else:
-        figures["mean_temp_air_c"] = float(np.nanmean(found.temp_air_c.values))
-    figures |= {"latitude_deg": latitude, "longitude_deg": longitude, "typical_year": found.typical_year}
-    return _about(request, found.ghi, figures)
+    statistics = {
+        "ghi_kwh_m2": found.ghi.integral / WS_PER_KWH,
+        "dhi_kwh_m2": found.dhi_w_m2.energy_kwh if found.dhi_w_m2 else None,
+        "mean_temp_air_c": float(np.nanmean(temperature.values)) if temperature else None,
+        "latitude_deg": latitude,
+        "longitude_deg": longitude,
+        "typical_year": found.typical_year,
+    }
+    return _signal_report(request, found.ghi, statistics)
 
 
-def _about(request: Request, measured: Measured, figures: Report) -> Report:
-    signal = measured.signal
+def _signal_report(request: Request, raw: RawSeries, statistics: Report) -> Report:
+    signal = raw.signal
     begins, ends = gaps.find_gaps(signal.values)
     longest = np.sort(np.argsort(begins - ends, kind="stable")[:_LISTED_GAPS])
     try:
-        gaps.check_gaps(request, signal, measured.spread_s)
+        gaps.check_gaps(request, signal, raw.averaged_s)
     except InputError as error:
         request.note(f"Warning: a simulation refuses it: {str(error).removeprefix(f'{request.name}: ')}")
 
@@ -70,15 +71,15 @@ def _about(request: Request, measured: Measured, figures: Report) -> Report:
         "start": time(0),
         "end": time(len(signal.values)),
         "step_s": signal.step_s,
-        **figures,
+        **statistics,
         "gap_count": len(begins),
-        "gap_share": float(gaps.gap_share(signal, measured.spread_s)),
+        "gap_share": float(gaps.gap_share(signal, raw.averaged_s)),
         "gaps": [{"start": time(begins[gap]), "end": time(ends[gap])} for gap in longest],
     }
 
 
-def _trips(request: Request) -> Report:
-    reading = read_trips(request)
+def _trips_report(request: Request) -> Report:
+    reading = examine_trips(request)
     trips, period = reading.trips, reading.period
     away_s = int((trips.arrival_s - trips.departure_s).sum())
     return {

@@ -1,34 +1,38 @@
-"""Finding the table in rows of cells: which are title, header, data and footer."""
+"""Detect which rows of a text file or a sheet are title, header, data and footer."""
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 
+import pyarrow as pa
+
 from v2hsim.inputs.readers import vocabulary
-from v2hsim.inputs.readers.cells import Content, content_of
-from v2hsim.inputs.readers.request import Request, counted, quoted
-from v2hsim.inputs.readers.units import unit_in
+from v2hsim.inputs.readers.cell_types import CellType, cell_type
+from v2hsim.inputs.readers.request import Request, pluralize, quoted
+from v2hsim.inputs.readers.table import Column, Table
+from v2hsim.inputs.readers.units import find_unit
 
 Row = list[str]
 
 EDGE_ROWS = 150
-"""How many rows at either end are searched for titles and footers."""
+"""The number of rows at the top and at the bottom that are searched for title and footer."""
 
 
 @dataclass(frozen=True)
 class Layout:
-    """Where the data begin, and what stands above them."""
+    """The title lines, column names and first data row of a table."""
 
     title: list[str]
     names: list[str]
     first_row: int
     key: int
-    """The column that tells data from other rows: that of the times, or else the first of numbers."""
-    key_content: Content
+    """Index of the column that identifies data rows: the time column, or else the first numeric one."""
+    key_content: CellType
 
     def footer_start(self, rows: list[Row]) -> int:
-        """The place of the first of the last `rows` that is no longer data."""
+        """Return the index in `rows` at which the footer begins."""
         end = len(rows)
         while end and not self._is_data(rows[end - 1]):
             end -= 1
@@ -37,10 +41,16 @@ class Layout:
     def _is_data(self, row: Row) -> bool:
         cell = _cell(row, self.key)
         # A damaged time still begins with a digit. It is to be reported, not dropped as a footer.
-        return content_of(cell) == self.key_content or bool(re.match(r"\d[^a-zA-Z]{3}", cell))
+        return cell_type(cell) == self.key_content or bool(re.match(r"\d[^a-zA-Z]{3}", cell))
 
-    def legends(self, footer: list[Row]) -> list[str]:
-        """For each column, the explanation in a line that begins with its name."""
+    def table(self, request: Request, cells: Iterable[pa.ChunkedArray], footer: list[Row]) -> Table:
+        """Return the table that has this layout and the data `cells`, one array for each column."""
+        fields = zip(self.names, cells, self._legends(footer), strict=True)
+        columns = [Column(number, *column) for number, column in enumerate(fields, 1)]
+        return Table(request, columns, first_line=self.first_row + 1, title=self.title)
+
+    def _legends(self, footer: list[Row]) -> list[str]:
+        """Return each column's explanation, from a title or footer line that begins with its name."""
         lines = [line.lstrip("# ") for line in (*self.title, *map(as_line, footer))]
         explained = dict(re.findall(r"^([^\s:]+)(?:\s*[:=]\s*|\s+)(.*[a-z]{3}.*)$", "\n".join(lines), re.M))
         # Only abbreviations are explained. "Verbrauch im März" is a title, even above "Verbrauch".
@@ -48,8 +58,8 @@ class Layout:
 
 
 def find_layout(request: Request, rows: list[Row]) -> Layout:
-    """The layout of a table that begins with `rows`."""
-    contents = [[content_of(cell) for cell in row] for row in rows]
+    """Return the layout of a table, given its first `rows`."""
+    contents = [[cell_type(cell) for cell in row] for row in rows]
     key, key_content = _key(request, contents)
     keyed = [place for place, row in enumerate(contents) if row[key : key + 1] == [key_content]]
     typical = contents[keyed[len(keyed) * 2 // 3]]
@@ -68,7 +78,7 @@ def find_layout(request: Request, rows: list[Row]) -> Layout:
 def note_footer(request: Request, footer: list[Row]) -> None:
     if lines := [line for line in map(as_line, footer) if re.search(r"\w", line)]:
         request.note(
-            f"Left out {counted(len(lines), request.line_word)} below the table, from {quoted(lines[0])}."
+            f"Left out {pluralize(len(lines), request.row_word)} below the table, from {quoted(lines[0])}."
         )
 
 
@@ -80,20 +90,20 @@ def _cell(row: Row, column: int) -> str:
     return row[column].strip() if column < len(row) else ""
 
 
-def _key(request: Request, contents: list[list[Content]]) -> tuple[int, Content]:
+def _key(request: Request, contents: list[list[CellType]]) -> tuple[int, CellType]:
     counts = Counter((column, content) for row in contents for column, content in enumerate(row))
     most = max((count for (_, content), count in counts.items() if content in ("time", "number")), default=0)
-    wanted: Content
+    wanted: CellType
     for wanted in ("time", "number"):
         columns = sorted(column for column, content in counts if content == wanted)
         best = max((counts[column, wanted] for column in columns), default=0)
         if best and 2 * best >= most:
             return next(column for column in columns if counts[column, wanted] >= 0.7 * best), wanted
-    raise request.fault("it is empty: there are no rows of times and numbers. Export it again, with data.")
+    raise request.error("it is empty: there are no rows of times and numbers. Export it again, with data.")
 
 
-def _begins_data(contents: list[list[Content]], place: int, key: int, typical: list[Content]) -> bool:
-    """A title may hold a date or a number too. But it looks unlike the data, and a header follows it."""
+def _begins_data(contents: list[list[CellType]], place: int, key: int, typical: list[CellType]) -> bool:
+    """Return whether a row is data, and not a title line with a date or number that precedes the header."""
     row = contents[place]
     if row == typical:
         return True
@@ -104,10 +114,10 @@ def _begins_data(contents: list[list[Content]], place: int, key: int, typical: l
     )
 
 
-def _with_damaged_rows(contents: list[list[Content]], first: int, key: int, typical: list[Content]) -> int:
-    """Takes in rows between the header and `first` that differ from the data only in the key."""
+def _with_damaged_rows(contents: list[list[CellType]], first: int, key: int, typical: list[CellType]) -> int:
+    """Return the first data row, moved up to include rows in which only the key cell is malformed."""
 
-    def rest(row: list[Content]) -> list[Content]:
+    def rest(row: list[CellType]) -> list[CellType]:
         return row[:key] + row[key + 1 :]
 
     start = first
@@ -121,8 +131,8 @@ def _with_damaged_rows(contents: list[list[Content]], first: int, key: int, typi
     return first
 
 
-def _header_rows(above: list[Row], key: int, typical: list[Content]) -> list[int]:
-    """The row of names, with the rows of units below it and of groups above it."""
+def _header_rows(above: list[Row], key: int, typical: list[CellType]) -> list[int]:
+    """Return the indices of the header rows: column names, units below them and group names above."""
     places = [place for place, row in enumerate(above) if re.search(r"[\w€°%]", "".join(row))]
     width = sum(content != "empty" for content in typical)
     header: list[int] = []
@@ -135,7 +145,9 @@ def _header_rows(above: list[Row], key: int, typical: list[Content]) -> list[int
         if header and _cell(row, key) and not all(_is_units(above[below], key) for below in header):
             break
         values = [cell for column, cell in enumerate(row) if column != key and cell.strip()]
-        if not (header and len(values) > 2 and len(set(values)) == 1):  # the same in all says nothing
+        if not (
+            header and len(values) > 2 and len(set(values)) == 1
+        ):  # skip a group name that all columns share
             header.insert(0, place)
     return header
 
@@ -144,13 +156,13 @@ def _is_units(row: Row, key: int) -> bool:
     if _cell(row, key) in vocabulary.TIME:
         return False
     others = [cell.strip() for column, cell in enumerate(row) if column != key or len(row) == 1]
-    return all(len(cell) <= 4 or cell[0] in "[(" or (unit_in(cell) and len(cell) <= 8) for cell in others)
+    return all(len(cell) <= 4 or cell[0] in "[(" or (find_unit(cell) and len(cell) <= 8) for cell in others)
 
 
 def _title(rows: list[Row]) -> list[str]:
-    """Each row as a line. A row of names above a row of values also gives a line for each pair."""
+    """Return the title rows as lines, plus "name: value" lines for a row of names above one of values."""
     lines = [as_line(row) for row in rows]
     for names, values in pairwise(rows):
-        if len(names) == len(values) > 2 and all(content_of(name) == "text" for name in names):
+        if len(names) == len(values) > 2 and all(cell_type(name) == "text" for name in names):
             lines += [f"{name}: {value}" for name, value in zip(names, values, strict=True)]
     return lines

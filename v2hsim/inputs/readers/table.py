@@ -1,4 +1,4 @@
-"""A table as any source gives it: named columns whose cells are not yet interpreted."""
+"""The format-independent table that all file readers return: named columns of unparsed cells."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
@@ -10,24 +10,28 @@ from typing import SupportsInt
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from v2hsim.core.errors import InputError
-from v2hsim.inputs.readers.cells import MISSING, Content, content_of
+from v2hsim.inputs.readers.cell_types import MISSING, CellType, cell_type
 from v2hsim.inputs.readers.request import Request, quoted
+
+Mask = NDArray[np.bool_]
+Indices = NDArray[np.intp]
 
 _SAMPLE_SIZE = 40
 
 
 @dataclass(eq=False)
 class Column:
-    """Text without nulls, numbers or timestamps. Of a large table, only the first rows are held."""
+    """A column of strings (no nulls), floats or timestamps. Of a large table, only the first rows."""
 
     number: int
-    """What the user calls it by: its place from 1, in the table or in its matrix."""
+    """The column's position in its table or matrix, counted from 1 as in the setting `column`."""
     name: str
     cells: pa.ChunkedArray
     legend: str = ""
-    """What a line above or below the table says about this column."""
+    """The column's explanation from the title or the footer."""
 
     def __str__(self) -> str:
         return f"column {quoted(self.name)}" if self.name else f"column {self.number}"
@@ -42,7 +46,7 @@ class Column:
 
     @cached_property
     def filled(self) -> pa.ChunkedArray:
-        """The cells that hold something."""
+        """The non-empty cells."""
         if self.is_text:
             bare = pc.ascii_lower(pc.ascii_trim_whitespace(self.cells))
             return self.cells.filter(pc.invert(pc.is_in(bare, pa.array(sorted(MISSING)))))
@@ -50,16 +54,16 @@ class Column:
 
     @cached_property
     def sample(self) -> list[str]:
-        """Some cells that hold something, from all over the column."""
-        spread = [cell for cell in _spread(self.cells) if content_of(cell) != "empty"]
-        return spread if 2 * len(spread) > min(_SAMPLE_SIZE, len(self.cells)) else _spread(self.filled)
+        """Up to 40 non-empty cells as text, spread over the column."""
+        spread = [cell for cell in _sample_cells(self.cells) if cell_type(cell) != "empty"]
+        return spread if 2 * len(spread) > min(_SAMPLE_SIZE, len(self.cells)) else _sample_cells(self.filled)
 
     @cached_property
-    def content(self) -> Content:
+    def content(self) -> CellType:
         if pa.types.is_timestamp(self.cells.type):
             return "time"
-        counts = Counter(map(content_of, self.sample))
-        # A few numbers make it a number column, so that its text is reported and not passed over.
+        counts = Counter(map(cell_type, self.sample))
+        # A few numbers make it a numeric column, so that text in it raises an error.
         if counts["time"] > counts["number"] and 2 * counts["time"] >= counts["text"]:
             return "time"
         if counts["number"] and 4 * counts["number"] >= counts["text"]:
@@ -67,8 +71,8 @@ class Column:
         return "text" if counts["text"] else "empty"
 
 
-def _spread(cells: pa.ChunkedArray) -> list[str]:
-    # The golden ratio keeps the sample out of step with the days.
+def _sample_cells(cells: pa.ChunkedArray) -> list[str]:
+    # Golden-ratio spacing avoids sampling the same time of day again and again.
     places = np.arange(min(len(cells), _SAMPLE_SIZE))
     if len(cells) > _SAMPLE_SIZE:
         places = np.sort((places * 0.6180339887 % 1 * len(cells)).astype(np.int64))
@@ -78,7 +82,7 @@ def _spread(cells: pa.ChunkedArray) -> list[str]:
 
 @dataclass(eq=False)
 class Table:
-    """Columns of one length, and the text around them."""
+    """Columns of equal length, with the title lines above them."""
 
     request: Request
     columns: list[Column]
@@ -86,31 +90,28 @@ class Table:
     title: list[str] = field(default_factory=list)
     """The lines above the header, without separators."""
     separator: str | None = None
-    """That of a text file. It tells something about the decimal mark."""
+    """A text file's delimiter, which helps to determine the decimal mark."""
     rows_per_line: int = 1
-    read_whole: Callable[[list[Column]], list[pa.ChunkedArray]] | None = None
-    """For a large table: reads all rows of some columns."""
+    read_all_rows: Callable[[list[Column]], list[pa.ChunkedArray]] | None = None
+    """For a partly loaded table: a function that reads all rows of the given columns."""
 
-    def fault(self, message: str, row: SupportsInt) -> InputError:
-        return self.request.fault(message, self.first_line + int(row) // self.rows_per_line)
+    def error(self, message: str, row: SupportsInt) -> InputError:
+        return self.request.error(message, self.first_line + int(row) // self.rows_per_line)
 
     @contextmanager
-    def whole(self, columns: Iterable[Column]) -> Iterator[None]:
-        """Holds all rows of `columns` for a while: as text, a year of seconds takes over 1 GB."""
-        if self.read_whole is None:
+    def all_rows(self, columns: Iterable[Column]) -> Iterator[None]:
+        """Load all rows of `columns` for the `with` block only: a year of 1 s text takes over 1 GB."""
+        if self.read_all_rows is None:
             yield
             return
         heads = {column: column.cells for column in columns}
         for column in heads:
-            _ = column.content  # judged by the head, which is quick
-        self._hold(heads, self.read_whole(list(heads)))
+            _ = column.content  # cache the type now, from the first rows only
+        for column, cells in zip(heads, self.read_all_rows(list(heads)), strict=True):
+            column.cells = cells
         try:
             yield
         finally:
-            self._hold(heads, heads.values())
+            for column, cells in heads.items():
+                column.cells = cells
             pa.default_memory_pool().release_unused()
-
-    @staticmethod
-    def _hold(columns: Iterable[Column], cells: Iterable[pa.ChunkedArray]) -> None:
-        for column, its_cells in zip(columns, cells, strict=True):
-            column.cells = its_cells

@@ -1,4 +1,4 @@
-"""The text of a file, whatever its compression and encoding, in blocks of whole lines."""
+"""Read a text file in blocks of whole lines, detecting gzip compression and the encoding."""
 
 import codecs
 import gzip
@@ -11,7 +11,7 @@ from v2hsim.inputs.readers.request import MAX_BYTES, Request
 
 BLOCK_CHARS = 1 << 20
 HEAD_BLOCKS = 24
-"""A file of up to this many blocks is read at once. Of a longer one, only the columns that are needed."""
+"""Files of up to this many blocks are loaded whole. Of longer ones, only the needed columns are."""
 _TAIL_CHARS = 1 << 16
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -24,7 +24,7 @@ _WESTERN = frozenset("äöüÄÖÜßéèëï€°²³µØ–\xa0")
 
 
 def blocks(request: Request) -> Generator[tuple[str, bool], None, None]:
-    """Each block, and whether it is the last. The last is long enough to hold any footer."""
+    """Yield each block of text and whether it is the last, which is long enough to hold any footer."""
     path = Path(request.name)
     try:
         with path.open("rb") as file:
@@ -35,7 +35,7 @@ def blocks(request: Request) -> Generator[tuple[str, bool], None, None]:
             with io.TextIOWrapper(raw, encoding, errors="replace") as stream:
                 yield from _split(request, stream)
     except (OSError, EOFError, zlib.error, UnicodeError) as error:
-        raise request.fault(f"it cannot be read ({error}). Copy or export it again.") from None
+        raise request.error(f"it cannot be read ({error}). Copy or export it again.") from None
 
 
 def _split(request: Request, stream: io.TextIOWrapper) -> Iterator[tuple[str, bool]]:
@@ -48,9 +48,9 @@ def _split(request: Request, stream: io.TextIOWrapper) -> Iterator[tuple[str, bo
             yield (block + ahead).rstrip("\x1a\0"), True
             return
         if size > MAX_BYTES:
-            raise request.fault(f"it unpacks to more than the limit of {MAX_BYTES / 1e9:g} GB. Split it.")
+            raise request.error(f"it unpacks to more than the limit of {MAX_BYTES / 1e9:g} GB. Split it.")
         if not block.endswith("\n"):
-            raise request.fault("its lines are too long for a table. Export it as CSV, a row for each time.")
+            raise request.error("its lines are too long for a table. Export it as CSV, a row for each time.")
         yield block, False
 
 
@@ -59,7 +59,7 @@ def _encoding(request: Request, head: bytes) -> str:
         try:
             b"a".decode(given, "replace")
         except (LookupError, ValueError):
-            raise request.fault(
+            raise request.error(
                 f"there is no encoding {given}. Set {request.setting('encoding')} to one such as cp1252."
             ) from None
         return "utf-8-sig" if codecs.lookup(given).name == "utf-8" else given
@@ -71,7 +71,7 @@ def _encoding(request: Request, head: bytes) -> str:
     if max(even, odd) > len(head) / 3 and min(even, odd) < len(head) / 50:
         return "utf-16-be" if even > odd else "utf-16-le"
     if sum(map(head.count, range(9))) > len(head) / 100:
-        raise request.fault("it is not a table. Give CSV (or gzipped CSV), xlsx, Parquet, HDF5 or MATLAB.")
+        raise request.error("it is not a table. Give CSV (or gzipped CSV), xlsx, Parquet, HDF5 or MATLAB.")
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)
     except UnicodeDecodeError:
@@ -80,7 +80,7 @@ def _encoding(request: Request, head: bytes) -> str:
 
 
 def _code_page(head: bytes) -> str:
-    # Statistics need more than the two or three umlauts of a header, so the likely pages are tried first.
+    # A header has too few umlauts for statistical detection, so try the usual code pages first.
     unusual = bytes(byte for byte in set(head) if byte > 127)
     for page in ("cp1252", "cp850", "mac_roman"):
         if set(unusual.decode(page, "replace")) <= _WESTERN:

@@ -1,4 +1,4 @@
-"""A sheet of a workbook as a table. Its cells become text, since one column may hold several types."""
+"""Read a spreadsheet as a table. Cells are converted to text, since a column may mix types."""
 
 from datetime import datetime, time, timedelta
 from itertools import zip_longest
@@ -12,11 +12,11 @@ from v2hsim.core.errors import InputError
 from v2hsim.inputs.readers.arrays import chosen_names
 from v2hsim.inputs.readers.layout import EDGE_ROWS, find_layout, note_footer
 from v2hsim.inputs.readers.request import Request, quoted
-from v2hsim.inputs.readers.table import Column, Table
+from v2hsim.inputs.readers.table import Table
 
 
 def read_workbook(request: Request) -> Table:
-    request.line_word = "row"
+    request.row_word = "row"
     with Path(request.name).open("rb") as file:
         book = CalamineWorkbook.from_filelike(file)
         names = chosen_names(request, book.sheet_names) if request.settings.sheet else book.sheet_names
@@ -26,16 +26,16 @@ def read_workbook(request: Request) -> Table:
 
 
 def _sheet_with_data(request: Request, sheets: dict[str, list[list[Any]]]) -> str:
-    """The one sheet with a long table. The others hold notes and summaries."""
+    """Return the name of the sheet with by far the longest table. Raise if several are similar."""
     lengths = {}
     for name, rows in sheets.items():
         try:
-            lengths[name] = len(_table(request.trial(), rows).columns[0].cells)
+            lengths[name] = len(_table(request.scratch_copy(), rows).columns[0].cells)
         except InputError:
             lengths[name] = 0
     long = [name for name, length in lengths.items() if 3 * length >= max(lengths.values())]
     if len(long) > 1 and any(lengths.values()):
-        raise request.fault(
+        raise request.error(
             f"several sheets hold tables: {', '.join(map(quoted, long))}. "
             f"Choose one by {request.setting('sheet')}."
         )
@@ -49,13 +49,7 @@ def _table(request: Request, cells: list[list[Any]]) -> Table:
     end = layout.footer_start(rows)
     note_footer(request, rows[end:])
     body = zip_longest(*rows[layout.first_row : end], fillvalue="")
-    columns = [
-        Column(number, name, pa.chunked_array([texts], pa.string()), legend)
-        for number, (name, texts, legend) in enumerate(
-            zip(layout.names, body, layout.legends(rows[end:]), strict=True), 1
-        )
-    ]
-    return Table(request, columns, first_line=layout.first_row + 1, title=layout.title)
+    return layout.table(request, [pa.chunked_array([texts], pa.string()) for texts in body], rows[end:])
 
 
 def _as_text(cell: Any) -> str:

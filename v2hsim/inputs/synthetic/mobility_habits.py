@@ -1,6 +1,6 @@
-"""The habits of synthetic households: what is common to a kind, and what sets one household apart.
+"""Driving habits of synthetic households: the average of each type, and each household's variation.
 
-The figures are assumptions, calibrated so that the means of 50 households meet Salehi (2024), table 2.2.
+The values are assumptions, calibrated so that the means of 50 households match Salehi (2024), table 2.2.
 """
 
 from dataclasses import dataclass, replace
@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 Week = tuple[float, ...]
-"""The chance of an outing on each day from Monday to Sunday."""
+"""One probability or weight for each day from Monday to Sunday."""
 
 
 @dataclass(frozen=True)
 class Outing:
-    """A reason to leave and to be back within the day. Distances are there and back."""
+    """A type of trip that returns on the same day. The distance is that of the round trip."""
 
     chance: Week
     departure_h: float
@@ -23,31 +23,31 @@ class Outing:
     duration_h: float
     distance_km: float
     variation: float = 0.4
-    """Of duration and distance from one time to the next, as the deviation of their logarithm."""
+    """The standard deviation of the logarithm of duration and of distance between trips."""
 
 
 @dataclass(frozen=True)
-class Stay:
-    """A reason to be away overnight."""
+class OvernightTrip:
+    """A type of trip with nights away from home, such as a holiday."""
 
     share: float
-    """Of the nights that the household spends away."""
+    """This type's share of the household's nights away."""
     nights: tuple[int, int]
-    """The fewest and the most."""
+    """The minimum and maximum number of nights."""
     distance_km: float
     weekdays: Week
-    """How likely it begins on each day of the week, in any scale."""
+    """The relative probability of starting on each day of the week."""
     months: tuple[float, ...]
-    """How likely it begins in each month, in any scale."""
+    """The relative probability of starting in each month."""
 
 
 @dataclass(frozen=True)
 class Habits:
-    """What a household does with its car. Where two plans collide, the one named first wins."""
+    """How a household uses its car. If trips overlap, the type that is listed first takes precedence."""
 
     annual_km: float
     nights_away: float
-    stays: tuple[Stay, ...]
+    stays: tuple[OvernightTrip, ...]
     commute: Outing | None
     outings: tuple[Outing, ...]
 
@@ -65,8 +65,8 @@ _AVERAGE = {
         annual_km=15_100,
         nights_away=38,
         stays=(
-            Stay(0.6, (6, 14), 700, _week(1, 12, 3), _SCHOOL_HOLIDAYS),
-            Stay(0.4, (1, 2), 190, (0, 0, 0, 0, 1, 1, 0), _ALL_YEAR),
+            OvernightTrip(0.6, (6, 14), 700, _week(1, 12, 3), _SCHOOL_HOLIDAYS),
+            OvernightTrip(0.4, (1, 2), 190, (0, 0, 0, 0, 1, 1, 0), _ALL_YEAR),
         ),
         commute=Outing(_week(0.95, 0, 0), 7.4, 0.2, 8.0, 40, variation=0.07),
         outings=(
@@ -80,8 +80,8 @@ _AVERAGE = {
         annual_km=9_400,
         nights_away=97,
         stays=(
-            Stay(0.72, (9, 28), 520, _week(1, 1, 1), _MILD_SEASON),
-            Stay(0.28, (2, 6), 160, _week(1, 1, 1), _ALL_YEAR),
+            OvernightTrip(0.72, (9, 28), 520, _week(1, 1, 1), _MILD_SEASON),
+            OvernightTrip(0.28, (2, 6), 160, _week(1, 1, 1), _ALL_YEAR),
         ),
         commute=None,
         outings=(
@@ -94,8 +94,8 @@ _AVERAGE = {
 }
 
 
-class _Ranks(NamedTuple):
-    """Where a household stands among its kind, each from 0 to 1."""
+class _Quantiles(NamedTuple):
+    """A household's position among those of its type, from 0 to 1 for each trait."""
 
     activity: float
     travel: float
@@ -104,18 +104,18 @@ class _Ranks(NamedTuple):
 
 
 def habits(household: str, seed: int, index: int, random: np.random.Generator) -> Habits:
-    """The habits of one household. What moves the means follows its ranks; the rest is drawn."""
+    """Return one household's habits. Its quantiles set the annual totals, and `random` the details."""
     average = _AVERAGE[household]
-    ranks = _ranks(seed, index)
-    # Those who are out more also drive more. Every factor averages 1; that of distance leans to the right.
-    habit_factor = _around_one(ranks.activity, 0.22) * _around_one(ranks.travel, 0.15)
-    distance_factor = 0.62 + 0.6 * ranks.distance + 0.4 * ranks.distance**4
-    outing_factor = 1.0 if average.commute else _around_one(ranks.activity, 0.6)
+    quantiles = _quantiles(seed, index)
+    # Active households also drive more. Each factor has mean 1; that of distance is right-skewed.
+    habit_factor = _around_one(quantiles.activity, 0.22) * _around_one(quantiles.travel, 0.15)
+    distance_factor = 0.62 + 0.6 * quantiles.distance + 0.4 * quantiles.distance**4
+    outing_factor = 1.0 if average.commute else _around_one(quantiles.activity, 0.6)
     return replace(
         average,
         annual_km=average.annual_km * habit_factor * distance_factor,
-        nights_away=average.nights_away * _around_one(ranks.travel, 0.7),
-        commute=average.commute and _own_commute(average.commute, ranks, random),
+        nights_away=average.nights_away * _around_one(quantiles.travel, 0.7),
+        commute=average.commute and _own_commute(average.commute, quantiles, random),
         outings=(
             _weekly_appointment(random),
             *(_own_outing(outing, outing_factor, random) for outing in average.outings),
@@ -123,41 +123,41 @@ def habits(household: str, seed: int, index: int, random: np.random.Generator) -
     )
 
 
-def _ranks(seed: int, index: int) -> _Ranks:
-    """A Kronecker sequence: any run of indices spreads evenly, where random draws would clump.
+def _quantiles(seed: int, index: int) -> _Quantiles:
+    """Return the quantiles of household `index` from a Kronecker (low-discrepancy) sequence.
 
-    So a few dozen households already have the means of their kind, and none depends on how many there
-    are. The seed moves the sequence's start; seed 0 starts it in the middle of every rank.
+    Any run of indices covers 0 to 1 evenly, so a few dozen households already match their type's means, and
+    none depends on how many there are. The seed shifts the sequence; seed 0 starts it at 0.5.
     """
     one = 2**64
 
     def turn(steps: int, prime: int) -> int:
         return steps * isqrt(prime * one**2)
 
-    # Square roots of different primes never fall into step. Whole numbers keep large seeds exact.
+    # Square roots of different primes give uncorrelated traits. Integers keep large seeds exact.
     pairs = ((2, 19), (3, 23), (13, 29), (11, 31))
-    return _Ranks(*((one // 2 + turn(index, a) + turn(seed, b)) % one / one for a, b in pairs))
+    return _Quantiles(*((one // 2 + turn(index, a) + turn(seed, b)) % one / one for a, b in pairs))
 
 
-def _around_one(rank: float, spread: float) -> float:
-    return 1 + spread * (2 * rank - 1)
+def _around_one(quantile: float, spread: float) -> float:
+    return 1 + spread * (2 * quantile - 1)
 
 
-def _own_commute(average: Outing, ranks: _Ranks, random: np.random.Generator) -> Outing:
-    """From two days a week at the workplace to five, and from part time to long hours."""
-    days = min(1.9 + 3.7 * ranks.activity, 5)
+def _own_commute(average: Outing, quantiles: _Quantiles, random: np.random.Generator) -> Outing:
+    """Return the household's commute: two to five days a week, from part time to long hours."""
+    days = min(1.9 + 3.7 * quantiles.activity, 5)
     attendance = random.permutation(np.clip(days - np.arange(5), 0, 1))
     return replace(
         average,
         chance=tuple(np.append(attendance, [0, 0]) * average.chance),
         departure_h=random.normal(average.departure_h, 0.6),
-        duration_h=average.duration_h * (1.2 - 0.6 * (1 - ranks.working_hours) ** 2),
-        distance_km=average.distance_km * (0.4 + 1.2 * ranks.distance),
+        duration_h=average.duration_h * (1.2 - 0.6 * (1 - quantiles.working_hours) ** 2),
+        distance_km=average.distance_km * (0.4 + 1.2 * quantiles.distance),
     )
 
 
 def _own_outing(average: Outing, factor: float, random: np.random.Generator) -> Outing:
-    """With favourite days and hours of its own."""
+    """Return `average` with the household's own preferred days and departure time."""
     return replace(
         average,
         chance=tuple(factor * np.array(average.chance) * random.uniform(0.3, 1.7, 7)),
@@ -166,7 +166,7 @@ def _own_outing(average: Outing, factor: float, random: np.random.Generator) -> 
 
 
 def _weekly_appointment(random: np.random.Generator) -> Outing:
-    """Sport, a choir or a club: the same evening nearly every week."""
+    """Return an outing on the same evening of nearly every week, such as sport or a club."""
     chance = np.zeros(7)
     chance[random.integers(5)] = 0.8
     return Outing(tuple(chance), random.uniform(17.5, 19.5), 0.05, 2.0, random.uniform(6, 24), variation=0.08)

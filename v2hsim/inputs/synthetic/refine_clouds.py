@@ -1,8 +1,8 @@
-"""The first stage for PV: clouds that pass in front of the sun.
+"""First stage of PV refinement: passing clouds.
 
-The power moves between a level in the shade and one in the sun. A random cloud field decides when, and
-each interval's energy decides for how long. Both levels are read from the series itself, so neither the
-site nor the roof nor the unit needs to be known.
+The power alternates between a shaded and a sunlit level. A random cloud field sets the timing, and each
+interval's energy sets the share of sunshine. Both levels are estimated from the series, so the site, the
+orientation and the unit need not be known.
 """
 
 from typing import NamedTuple
@@ -12,38 +12,38 @@ import scipy
 from numpy.typing import NDArray
 
 from v2hsim.core.timeline import DAY_S, HOUR_S, Floats, Signal
-from v2hsim.inputs.synthetic.refine_noise import Stream, stream_key, wander
+from v2hsim.inputs.synthetic.refine_noise import Stream, correlated_noise, stream_key
 
 
 class Clouds(NamedTuple):
-    """The constants that `scripts/refinement.py --calibrate` fits."""
+    """Parameters of the cloud model, fitted by `scripts/refinement.py --calibrate`."""
 
     cumulus_s: float = 140.0
     """The time that a small cloud takes to pass."""
     cumulus_contrast: float = 2.0
-    """The spread in the log-odds of sunshine that broken clouds cause."""
+    """The standard deviation of the log-odds of sunshine under broken clouds."""
     layer_contrast: float = 1.0
-    """The same for a closed layer."""
+    """The standard deviation of the log-odds of sunshine under an overcast sky."""
     broken_roughness: float = 0.08
-    """The roughness of the series, relative to a clear sky's power, from which the sky is fully broken."""
+    """The `_roughness` of the series from which the sky counts as fully broken clouds."""
 
 
 CLEAR_ROUGHNESS = 0.006
-"""Up to this roughness the sky is clear."""
+"""The `_roughness` up to which the sky counts as clear."""
 ENHANCEMENT = 0.15
-"""How much sunshine between clouds exceeds the best hourly means: their edges reflect light onto the roof."""
+"""Cloud enhancement: the share by which sunshine between clouds exceeds the best hourly means."""
 SHADE = 0.2
 """The diffuse light behind a cloud, relative to sunshine."""
 LAYER_S = 900.0
-"""The time in which a closed layer thickens or thins."""
+"""The time scale on which an overcast layer thickens or thins."""
 CLEAR_SKY_DAYS = 12
-"""So many days before and after usually include a clear one, under much the same sun."""
+"""The number of days before and after that are searched for clear-sky power."""
 _PASSES = 4
 _TINY = 1e-9
 
 
 def pass_clouds(signal: Signal, step_s: int, seed: int, model: Clouds) -> Floats:
-    """The power at `step_s`, which divides the signal's step. The signal must not be negative."""
+    """Return the power at `step_s`, a divisor of the signal's step. The signal must not be negative."""
     parts = signal.step_s // step_s
     power = np.zeros((len(signal.values), parts))
     lit = np.flatnonzero(signal.values > 0)
@@ -52,28 +52,28 @@ def pass_clouds(signal: Signal, step_s: int, seed: int, model: Clouds) -> Floats
     means = signal.values[lit]
     clear = _clear_sky(signal)
     limit = _inverter_limit(signal.values)
-    trend = _fit_under(_smooth(signal.values, lit, parts), means, np.full((len(lit), parts), limit))
+    trend = _match_means(_smooth(signal.values, lit, parts), means, np.full((len(lit), parts), limit))
     # The shorter the intervals, the more of the enhancement their best values already show.
     enhanced = 1 + ENHANCEMENT * np.sqrt(min(signal.step_s / HOUR_S, 1))
     sun = np.clip(enhanced * _smooth(clear, lit, parts), trend, limit)
     shade = np.minimum(SHADE * sun, trend / 2)
 
     rng = np.random.default_rng(stream_key(seed, Stream.CLOUDS))
-    cumulus = wander(rng, trend.size, model.cumulus_s / step_s).reshape(trend.shape)
-    layer = wander(rng, trend.size, LAYER_S / step_s).reshape(trend.shape)
+    cumulus = correlated_noise(rng, trend.size, model.cumulus_s / step_s).reshape(trend.shape)
+    layer = correlated_noise(rng, trend.size, LAYER_S / step_s).reshape(trend.shape)
     broken = _ramp(_roughness(signal, clear), CLEAR_ROUGHNESS, model.broken_roughness)
     dark = 1 - _ramp(_clear_sky_index(signal, clear), SHADE, 0.6)
-    field = model.cumulus_contrast * _between(broken * (1 - dark), lit, parts) * cumulus
-    field += model.layer_contrast * _between(np.maximum(broken, dark), lit, parts) * layer
+    field = model.cumulus_contrast * _interpolate_rows(broken * (1 - dark), lit, parts) * cumulus
+    field += model.layer_contrast * _interpolate_rows(np.maximum(broken, dark), lit, parts) * layer
 
     odds = (trend - shade) / np.maximum(sun - trend, _TINY * means[:, None])
     odds *= np.exp(field - field.mean(axis=1, keepdims=True))
-    power[lit] = _fit_under(_let_sun_through(odds, shade, sun, means), means, sun)
+    power[lit] = _match_means(_mix_sun_and_shade(odds, shade, sun, means), means, sun)
     return power.ravel()
 
 
 def _clear_sky(signal: Signal) -> Floats:
-    """The highest value at this time of day on the days nearby, with the dips of a few hours filled."""
+    """Estimate clear-sky power: the maximum at each time of day on nearby days, with dips filled."""
     values = signal.values
     highest = values.copy()
     for day in range(1, CLEAR_SKY_DAYS + 1):
@@ -85,35 +85,35 @@ def _clear_sky(signal: Signal) -> Floats:
 
 
 def _inverter_limit(values: Floats) -> float:
-    """The level at which the series is cut off. Only clipping holds the highest value for long."""
+    """Return the clipping level if the series has a plateau at its peak, or else twice the peak."""
     peak = float(values.max())
     held = scipy.ndimage.minimum_filter1d(values, 3, mode="constant").max()
     return peak if held > 0.998 * peak else 2 * peak
 
 
 def _roughness(signal: Signal, clear: Floats) -> Floats:
-    """How far the values nearby are from the cubic through their neighbours, relative to a clear sky."""
+    """Return the local mean deviation from a cubic through the neighbours, relative to clear-sky power."""
     misfit = np.abs(scipy.ndimage.convolve1d(signal.values, np.array([1, -4, 6, -4, 1]) / 6, mode="nearest"))
     # A clear day has kinks too: at dawn and dusk, and where the sun comes round to the roof. So intervals
     # next to darkness or to an end of the series are not counted, and a low sun counts for little.
     counted = scipy.ndimage.minimum_filter1d(signal.values, 5, mode="constant") > 0
     high_sun = scipy.ndimage.maximum_filter1d(clear, _odd(6 * HOUR_S / signal.step_s))
     weight = np.divide(clear, high_sun, out=np.zeros_like(clear), where=counted)
-    return _ratio_nearby(misfit * weight, high_sun * counted, max(3, HOUR_S / signal.step_s))
+    return _moving_ratio(misfit * weight, high_sun * counted, max(3, HOUR_S / signal.step_s))
 
 
 def _clear_sky_index(signal: Signal, clear: Floats) -> Floats:
-    return _ratio_nearby(signal.values, clear, 3 * HOUR_S / signal.step_s)
+    return _moving_ratio(signal.values, clear, 3 * HOUR_S / signal.step_s)
 
 
-def _ratio_nearby(part: Floats, whole: Floats, intervals: float) -> Floats:
-    """The ratio of the sums over a moving window; 0 where there is nothing to sum."""
+def _moving_ratio(part: Floats, whole: Floats, intervals: float) -> Floats:
+    """Return the ratio of two moving sums, or 0 where the denominator is 0."""
     part, whole = (scipy.ndimage.convolve1d(values, np.ones(_odd(intervals))) for values in (part, whole))
     return np.divide(part, whole, out=np.zeros_like(whole), where=whole > 0)
 
 
-def _let_sun_through(odds: Floats, shade: Floats, sun: Floats, means: Floats) -> Floats:
-    """The power once each row's odds of sunshine are scaled to give about its mean (Newton's method)."""
+def _mix_sun_and_shade(odds: Floats, shade: Floats, sun: Floats, means: Floats) -> Floats:
+    """Return the power after scaling each row's odds of sunshine to approach its mean (Newton's method)."""
     direct = sun - shade
     wanted = means - shade.mean(axis=1)
     for _ in range(_PASSES):
@@ -124,8 +124,8 @@ def _let_sun_through(odds: Floats, shade: Floats, sun: Floats, means: Floats) ->
     return shade + direct * odds / (1 + odds)
 
 
-def _fit_under(rows: Floats, means: Floats, ceiling: Floats) -> Floats:
-    """`rows` with exactly `means`, by scaling each down or by filling part of the room under its ceiling."""
+def _match_means(rows: Floats, means: Floats, ceiling: Floats) -> Floats:
+    """Return `rows` with exactly `means`, each scaled down or raised towards its ceiling."""
     rows = np.minimum(rows, ceiling)
     actual = rows.mean(axis=1)
     headroom = ceiling - rows
@@ -135,13 +135,13 @@ def _fit_under(rows: Floats, means: Floats, ceiling: Floats) -> Floats:
 
 
 def _smooth(values: Floats, chosen: NDArray[np.intp], parts: int) -> Floats:
-    """Rows of a nearly continuous curve that has the mean of each chosen interval, all of them positive."""
+    """Return a smooth curve with the mean of each `chosen` interval, one row each. Those must be positive."""
     knots = values.copy()
     for _ in range(3 * _PASSES):
         # The mean over an interval of the straight lines between the intervals' middles.
         means = scipy.ndimage.convolve1d(knots, [1 / 8, 3 / 4, 1 / 8], mode="nearest")
         knots[chosen] *= values[chosen] / means[chosen]
-    rows = _between(knots, chosen, parts)
+    rows = _interpolate_rows(knots, chosen, parts)
     # Next to darkness the curve has to start from zero.
     middles = (np.arange(parts) + 0.5) / parts
     rows[values.take(chosen - 1, mode="clip") == 0] *= np.minimum(4 * middles, 1)
@@ -149,14 +149,14 @@ def _smooth(values: Floats, chosen: NDArray[np.intp], parts: int) -> Floats:
     return rows * (values[chosen] / rows.mean(axis=1))[:, None]
 
 
-def _between(values: Floats, chosen: NDArray[np.intp], parts: int) -> Floats:
-    """A row for each chosen interval, on the straight lines between the intervals' middles."""
+def _interpolate_rows(values: Floats, chosen: NDArray[np.intp], parts: int) -> Floats:
+    """Interpolate linearly between interval midpoints, giving `parts` values for each chosen interval."""
     offsets = (np.arange(parts) + 0.5) / parts - 0.5
     return np.interp(chosen[:, None] + offsets, np.arange(len(values)), values)
 
 
 def _ramp(values: Floats, low: float, high: float) -> Floats:
-    """0 up to `low`, 1 from `high` on."""
+    """Return 0 up to `low`, 1 from `high` on, and a straight line between."""
     return np.clip((values - low) / (high - low), 0, 1)
 
 

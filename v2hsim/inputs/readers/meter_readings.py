@@ -1,21 +1,21 @@
-"""A meter's running total: telling it from the energy of each interval, and taking its differences."""
+"""Detect cumulative meter readings, and convert them to power."""
 
 import numpy as np
 
 from v2hsim.inputs.readers import vocabulary
 from v2hsim.inputs.readers.dates import HOUR_MS
-from v2hsim.inputs.readers.intervals import Intervals, check_step
-from v2hsim.inputs.readers.request import Request, counted, duration
+from v2hsim.inputs.readers.request import Request, duration_text, pluralize
+from v2hsim.inputs.readers.resampling import IntervalMeans, check_step
 from v2hsim.inputs.readers.rows import Rows
 
 _IMPOSSIBLE_W = 50_000
-"""More than a house draws for long."""
+"""A power above any household's sustained load."""
 _LEAST_W = 25
 _LOOK_AHEAD_ROWS = 200
 
 
-def is_register(request: Request, name: str, rows: Rows) -> bool:
-    """Whether the energies in `rows`, in Ws, are a running total."""
+def is_running_total(request: Request, name: str, rows: Rows) -> bool:
+    """Return whether the energies in `rows`, in Ws, are cumulative meter readings."""
     if request.settings.cumulative is not None:
         return request.settings.cumulative
     rows = rows[~np.isnan(rows.values)]
@@ -26,7 +26,7 @@ def is_register(request: Request, name: str, rows: Rows) -> bool:
     step_s = np.median(np.diff(rows.time_ms[:1000])) / 1000
     if name in vocabulary.REGISTER or np.quantile(rows.values, 0.75) / step_s > _IMPOSSIBLE_W:
         return bool(rises >= 2 * falls)
-    # A total that is still small, such as a day's yield: it only ever falls back to about zero.
+    # A small counter, such as a daily yield, is recognised by falling only to about zero.
     falls_to_zero = (rows.values[1:][changes < 0] <= 3 * changes.max()).all()
     if rises >= max(5 * falls, 8) and falls_to_zero and np.median(changes[changes > 0]) / step_s > _LEAST_W:
         request.note(
@@ -42,20 +42,20 @@ def is_register(request: Request, name: str, rows: Rows) -> bool:
     return False
 
 
-def differences(request: Request, rows: Rows) -> Intervals:
-    """The power between each two readings."""
+def readings_to_power(request: Request, rows: Rows) -> IntervalMeans:
+    """Return the mean power between consecutive readings, allowing for meter resets and jumps."""
     rows = rows[~np.isnan(rows.values)]
     if len(rows) < 2:
-        raise request.fault("it has a single meter reading, which tells no energy. Give at least two.")
+        raise request.error("it has a single meter reading, which tells no energy. Give at least two.")
     rows = _without_dips(request, rows)
     length_ms, energy_ws = np.diff(rows.time_ms), np.diff(rows.values)
     check_step(request, length_ms)
     power_w = energy_ws * 1000 / length_ms
-    if (is_leap := power_w > _leap_w(power_w)).any():
-        power_w[is_leap] = np.nan
+    if (is_jump := power_w > _jump_threshold_w(power_w)).any():
+        power_w[is_jump] = np.nan
         request.note(
-            f"The meter leaps {counted(is_leap.sum(), 'time')}, first in {request.line_word} "
-            f"{rows.lines[is_leap.argmax() + 1]}. Those intervals count as gaps."
+            f"The meter leaps {pluralize(is_jump.sum(), 'time')}, first in {request.row_word} "
+            f"{rows.lines[is_jump.argmax() + 1]}. Those intervals count as gaps."
         )
     if len(resets := np.flatnonzero(energy_ws < 0)):
         # After a reset the meter has counted from zero. A new meter starts anywhere, which leaves a gap.
@@ -63,26 +63,26 @@ def differences(request: Request, rows: Rows) -> Intervals:
         is_from_zero = (since_zero_w >= 0) & (since_zero_w <= 3 * np.nanmax(power_w, initial=0))
         power_w[resets] = np.where(is_from_zero, since_zero_w, np.nan)
         request.note(
-            f"The meter was reset or replaced {counted(len(resets), 'time')}, "
-            f"first in {request.line_word} {rows.lines[resets[0] + 1]}."
+            f"The meter was reset or replaced {pluralize(len(resets), 'time')}, "
+            f"first in {request.row_word} {rows.lines[resets[0] + 1]}."
         )
-    return Intervals(rows.time_ms[:-1], length_ms, power_w)
+    return IntervalMeans(rows.time_ms[:-1], length_ms, power_w)
 
 
-def spread_s(request: Request, intervals: Intervals) -> float:
-    """The length of the long stretches without readings, of which the energy is known but not its course."""
+def time_without_readings_s(request: Request, intervals: IntervalMeans) -> float:
+    """Return the total length of the long intervals between readings, and note it."""
     is_long = intervals.length_ms > max(HOUR_MS, 1.5 * np.median(intervals.length_ms))
-    # An inverter logs nothing at night, and there is nothing to miss.
+    # An inverter's pause at night has almost no energy, and does not count as missing.
     is_long &= intervals.means > 0.05 * np.nan_to_num(intervals.means).mean()
     total_s = float(intervals.length_ms[is_long].sum()) / 1000
     if total_s:
         request.note(
-            f"Readings are missing for {duration(total_s)}. The energy of that time was spread evenly."
+            f"Readings are missing for {duration_text(total_s)}. The energy of that time was spread evenly."
         )
     return total_s
 
 
-def _leap_w(power_w: np.ndarray) -> float:
+def _jump_threshold_w(power_w: np.ndarray) -> float:
     rising_w = power_w[power_w > 0]
     return max(
         2 * _IMPOSSIBLE_W, 50 * float(np.quantile(rising_w, 0.5, method="lower")) if len(rising_w) else 0
@@ -90,9 +90,9 @@ def _leap_w(power_w: np.ndarray) -> float:
 
 
 def _without_dips(request: Request, rows: Rows) -> Rows:
-    """Drops readings that fall and come back: a logger's zero after a restart, or a rounding error."""
+    """Drop readings that fall and then recover, such as a logger's zero after a restart."""
     values, time_ms = rows.values, rows.time_ms
-    leap_w = _leap_w(np.diff(values) * 1000 / np.diff(time_ms))
+    jump_w = _jump_threshold_w(np.diff(values) * 1000 / np.diff(time_ms))
     is_kept = np.ones(len(rows), bool)
     for fall in np.flatnonzero(values[1:] < values[:-1]) + 1:
         before = values[fall - 1]
@@ -100,9 +100,9 @@ def _without_dips(request: Request, rows: Rows) -> Rows:
             continue
         back = fall + length
         return_w = (values[back] - values[back - 1]) * 1000 / (time_ms[back] - time_ms[back - 1])
-        if values[fall] > 0.99 * before or return_w > leap_w:
+        if values[fall] > 0.99 * before or return_w > jump_w:
             is_kept[fall:back] = False
     if is_kept.all():
         return rows
-    request.note(f"Left out {counted(np.count_nonzero(~is_kept), 'meter reading')} below the one before.")
+    request.note(f"Left out {pluralize(np.count_nonzero(~is_kept), 'meter reading')} below the one before.")
     return rows[is_kept]

@@ -1,4 +1,4 @@
-"""Which series of a table is the one that was asked for, and in which unit."""
+"""Select the channel that holds the requested quantity, and determine its unit."""
 
 import re
 from collections import defaultdict
@@ -13,15 +13,15 @@ from v2hsim.inputs.readers.table import Table
 from v2hsim.inputs.readers.units import (
     Dimension,
     Unit,
-    has_foreign_unit,
+    find_unit,
     has_unclear_unit,
-    unit_as_set,
-    unit_in,
+    has_unrelated_unit,
+    parse_unit_setting,
     units_of,
 )
 
 Parts = list[Channel]
-"""Series that are added: phases, or the registers of tariffs. Mostly there is just one."""
+"""Channels to be summed, such as three phases or two tariff registers. Usually a single channel."""
 
 DIMENSIONS: dict[str, tuple[Dimension, ...]] = {
     "load": ("power", "energy"),
@@ -39,69 +39,69 @@ _WANTED = {"load": "the load", "pv": "the PV power", "prices": "the price"}
 
 
 def candidates(request: Request, channels: list[Channel]) -> list[Parts]:
-    """What fits best. More than one means that names and units do not decide."""
+    """Return the best matches for the requested input. Several mean that names and units are ambiguous."""
     if request.settings.column is not None:
-        return [named(request, channels)]
-    fitting = [channel for channel in channels if could_be(request, channel)]
+        return [channels_by_setting(request, channels)]
+    fitting = [channel for channel in channels if is_candidate(request, channel)]
     if request.kind == "prices" and (priced := [channel for channel in fitting if channel.unit]):
         return [[channel] for channel in priced]
     for role in _ROLES[request.kind]:
         if found := [channel for channel in fitting if channel.role == role]:
             if role == "pv" and all(channel.name in vocabulary.STRING for channel in found):
-                # One string is not the plant, whose output may have a less telling name.
+                # A single PV string is not the whole plant, whose column may have a generic name.
                 found += [channel for channel in fitting if channel.role == "unnamed" and channel.unit]
-            return _narrowed(found)
+            return _break_ties(found)
     if len(fitting) == 1 and fitting[0].role == "other" and len(channels) == 1:
         return [fitting]
     found = [channel for channel in channels if channel.column.content != "empty"]
     if not found:
-        raise request.fault("it has no column of values, or that column is empty. Export it again.")
-    raise request.fault(
-        f"no column looks like {_WANTED[request.kind]}. It has {listed(found)}. "
+        raise request.error("it has no column of values, or that column is empty. Export it again.")
+    raise request.error(
+        f"no column looks like {_WANTED[request.kind]}. It has {list_channels(found)}. "
         f"Check that this is the right file, or choose a column by {request.setting('column')}."
     )
 
 
-def could_be(request: Request, channel: Channel) -> bool:
-    """Whether it holds numbers in a unit that could be right. Text counts if it is named like numbers."""
+def is_candidate(request: Request, channel: Channel) -> bool:
+    """Return whether a channel could be the input: numeric or named with a unit, and in no wrong unit."""
     if channel.unit and channel.unit.dimension not in DIMENSIONS[request.kind]:
         return False
     if channel.column.content == "text":
-        return unit_in(channel.name) is not None
+        return find_unit(channel.name) is not None
     is_identifier = channel.unit is None and channel.name in vocabulary.IDENTIFIER
-    return channel.column.content == "number" and not has_foreign_unit(channel.name) and not is_identifier
+    return channel.column.content == "number" and not has_unrelated_unit(channel.name) and not is_identifier
 
 
-def ambiguity(request: Request, options: Iterable[Channel], wanted: str = "") -> InputError:
+def ambiguity_error(request: Request, options: Iterable[Channel], wanted: str = "") -> InputError:
     wanted = wanted or _WANTED.get(request.kind, "the values")
-    return request.fault(
-        f"it is ambiguous which column holds {wanted}: {listed(options)}. "
+    return request.error(
+        f"it is ambiguous which column holds {wanted}: {list_channels(options)}. "
         f"Choose one by {request.setting('column')}, with its number or a part of its name."
     )
 
 
-def listed(channels: Iterable[Channel]) -> str:
+def list_channels(channels: Iterable[Channel]) -> str:
     names = [f"{c}" + (f" ({c.column.number})" if c.name and not c.category else "") for c in channels]
     return ", ".join(names[:24]) + (f" and {len(names) - 24} more" if len(names) > 24 else "")
 
 
-def named(request: Request, channels: list[Channel]) -> Parts:
-    """What the setting `column` names."""
+def channels_by_setting(request: Request, channels: list[Channel]) -> Parts:
+    """Return the channels that the setting `column` selects."""
     wanted = str(request.settings.column).strip()
     terms = [wanted] if _matching(channels, wanted) else [term.strip() for term in wanted.split("+")]
     parts = []
     for term in terms:
         if not (found := _matching(channels, term)):
-            raise request.fault(
+            raise request.error(
                 f"it has no column of values {quoted(term)}. Set {request.setting('column')} to one of "
-                f"{listed(channels)}."
+                f"{list_channels(channels)}."
             )
-        found = _preferring(found, lambda channel: channel.column.content == "number")
+        found = prefer(found, lambda channel: channel.column.content == "number")
         if term.isdecimal():  # each matrix of a file has a column of that number
-            found = _preferring(found, lambda channel: channel.role != "other")
-        groups = _grouped(found)
+            found = prefer(found, lambda channel: channel.role != "other")
+        groups = _group_phases_and_tariffs(found)
         if len(groups) > 1:
-            raise ambiguity(request, found)
+            raise ambiguity_error(request, found)
         parts += groups[0]
     return parts
 
@@ -122,23 +122,26 @@ def _matching(channels: list[Channel], term: str) -> list[Channel]:
     return next(filter(None, (list(filter(test, channels)) for test in tests)), [])
 
 
-def _narrowed(found: list[Channel]) -> list[Parts]:
-    found = _preferring(found, lambda channel: channel.unit is not None)
-    found = _preferring(found, lambda channel: channel.column.content == "number")
-    found = _preferring(found, partial(_is_total_of, found))
+def _break_ties(found: list[Channel]) -> list[Parts]:
+    found = prefer(found, lambda channel: channel.unit is not None)
+    found = prefer(found, lambda channel: channel.column.content == "number")
+    found = prefer(found, partial(_is_total_of, found))
     if not found[0].unit:
-        found = _preferring(found, lambda channel: not _counts_rows(channel))
-        found = _preferring(found, lambda channel: channel.name in vocabulary.VALUE)
+        found = prefer(found, lambda channel: not _is_row_counter(channel))
+        found = prefer(found, lambda channel: channel.name in vocabulary.VALUE)
     if all(channel.name in vocabulary.DC or channel.name in vocabulary.AC for channel in found):
-        found = _preferring(found, lambda channel: channel.name in vocabulary.AC)
-    return _grouped(found)
+        found = prefer(found, lambda channel: channel.name in vocabulary.AC)
+    return _group_phases_and_tariffs(found)
 
 
 def _is_total_of(channels: list[Channel], total: Channel) -> bool:
-    """ "Load, total" is that of "Load, kitchen". "Heat pump, total" is not, and none is the house's."""
+    """Return whether `total` sums up the other channels, as "Load, total" does "Load, kitchen".
+
+    "Heat pump, total" does not cover "Load, kitchen", and no device's total covers the whole house.
+    """
     if total.name not in vocabulary.TOTAL:
         return False
-    stem = [word for word in vocabulary.TOTAL.removed_from(total.name).split() if not unit_in(word)]
+    stem = [word for word in vocabulary.TOTAL.removed_from(total.name).split() if not find_unit(word)]
 
     def covers(part: Channel) -> bool:
         if part.name in vocabulary.HOUSE and total.name not in vocabulary.HOUSE:
@@ -153,17 +156,18 @@ def _is_total_of(channels: list[Channel], total: Channel) -> bool:
     return all(covers(part) for part in channels if part.name not in vocabulary.TOTAL)
 
 
-def _preferring(channels: list[Channel], test: Callable[[Channel], bool]) -> list[Channel]:
+def prefer(channels: list[Channel], test: Callable[[Channel], bool]) -> list[Channel]:
+    """Return the channels that pass `test`, or all of them if none does."""
     return list(filter(test, channels)) or channels
 
 
-def _counts_rows(channel: Channel) -> bool:
+def _is_row_counter(channel: Channel) -> bool:
     first = [str(cell).removesuffix(".0") for cell in channel.column.cells[:3].to_pylist()]
     return first in (["0", "1", "2"], ["1", "2", "3"])
 
 
-def _grouped(channels: list[Channel]) -> list[Parts]:
-    """Series whose names differ only in the phase or the tariff belong together."""
+def _group_phases_and_tariffs(channels: list[Channel]) -> list[Parts]:
+    """Group the channels whose names differ only in the phase or the tariff."""
     by_stem: dict[tuple[str, Unit | None], Parts] = defaultdict(list)
     for channel in channels:
         stem = vocabulary.TARIFF.removed_from(vocabulary.PHASE.removed_from(channel.name))
@@ -182,36 +186,40 @@ def _grouped(channels: list[Channel]) -> list[Parts]:
     return groups
 
 
-def unit_of(table: Table, channel: Channel, default: str | None = None) -> Unit:
-    """The unit from the setting, the column or the title, in that order."""
+def resolve_unit(table: Table, channel: Channel, default: str | None = None) -> Unit:
+    """Return the channel's unit from the setting, the column, the title or `default`, in that order."""
     request = table.request
     dimensions = DIMENSIONS[request.kind]
-    known = [unit for unit in units_of(*dimensions) if request.kind == "pv" or not unit.is_per_kwp]
+
+    def fits(unit: Unit) -> bool:
+        return unit.dimension in dimensions and (request.kind == "pv" or not unit.is_per_kwp)
+
+    known = list(filter(fits, units_of(*dimensions)))
     advice = f"Set {request.setting('unit')} to one of {', '.join(unit.symbol for unit in known)}."
     if given := request.settings.unit:
-        unit = unit_as_set(given)
-        if unit is None or unit.dimension not in dimensions or (unit.is_per_kwp and request.kind != "pv"):
-            raise request.fault(f"{quoted(given)} is not a unit for {request.kind}. {advice}")
+        unit = parse_unit_setting(given)
+        if unit is None or not fits(unit):
+            raise request.error(f"{quoted(given)} is not a unit for {request.kind}. {advice}")
         if channel.unit and channel.unit != unit:
             request.note(
                 f"Read {channel} in {unit.symbol}, as set, though the file says {channel.unit.symbol}."
             )
         return unit
     if channel.unit:
-        if channel.unit.dimension not in dimensions or (channel.unit.is_per_kwp and request.kind != "pv"):
-            raise request.fault(
+        if not fits(channel.unit):
+            raise request.error(
                 f"{channel} is in {channel.unit.symbol}, not a unit for {request.kind}. {advice}"
             )
         return channel.unit
     if has_unclear_unit(channel.name):
-        raise request.fault(
+        raise request.error(
             f"the unit of {channel} is not stated clearly. {advice} A multiple is written as 10 Wh."
         )
-    # A unit behind a number, as in "Contract: 11 kW" or "Total 3000 kWh", is that number's own.
-    in_title = {unit_in(line) for line in table.title if not re.search(r"\d\s?[kKM]?W", line)} & set(known)
+    # Skip title lines such as "Contract: 11 kW", where the unit belongs to a number.
+    in_title = {find_unit(line) for line in table.title if not re.search(r"\d\s?[kKM]?W", line)} & set(known)
     if len(in_title) == 1 and (unit := in_title.pop()):
         request.note(f"The unit {unit.symbol} was taken from the title.")
         return unit
-    if default and (unit := unit_in(default)):
+    if default and (unit := find_unit(default)):
         return unit
-    raise request.fault(f"the unit of {channel} is not stated, so its values are ambiguous. {advice}")
+    raise request.error(f"the unit of {channel} is not stated, so its values are ambiguous. {advice}")

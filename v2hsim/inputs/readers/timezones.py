@@ -1,4 +1,4 @@
-"""From the wall clock to UTC, through the hour that spring skips and the one that autumn repeats."""
+"""Convert local (wall-clock) times to UTC across daylight saving time changes."""
 
 from bisect import bisect_left
 from dataclasses import dataclass
@@ -8,22 +8,20 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from v2hsim.core.timeline import DAY_S
 from v2hsim.inputs.readers.dates import DAY_MS, Millis
-
-Flags = NDArray[np.bool_]
+from v2hsim.inputs.readers.table import Mask
 
 
 @dataclass(frozen=True)
-class _Change:
-    """A change of the clocks. The wall times from `from_ms` to `to_ms` are skipped or repeated."""
+class _ClockChange:
+    """A change of UTC offset. Local times from `from_ms` to `to_ms` are skipped or repeated."""
 
     from_ms: int
     to_ms: int
     shift_ms: int
-    """Positive in spring."""
+    """The new UTC offset minus the old one: positive in spring."""
 
 
 def offset_ms(zone: str, utc_ms: int) -> int:
@@ -32,12 +30,12 @@ def offset_ms(zone: str, utc_ms: int) -> int:
 
 
 def standard_offset_ms(zone: str, utc_ms: int) -> int:
-    """The offset without summer time."""
+    """Return the zone's UTC offset without daylight saving time."""
     return min(offset_ms(zone, utc_ms + months * 30 * DAY_MS) for months in (0, 4, 8))
 
 
-def skipped(wall_ms: Millis, zone: str) -> Flags:
-    """The times that the clocks of `zone` never showed."""
+def skipped(wall_ms: Millis, zone: str) -> Mask:
+    """Return the mask of local times that do not exist in `zone`, because the clocks were put forward."""
     found = np.zeros(len(wall_ms), bool)
     for change in _changes(wall_ms, zone):
         if change.shift_ms > 0:
@@ -49,7 +47,7 @@ def skipped(wall_ms: Millis, zone: str) -> Flags:
 
 
 def to_utc(wall_ms: Millis, zone: str, *, is_series: bool = True) -> Millis:
-    """Wall times as UTC. In a series, the order of the rows tells the two repeated hours apart."""
+    """Convert local times to UTC. With `is_series`, the row order resolves the hour repeated in autumn."""
     utc_ms = wall_ms - offset_ms(zone, int(wall_ms.min()) - 2 * DAY_MS)
     for change in _changes(wall_ms, zone):
         is_after = wall_ms >= change.to_ms
@@ -60,7 +58,7 @@ def to_utc(wall_ms: Millis, zone: str, *, is_series: bool = True) -> Millis:
     return utc_ms
 
 
-def _is_second_pass(wall_ms: Millis, change: _Change) -> Flags:
+def _is_second_pass(wall_ms: Millis, change: _ClockChange) -> Mask:
     steps = np.diff(wall_ms)
     for turns in (np.flatnonzero(steps < 0), np.flatnonzero(steps <= 0)):
         if len(turns) == 1 and wall_ms[turns[0] + 1] - change.from_ms <= -change.shift_ms // 2:
@@ -72,12 +70,12 @@ def _is_second_pass(wall_ms: Millis, change: _Change) -> Flags:
     return is_second if ends_twice else is_second | (wall_ms == change.to_ms)
 
 
-def _changes(wall_ms: Millis, zone: str) -> list[_Change]:
+def _changes(wall_ms: Millis, zone: str) -> list[_ClockChange]:
     return _changes_between(int(wall_ms.min()) // DAY_MS - 2, int(wall_ms.max()) // DAY_MS + 2, zone)
 
 
 @lru_cache(maxsize=64)
-def _changes_between(first_day: int, last_day: int, zone: str) -> list[_Change]:
+def _changes_between(first_day: int, last_day: int, zone: str) -> list[_ClockChange]:
     changes = []
     for day in range(first_day, last_day, 7):
         week = range(day * DAY_S, (day + 7) * DAY_S + 1)
@@ -85,5 +83,5 @@ def _changes_between(first_day: int, last_day: int, zone: str) -> list[_Change]:
         if before != after:
             second = week[bisect_left(week, True, key=lambda second: offset_ms(zone, second * 1000) == after)]
             from_ms, to_ms = sorted((second * 1000 + before, second * 1000 + after))
-            changes.append(_Change(from_ms, to_ms, after - before))
+            changes.append(_ClockChange(from_ms, to_ms, after - before))
     return changes

@@ -1,4 +1,4 @@
-"""Whether a wallbox regulates its AC or its DC power, as told by a log (Salehi 2024, eq. 2.19 to 2.21)."""
+"""Determine from a log whether a wallbox controls its AC or its DC power (Salehi 2024, eq. 2.19 to 2.21)."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -7,26 +7,28 @@ import numpy as np
 import scipy
 
 from v2hsim.fitting.curve import fit_curve
-from v2hsim.fitting.data import Data, Points
+from v2hsim.fitting.data import Data, OperatingPoints
 from v2hsim.fitting.replay import Log
 from v2hsim.scenario.schema import Scenario
 
 DC_CONTROL_KEY = "wallbox.dc_control"
 
 _FACTOR_BOUNDS = {"charge": (0.5, 1.0), "discharge": (1.0, 1.5)}
-# DC control has a free factor, so it can win by a little through chance. It must win clearly.
+# DC control has an extra free parameter, so it is chosen only if it fits clearly better.
 _CLEAR_RATIO = 0.8
 _CLEAR_MARGIN_W = 2.0
 
 
-class Regulation(NamedTuple):
+class ControlFit(NamedTuple):
+    """The scenario keys of the chosen set-point control, and the errors of both kinds of control."""
+
     settings: dict[str, Any]
     errors_w: dict[str, float]
     """The mean absolute error of the steady AC power under `ac_control` and under `dc_control`."""
 
 
-def fit_regulation(log: Log, scenario: Scenario, steady: Sequence[Points]) -> Regulation:
-    """The control that explains the log better, unless `scenario` states one."""
+def fit_control(log: Log, scenario: Scenario, steady: Sequence[OperatingPoints]) -> ControlFit:
+    """Return the control side that fits the log better, unless `scenario` sets it, and its settings."""
     over_dc: dict[str, Any] = {DC_CONTROL_KEY: True}
     for points in steady:
         name = points.path.name
@@ -42,11 +44,11 @@ def fit_regulation(log: Log, scenario: Scenario, steady: Sequence[Points]) -> Re
         is_dc = scenario.wallbox.dc_control
     else:
         is_dc = dc_error_w < min(_CLEAR_RATIO * ac_error_w, ac_error_w - _CLEAR_MARGIN_W)
-    return Regulation(over_dc if is_dc else over_ac, {"ac_control": ac_error_w, "dc_control": dc_error_w})
+    return ControlFit(over_dc if is_dc else over_ac, {"ac_control": ac_error_w, "dc_control": dc_error_w})
 
 
-def check_set_point(data: Data, steady: Sequence[Points]) -> None:
-    """Refuse a set-point in another unit than the AC power, or with the other sign."""
+def check_set_point(data: Data, steady: Sequence[OperatingPoints]) -> None:
+    """Raise an `InputError` if the set-point and the AC power differ in unit or in sign."""
     for points in steady:
         rows = data.frame.loc[points.rows]
         ratio = (rows["set_point_w"] / rows["ac_w"]).sort_values()
@@ -60,7 +62,7 @@ def check_set_point(data: Data, steady: Sequence[Points]) -> None:
             )
 
 
-def _best_factor(log: Log, scenario: Scenario, points: Points) -> dict[str, float]:
+def _best_factor(log: Log, scenario: Scenario, points: OperatingPoints) -> dict[str, float]:
     key = f"wallbox.dc_{points.path.name}_factor"
     best = scipy.optimize.minimize_scalar(
         lambda factor: _error_w(log, scenario.with_settings({key: float(factor)}), [points]),
@@ -70,8 +72,8 @@ def _best_factor(log: Log, scenario: Scenario, points: Points) -> dict[str, floa
     return {key: round(float(best.x), 4)}
 
 
-def _error_w(log: Log, scenario: Scenario, steady: Sequence[Points]) -> float:
-    """Only settled rows count, so that a wrong dead time does not decide."""
+def _error_w(log: Log, scenario: Scenario, steady: Sequence[OperatingPoints]) -> float:
+    """Return the replay's mean AC power error, over settled rows only so that dead time does not matter."""
     ac_w, _ = log.replay(scenario)
     rows = np.concatenate([log.held_rows(points.rows) for points in steady])
     return float(np.abs(ac_w - log.frame["ac_w"].to_numpy())[rows].mean())

@@ -1,7 +1,7 @@
-"""A column of cells as dates, times of day or both.
+"""Parse a column of dates, times of day, or both.
 
-Cells of one shape have their fields in the same places. So a pattern is matched once for each shape,
-and the digits are picked from all its cells at once: a year of seconds takes a few seconds.
+Cells of the same shape (see `cell_types`) have their fields at the same positions. For speed, the pattern is
+matched once for each shape, and NumPy extracts the digits of all those cells at once.
 """
 
 import re
@@ -14,53 +14,57 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from v2hsim.inputs.readers import vocabulary
-from v2hsim.inputs.readers.cells import MISSING, MONTHS, TO_SHAPE, match_time, shape_of
+from v2hsim.inputs.readers.cell_types import MISSING, MONTHS, TO_SHAPE, match_time, shape_of
 from v2hsim.inputs.readers.dates import DAY_MS, NO_TIME, Millis, date_code, days_of_codes
 from v2hsim.inputs.readers.request import quoted
-from v2hsim.inputs.readers.table import Column, Table
+from v2hsim.inputs.readers.table import Column, Indices, Table
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,3})?)?(Z|[+-]\d\d:\d\d)?")
 _ZONE_HOURS = {b"cet": 1, b"mez": 1, b"cest": 2, b"mesz": 2}
 
 
 @dataclass(frozen=True, eq=False)
-class Stamps:
+class Timestamps:
     """Milliseconds since 1970, or since midnight for times of day. An empty cell is NO_TIME."""
 
     ms: Millis
     is_utc: bool
-    """The cells had an offset. Otherwise `ms` is what the wall clock showed."""
+    """Whether `ms` is in UTC. Otherwise it is local time in a zone that is still to be applied."""
 
 
 def has_field(column: Column, *fields: str) -> bool:
-    """Whether the cells of a text column have one of the `fields` of the patterns in `cells`."""
-    matches = filter(None, map(match_time, set(map(shape_of, column.sample))))
-    return any(match.groupdict().get(field) for match in matches for field in fields)
+    """Return whether a text column's times have one of `fields`, the group names of `match_time`."""
+    return any(found.get(field) for found in _sample_fields(column) for field in fields)
+
+
+def _sample_fields(column: Column) -> list[dict[str, bytes | None]]:
+    return [match.groupdict() for match in map(match_time, set(map(shape_of, column.sample))) if match]
 
 
 def _have_offsets(column: Column) -> bool:
-    """Some exports add CET or CEST only where the clocks change, which the rows' order tells just as well."""
-    found = [match.groupdict() for match in map(match_time, set(map(shape_of, column.sample))) if match]
-    zones = {fields.get("sign") or fields.get("zone") for fields in found}
+    """Return whether the times have UTC offsets. CET or CEST on only some rows does not count."""
+    zones = {fields.get("sign") or fields.get("zone") for fields in _sample_fields(column)}
     return any(zones) and not (None in zones and zones <= {None, *_ZONE_HOURS})
 
 
-def read_stamps(table: Table, column: Column) -> Stamps:
-    """The times in a column of text or of timestamps."""
+def read_timestamps(table: Table, column: Column) -> Timestamps:
+    """Return the times in a text or timestamp column."""
     if not column.is_text:
         return _from_timestamps(column.cells)
     if iso := _ISO.fullmatch(column.sample[0] if column.sample else ""):
         with suppress(pa.ArrowInvalid):
             return _from_timestamps(column.cells.cast(pa.timestamp("ms", "UTC" if iso[1] else None)))
-    return _ShapeReader(table, column).read()
+    return _TimestampParser(table, column).read()
 
 
-def _from_timestamps(cells: pa.ChunkedArray) -> Stamps:
+def _from_timestamps(cells: pa.ChunkedArray) -> Timestamps:
     ms = cells.cast(pa.timestamp("ms", cells.type.tz), safe=False).cast(pa.int64())
-    return Stamps((ms.fill_null(NO_TIME) if ms.null_count else ms).to_numpy(), cells.type.tz is not None)
+    return Timestamps((ms.fill_null(NO_TIME) if ms.null_count else ms).to_numpy(), cells.type.tz is not None)
 
 
-class _ShapeReader:
+class _TimestampParser:
+    """Parser for a text column of times in any of the formats of `cell_types`, also mixed."""
+
     def __init__(self, table: Table, column: Column) -> None:
         self.table, self.column = table, column
         self.clock_ms = np.zeros(len(column.cells), np.int64)
@@ -69,7 +73,7 @@ class _ShapeReader:
         self.has_date = has_field(column, "year", "last")
         self.is_utc = _have_offsets(column)
 
-    def read(self) -> Stamps:
+    def read(self) -> Timestamps:
         first_row = 0
         for cells in self.column.cells.chunks:
             if len(cells):
@@ -79,7 +83,7 @@ class _ShapeReader:
         if self.has_date:
             ms += days_of_codes(self.table, self.column, self.date_codes) * DAY_MS
         ms[self.is_blank] = NO_TIME
-        return Stamps(ms, self.is_utc)
+        return Timestamps(ms, self.is_utc)
 
     def _read_chunk(self, cells: pa.Array, first_row: int) -> None:
         _, offsets, data = cells.buffers()
@@ -92,7 +96,7 @@ class _ShapeReader:
             if text in MISSING or text in vocabulary.SUM_ROW or shape == shape_of(self.column.name):
                 self.is_blank[first_row + rows] = True
             else:
-                fields = _Fields(
+                fields = _TimeFields(
                     self._match(shape, first_row + rows[0]), np.frombuffer(data, np.uint8), starts[rows]
                 )
                 self._store(fields, first_row + rows)
@@ -104,17 +108,15 @@ class _ShapeReader:
             raise self._not_a_time(row)
         zone = found.get("sign") or found.get("zone")
         if self.is_utc != bool(zone) and zone not in _ZONE_HOURS:
-            raise self.table.fault(
-                f"{quoted(self.column.cells[row])} has no offset from UTC, but other times in {self.column} "
-                "have. Give all of them one, or none."
-                if self.is_utc
-                else f"{quoted(self.column.cells[row])} has an offset from UTC, but other times in "
-                f"{self.column} have none. Give all of them one, or none.",
+            this, others = ("no", "have") if self.is_utc else ("an", "have none")
+            raise self.table.error(
+                f"{quoted(self.column.cells[row])} has {this} offset from UTC, but other times in "
+                f"{self.column} {others}. Give all of them one, or none.",
                 row,
             )
         return match
 
-    def _store(self, fields: "_Fields", rows: NDArray[np.intp]) -> None:
+    def _store(self, fields: "_TimeFields", rows: Indices) -> None:
         hour, minute, second = (fields.number(name) for name in ("hour", "minute", "second"))
         if half := fields.text("half"):
             hour = np.where(hour > 12, 99, hour % 12 + (12 if half.startswith(b"p") else 0))
@@ -131,7 +133,7 @@ class _ShapeReader:
             self.date_codes[rows] = fields.date_codes()
 
     def _not_a_time(self, row: int) -> Exception:
-        return self.table.fault(
+        return self.table.error(
             f"{quoted(self.column.cells[row])} in {self.column} is not a time. "
             "Write it like the others, or as 2024-12-31 23:45.",
             row,
@@ -139,18 +141,18 @@ class _ShapeReader:
 
 
 @dataclass(frozen=True)
-class _Fields:
-    """The cells of one shape, which begin at `starts` in `data`."""
+class _TimeFields:
+    """Access to the fields of all cells of one shape, which begin at `starts` in the buffer `data`."""
 
     match: re.Match[bytes]
     data: NDArray[np.uint8]
-    starts: NDArray[np.intp]
+    starts: Indices
 
     def text(self, field: str) -> bytes:
         return self.match.groupdict().get(field) or b""
 
     def number(self, field: str, max_digits: int = 4) -> NDArray[np.int32]:
-        """The field's value in each cell, or 0 if the shape lacks the field."""
+        """Return the field's value in each cell, or 0 if the shape lacks the field."""
         value = np.zeros(len(self.starts), np.int32)
         for place in range(min(len(self.text(field)), max_digits)):
             value *= 10
@@ -159,8 +161,6 @@ class _Fields:
 
     def date_codes(self) -> NDArray[np.int32]:
         if self.text("last"):
-            return date_code(
-                self.number("first"), self.number("middle"), self.number("last"), is_settled=False
-            )
+            return date_code(self.number("first"), self.number("middle"), self.number("last"), is_dmy=False)
         month = self.number("month") + MONTHS.get(self.text("name"), 0)
-        return date_code(self.number("day"), month, self.number("year"), is_settled=True)
+        return date_code(self.number("day"), month, self.number("year"), is_dmy=True)
