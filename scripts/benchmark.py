@@ -28,8 +28,8 @@ from v2hsim.engine.driver import all_cores, simulate
 from v2hsim.inputs.alignment import align_signal
 from v2hsim.inputs.profiles import GENERATED
 from v2hsim.inputs.trip_alignment import align_trips
-from v2hsim.studies.batch import plan_batch
-from v2hsim.studies.plan import Setup, plan_run
+from v2hsim.studies import Batch, SingleRun
+from v2hsim.studies.plan import Setup
 from v2hsim.studies.tasks import prepare
 from v2hsim.system import build_case
 
@@ -161,7 +161,7 @@ def one_year() -> None:
 def blocks() -> None:
     for name, settings in (("no battery", {}), ("10 kWh battery", {"battery.capacity_kwh": 10})):
         setup = Setup.of(None, settings, ALL_CARS[1] if DATA else None, **HOUSE)
-        cases = [task.own for task in prepare(plan_batch(setup))[0]]
+        cases = [task.own for task in prepare(Batch().plan(setup))[0]]
         _compare_with_plain(name, cases)
         _compare_with_plain(f"{name}, inputs that change every second", _with_noise(cases))
 
@@ -212,7 +212,7 @@ def fleets() -> None:
             "grid.import_limit_w": 5000 * count,
         }
         setup = Setup.of(None, {"vehicles": [{"count": count}], "charging.points": count * 4 // 5, **site})
-        case = prepare(plan_run(setup))[0][0].own
+        case = prepare(SingleRun().plan(setup))[0][0].own
         times_s[count], _ = timed(partial(simulate, [case], jobs=1), 2 if count == 5 else 1)
         print(f"a year of {count} vehicles on one core: {times_s[count]:.1f} s", flush=True)
     print(f"50 take {times_s[50] / times_s[5]:.1f} times as long as 5")

@@ -9,8 +9,8 @@ from typing import Any
 
 from v2hsim.inputs.profiles import find_profiles
 from v2hsim.results.outcome import Kpis
-from v2hsim.studies.losses import plan_losses
-from v2hsim.studies.plan import Setup, plan_run
+from v2hsim.studies import LossCascade, SingleRun
+from v2hsim.studies.plan import Setup
 from v2hsim.studies.runner import execute
 
 Comparison = Mapping[str, tuple[dict[str, Any], dict[str, float]]]
@@ -93,13 +93,13 @@ def reference_setup(data: Path) -> Setup:
 def run_system(setup: Setup, settings: Mapping[str, Any], car: bool = True) -> Kpis:
     profiles = setup.profiles if car else find_profiles("none")
     setup = replace(setup, scenario=setup.scenario.with_settings(settings), profiles=profiles)
-    return execute(plan_run(setup)).runs[0].kpis
+    return execute(SingleRun().plan(setup)).runs[0].kpis
 
 
 def cascade(setup: Setup, wallbox: str) -> dict[str, tuple[float, float]]:
     """Our figures for a column of `CASCADE`, by step."""
     setup = replace(setup, scenario=setup.scenario.with_settings({"wallbox.preset": wallbox}))
-    first, *later = execute(plan_losses(setup)).runs
+    first, *later = execute(LossCascade().plan(setup)).runs
     changes = {r.labels["step"]: (r.kpis["export_change_kwh"], r.kpis["import_change_kwh"]) for r in later}
     return {"lossless": (first.kpis["grid_export_kwh"], first.kpis["grid_import_kwh"]), **changes}
 

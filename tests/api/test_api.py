@@ -61,7 +61,9 @@ def test_a_changed_scenario_works_out_its_defaults_anew():
 
 def test_the_package_exports_the_interface():
     assert all(callable(getattr(v2hsim, name)) for name in v2hsim.__all__)
-    assert v2hsim.__all__ == v2hsim.api.__all__
+    assert {name for name, value in vars(v2hsim.api).items() if callable(value)} - {"study_function"} == set(
+        v2hsim.__all__
+    )
 
 
 def test_no_subpackage_hides_the_function_of_its_name():

@@ -7,9 +7,9 @@ from pytest import approx
 
 import v2hsim
 from tests.samples import FILES, frames
+from v2hsim.studies import Sizing
 from v2hsim.studies.candidates import lowest_limit_w
 from v2hsim.studies.plan import Setup
-from v2hsim.studies.size import plan_size
 from v2hsim.studies.tasks import prepare
 
 SCALED = {"economics.scale_to_year": True}
@@ -45,7 +45,7 @@ def test_front_and_least_autarky_over_several_profiles():
 
 
 def test_candidates_share_one_baseline_and_need_no_other():
-    tasks, _ = prepare(plan_size(Setup.of(None, SCALED, **GIVEN), VARY))
+    tasks, _ = prepare(Sizing(vary=VARY).plan(Setup.of(None, SCALED, **GIVEN)))
     assert len({case for task in tasks for case in task.cases}) == 12 + 1
 
 
@@ -74,7 +74,7 @@ def test_refusals(cli, options, hint):
 def test_what_has_a_quote_or_an_unknown_size_is_not_varied():
     in_watts = frames()["pv"]["pv_dc_w_per_kwp"].rename("pv_ac_w") * 5
     setup = Setup.of(None, SCALED | {"economics.battery.price_eur": 4000}, **GIVEN | {"pv": in_watts})
-    assert plan_size(setup).details["chosen"] == ["wallbox.charge_w"]
+    assert Sizing().plan(setup).details["chosen"] == ["wallbox.charge_w"]
 
 
 def test_a_business_is_offered_reserves_and_sizes_that_suit_it():

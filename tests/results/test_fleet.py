@@ -11,11 +11,11 @@ import pytest
 from pytest import approx
 
 import v2hsim
+from tests.results.studies import view_of
 from tests.samples import FLEET, ODD_NAME, write_fleet, write_inputs
 from v2hsim.results.file_reader import read_study
 from v2hsim.studies.sensitivity import thesis_variation
 from v2hsim.views.plots.catalogue import suitable
-from v2hsim.views.plots.view import View
 
 NAMES = [ODD_NAME, "van", "guests"]
 YEARLY = "--set economics.scale_to_year=true --json"
@@ -109,7 +109,7 @@ def test_the_timeline_has_a_bar_for_each_stay(kept):
     lanes = run.plot("timeline", "2025-05-30", "2025-06-02").axes[0]
     assert [label.get_text() for label in lanes.get_yticklabels()] == NAMES
     assert sum(len(bars) for bars in lanes.containers if bars.get_label() == "Parked") == len(run.stays)
-    assert list(suitable(View(read_study(path)))) == ["timeline", "sankey", "monthly", "day", "carpet"]
+    assert list(suitable(view_of(read_study(path)))) == ["timeline", "sankey", "monthly", "day", "carpet"]
 
 
 def test_the_report_lists_the_vehicles_as_text(kept, tmp_path):

@@ -7,8 +7,8 @@ import v2hsim
 from tests.samples import FILES, HOUSE, frames, trips
 from v2hsim.results.summary import representative
 from v2hsim.studies import runner
-from v2hsim.studies.batch import parse_variation
 from v2hsim.studies.losses import shapley_share
+from v2hsim.studies.variation import parse_variation
 
 
 def table(cli, line):
@@ -51,7 +51,7 @@ def test_the_representative_profile_is_nearest_the_mean_in_standard_deviations()
     group = pd.DataFrame(
         {"profile": list("abcd"), "driving_kwh": [0, 1000, 1100, 1900], "saving_eur": [0, 4, 1, -1]}
     )
-    assert representative(group.assign(grid_import_kwh=1, grid_export_kwh=1)) == "c"
+    assert group.profile[representative(group.assign(grid_import_kwh=1, grid_export_kwh=1))] == "c"
 
 
 def test_a_sweep_is_the_product_of_values_and_profiles(cli):

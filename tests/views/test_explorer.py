@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import v2hsim
+from tests.results.studies import view_of
 from tests.samples import FILES, frames, trips
 from v2hsim.core.timeline import DAY_S, HOUR_S
 from v2hsim.results.file_reader import read_study
@@ -92,7 +93,7 @@ def test_the_table_of_a_sensitivity_study_names_the_one_change(cli):
     from v2hsim.views.explorer.runs_table import runs_table
 
     cli(f"sensitivity {FILES} --vary wallbox.preset=measured --vary pv.peak_power_kwp=5 --out r.h5")
-    data = runs_table(read_study("r.h5")).source.data
+    data = runs_table(view_of(read_study("r.h5"))).source.data
     changes = dict(zip(data["parameter"], data["value"], strict=True))
     assert changes == {"base": "–", "wallbox.preset": "measured", "pv.peak_power_kwp": "5"}
 

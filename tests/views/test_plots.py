@@ -10,10 +10,14 @@ import numpy as np
 import pytest
 from matplotlib.text import Text
 
-from tests.results.studies import ODD_NAME, STUDIES, study_of
+from tests.results.studies import ODD_NAME, STUDIES, study_of, view_of
 from v2hsim import InputError, Results, Scenario
 from v2hsim.system import build_hardware
-from v2hsim.views.plots import View, draw, efficiency, sankey, step, suitable
+from v2hsim.views.plots import efficiency, sankey, step, suitable
+
+
+def draw(result, name, **options):
+    return Results(result).plot(name, **options)
 
 
 def drawn_texts(figure, monkeypatch):
@@ -35,8 +39,8 @@ def drawn_texts(figure, monkeypatch):
 @pytest.mark.parametrize("name", STUDIES)
 def test_no_label_is_clipped_or_overlaps_another(name, monkeypatch):
     study = study_of(name)
-    for figure_name, entry in suitable(View(study)).items():
-        if entry.needs.one_run and study.kind != "run":
+    for figure_name, entry in suitable(view_of(study)).items():
+        if entry.one_run and study.kind != "run":
             continue
         figure = draw(study, figure_name)
         texts = drawn_texts(figure, monkeypatch)
@@ -56,7 +60,7 @@ def test_no_label_is_clipped_or_overlaps_another(name, monkeypatch):
     ],
 )
 def test_which_figures_suit(name, expected):
-    assert list(suitable(View(study_of(name)))) == expected.split()
+    assert list(suitable(view_of(study_of(name)))) == expected.split()
 
 
 @pytest.mark.parametrize("name", ["run", "bare house", "battery alone", "one-way"])
@@ -79,7 +83,7 @@ def test_monthly_supply_mirrors_use():
 
 
 def test_the_histogram_holds_what_the_wallbox_charged_even_beyond_its_rating():
-    view = View(study_of("one-way"))
+    view = view_of(study_of("one-way"))
     hours, bin_w = view.survey.hours, view.survey.bin_w
     upper_kw = np.arange(1, len(hours[1]) + 1) * bin_w / 1000
     charged_kwh = view.run.kpis["wallbox_charge_kwh"]

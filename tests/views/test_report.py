@@ -4,7 +4,7 @@ import pytest
 
 from tests.results.studies import ODD_NAME, interrupted, study_of
 from v2hsim import Results
-from v2hsim.views import answers
+from v2hsim.studies import STUDIES
 from v2hsim.views.report import content
 from v2hsim.views.report.assumptions import assumptions
 
@@ -66,7 +66,7 @@ def test_in_a_browser(name, browser, page_of):
     browser.get(page_of(study).as_uri())
     ask = browser.execute_script
 
-    assert ask("return document.querySelector('h1').textContent") == answers.answer(study)[0]
+    assert ask("return document.querySelector('h1').textContent") == STUDIES[study.kind].answer(study)[0]
     widths = ask("return [...document.images].map(image => image.naturalWidth)")
     assert widths
     assert min(widths) > 600

@@ -14,9 +14,10 @@ from v2hsim.results.monthly import monthly_table
 from v2hsim.results.outcome import StudyResult
 from v2hsim.results.remarks import scenario_notes
 from v2hsim.results.series import Time
-from v2hsim.results.summary import summary
 from v2hsim.scenario.schema import Scenario
+from v2hsim.studies import STUDIES, study_of
 from v2hsim.studies.plan import refuse_bound_or_fleet
+from v2hsim.views import report
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -25,8 +26,8 @@ if TYPE_CHECKING:
 class Run:
     """The result of one simulation."""
 
-    def __init__(self, study: StudyResult, number: int) -> None:
-        self._study, self._number, self._run = study, number, study.run(number)
+    def __init__(self, result: StudyResult, number: int = 0) -> None:
+        self._study, self._number, self._run = result, number, result.run(number)
 
     @property
     def scenario(self) -> Scenario:
@@ -34,7 +35,7 @@ class Run:
 
     @property
     def kpis(self) -> pd.Series:
-        """Every figure under its JSON key. Those that are undefined are left out."""
+        """Every KPI under its JSON key. Those that are undefined are left out."""
         return pd.Series(self._run.kpis, dtype=float).dropna()
 
     @property
@@ -54,7 +55,7 @@ class Run:
 
     @property
     def vehicles(self) -> pd.DataFrame:
-        """For a fleet: the figures of each vehicle, and of the visitors of each entry, by name."""
+        """For a fleet: the KPIs of each vehicle, and of the visitors of each entry, by name."""
         return fleet_tables.vehicles_of(self._run).set_index("vehicle")
 
     @property
@@ -75,7 +76,7 @@ class Run:
         return [*self._run.inputs.notes, *dict.fromkeys(scenario_notes([self._run]))]
 
     def to_dict(self) -> dict[str, Any]:
-        """Labels and figures, as `--json` prints them."""
+        """Labels and KPIs, as `--json` prints them."""
         return self._run.row()
 
     def series(self, start: Time = None, end: Time = None, step: str = "15min") -> pd.DataFrame:
@@ -88,7 +89,7 @@ class Run:
         return durations(self.scenario, self._run.inputs, self._run.replay)
 
     def plot(self, figure: str, start: Time = None, end: Time = None) -> "Figure":
-        """A figure of this run, such as "day" or "sankey". A wrong name gets the list of those that suit."""
+        """A plot of this run, such as "day" or "sankey". A wrong name gets the list of those that suit."""
         return Results(self._study).plot(figure, run=self._number, start=start, end=end)
 
     def __repr__(self) -> str:
@@ -100,18 +101,18 @@ class Run:
 class Results(Sequence[Run]):
     """The runs of a study or of a results file. `results[n]` is run number n."""
 
-    def __init__(self, study: StudyResult) -> None:
-        self._study = study
+    def __init__(self, result: StudyResult) -> None:
+        self._study = result
 
     @property
     def runs(self) -> pd.DataFrame:
-        """A row for each run, with its labels and figures."""
+        """A row for each run, with its labels and KPIs."""
         return self._study.table.copy()
 
     @property
     def summary(self) -> pd.DataFrame:
         """The table that the command prints."""
-        return summary(self._study)
+        return study_of(self._study).summary(self._study)
 
     @property
     def monthly(self) -> pd.DataFrame:
@@ -122,6 +123,11 @@ class Results(Sequence[Run]):
     def vehicles(self) -> pd.DataFrame:
         """For fleets: a row for each run and vehicle."""
         return fleet_tables.vehicle_table(self._study)
+
+    @property
+    def stays(self) -> pd.DataFrame:
+        """For fleets: a row for each run and stay."""
+        return fleet_tables.stay_table(self._study)
 
     @property
     def unfinished(self) -> int:
@@ -148,16 +154,15 @@ class Results(Sequence[Run]):
         end: Time = None,
         kpi: str | Sequence[str] = (),
     ) -> "Figure":
-        """The figure that `v2hsim plot` draws. It shows in a notebook, and its `savefig` writes it."""
-        from v2hsim.views.plots import draw
+        """The plot that `v2hsim plot` draws. It shows in a notebook, and its `savefig` writes it."""
+        from v2hsim.views.plots import View, draw
 
-        return draw(self._study, figure, run, start, end, kpi)
+        kpis = [kpi] if isinstance(kpi, str) else kpi
+        return draw(View(study_of(self._study), self._study, run, start, end, kpis), figure, STUDIES.values())
 
     def report(self, path: str | Path, *, overwrite: bool = False) -> None:
         """Write the results up as one web page that works offline."""
-        from v2hsim.views.report import check_path, write_report
-
-        write_report(self._study, check_path(path, overwrite))
+        report.write_report(study_of(self._study), self._study, report.check_path(path, overwrite))
 
     def __len__(self) -> int:
         return len(self._study.runs)

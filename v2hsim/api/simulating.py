@@ -1,162 +1,88 @@
-"""One function for each simulating command."""
+"""Carries out a study, and makes its public function from its declaration."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import fields
-from pathlib import Path
-from typing import Any, TypeAlias, TypedDict, Unpack
+import re
+from collections.abc import Callable
+from dataclasses import MISSING
+from inspect import Parameter, Signature, getdoc
+from typing import Any, ParamSpec, TypeVar, cast
 
-from v2hsim.api.results import Results, Run
 from v2hsim.core.errors import suggestion
-from v2hsim.inputs.profiles import MobilitySource
-from v2hsim.inputs.readers import Source
-from v2hsim.scenario.schema import Scenario
-from v2hsim.studies.ageing import plan_ageing
-from v2hsim.studies.batch import Variation, plan_batch, plan_sweep
-from v2hsim.studies.breakeven import plan_breakeven
-from v2hsim.studies.compare import named, plan_compare, plan_compare_own
-from v2hsim.studies.economics import appraised, plan_economics
-from v2hsim.studies.losses import plan_losses
-from v2hsim.studies.outage import plan_outage
-from v2hsim.studies.peak import plan_peak
-from v2hsim.studies.plan import Plan, Setup, plan_run
-from v2hsim.studies.runner import Execution, execute
-from v2hsim.studies.sensitivity import plan_sensitivity
-from v2hsim.studies.size import plan_size
+from v2hsim.results.outcome import StudyResult
+from v2hsim.studies import Study
+from v2hsim.studies.checkpoints import check_results_file
+from v2hsim.studies.runner import execute
+from v2hsim.views import report
 
-ScenarioSource: TypeAlias = Scenario | str | Path | None
-_EXECUTION = {field.name for field in fields(Execution)}
+Keywords = ParamSpec("Keywords")
+Returned = TypeVar("Returned")
 
+_DOCSTRING = """{help}
 
-class Options(TypedDict, total=False):
-    """The keywords that all these functions take. They mean what the command line's options mean."""
+Parameters
+----------
+{parameters}
 
-    settings: Mapping[str, Any] | None
-    load: Source | None
-    pv: Source | None
-    weather: Source | None
-    mobility: MobilitySource | None
-    prices: Source | None
-    out: str | Path | None
-    series: str | None
-    report: str | Path | None
-    overwrite: bool
-    resume: bool
-    jobs: int | None
-    scheduler: str | None
+Returns
+-------
+{returns}
+
+Raises
+------
+InputError
+    For anything that the user must correct. `out` and `report` are checked before anything is simulated.
+Cancelled
+    If `cancel` is set. The finished runs are in `out`, and `resume=True` does the rest.
+
+Examples
+--------
+>>> {example}
+"""
 
 
-def run(scenario: ScenarioSource = None, **options: Unpack[Options]) -> Run:
-    """Simulate one system and its baselines.
-
-    `settings` overrides keys of the scenario, as in `{"battery.capacity_kwh": 10}`. `load`, `pv`, `weather`,
-    `mobility` and `prices` each take a file or a pandas object; what is not given comes from the built-in
-    example, and `mobility="none"` means no car. `out` names a results file, and `report` a web page.
-    """
-    return _carry_out(plan_run(_setup(scenario, options)), options)[0]
-
-
-def batch(scenario: ScenarioSource = None, *, economics: bool = False, **options: Unpack[Options]) -> Results:
-    """The scenario for each profile in `mobility`: a folder, a list, or a dict by name. See `run`.
-
-    With `economics`, each row also has the figures of an investment.
-    """
-    plan = plan_batch(_setup(scenario, options))
-    return _carry_out(appraised(plan) if economics else plan, options)
+def run_study(study: Study) -> StudyResult:
+    """Check the output files, plan, simulate and report. Every command and study function comes here."""
+    setup = study.setup()
+    check_results_file(study, [setup.scenario])
+    page = None if study.report is None else report.check_path(study.report, study.overwrite or study.resume)
+    result = execute(study.plan(setup), study)
+    if page:
+        report.write_report(type(study), result, page)
+    return result
 
 
-def sweep(
-    scenario: ScenarioSource = None, *, vary: Variation, economics: bool = False, **options: Unpack[Options]
-) -> Results:
-    """Every combination of the profiles and the values in `vary`, as in `{"pv.peak_power_kwp": [6, 10]}`."""
-    plan = plan_sweep(_setup(scenario, options), vary)
-    return _carry_out(appraised(plan) if economics else plan, options)
+def study_function(
+    declared: Callable[Keywords, Study], returns: Callable[[StudyResult], Returned]
+) -> Callable[Keywords, Returned]:
+    """The public function of a `Study` class. `help` and type checkers see its options as keywords."""
+    study = cast(type[Study], declared)
+    parameters = {
+        each.name: Parameter(
+            each.name,
+            Parameter.KEYWORD_ONLY if each.kw_only else Parameter.POSITIONAL_OR_KEYWORD,
+            default=Parameter.empty if each.default is MISSING else each.default,
+            annotation=each.type,
+        )
+        for each in study.options()
+    }
+
+    def function(*arguments: Any, **keywords: Any) -> Returned:
+        for name in keywords.keys() - parameters.keys():
+            raise TypeError(f"There is no option {name!r}. {suggestion(name, parameters)}")
+        return returns(run_study(declared(*arguments, **keywords)))
+
+    function.__module__, function.__name__, function.__qualname__ = "v2hsim", study.name, study.name
+    function.__doc__ = _docstring(study, f"{returns.__name__}\n    {getdoc(returns)}".split("\n\n")[0])
+    vars(function)["__signature__"] = Signature(list(parameters.values()), return_annotation=returns.__name__)
+    return function
 
 
-def sensitivity(
-    scenario: ScenarioSource = None,
-    *,
-    vary: Variation | None = None,
-    method: str = "one-at-a-time",
-    samples: int | None = None,
-    **options: Unpack[Options],
-) -> Results:
-    """How the saving changes with each key in `vary`. `method` may also be "morris" or "sobol"."""
-    return _carry_out(plan_sensitivity(_setup(scenario, options), vary, method, samples), options)
-
-
-def losses(scenario: ScenarioSource = None, **options: Unpack[Options]) -> Results:
-    """The loss cascade, with each mechanism's Shapley share."""
-    return _carry_out(plan_losses(_setup(scenario, options)), options)
-
-
-def compare(
-    scenarios: ScenarioSource | Sequence[ScenarioSource] | Mapping[str, ScenarioSource] = None,
-    **options: Unpack[Options],
-) -> Results:
-    """The usual systems, made from one scenario; or a list or dict of scenarios, side by side."""
-    if not scenarios or isinstance(scenarios, Scenario | str | Path):
-        return _carry_out(plan_compare(_setup(scenarios or None, options)), options)
-    setups = {name: _setup(scenario, options) for name, scenario in named(scenarios).items()}
-    return _carry_out(plan_compare_own(setups), options)
-
-
-def economics(
-    scenario: ScenarioSource = None, *, baseline: ScenarioSource = None, **options: Unpack[Options]
-) -> Results:
-    """The system as an investment, with a run for each profile. `baseline` replaces `economics.baseline`."""
-    return _carry_out(plan_economics(_setup(scenario, options), baseline), options)
-
-
-def size(
-    scenario: ScenarioSource = None,
-    *,
-    vary: Variation | None = None,
-    min_autarky: float | None = None,
-    **options: Unpack[Options],
-) -> Results:
-    """Candidates by life-cycle cost, the best first. Without `vary`, in sizes that suit the demand."""
-    return _carry_out(plan_size(_setup(scenario, options), vary, min_autarky), options)
-
-
-def ageing(scenario: ScenarioSource = None, **options: Unpack[Options]) -> Results:
-    """Cycles, lost capacity and its cost for car and home battery, and how much of them is extra."""
-    return _carry_out(plan_ageing(_setup(scenario, options)), options)
-
-
-def outage(scenario: ScenarioSource = None, **options: Unpack[Options]) -> Results:
-    """How long a grid failure is bridged. A run's `outages()` has the hours for each start."""
-    return _carry_out(plan_outage(_setup(scenario, options)), options)
-
-
-def peak(scenario: ScenarioSource = None, **options: Unpack[Options]) -> Results:
-    """The run at the lowest `grid.peak_limit_w` that the reserves hold."""
-    return _carry_out(plan_peak(_setup(scenario, options), _execution(options)), options)
-
-
-def breakeven(
-    scenario: ScenarioSource = None,
-    *,
-    vary: str,
-    between: tuple[float, float] | None = None,
-    **options: Unpack[Options],
-) -> Results:
-    """The run at the value of the key `vary` at which the scenario draws level with `solar`.
-
-    Its figure `breakeven_value` is undefined if there is no such value.
-    """
-    plan = plan_breakeven(_setup(scenario, options), vary, between or (), _execution(options))
-    return _carry_out(plan, options)
-
-
-def _execution(options: Mapping[str, Any]) -> Execution:
-    return Execution(**{name: options[name] for name in options.keys() & _EXECUTION})
-
-
-def _setup(scenario: Any, options: Mapping[str, Any]) -> Setup:
-    for name in options.keys() - Options.__annotations__.keys():
-        raise TypeError(f"There is no option {name!r}. {suggestion(name, Options.__annotations__)}")
-    return Setup.of(scenario, **{name: value for name, value in options.items() if name not in _EXECUTION})
-
-
-def _carry_out(plan: Plan, options: Mapping[str, Any]) -> Results:
-    return Results(execute(plan, _execution(options)))
+def _docstring(study: type[Study], returns: str) -> str:
+    lines = []
+    for each in study.options():
+        spec = each.metadata["spec"]
+        choices = f"One of {', '.join(map(repr, spec.choices))}." if spec.choices else ""
+        lines += [f"{each.name} : {each.type}", f"    {spec.help} {spec.python or choices}".rstrip()]
+    parts = {"help": getdoc(study), "parameters": "\n".join(lines), "example": study.example}
+    text = _DOCSTRING.format(returns=returns, **parts)
+    # The help texts name flags, such as --min-autarky.
+    return re.sub(r"--([a-z][a-z-]*)", lambda flag: f"`{flag[1].replace('-', '_')}`", text)

@@ -9,24 +9,13 @@ from typing import Any
 import click
 
 from v2hsim import __version__
+from v2hsim.cli.studies import study_command
 from v2hsim.core.errors import InputError
+from v2hsim.studies import STUDIES
 
-# Each command's module imports the heavy libraries inside its function, so that --help answers at once.
-_COMMANDS = {
-    "run": "run",
-    "init": "init",
-    "inspect": "inspect",
-    "fit": "fit",
-    "profiles": "profiles",
-    **dict.fromkeys(["batch", "sweep", "sensitivity", "losses", "compare", "breakeven"], "studies"),
-    **dict.fromkeys(["ageing", "outage", "peak"], "assessments"),
-    **dict.fromkeys(["economics", "size"], "economics"),
-    "show": "show",
-    "export": "export",
-    "plot": "plot",
-    "report": "report",
-    "explore": "explore",
-}
+# Each command imports the heavy libraries inside its function, so that --help answers at once.
+_COMMANDS = ["run", "init", "inspect", "fit", "profiles", *STUDIES]
+_COMMANDS += ["show", "export", "plot", "report", "explore"]
 
 
 class _Refusal(click.ClickException):
@@ -35,12 +24,14 @@ class _Refusal(click.ClickException):
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(_COMMANDS)
+        return list(dict.fromkeys(_COMMANDS))
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name in STUDIES:
+            return study_command(STUDIES[cmd_name])
         if cmd_name not in _COMMANDS:
             return None
-        return getattr(import_module(f"v2hsim.cli.{_COMMANDS[cmd_name]}"), cmd_name)
+        return getattr(import_module(f"v2hsim.cli.{cmd_name}"), cmd_name)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from v2hsim.core.errors import InputError
+from v2hsim.studies import study_of
 
 
 @click.command()
@@ -24,6 +25,7 @@ def explore(results: str, port: int, no_browser: bool) -> None:
 
     from v2hsim.results.file_reader import read_study
     from v2hsim.views.explorer.server import serve
+    from v2hsim.views.plots.view import View
 
     def announce(address: str) -> None:
         click.echo(f"Exploring {results} at {address} (Ctrl-C stops it).")
@@ -31,4 +33,5 @@ def explore(results: str, port: int, no_browser: bool) -> None:
             # Some browsers return only when they are closed.
             Thread(target=webbrowser.open, args=[address], daemon=True).start()
 
-    serve(read_study(results), Path(results).name, port, announce)
+    result = read_study(results)
+    serve(View(study_of(result), result), Path(results).name, port, announce)

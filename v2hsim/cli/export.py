@@ -35,20 +35,24 @@ def export(
 
     Any of --run, --from, --to and --step asks for a series. Without them, the table of runs is written.
     """
+    from v2hsim.api import Results
     from v2hsim.results.export import export_series, export_table
     from v2hsim.results.file_reader import read_study
 
     wants_series = any(option is not None for option in (number, start, end, step))
     if table and wants_series:
         raise InputError("--table writes all runs, and --run, --from, --to and --step a series. Choose one.")
-    study = read_study(results)
+    result = read_study(results)
     path = check_writable(out, overwrite, source=results)
     if not wants_series:
-        rows = export_table(study, table or "runs", path)
-    elif number is None and len(study.runs) > 1:
-        raise InputError(f"{results} holds several runs. Choose one with --run 0 to {len(study.runs) - 1}.")
+        frame = getattr(Results(result), table or "runs")
+        rows = export_table(frame.reset_index() if frame.index.name == "run" else frame, path)
+    elif number is None and len(result.runs) > 1:
+        raise InputError(f"{results} holds several runs. Choose one with --run 0 to {len(result.runs) - 1}.")
     else:
-        rows = export_series(study.run(number or 0), start, end, DEFAULT_STEP if step is None else step, path)
+        rows = export_series(
+            result.run(number or 0), start, end, DEFAULT_STEP if step is None else step, path
+        )
     click.echo(f"Wrote {rows:,} row{'s' * (rows != 1)} to {path}.", err=True)
-    if study.unfinished and not wants_series:
-        click.echo(f"The study is incomplete: {study.unfinished} runs are missing.", err=True)
+    if result.unfinished and not wants_series:
+        click.echo(f"The study is incomplete: {result.unfinished} runs are missing.", err=True)

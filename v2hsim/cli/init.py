@@ -4,12 +4,13 @@ from pathlib import Path
 
 import click
 
+from v2hsim.cli.options import overwrite_option
 from v2hsim.core.errors import InputError
 
 
 @click.command()
 @click.argument("scenario", type=click.Path(dir_okay=False, path_type=Path), default="scenario.toml")
-@click.option("--overwrite", is_flag=True, help="Replace an existing file.")
+@overwrite_option
 def init(scenario: Path, overwrite: bool) -> None:
     """Write a commented scenario to start from."""
     from v2hsim.scenario.toml_file import template

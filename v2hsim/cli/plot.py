@@ -4,6 +4,7 @@ import click
 
 from v2hsim.cli.options import overwrite_option
 from v2hsim.core.errors import InputError
+from v2hsim.studies import study_of
 
 
 @click.command()
@@ -29,20 +30,21 @@ def plot(
 
     Without FIGURE, list those that suit the file.
     """
+    from v2hsim.api import Results
     from v2hsim.results.file_reader import read_study
-    from v2hsim.views import plots as figures
+    from v2hsim.views import plots
 
-    study = read_study(results)
+    result = read_study(results)
     if figure is None:
-        menu = figures.menu(figures.View(study, run or 0))
+        menu = plots.menu(plots.View(study_of(result), result, run))
         if out is not None:
             raise InputError(f"Name the figure to write to {out}.\n{menu}")
         click.echo(menu)
         return
-    path = None if out is None else figures.check_path(out, overwrite)
-    # A figure that does not suit is the greater fault, so it is found before a missing --out.
-    drawn = figures.draw(study, figure, run, start, end, kpi)
+    path = None if out is None else plots.check_path(out, overwrite)
+    # A plot that does not suit is the greater fault, so it is found before a missing --out.
+    drawn = Results(result).plot(figure, run=run, start=start, end=end, kpi=kpi)
     if path is None:
         raise InputError(f"Say where the figure goes, as in --out {figure}.png.")
-    figures.save(drawn, path)
+    plots.save(drawn, path)
     click.echo(f"The figure is in {path}.", err=True)

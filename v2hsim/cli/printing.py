@@ -9,58 +9,55 @@ from rich.console import Console, Group
 from rich.table import Table
 
 from v2hsim.results.outcome import RunResult, StudyResult, describe
-from v2hsim.results.summary import summary
-from v2hsim.views import answers, findings, overview
-from v2hsim.views.findings import fleet
-from v2hsim.views.presentation import formatted, presented
+from v2hsim.studies import Study, study_of
+from v2hsim.views import fleet, overview
+from v2hsim.views.presentation import formatted, formatted_tables
 
-_ONE_OBJECT = ("run", "breakeven", "economics", "ageing", "outage", "peak")
-"""The commands whose JSON is no array if there is only one run."""
 _MOST_NOTES = 12
 
 
-def console(stderr: bool = False) -> Console:
+def console() -> Console:
     # Without markup, users' names for files and profiles are shown as they are.
-    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    return Console(markup=False, emoji=False, highlight=False)
 
 
-def print_study(study: StudyResult, as_json: bool, only_summary: bool) -> None:
+def print_result(result: StudyResult, as_json: bool, only_summary: bool) -> None:
     """The result on stdout. Notes and failures go to stderr."""
+    study = study_of(result)
     if as_json and only_summary:
-        click.echo(summary(study).to_json(orient="records", indent=2, double_precision=15))
+        click.echo(study.summary(result).to_json(orient="records", indent=2, double_precision=15))
     elif as_json:
-        rows = [run.row() for run in study.runs]
-        click.echo(
-            json.dumps(
-                rows[0] if study.kind in _ONE_OBJECT and len(rows) == 1 else rows,
-                indent=2,
-                allow_nan=False,
-            )
-        )
-    elif study.kind == "run":
-        _print_run(study.runs[0])
+        rows = [run.row() for run in result.runs]
+        document = rows[0] if study.json_object and len(rows) == 1 else rows
+        click.echo(json.dumps(document, indent=2, allow_nan=False))
     else:
-        _print_summary(study)
-    notes = study.notes
+        _print_text(study, result)
+    notes = result.notes
     for note in notes[:_MOST_NOTES]:
         click.echo(f"Note on {note}", err=True)
     if len(notes) > _MOST_NOTES:
         click.echo(f"There are {len(notes) - _MOST_NOTES} more notes. A report lists them all.", err=True)
-    for failure in study.failures:
+    for failure in result.failures:
         click.echo(f"Failed: {describe(failure.labels)}: {failure.reason}", err=True)
-    if study.unfinished:
-        click.echo(f"{study.unfinished} runs are missing. Repeat the command with --resume.", err=True)
+    if result.unfinished:
+        click.echo(f"{result.unfinished} runs are missing. Repeat the command with --resume.", err=True)
 
 
-def _print_summary(study: StudyResult) -> None:
+def _print_text(study: type[Study], result: StudyResult) -> None:
     out = console()
-    answer, leads = answers.answer(study), study.kind in findings.ANSWERS
-    if leads:
-        _print_close(answer, [])
-    out.print(overview.study_heading(study), end="\n\n", soft_wrap=True)
-    for title, cells in presented(study):
-        _print_table(title, cells)
-    _print_close([] if leads else answer, overview.origins(study.runs))
+    answer = "\n".join(study.answer(result))
+    if answer and study.answer_first:
+        out.print(answer, style="bold", end="\n\n", soft_wrap=True)
+    out.print(overview.study_heading(study, result), end="\n\n", soft_wrap=True)
+    if study.is_single_run:
+        _print_run(result.runs[0])
+    else:
+        for title, cells in formatted_tables(study, result):
+            _print_table(title, cells)
+    if answer and not study.answer_first:
+        out.print(answer, style="bold", end="\n\n", soft_wrap=True)
+    for kind, origin in overview.origins(result.runs):
+        out.print(f"{kind:9} {origin}", style="dim", soft_wrap=True)
 
 
 def _print_table(title: str, cells: pd.DataFrame) -> None:
@@ -79,30 +76,16 @@ def _print_table(title: str, cells: pd.DataFrame) -> None:
     out.print(table, "")
 
 
-def _print_close(sentences: list[str], origins: list[tuple[str, str]]) -> None:
-    out = console()
-    if sentences:
-        out.print("\n".join(sentences), style="bold", end="\n\n", soft_wrap=True)
-    for kind, origin in origins:
-        out.print(f"{kind:9} {origin}", style="dim", soft_wrap=True)
-
-
 def _print_run(run: RunResult) -> None:
-    out = console()
     listings = overview.listings(run)
-    decimals = (
-        0 if max(abs(amount) for listing in listings for amount in listing.lines.values()) >= 1000 else 2
-    )
+    decimals = 0 if max(abs(amount) for each in listings for amount in each.lines.values()) >= 1000 else 2
     tables = [_listing(listing, decimals) for listing in listings]
     half = (len(tables) + 1) // 2
     columns = Table.grid(padding=(0, 5))
     columns.add_row(Group(*tables[:half]), Group(*tables[half:]))
-
-    out.print(overview.heading(run), end="\n\n", soft_wrap=True)
-    out.print(columns)
+    console().print(columns)
     if run.vehicles:
         _print_table("", formatted(fleet.table(run)))
-    _print_close(answers.verdict(run), overview.origins([run]))
 
 
 def _listing(listing: overview.Listing, decimals: int) -> Group:

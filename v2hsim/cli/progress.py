@@ -11,14 +11,14 @@ LOG_EVERY_S = 30
 
 
 class Pace:
-    """Lines for a log. The time left goes by the pace since the first report, which compiling precedes."""
+    """Lines for a log. The time left goes by the pace since the work began, after compiling."""
 
     def __init__(self) -> None:
         self._first: tuple[float, float] | None = None
         self._logged_s = 0.0
 
     def line(self, done: float, now_s: float) -> str | None:
-        if self._first is None:
+        if self._first is None or not done:
             self._first, self._logged_s = (done, now_s), now_s
         first_done, first_s = self._first
         if done <= first_done or now_s - self._logged_s < LOG_EVERY_S:

@@ -1,5 +1,7 @@
 """`v2hsim report`."""
 
+from pathlib import Path
+
 import click
 
 from v2hsim.cli.options import overwrite_option
@@ -11,9 +13,7 @@ from v2hsim.cli.options import overwrite_option
 @overwrite_option
 def report(results: str, out: str, overwrite: bool) -> None:
     """Write a results file up as one web page that works offline."""
-    from v2hsim.results.file_reader import read_study
-    from v2hsim.views.report import check_path, write_report
+    from v2hsim.api import open_results
 
-    path = check_path(out, overwrite)
-    write_report(read_study(results), path)
-    click.echo(f"The report is in {path.resolve()}", err=True)
+    open_results(results).report(out, overwrite=overwrite)
+    click.echo(f"The report is in {Path(out).resolve()}", err=True)

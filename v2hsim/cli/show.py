@@ -3,6 +3,7 @@
 import click
 
 from v2hsim.cli.options import json_option, summary_option
+from v2hsim.studies import SingleRun
 
 
 @click.command()
@@ -12,21 +13,21 @@ from v2hsim.cli.options import json_option, summary_option
 @summary_option
 def show(results: str, number: int | None, as_json: bool, summary: bool) -> None:
     """Summarise a results file."""
-    from v2hsim.cli.printing import print_study
+    from v2hsim.cli.printing import print_result
     from v2hsim.results.file_reader import read_study, read_versions
     from v2hsim.results.outcome import StudyResult, describe
 
-    study = read_study(results)
+    result = read_study(results)
     format_version, program_version = read_versions(results)
-    gaps = {"still to do": study.unfinished, "failed": len(study.failures)}
+    gaps = {"still to do": result.unfinished, "failed": len(result.failures)}
     state = ", ".join(f"{count} {what}" for what, count in gaps.items() if count)
     lines = [
-        f"{results}: {study.kind}, written by V2Hsim {program_version} in format {format_version}. "
-        + (f"Incomplete: {len(study.runs)} done, {state}." if state else "Complete.")
+        f"{results}: {result.kind}, written by V2Hsim {program_version} in format {format_version}. "
+        + (f"Incomplete: {len(result.runs)} done, {state}." if state else "Complete.")
     ]
     if number is not None:
-        run = study.run(number)
+        run = result.run(number)
         lines.append(f"Run {number}: {describe(run.labels)}")
-        study = StudyResult("run", [run])
+        result = StudyResult(SingleRun.name, [run])
     click.echo("\n".join(lines), err=as_json)
-    print_study(study, as_json, summary)
+    print_result(result, as_json, summary)

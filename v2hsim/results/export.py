@@ -17,23 +17,12 @@ import pyarrow as pa
 from v2hsim.core.errors import InputError
 from v2hsim.core.files import replacing
 from v2hsim.results import series
-from v2hsim.results.fleet_tables import stay_table, vehicle_table
-from v2hsim.results.monthly import monthly_table
-from v2hsim.results.outcome import RunResult, StudyResult, as_text
-from v2hsim.results.summary import summary
+from v2hsim.results.outcome import RunResult, as_text
 
 EXCEL_ROWS = 1_048_575
 """What a sheet holds below its header."""
 SERIES_DECIMALS = 9
 """In CSV. It drops the noise of averaging, and still shows what a second adds to a state of charge."""
-
-TABLES: dict[str, Callable[[StudyResult], pd.DataFrame]] = {
-    "runs": lambda study: study.table.reset_index(),
-    "monthly": monthly_table,
-    "summary": summary,
-    "vehicles": vehicle_table,
-    "stays": stay_table,
-}
 
 Pieces = Iterable[pd.DataFrame]
 Write = Callable[[Pieces, Path], None]
@@ -42,9 +31,8 @@ _FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
 _NUMBER = re.compile(r"[+-]\d+(\.\d+)?(e[+-]?\d+)?")
 
 
-def export_table(study: StudyResult, name: str, path: Path) -> int:
-    """Write one of `TABLES`, and return its number of rows."""
-    table = TABLES[name](study)
+def export_table(table: pd.DataFrame, path: Path) -> int:
+    """Write a table, and return its number of rows."""
     write = _writer_for(path, len(table))
     with replacing(path) as draft:
         write([table], draft)

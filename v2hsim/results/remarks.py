@@ -1,4 +1,4 @@
-"""What a reader must know before trusting a comparison, and which keys were set in vain."""
+"""Notes on scenario keys that were set but have no effect."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING
@@ -8,8 +8,6 @@ from v2hsim.scenario.schema import Scenario
 
 if TYPE_CHECKING:
     from v2hsim.results.outcome import RunResult
-
-SHORT_DAYS = 90
 
 _DEFAULTS = Scenario()
 _IN_VAIN: list[tuple[tuple[str, ...], Callable[["RunResult"], bool], str]] = [
@@ -35,19 +33,6 @@ _IN_VAIN: list[tuple[tuple[str, ...], Callable[["RunResult"], bool], str]] = [
         "it is for the strategy smart",
     ),
 ]
-
-
-def period_caveat(runs: Sequence["RunResult"]) -> Iterator[str]:
-    if any(run.inputs.has_vehicles and run.inputs.period.days < SHORT_DAYS for run in runs):
-        yield (
-            "So short a period skews costs and savings: charging on arrival starts with a full battery, "
-            "and what is left in it at the end is not priced."
-        )
-
-
-def bound_caveat(runs: Sequence["RunResult"]) -> Iterator[str]:
-    if any(run.scenario.control.strategy == "optimum" for run in runs):
-        yield "optimum is a bound, with perfect foresight and fewer losses. No real control reaches it."
 
 
 def scenario_notes(runs: Sequence["RunResult"]) -> Iterator[str]:

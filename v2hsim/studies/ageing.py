@@ -1,19 +1,107 @@
-"""What the strategy does to the cells of car and home battery."""
+"""`v2hsim ageing`: what the strategy does to the cells of car and home battery."""
 
-from v2hsim.ageing import wear
-from v2hsim.inputs.profiles import GENERATED
-from v2hsim.results.outcome import Kpis, RunResult
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, ClassVar
+
 from v2hsim.studies.plan import Plan, Setup, Variant, refuse_bound_or_fleet
+from v2hsim.studies.study import Study
+from v2hsim.views.wording import span
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from v2hsim.results.outcome import Kpis, RunResult, StudyResult
+
+_STORES = {"vehicle": "car", "battery": "home battery"}
 
 
-def plan_ageing(setup: Setup) -> Plan:
-    refuse_bound_or_fleet(setup.scenario, "ageing")
-    variant = Variant({}, setup.scenario, examine=_figures)
-    return Plan("ageing", setup.sources, [variant], setup.profiles or [GENERATED])
+class AgeingStudy(Study):
+    """Show what the strategy does to the batteries' cells.
+
+    Cycles, state of charge, lost capacity and its cost, against the same system with the strategy solar.
+    The keys are in [ageing].
+    """
+
+    name = "ageing"
+    example = 'v2hsim.ageing(settings={"battery.capacity_kwh": 10}).summary'
+    labels: ClassVar = {
+        "full_cycles": "throughput",
+        **{f"{store}_full_cycles": label for store, label in _STORES.items()},
+        **{f"{store}_extra_full_cycles": f"{label}, extra" for store, label in _STORES.items()},
+        "mean_soc": "mean state of charge",
+        "lfp_fade_share": "LFP capacity lost",
+        "nmc_fade_share": "NMC capacity lost",
+        "lfp_annual_wear_eur": "LFP wear a year",
+        "nmc_annual_wear_eur": "NMC wear a year",
+    }
+    json_object = answer_first = True
+    states_savings = False
+
+    def plan(self, setup: Setup) -> Plan:
+        refuse_bound_or_fleet(setup.scenario, self.name)
+        return Plan(self.name, setup.sources, [Variant({}, setup.scenario, examine=_kpis)], setup.profiles)
+
+    @classmethod
+    def summary(cls, result: StudyResult) -> pd.DataFrame:
+        """For each store that there is: its KPIs, the baseline's, and the difference."""
+        import pandas as pd
+
+        from v2hsim.ageing.wear import MODELS
+
+        by_model = [f"{model}_{key}" for key in ("fade_share", "annual_wear_eur") for model in MODELS]
+        keys, rows = ["full_cycles", "mean_soc", *by_model], []
+        for store, label in _STORES.items():
+            own, extra = (
+                pd.Series({key: result.table[prefix + key].mean() for key in keys})
+                for prefix in (f"{store}_", f"{store}_extra_")
+            )
+            cases = {"scenario": own, "baseline": own - extra, "extra": extra} if own.notna().any() else {}
+            rows += [{"store": label, "case": case, **values} for case, values in cases.items()]
+        return pd.DataFrame(rows, columns=["store", "case", *keys])
+
+    @classmethod
+    def sentences(cls, result: StudyResult) -> list[str]:
+        baseline = f"the strategy {result.runs[0].scenario.ageing.baseline}"
+        return wear_sentences(result, baseline) or ["There is no car and no home battery."]
+
+    @classmethod
+    def tiles(cls, result: StudyResult) -> pd.DataFrame:
+        return result.table.filter(regex="full_cycles").agg(["mean"])
 
 
-def _figures(run: RunResult) -> Kpis:
+def _kpis(run: RunResult) -> Kpis:
+    from v2hsim.ageing import wear
+
     baseline = scenario = run.scenario
     if run.inputs.trips is not None:
         baseline = scenario.with_settings({"control.strategy": scenario.ageing.baseline})
     return wear.figures(scenario, run.inputs, baseline, run.inputs)
+
+
+def wear_sentences(result: StudyResult, baseline: str) -> list[str]:
+    """Cycles and state of charge, which are certain, and then what the cell models make of them."""
+    run, sentences = result.runs[0], []
+    horizon = f"After {run.scenario.ageing.horizon_years:g} years like this period"
+    for store, rows in AgeingStudy.summary(result).groupby("store", sort=False):
+        own, other, extra = (row for _, row in rows.drop(columns=["store", "case"]).iterrows())
+        cycles = f"The {store} makes {own['full_cycles']:.1f} full cycles"
+        level = f"Its mean state of charge is {own['mean_soc'] * 100:.0f} %"
+        lost = f"{horizon} it has lost {_over_models(own * 100, 'fade_share', 1)} % of its capacity"
+        if extra.fillna(0).abs().max() < 1e-9:
+            cost = _over_models(own, "annual_wear_eur", 0)
+            sentences += [f"{cycles}. {level}.", f"{lost}, which is worth {cost} € a year."]
+            continue
+        more = "more" if extra["full_cycles"] >= 0 else "fewer"
+        sentences += [
+            f"{cycles}, {abs(extra['full_cycles']):.1f} {more} than with {baseline}. "
+            f"{level}, against {other['mean_soc'] * 100:.0f} %.",
+            f"{lost}. The difference is {_over_models(extra * 100, 'fade_share', 1, '+')} points, "
+            f"or {_over_models(extra, 'annual_wear_eur', 0, '+')} € a year.",
+        ]
+    ranges = "The ranges span one LFP and one NMC cell model. Yours may lie outside."
+    return sentences and [*sentences, ranges]
+
+
+def _over_models(kpis: pd.Series, key: str, decimals: int, sign: str = "") -> str:
+    return span(kpis.filter(like=key), decimals, sign)

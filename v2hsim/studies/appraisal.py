@@ -1,16 +1,21 @@
-"""Adds the figures of an investment to a run, for which it needs one more run: the baseline."""
+"""Adds investment KPIs to runs. Each needs one more simulation: that of its baseline."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from v2hsim.ageing import wear
 from v2hsim.core.errors import InputError
-from v2hsim.economics.baselines import Baseline, Settings, baseline_of
+from v2hsim.economics.baselines import SHARED_SECTIONS, Baseline, Settings, baseline_of, settings_of
 from v2hsim.economics.comparison import Comparison
 from v2hsim.economics.inventory import BILL
 from v2hsim.inputs.bundle import Inputs, Origin
 from v2hsim.inputs.sources import Sources
-from v2hsim.results.outcome import Kpis
+from v2hsim.results.outcome import Kpis, RunResult
 from v2hsim.scenario.schema import Scenario
+from v2hsim.scenario.toml_file import read_scenario
+from v2hsim.studies.options import ScenarioSource
+from v2hsim.studies.plan import Plan
 
 
 @dataclass(frozen=True)
@@ -25,21 +30,39 @@ class Appraisal:
         return baseline.scenario, baseline.with_vehicles(house, inputs)
 
     def figures(
-        self,
-        scenario: Scenario,
-        inputs: Inputs,
-        figures: Kpis,
-        vehicles: Sequence[Kpis],
-        theirs: Kpis,
+        self, scenario: Scenario, inputs: Inputs, own: Kpis, vehicles: Sequence[Kpis], theirs: Kpis
     ) -> Kpis:
-        """What is added to a run's `figures`, given the baseline's. It is enough to compare them again."""
+        """The investment KPIs, given the run's KPIs and the baseline's, with all that recomputes them."""
         basis = {f"baseline_{key}": theirs[key] for key in BILL} | {"simulated_years": inputs.period.years}
         baseline = self._baseline(scenario, inputs)
-        comparison = Comparison.of(scenario, inputs, baseline, {**figures, **basis}, vehicles)
+        comparison = Comparison.of(scenario, inputs, baseline, {**own, **basis}, vehicles)
         return comparison.kpis() | basis
+
+    def ageing_kpis(self, sources: Sources, run: RunResult) -> Kpis:
+        """The wear of the run's cells, against that in the baseline."""
+        return wear.figures(run.scenario, run.inputs, *self.baseline(sources, run.scenario, run.inputs))
 
     def _baseline(self, scenario: Scenario, inputs: Inputs) -> Baseline:
         return baseline_of(scenario, inputs.has_vehicles, self.own_baseline)
+
+
+def appraised(plan: Plan, baseline: ScenarioSource = None) -> Plan:
+    """The plan with investment KPIs in each row. `baseline` replaces the one that the scenario names."""
+    own = None
+    if baseline is not None:
+        baseline = baseline if isinstance(baseline, Scenario) else read_scenario(baseline)
+        _warn_of_unused(baseline, plan.variants[0].scenario)
+        own = settings_of(baseline)
+    variants = [replace(variant, appraisal=Appraisal(own)) for variant in plan.variants]
+    return replace(plan, variants=variants, details={**plan.details, "own_baseline": own})
+
+
+def _warn_of_unused(baseline: Scenario, scenario: Scenario) -> None:
+    for name in SHARED_SECTIONS:
+        if name in baseline.model_fields_set and getattr(baseline, name) != getattr(scenario, name):
+            logging.getLogger("v2hsim").warning(
+                "The baseline's [%s] is not used: it has the scenario's house, inputs and trips.", name
+            )
 
 
 def fit_to_appraise(scenario: Scenario, inputs: Inputs) -> Inputs:

@@ -1,140 +1,137 @@
-"""Batches and sweeps: many profiles, many values."""
+"""`v2hsim batch`: one scenario for many mobility profiles."""
+
+from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from datetime import date
-from decimal import Decimal, InvalidOperation
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import product
-from pathlib import Path
-from typing import Any
-
-import numpy as np
+from typing import TYPE_CHECKING
 
 from v2hsim.core.errors import InputError
-from v2hsim.inputs.profiles import GENERATED, Profile, generated_profiles
-from v2hsim.inputs.synthetic.duties import with_usual_duty
-from v2hsim.scenario.schema import Scenario, check_key, dotted, entry_place
-from v2hsim.scenario.toml_file import parse_value, split_setting
-from v2hsim.scenario.vehicles import INHERITED
-from v2hsim.studies.plan import Plan, Setup, Variant
+from v2hsim.results.summary import HEADLINE, headline, representative
+from v2hsim.studies.options import option
+from v2hsim.studies.plan import Plan, Setup
+from v2hsim.studies.study import Study
+from v2hsim.views import investment
+from v2hsim.views.parts import FeaturedRun, Plot, Table
+from v2hsim.views.wording import NOTABLE_EUR, euros, saves
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from v2hsim.inputs.profiles import Profile
+    from v2hsim.results.outcome import StudyResult
 
 PROFILES_PER_HOUSEHOLD = 50
-MAX_RUNS = 200_000
+DISTANCE_CLASSES_KM = {
+    "under 10,000 km": 10_000,
+    "10,000 to 15,000 km": 15_000,
+    "15,000 to 20,000 km": 20_000,
+    "over 20,000 km": math.inf,
+}
+_NOT_SHOWN = ["grid_import_kwh", "grid_export_kwh", "net_present_cost_eur"]
 
-Variation = Mapping[str, Iterable[Any]]
+
+@dataclass(frozen=True, kw_only=True)
+class Batch(Study):
+    """Simulate the scenario for many mobility profiles.
+
+    Without --mobility: 50 synthetic families and 50 synthetic retirees.
+    """
+
+    name = "batch"
+    example = 'v2hsim.batch(mobility=v2hsim.generate_profiles("family", count=4)).summary'
+    averages_profiles = False
+    tile_prefix = "mean "
+
+    economics: bool = option("Add the KPIs of `v2hsim economics` to each run.", default=False)
+
+    def plan(self, setup: Setup) -> Plan:
+        from v2hsim.studies.appraisal import appraised
+
+        if setup.scenario.vehicles:
+            raise InputError(
+                "batch runs one vehicle for many profiles, but the scenario has [[vehicles]]. "
+                "For other generated trips and visitors, use sweep --vary inputs.seed=0:9:1."
+            )
+        plan = super().plan(setup if setup.has_own_trips else replace(setup, profiles=_generated(setup)))
+        return appraised(plan) if self.economics else plan
+
+    @classmethod
+    def summary(cls, result: StudyResult) -> pd.DataFrame:
+        """The spread of each KPI: over all profiles, and by household, vehicle and distance."""
+        import pandas as pd
+
+        rows, groups = [], list(_groups(result))
+        for key, (name, group) in product(headline(result), groups):
+            if len(values := group[key].dropna()):
+                typical = group["profile"][representative(group)]
+                about = {"figure": key, "group": name, "profiles": len(group), "representative": typical}
+                spread = {"mean": values.mean(), "std": values.std(ddof=min(len(values) - 1, 1))}
+                rows.append(about | spread | {f"p{q}": values.quantile(q / 100) for q in (10, 50, 90)})
+        return pd.DataFrame(rows)
+
+    @classmethod
+    def sentences(cls, result: StudyResult) -> list[str]:
+        from v2hsim.views.sentences import baseline_name, saving_split
+
+        table, with_cars = result.table, [run for run in result.runs if run.inputs.has_vehicles]
+        savings, baseline = table["saving_eur"], baseline_name((with_cars or result.runs)[0])
+        spread = f"savings: {euros(savings.min())} to {euros(savings.max())}"
+        sentences = [f"On average it {saves(savings.mean())} {baseline} ({spread})."]
+        if with_cars:
+            wins = (table["saving_vs_solar_eur"] > NOTABLE_EUR).sum()
+            sentences += [*saving_split(result.runs), f"It beats solar for {wins} of {len(table)} profiles."]
+        return sentences + investment.tally(result)
+
+    @classmethod
+    def tables(cls, result: StudyResult) -> Iterator[Table]:
+        from v2hsim.results.file_format import unit_of
+        from v2hsim.views.presentation import title_of
+
+        table = cls.summary(result)
+        yield Table("", table[["group", "profiles", "representative"]].drop_duplicates())
+        for key, rows in table[~table["figure"].isin(_NOT_SHOWN)].groupby("figure", sort=False):
+            values = rows.drop(columns=["figure", "profiles", "representative"])
+            yield Table(title_of(key, capital=True), values, unit_of(key))
+
+    @classmethod
+    def tiles(cls, result: StudyResult) -> pd.DataFrame:
+        return result.table.filter(HEADLINE).agg(["mean"])
+
+    @classmethod
+    def plots(cls) -> dict[str, Plot]:
+        from v2hsim.views.plots import spread
+
+        return {"distribution": Plot(spread.distribution, "How the profiles differ", "kpi")}
+
+    @classmethod
+    def featured(cls, result: StudyResult) -> FeaturedRun:
+        return FeaturedRun(representative(result.table), ["sankey", "monthly", "day"])
 
 
-def plan_batch(setup: Setup) -> Plan:
-    if setup.scenario.vehicles:
-        raise InputError(
-            "batch runs one vehicle for many profiles, but the scenario has [[vehicles]]. "
-            "For other generated trips and visitors, use sweep --vary inputs.seed=0:9:1."
-        )
+def _generated(setup: Setup) -> Sequence[Profile]:
+    from v2hsim.inputs.profiles import Profile, generated_profiles
+    from v2hsim.inputs.synthetic.duties import with_usual_duty
+
     mobility = with_usual_duty(setup.scenario.mobility, setup.scenario.vehicle.preset)
-    households = [mobility.household] if "household" in mobility.model_fields_set else ["family", "retiree"]
-    generated = [GENERATED] if mobility.routine else generated_profiles(households, PROFILES_PER_HOUSEHOLD)
     if mobility.duty:
-        generated = [Profile(f"{mobility.duty}_{n + 1:03}", number=n) for n in range(PROFILES_PER_HOUSEHOLD)]
-    return Plan("batch", setup.sources, [Variant({}, setup.scenario)], setup.profiles or generated)
+        return [Profile(f"{mobility.duty}_{n + 1:03}", number=n) for n in range(PROFILES_PER_HOUSEHOLD)]
+    households = [mobility.household] if "household" in mobility.model_fields_set else ["family", "retiree"]
+    return setup.profiles if mobility.routine else generated_profiles(households, PROFILES_PER_HOUSEHOLD)
 
 
-def plan_sweep(setup: Setup, vary: Variation) -> Plan:
-    values, profiles = checked(setup, vary), setup.profiles or [GENERATED]
-    if not values:
-        raise InputError("A sweep needs a key to vary, as in --vary pv.peak_power_kwp=6:16:2.")
-    check_count(math.prod(map(len, values.values())) * len(profiles))
-    settings = [dict(zip(values, choice, strict=True)) for choice in product(*values.values())]
-    variants = [Variant(chosen, setup.scenario.with_settings(chosen)) for chosen in settings]
-    return Plan("sweep", setup.sources, variants, profiles, {"varied": list(values)})
+def _groups(result: StudyResult) -> Iterator[tuple[str, pd.DataFrame]]:
+    import pandas as pd
 
-
-def check_count(runs: int) -> None:
-    if runs > MAX_RUNS:
-        raise InputError(f"That makes {runs:,} runs, and the limit is {MAX_RUNS:,}. Vary fewer values.")
-
-
-def checked(setup: Setup, vary: Variation) -> dict[str, list[Any]]:
-    """The values of each key as a plain list, each once. Refuses what cannot be varied."""
-    values = {}
-    for key, given in dotted(vary):
-        if isinstance(given, str) or not isinstance(given, Iterable):
-            given = [given]
-        plain = [value.tolist() if isinstance(value, np.generic | np.ndarray) else value for value in given]
-        plain = [str(value) if isinstance(value, Path | date) else value for value in plain]
-        values[key] = [value for number, value in enumerate(plain) if value not in plain[:number]]
-        if not values[key]:
-            raise InputError(f"{key} is varied over no values. Give at least one.")
-        _check_can_vary(setup, key)
-    return values
-
-
-def _check_can_vary(setup: Setup, key: str) -> None:
-    scenario = setup.scenario
-    check_key(key)
-    if key == "vehicles":
-        raise InputError(
-            "vehicles cannot be varied as a whole. Vary a key of an entry, such as vehicles.1.count."
+    table = result.table
+    annual_km = table["distance_km"] * [365 / run.inputs.period.days for run in result.runs]
+    distance = pd.cut(annual_km, [-1, *DISTANCE_CLASSES_KM.values()], labels=list(DISTANCE_CLASSES_KM))
+    yield "all", table
+    for classes in (table["household"], table["vehicle"], distance):
+        yield from (
+            (str(name), group)
+            for name, group in table.groupby(classes, observed=True)
+            if name and len(group) < len(table)
         )
-    if key == "inputs.mobility.file":
-        raise InputError(f"{key} cannot be varied. Give --mobility a folder, or give it several times.")
-    if key.startswith("mobility.") and setup.profiles and not scenario.vehicles:
-        raise InputError(f"{key} shapes generated trips, but trips are given. Leave out --mobility.")
-    if scenario.vehicles:
-        _check_reaches_an_entry(scenario, key)
-    if not key.startswith("pv.") or not (quantity := setup.sources.pv_series_quantity(scenario)):
-        return
-    if key not in ("pv.peak_power_kwp", "pv.source_peak_power_kwp"):
-        raise InputError(f"{key} is part of the PV model, which a PV series replaces. Give weather instead.")
-    if key == "pv.peak_power_kwp" and quantity != "pv_dc_w_per_kwp" and not scenario.pv.source_peak_power_kwp:
-        raise InputError(
-            f"{key} cannot be varied: the PV series is in W, and the size of its plant is unknown. "
-            "State it with --set pv.source_peak_power_kwp=SIZE."
-        )
-
-
-def _check_reaches_an_entry(scenario: Scenario, key: str) -> None:
-    """Otherwise all runs would be the same."""
-    table, name = ["", *key.split(".")][-2:]
-    entries = scenario.vehicles
-    if key.startswith("vehicles."):
-        entries = (entries[entry_place(key, len(entries))],)
-    elif (
-        key.count(".") == 1
-        and table in INHERITED
-        and all(name in getattr(entry, table).model_fields_set for entry in entries)
-    ):
-        raise InputError(
-            f"{key} has no effect, as every entry sets its own. Vary vehicles.1.{key} or the like."
-        )
-    if table == "mobility" and all(entry.is_visitors or entry.trips.file for entry in entries):
-        raise InputError(f"{key} shapes generated trips, but here there are none. Vary another key.")
-
-
-def parse_variation(texts: Sequence[str]) -> dict[str, list[Any]]:
-    """Options such as `KEY=V1,V2` and `KEY=START:STOP:STEP`."""
-    values: dict[str, list[Any]] = {}
-    for key, text in map(split_setting, texts):
-        values.setdefault(key, []).extend(_values(key, text))
-    return values
-
-
-def _values(key: str, text: str) -> list[Any]:
-    if isinstance(listed := parse_value(f"[{text}]"), list) and ":" not in text:
-        return listed
-    if text.count(":") == 2 and not set(text) & set(",\"'"):
-        return _range(key, text)
-    return listed if isinstance(listed, list) else [parse_value(part, key) for part in text.split(",")]
-
-
-def _range(key: str, text: str) -> list[Any]:
-    try:
-        start, stop, step = map(Decimal, text.split(":"))
-        count = math.floor((stop - start) / step) + 1
-    except (InvalidOperation, ArithmeticError, ValueError):
-        count = 0
-    if count < 1:
-        raise InputError(f"{key}={text} is not a range. Write START:STOP:STEP, as in 6:16:2.")
-    check_count(count)
-    numbers = [start + step * number for number in range(count)]
-    kind = int if all(number == int(number) for number in numbers) else float
-    return [kind(number) for number in numbers]

@@ -1,19 +1,27 @@
-"""The value of a parameter at which the scenario draws level with one-way solar charging."""
+"""`v2hsim breakeven`: the value of a key at which the scenario draws level with one-way solar charging."""
 
-from collections.abc import Callable, Sequence
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
 from statistics import fmean
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from v2hsim.core.errors import InputError
-from v2hsim.inputs.profiles import GENERATED
-from v2hsim.inputs.roster import strategies
-from v2hsim.scenario.schema import Scenario, field_of, is_whole_number, refusal
-from v2hsim.studies.batch import checked
+from v2hsim.studies.options import option
 from v2hsim.studies.plan import Plan, Setup, Variant
-from v2hsim.studies.runner import Execution, execute
-from v2hsim.studies.tasks import prepare
+from v2hsim.studies.study import Study
+from v2hsim.studies.variation import (
+    checked,
+    parse_variation,
+)
+from v2hsim.views.wording import saves
+
+if TYPE_CHECKING:
+    from v2hsim.results.outcome import StudyResult
+    from v2hsim.scenario.schema import Scenario
 
 _FACTORS = (0, 0.25, 0.5, 1, 2, 4, 16)
 _FROM_NOTHING = (0, 0.01, 0.1, 1, 10, 100, 1000, 10_000)
@@ -22,59 +30,88 @@ _DIGITS = 4
 _CENT = 0.01
 
 
-def plan_breakeven(setup: Setup, key: str, values: Sequence[Any], how: Execution) -> Plan:
-    """Searches, and plans the run at the value found or, if there is none, at the one that comes closest."""
-    scenario, profiles = setup.scenario, setup.profiles or [GENERATED]
-    if strategies(scenario) == ["solar"]:
-        raise InputError("breakeven compares with the strategy solar. Set another control.strategy.")
-    if key.startswith(("economics.", "ageing.", "outage.")):
-        raise InputError(
-            f"{key} does not change the yearly bill, which breakeven compares. Vary another key, or see "
-            "max_wallbox_premium_eur in `v2hsim economics`."
-        )
-    ((key, tried),) = checked(setup, {key: values or _ladder(scenario, key)}).items()
-    if len(tried) < 2 or any(
-        isinstance(value, bool) or not isinstance(value, int | float) for value in tried
-    ):
-        raise InputError(
-            f"breakeven needs a key that is a number, alone or with a range as in {key}=LOW,HIGH."
-        )
+@dataclass(frozen=True, kw_only=True)
+class Breakeven(Study):
+    """Find the value at which V2H draws level with solar charging.
 
-    @cache
-    def saving_eur(value: float) -> float:
-        variant = Variant({key: value}, scenario.with_settings({key: value}))
-        study = execute(
-            Plan("breakeven", setup.sources, [variant], profiles), Execution(how.jobs, how.scheduler)
-        )
-        return fmean(run.kpis["saving_vs_solar_eur"] for run in study.runs)
+    The result is the run at that value. If there is none, its KPI breakeven_value is undefined.
+    """
 
-    def crosses(span: tuple[float, float]) -> bool:
-        """Where a key switches discharging off, the two draw level without one ever being ahead."""
-        return min(map(saving_eur, span)) <= 0 and max(map(saving_eur, span)) > _CENT
+    name = "breakeven"
+    example = 'v2hsim.breakeven(vary="vehicle.awake_w", between=(0, 300)).runs["breakeven_value"]'
+    json_object = True
 
-    if not values:
+    vary: str = option("The parameter, and where to search.", "KEY[=LOW,HIGH]", default=...)
+    between: tuple[float, float] | None = option("The range to search, if `vary` is only a key.", flag=None)
+
+    def plan(self, setup: Setup) -> Plan:
+        """Search, and plan the run at the value found or, if there is none, at the one that comes closest."""
+        scenario, (key, tried) = setup.scenario, self._values(setup)
+
+        @cache
+        def saving_eur(value: float) -> float:
+            result = self.trial(setup, Variant({key: value}, scenario.with_settings({key: value})))
+            return fmean(run.kpis["saving_vs_solar_eur"] for run in result.runs)
+
+        def crosses(pair: tuple[float, float]) -> bool:
+            """Where a key switches discharging off, the two draw level without one ever being ahead."""
+            return min(map(saving_eur, pair)) <= 0 and max(map(saving_eur, pair)) > _CENT
+
+        own = scenario[key] or 0
+        pairs = sorted(pairwise(sorted(tried)), key=lambda pair: min(abs(pair[0] - own), abs(pair[1] - own)))
+        crossing = next(filter(crosses, pairs), None)
+        found = crossing and _root(saving_eur, *crossing, key)
+        at = {key: min(tried, key=lambda value: abs(saving_eur(value))) if found is None else found}
+        variant = Variant(at, scenario.with_settings(at), derive=lambda *_: {"breakeven_value": found})
+        details: dict[str, Any] = {"varied": [key], "searched": [min(tried), max(tried)]}
+        if crossing:
+            details["pays"] = "below" if saving_eur(crossing[0]) > saving_eur(crossing[1]) else "above"
+        else:
+            details["is_ahead"] = max(map(saving_eur, tried)) > _CENT
+        return Plan(self.name, setup.sources, [variant], setup.profiles, details)
+
+    def _values(self, setup: Setup) -> tuple[str, list[float]]:
+        """The key, and the values between which to look for a change of sign."""
+        from v2hsim.inputs.roster import strategies
+
+        given = parse_variation([self.vary]) if "=" in self.vary else {self.vary.strip(): self.between or ()}
+        ((key, values),) = given.items()
+        if strategies(setup.scenario) == ["solar"]:
+            raise InputError("breakeven compares with the strategy solar. Set another control.strategy.")
+        if key.startswith(("economics.", "ageing.", "outage.")):
+            raise InputError(
+                f"{key} does not change the yearly bill, which breakeven compares. Vary another key, or see "
+                "max_wallbox_premium_eur in `v2hsim economics`."
+            )
+        ((key, tried),) = checked(setup, {key: values or _ladder(setup.scenario, key)}).items()
+        if len(tried) < 2 or any(isinstance(v, bool) or not isinstance(v, int | float) for v in tried):
+            raise InputError(
+                f"breakeven needs a key that is a number, alone or with a range as in {key}=LOW,HIGH."
+            )
         # The ladder may go beyond what the trips allow, as with a range that exceeds the battery.
-        tried = [value for value in tried if _can_run(setup, key, value)] or tried
-    own = scenario[key] or 0
-    spans = sorted(pairwise(sorted(tried)), key=lambda span: min(abs(span[0] - own), abs(span[1] - own)))
-    crossing = next(filter(crosses, spans), None)
-    found = crossing and _root(saving_eur, *crossing, is_whole_number(key))
-    value = min(tried, key=lambda value: abs(saving_eur(value))) if found is None else found
-    variant = Variant(
-        {key: value},
-        scenario.with_settings({key: value}),
-        derive=lambda own, related: {"breakeven_value": found},
-    )
-    details: dict[str, Any] = {"varied": [key], "searched": [min(tried), max(tried)]}
-    if crossing:
-        details["pays"] = "below" if saving_eur(crossing[0]) > saving_eur(crossing[1]) else "above"
-    else:
-        details["is_ahead"] = max(map(saving_eur, tried)) > _CENT
-    return Plan("breakeven", setup.sources, [variant], profiles, details)
+        return key, tried if values else [value for value in tried if _can_run(setup, key, value)] or tried
+
+    @classmethod
+    def sentences(cls, result: StudyResult) -> list[str]:
+        from v2hsim.results.outcome import as_text
+        from v2hsim.views.terms import terms_of
+
+        details, run = result.details, result.runs[0]
+        (key,), (low, high) = details["varied"], details["searched"]
+        subject, value = terms_of(run.inputs).subject(run), as_text(run.labels[key])
+        if "pays" in details:
+            return [f"{subject} draws level with solar at {key} = {value}, and pays {details['pays']} that."]
+        how_often = "always" if details["is_ahead"] else "never"
+        return [
+            f"{subject} {how_often} beats solar for {key} from {low:g} to {high:g}.",
+            f"At {value} it comes closest, and {saves(result.table['saving_vs_solar_eur'].mean())} solar.",
+        ]
 
 
 def _ladder(scenario: Scenario, key: str) -> list[Any]:
     """Values around the scenario's own, as far as the key allows them."""
+    from v2hsim.scenario.schema import field_of, is_whole_number, refusal
+
     own = scenario[key]
     if isinstance(own, bool) or not isinstance(own, int | float | None):
         return [own]
@@ -85,18 +122,22 @@ def _ladder(scenario: Scenario, key: str) -> list[Any]:
 
 
 def _can_run(setup: Setup, key: str, value: float) -> bool:
+    from v2hsim.studies.tasks import prepare
+
     variants = [Variant({}, setup.scenario.with_settings({key: value}))]
     try:
-        prepare(Plan("breakeven", setup.sources, variants, setup.profiles or [GENERATED]))
+        prepare(Plan(Breakeven.name, setup.sources, variants, setup.profiles))
     except InputError:
         return False
     return True
 
 
-def _root(function: Callable[[float], float], low: float, high: float, whole: bool) -> float:
+def _root(function: Callable[[float], float], low: float, high: float, key: str) -> float:
     from scipy.optimize import brentq
 
-    if whole:
+    from v2hsim.scenario.schema import is_whole_number
+
+    if is_whole_number(key):
         return round(brentq(lambda value: function(round(value)), low, high, xtol=0.25))
     root = brentq(function, low, high, xtol=_PRECISION * (high - low) / 10, rtol=_PRECISION)
     return min(max(float(f"{root:.{_DIGITS}g}"), low), high)

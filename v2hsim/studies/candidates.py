@@ -1,17 +1,20 @@
 """The systems that `size` tries, each as the settings that make it from the scenario."""
 
 import math
+from collections.abc import Sequence
 from itertools import product
 from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
 
+from v2hsim.core.errors import InputError
 from v2hsim.core.timeline import DAY_S, HOUR_S, Floats, Period, Signal
-from v2hsim.economics.inventory import wallbox_kind
+from v2hsim.economics.inventory import devices, wallbox_kind
 from v2hsim.grid import QUARTER_S
 from v2hsim.inputs.bundle import Inputs
 from v2hsim.scenario.schema import Scenario
+from v2hsim.studies.plan import Setup
 
 Candidate = dict[str, Any]
 
@@ -33,8 +36,12 @@ _RESERVE_MARGIN = 1.25
 """A reserve must hold more than the energy of a peak, since some of it is lost."""
 
 
-def usual_candidates(scenario: Scenario, inputs: Inputs) -> list[Candidate]:
+def usual_candidates(setup: Setup) -> list[Candidate]:
     """Sizes that suit the demand. A device with a quoted price keeps its size."""
+    scenario = setup.scenario
+    # A scenario without PV would bring no PV series to judge the candidates by.
+    with_pv = scenario.with_settings({"pv.peak_power_kwp": scenario.pv.size_kwp or 1})
+    _, inputs = setup.sources.gather(with_pv, setup.profiles[0])
     load_w = _quarter_hours_w(inputs.load, inputs.period)
     load_mwh = float(load_w.mean()) * _HOURS_PER_YEAR / 1e6
     series_w = 0.0 if inputs.pv is None else _quarter_hours_w(inputs.pv, inputs.period)
@@ -43,10 +50,33 @@ def usual_candidates(scenario: Scenario, inputs: Inputs) -> list[Candidate]:
         net_w = np.maximum(load_w - series_w * _pv_scale(scenario.with_settings(pv), inputs), 0)
         stores = product(_batteries(scenario, load_mwh, net_w), _wallboxes(scenario, inputs))
         candidates += [pv | battery | wallbox for battery, wallbox in stores]
+    if len(candidates) < 2:
+        raise InputError("Nothing is left to size. Remove a price_eur from [economics], or give --vary.")
     return candidates
 
 
-def completed(scenario: Scenario, candidate: Candidate) -> Candidate:
+def completed(scenario: Scenario, chosen: Sequence[Candidate]) -> list[Candidate]:
+    """Each candidate once, with the keys that follow its sizes wherever those leave the scenario's value."""
+    full = [_with_dependent_keys(scenario, candidate) for candidate in chosen]
+    keys = [key for key in full[0] if key in chosen[0] or any(each[key] != scenario[key] for each in full)]
+    shortened = ({key: each[key] for key in keys} for each in full)
+    return list({repr(each): each for each in shortened}.values())
+
+
+def refuse_quotes(scenarios: Sequence[Scenario]) -> None:
+    """Refuse one quoted price for several sizes of a device, since the largest would always win."""
+    names: dict[tuple[str, float], str] = {}
+    for scenario in scenarios:
+        for device in devices(scenario, [scenario.wallbox]):
+            quote_eur = scenario[key := f"economics.{device.kind}.price_eur"]
+            if quote_eur is not None and names.setdefault((key, quote_eur), device.name) != device.name:
+                raise InputError(
+                    f"{key} is the price of one size, but the size varies. Remove it, and set "
+                    f"economics.{device.kind}.fixed_eur and the price per unit beside it."
+                )
+
+
+def _with_dependent_keys(scenario: Scenario, candidate: Candidate) -> Candidate:
     """The candidate with the keys that follow its sizes, unless the user has set them."""
     sized = scenario.with_settings(candidate)
     follows: Candidate = {}

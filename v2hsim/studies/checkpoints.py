@@ -3,8 +3,9 @@
 import hashlib
 import json
 import logging
+import re
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
@@ -16,46 +17,50 @@ import numpy as np
 from v2hsim import __version__
 from v2hsim.core.errors import InputError
 from v2hsim.core.files import check_writable
-from v2hsim.core.timeline import Signal
+from v2hsim.core.timeline import Period, Signal
 from v2hsim.mobility import Trips, Visits
 from v2hsim.results.outcome import RunResult, StudyResult, describe
+from v2hsim.results.series import edges_s
 from v2hsim.scenario.inputs import KINDS
+from v2hsim.scenario.schema import Scenario
 from v2hsim.scenario.vehicles import FILE_TABLES
+from v2hsim.studies.options import StudyOptions
 from v2hsim.studies.plan import Plan
 from v2hsim.studies.tasks import Task
 
 WORK_PER_SAVING = 5
 """The file is rewritten whole, so a study works at least this many times as long as the last saving took."""
-_OTHER_FORMATS = (
-    ".csv",
-    ".gz",
-    ".txt",
-    ".xlsx",
-    ".parquet",
-    ".json",
-    ".toml",
-    ".html",
-    ".htm",
-    ".png",
-    ".svg",
-    ".pdf",
-)
+_OTHER_FORMATS = re.compile(r"\.(csv|gz|txt|xlsx|parquet|json|toml|html?|png|svg|pdf)", re.IGNORECASE)
+
+
+def check_results_file(how: StudyOptions, scenarios: Iterable[Scenario]) -> None:
+    """Refuse an `out` that must not be written or cannot be resumed, and a `series` that is no step."""
+    if how.out is None:
+        return
+    cure = "replace it with --overwrite, or finish its study with --resume"
+    path = check_writable(how.out, how.overwrite or how.resume, cure)
+    if _OTHER_FORMATS.fullmatch(path.suffix):
+        raise InputError(
+            f"--out writes HDF5, so {how.out} would mislead. End the name in .h5; `v2hsim export` makes "
+            "tables of that file, and --report a page."
+        )
+    for file in {getattr(each.inputs, kind).file for each in scenarios for kind in KINDS} - {None}:
+        if Path(file).exists():
+            check_writable(path, overwrite=True, source=file)
+    if how.series:
+        edges_s(Period(0, 1, "UTC"), how.series)
+    if how.resume and path.exists():
+        from v2hsim.results.file_reader import read_plan
+
+        read_plan(path)
 
 
 class Checkpointer:
-    """Without a path, it does nothing."""
+    """Saves finished runs to the file `out`, and reads them back to resume. Without `out` it does nothing."""
 
-    def __init__(
-        self, path: str | Path | None, overwrite: bool, resume: bool, series_step: str | None
-    ) -> None:
-        cure = "replace it with --overwrite, or finish its study with --resume"
-        self._path = None if path is None else check_writable(path, overwrite or resume, cure)
-        if self._path and self._path.suffix.lower() in _OTHER_FORMATS:
-            raise InputError(
-                f"--out writes HDF5, so {path} would mislead. End the name in .h5; `v2hsim export` makes "
-                "tables of that file, and --report a page."
-            )
-        self._resume, self._series_step = resume, series_step
+    def __init__(self, how: StudyOptions) -> None:
+        self._how, self._series_step = how, how.series
+        self._path = None if how.out is None else Path(how.out)
 
     def begin(self, plan: Plan, tasks: Sequence[Task]) -> dict[Task, RunResult]:
         """The results that an earlier try at the same study has left."""
@@ -64,11 +69,10 @@ class Checkpointer:
         from v2hsim.results.file_reader import read_series_step
         from v2hsim.results.file_writer import Writer
 
-        for file in {getattr(task.scenario.inputs, kind).file for task in tasks for kind in KINDS} - {None}:
-            if Path(file).exists():
-                check_writable(self._path, overwrite=True, source=file)
+        # The variants of a plan may read other files than the scenario that it began with.
+        check_results_file(self._how, [task.scenario for task in tasks])
         planned, done = _fingerprints(plan, tasks), {}
-        if self._resume and self._path.exists():
+        if self._how.resume and self._path.exists():
             done = self._finished_before(self._path, tasks, planned)
             self._series_step = self._series_step or read_series_step(self._path)
         self._writer = Writer(self._path, [task.inputs for task in tasks], planned, self._series_step)

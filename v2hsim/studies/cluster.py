@@ -4,9 +4,10 @@ import asyncio
 import io
 import logging
 import pickle
+import time
 import warnings
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 from uuid import uuid4
 
@@ -18,10 +19,11 @@ from v2hsim.engine.case import Case
 from v2hsim.engine.driver import simulate
 
 CONNECT_TIMEOUT_S = 10
+POLL_S = 0.05
 
 
 def simulate_on_cluster(
-    waves: Sequence[Sequence[Case]], address: str
+    waves: Sequence[Sequence[Case]], address: str, check_cancelled: Callable[[], None]
 ) -> Iterator[tuple[Sequence[Case], Sequence[Account]]]:
     """Each family of each wave and its accounts, when done. A family stays whole, to share its blocks."""
     try:
@@ -46,10 +48,15 @@ def simulate_on_cluster(
                 if signal not in shared:
                     shared[signal] = client.submit(_as_it_is, signal, key=f"v2hsim-input-{uuid4().hex}")
             inputs = [shared[signal] for signal in signals]
-            groups[client.submit(_simulate, __version__, packed, *inputs, pure=False, priority=-number)] = (
-                family
-            )
-        for future in as_completed(groups, loop=client.loop):
+            future = client.submit(_simulate, __version__, packed, *inputs, pure=False, priority=-number)
+            groups[future] = family
+        finished = as_completed(groups, loop=client.loop)
+        while groups:
+            check_cancelled()
+            if not finished.has_ready():
+                time.sleep(POLL_S)
+                continue
+            future = next(finished)
             try:
                 accounts = future.result()
             except Exception as error:

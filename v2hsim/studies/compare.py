@@ -1,27 +1,86 @@
-"""Systems side by side."""
+"""`v2hsim compare`: systems side by side."""
 
-from collections.abc import Mapping
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
-from v2hsim.inputs.profiles import GENERATED
-from v2hsim.results.outcome import Kpis
-from v2hsim.scenario.schema import Scenario
+from v2hsim.results.summary import means, side_by_side
+from v2hsim.studies.options import ScenarioSource, option
 from v2hsim.studies.plan import Plan, Setup, Variant
-from v2hsim.system import with_strategy
+from v2hsim.studies.study import Study
+from v2hsim.views.parts import Plot
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from v2hsim.results.outcome import Kpis, StudyResult
+    from v2hsim.scenario.schema import Scenario
 
 DEFAULT_BATTERY_KWH = 10
 _NOISE_EUR = 1e-6
 
 
-def plan_compare(setup: Setup) -> Plan:
-    """The usual systems for the scenario."""
-    systems = _of_a_fleet if setup.scenario.vehicles else _of_one_car
-    return Plan("compare", setup.sources, systems(setup.scenario), setup.profiles or [GENERATED])
+@dataclass(frozen=True)
+class Compare(Study):
+    """Set systems side by side.
+
+    Two or more scenario files are compared with each other. From one, or none, the usual systems are made.
+    """
+
+    name = "compare"
+    example = 'v2hsim.compare().summary.set_index("system")["net_cost_eur"]'
+    labels: ClassVar = {"possible_saving_share": "of possible"}
+    compares_variants = True
+
+    scenario: ClassVar[None] = None  # type: ignore[misc]  # `scenarios` takes its place
+    scenarios: ScenarioSource | Sequence[ScenarioSource] | Mapping[str, ScenarioSource] = option(
+        "A TOML file or a Scenario, a list of them, or a dict of them by name.",
+        "[SCENARIO.toml]...",
+        repeatable=True,
+        parse=lambda files: files[0] if len(files) == 1 else files,
+    )
+
+    def setup(self, scenario: ScenarioSource = None) -> Setup:
+        first: Any = next(iter(_named(self.scenarios).values()), self.scenarios)
+        return super().setup(first)
+
+    def plan(self, setup: Setup) -> Plan:
+        variants = []
+        for name, scenario in _named(self.scenarios).items():
+            own = super().setup(scenario)
+            variants.append(Variant({"system": name}, own.scenario, profiles=own.profiles))
+        usual = _of_a_fleet if setup.scenario.vehicles else _of_one_car
+        return Plan(self.name, setup.sources, variants or usual(setup.scenario), setup.profiles)
+
+    @classmethod
+    def summary(cls, result: StudyResult) -> pd.DataFrame:
+        kpis = [*side_by_side(result), *result.table.filter(["possible_saving_share"])]
+        return means(cls.comparable(result), ["system"], kpis)
+
+    @classmethod
+    def sentences(cls, result: StudyResult) -> list[str]:
+        from v2hsim.views.sentences import cheapest
+
+        table = cls.summary(result)
+        if "possible_saving_share" in table and len(table) > 1:
+            table = table[~table["system"].str.startswith("optimum")]
+        return cheapest(result, table, ["system"])
+
+    @classmethod
+    def plots(cls) -> dict[str, Plot]:
+        from v2hsim.views.plots import spread
+
+        return {"systems": Plot(partial(spread.bars, keys=["system"]), "The systems side by side", "kpi")}
 
 
 def _of_a_fleet(scenario: Scenario) -> list[Variant]:
     """The fleet as it is, and with all its vehicles following each strategy that they can."""
+    from v2hsim.system import with_strategy
+
     own = [member for member in scenario.members() if member.count and not member.is_visitors]
     best = "v2h" if any(member.wallbox.discharge_w for member in own) else "solar"
     battery_kwh = scenario.battery.capacity_kwh or DEFAULT_BATTERY_KWH * max(sum(m.count for m in own), 1)
@@ -77,17 +136,12 @@ def _share(own: Kpis, related: Mapping[Any, Kpis]) -> Kpis:
     return {"possible_saving_share": own["saving_eur"] / possible_eur if possible_eur > _NOISE_EUR else None}
 
 
-def plan_compare_own(setups: Mapping[str, Setup]) -> Plan:
-    """The user's own scenarios. Each may name its own inputs."""
-    variants = [
-        Variant({"system": name}, setup.scenario, profiles=setup.profiles or [GENERATED])
-        for name, setup in setups.items()
-    ]
-    return Plan("compare", next(iter(setups.values())).sources, variants, [])
+def _named(scenarios: Any) -> dict[str, Any]:
+    """A list or dict of scenarios by name: a key, a file's stem, or else a path or number. One gives {}."""
+    from v2hsim.scenario.schema import Scenario
 
-
-def named(scenarios: Any) -> dict[str, Any]:
-    """Scenarios under their keys, their files' stems or, failing those, their paths or numbers."""
+    if isinstance(scenarios, Scenario | str | Path | None):
+        return {}
     if isinstance(scenarios, Mapping):
         return {str(name): scenario for name, scenario in scenarios.items()}
     names = [

@@ -1,60 +1,136 @@
-"""A system as an investment, against a baseline."""
+"""`v2hsim economics`: a system as an investment, against a baseline."""
 
-import logging
-from dataclasses import replace
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar
 
-from v2hsim.ageing import wear
-from v2hsim.economics.baselines import SHARED_SECTIONS, settings_of
-from v2hsim.inputs.profiles import GENERATED
-from v2hsim.inputs.sources import Sources
-from v2hsim.results.outcome import Kpis, RunResult
-from v2hsim.scenario.schema import Scenario
-from v2hsim.scenario.toml_file import read_scenario
-from v2hsim.studies.appraisal import Appraisal
-from v2hsim.studies.plan import Plan, Setup, Variant
+from v2hsim.results.summary import representative
+from v2hsim.studies.ageing import wear_sentences
+from v2hsim.studies.options import ScenarioSource, option
+from v2hsim.studies.plan import Plan, Setup
+from v2hsim.studies.study import Study
+from v2hsim.views import caveats, investment
+from v2hsim.views.parts import FeaturedRun, Table
+from v2hsim.views.wording import NOTABLE_EUR, euros
 
-BaselineSource = Scenario | str | Path | None
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from v2hsim.economics.comparison import Comparison
+    from v2hsim.results.outcome import StudyResult
+
+_DECISIVE = ["net_present_value_eur", "payback_years", "irr", "max_wallbox_premium_eur", "co2_saving_kg"]
 
 
-def plan_economics(setup: Setup, baseline: BaselineSource = None) -> Plan:
-    plan = Plan("economics", setup.sources, [Variant({}, setup.scenario)], setup.profiles or [GENERATED])
-    plan = appraised(plan, baseline)
-    (variant,), scenario = plan.variants, setup.scenario
-    # Ageing replays each run second by second, which would make a study of many profiles slow.
-    if (
-        variant.appraisal
-        and len(plan.profiles) == 1
-        and scenario.control.strategy != "optimum"
-        and not scenario.vehicles
-    ):
-        examine = partial(_ageing, variant.appraisal, plan.sources)
+@dataclass(frozen=True, kw_only=True)
+class EconomicsStudy(Study):
+    """Show whether the system pays over its life.
+
+    Without --baseline: against the same PV and battery, with solar charging from a one-way AC wallbox.
+    Prices and terms are the keys of [economics].
+    """
+
+    name = "economics"
+    example = 'v2hsim.economics(settings={"economics.baseline": "grid"})[0].cash_flows'
+    labels: ClassVar = {"first_year_eur": "running, year 1"}
+    json_object = answer_first = True
+
+    baseline: ScenarioSource = option("The system to compare with.", "FILE.toml")
+
+    def plan(self, setup: Setup) -> Plan:
+        from v2hsim.studies.appraisal import appraised
+
+        plan, scenario = appraised(super().plan(setup), self.baseline), setup.scenario
+        # Ageing replays each run second by second, which would make a study of many profiles slow.
+        if len(plan.profiles) > 1 or scenario.control.strategy == "optimum" or scenario.vehicles:
+            return plan
+        (variant,) = plan.variants
+        assert variant.appraisal
+        examine = partial(variant.appraisal.ageing_kpis, plan.sources)
         return replace(plan, variants=[replace(variant, examine=examine)])
-    return plan
+
+    @classmethod
+    def summary(cls, result: StudyResult) -> pd.DataFrame:
+        return result.table[["profile", "net_present_cost_eur", *_DECISIVE]].reset_index(drop=True)
+
+    @classmethod
+    def sentences(cls, result: StudyResult) -> list[str]:
+        from v2hsim.results.investment import comparison_of
+
+        comparison = comparison_of(result)
+        if (abs(comparison.gains.total) < NOTABLE_EUR).all():
+            return [
+                f"The system costs the same as {investment.baseline_name(comparison)}, year for year.",
+                "Choose another baseline with economics.baseline or --baseline.",
+            ]
+        sentences = [investment.verdict(comparison), _payback(comparison), _return(comparison)]
+        sentences += [*_premium(comparison), _co2(comparison), *caveats.investment(result.runs)]
+        if "vehicle_full_cycles" in result.table and (wear := wear_sentences(result, "the baseline")):
+            sentences += ["Ageing is not part of these sums.", *wear]
+        return sentences
+
+    @classmethod
+    def tables(cls, result: StudyResult) -> Iterator[Table]:
+        from v2hsim.results.investment import both_sides, comparison_of, purchases
+
+        comparison = comparison_of(result)
+        yield Table(f"Over {comparison.system.terms.project_years} years", both_sides(comparison))
+        if len(bought := purchases(comparison)):
+            yield Table("Devices", bought)
+        if len(result.runs) > 1:
+            yield Table("Profiles", cls.summary(result))
+
+    @classmethod
+    def tiles(cls, result: StudyResult) -> pd.DataFrame:
+        import pandas as pd
+
+        from v2hsim.results.investment import comparison_of
+
+        return pd.DataFrame([comparison_of(result).kpis()], dtype=float)[_DECISIVE]
+
+    @classmethod
+    def featured(cls, result: StudyResult) -> FeaturedRun:
+        run = FeaturedRun(representative(result.table), ["payback", "cash-flows"])
+        return run if len(result.runs) > 1 else run._replace(title="Year by year", note="")
 
 
-def appraised(plan: Plan, baseline: BaselineSource = None) -> Plan:
-    """The plan with the figures of an investment in each row."""
-    if baseline is not None and not isinstance(baseline, Scenario):
-        baseline = read_scenario(baseline)
-    if baseline is not None:
-        _warn_of_unused(baseline, plan.variants[0].scenario)
-    appraisal = Appraisal(None if baseline is None else settings_of(baseline))
-    return replace(
-        plan,
-        variants=[replace(variant, appraisal=appraisal) for variant in plan.variants],
-        details={**plan.details, "own_baseline": appraisal.own_baseline},
+def _payback(comparison: Comparison) -> str:
+    years, simple = map(comparison.payback_years, (comparison.system.terms.discount_rate, 0))
+    if years == 0:
+        return "It is never behind, so there is nothing to pay back."
+    undiscounted = "" if simple is None else f" ({simple:.1f} years without discounting)"
+    if years is None:
+        return f"It does not pay back within the period{undiscounted}."
+    return f"It pays back after {years:.1f} years{undiscounted}."
+
+
+def _return(comparison: Comparison) -> str:
+    from v2hsim.economics import finance
+
+    gains_eur = comparison.gains.total
+    if (rate := finance.internal_rate(gains_eur)) is not None:
+        return f"The internal rate of return is {rate * 100:z.1f} %."
+    if not finance.begins_with_outlay(gains_eur):
+        return "There is no internal rate of return, as it needs no more money at first than the baseline."
+    if (gains_eur < NOTABLE_EUR).all():
+        return "There is no internal rate of return, as it gains nothing in any year."
+    return "There is no internal rate of return, as no single rate balances its gains and losses."
+
+
+def _premium(comparison: Comparison) -> Iterator[str]:
+    most_eur, assumed_eur = comparison.max_wallbox_premium_eur, comparison.wallbox_premium_eur
+    if most_eur is None or assumed_eur is None:
+        return
+    limit = (
+        f"may cost at most {euros(most_eur)} more" if most_eur >= 0 else f"must cost {euros(-most_eur)} less"
     )
+    assumed = f"{euros(abs(assumed_eur))} {'more' if assumed_eur >= 0 else 'less'}"
+    yield f"To break even, the bidirectional wallbox {limit} than the one-way one. Here it costs {assumed}."
 
 
-def _ageing(appraisal: Appraisal, sources: Sources, run: RunResult) -> Kpis:
-    return wear.figures(run.scenario, run.inputs, *appraisal.baseline(sources, run.scenario, run.inputs))
-
-
-def _warn_of_unused(baseline: Scenario, scenario: Scenario) -> None:
-    for name in SHARED_SECTIONS:
-        if name in baseline.model_fields_set and getattr(baseline, name) != getattr(scenario, name):
-            logging.getLogger("v2hsim").warning(
-                "The baseline's [%s] is not used: it has the scenario's house, inputs and trips.", name
-            )
+def _co2(comparison: Comparison) -> str:
+    saving_t = (comparison.baseline.co2_kg - comparison.system.co2_kg) / 1000
+    return f"Making and running it emits {abs(saving_t):.1f} t {'less' if saving_t >= 0 else 'more'} CO₂."

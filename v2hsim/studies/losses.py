@@ -1,50 +1,87 @@
-"""The loss cascade (Salehi 2024, section 3.2), and each mechanism's Shapley share."""
+"""`v2hsim losses`: the loss cascade (Salehi 2024, section 3.2), and each mechanism's Shapley share."""
 
-from collections.abc import Mapping
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
 from functools import partial
 from itertools import combinations
-from math import comb
+from typing import TYPE_CHECKING, ClassVar
 
-from v2hsim.inputs.profiles import GENERATED
-from v2hsim.results.outcome import Kpis
-from v2hsim.scenario.mechanisms import Mechanisms, switched_off
+from v2hsim.results.summary import means
 from v2hsim.studies.plan import Plan, Setup, Variant
+from v2hsim.studies.study import Study
+from v2hsim.views.parts import Plot
+from v2hsim.views.wording import NOTABLE_EUR, euros
 
-MECHANISMS = tuple(Mechanisms.model_fields)
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from v2hsim.results.outcome import Kpis, StudyResult
+
 _MEASURES = {"import": "grid_import_kwh", "export": "grid_export_kwh", "cost": "net_cost_eur"}
 
 Subset = frozenset[str]
 
 
-def plan_losses(setup: Setup) -> Plan:
-    """One row for each step. A mechanism that the scenario switches off stays off."""
-    scenario = setup.scenario
-    subsets = [frozenset(on) for size in range(len(MECHANISMS) + 1) for on in combinations(MECHANISMS, size)]
-    systems = {on: scenario.with_settings(switched_off(set(MECHANISMS) - on)) for on in subsets}
-    variants = [
-        Variant({"step": step}, systems[frozenset(MECHANISMS[:count])], systems, partial(_effects, count))
-        for count, step in enumerate(("lossless", *MECHANISMS))
-    ]
-    return Plan("losses", setup.sources, variants, setup.profiles or [GENERATED])
+class LossCascade(Study):
+    """Show what each loss mechanism costs."""
+
+    name = "losses"
+    example = 'v2hsim.losses().summary.set_index("step")["shapley_cost_eur"]'
+    labels: ClassVar = {"shapley_cost_eur": "Shapley share"}
+    compares_variants = True
+
+    def plan(self, setup: Setup) -> Plan:
+        """Each row adds one mechanism. A mechanism that the scenario switches off stays off."""
+        from v2hsim.scenario.mechanisms import Mechanisms, switched_off
+
+        names = tuple(Mechanisms.model_fields)
+        subsets = [frozenset(on) for size in range(len(names) + 1) for on in combinations(names, size)]
+        systems = {on: setup.scenario.with_settings(switched_off(set(names) - on)) for on in subsets}
+        variants = [
+            Variant({"step": step}, systems[frozenset(names[:n])], systems, partial(_effects, names[:n]))
+            for n, step in enumerate(("lossless", *names))
+        ]
+        return Plan(self.name, setup.sources, variants, setup.profiles)
+
+    @classmethod
+    def summary(cls, result: StudyResult) -> pd.DataFrame:
+        levels = ["grid_export_kwh", "grid_import_kwh", "net_cost_eur"]
+        changes = ["export_change_kwh", "import_change_kwh", "cost_change_eur", "shapley_cost_eur"]
+        return means(cls.comparable(result), ["step"], levels + changes)
+
+    @classmethod
+    def sentences(cls, result: StudyResult) -> list[str]:
+        table = cls.summary(result)
+        worst, total = table.loc[table["shapley_cost_eur"].idxmax()], table["cost_change_eur"].sum()
+        share = f" The largest share, {euros(worst['shapley_cost_eur'])}, is that of {worst['step']}."
+        return [f"Losses cost {euros(total)}.{share if worst['shapley_cost_eur'] > NOTABLE_EUR else ''}"]
+
+    @classmethod
+    def plots(cls) -> dict[str, Plot]:
+        from v2hsim.views.plots import waterfall
+
+        return {"waterfall": Plot(waterfall.draw, "What each loss mechanism adds", "kpi")}
 
 
 def shapley_share(mechanism: str, value: Mapping[Subset, float]) -> float:
     """What the mechanism adds to `value`, as the mean over all orders of adding the mechanisms."""
     others = len(max(value, key=len)) - 1
     return sum(
-        (value[on | {mechanism}] - value[on]) / ((others + 1) * comb(others, len(on)))
+        (value[on | {mechanism}] - value[on]) / ((others + 1) * math.comb(others, len(on)))
         for on in value
         if mechanism not in on
     )
 
 
-def _effects(count: int, own: Kpis, systems: Mapping[Subset, Kpis]) -> Kpis:
-    """What the step that has the first `count` mechanisms adds."""
-    before = systems[frozenset(MECHANISMS[: max(count - 1, 0)])]
+def _effects(mechanisms: Sequence[str], own: Kpis, systems: Mapping[Subset, Kpis]) -> Kpis:
+    """What the last of `mechanisms` adds to those before it, and its Shapley shares."""
+    before = systems[frozenset(mechanisms[:-1])]
     changes, shares = {}, {}
     for name, key in _MEASURES.items():
         unit = key.rpartition("_")[2]
-        value = {on: figures[key] for on, figures in systems.items()}
+        value = {on: kpis[key] for on, kpis in systems.items()}
         changes[f"{name}_change_{unit}"] = own[key] - before[key]
-        shares[f"shapley_{name}_{unit}"] = shapley_share(MECHANISMS[count - 1], value) if count else 0.0
+        shares[f"shapley_{name}_{unit}"] = shapley_share(mechanisms[-1], value) if mechanisms else 0.0
     return changes | shares

@@ -1,46 +1,93 @@
-"""The lowest peak limit that the stores' reserves hold, by bisection as in Jörck (2021, section 5.2.2)."""
+"""`v2hsim peak`: the lowest peak limit that the reserves hold, by bisection (Jörck 2021, section 5.2.2)."""
+
+from __future__ import annotations
 
 import logging
 import math
 from collections.abc import Callable, Mapping
 from functools import partial
+from typing import TYPE_CHECKING
 
 from v2hsim.core.errors import InputError
-from v2hsim.grid import QUARTER_S
-from v2hsim.inputs.profiles import GENERATED, Profile
-from v2hsim.results.outcome import Kpis, RunResult
-from v2hsim.scenario.schema import Scenario
 from v2hsim.studies.plan import Plan, Setup, Variant, refuse_bound_or_fleet
-from v2hsim.studies.runner import Execution, check_files, execute
-from v2hsim.system import build_hardware
+from v2hsim.studies.study import Study
+from v2hsim.views.wording import span
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from v2hsim.inputs.profiles import Profile
+    from v2hsim.results.outcome import Kpis, RunResult, StudyResult
+    from v2hsim.scenario.schema import Scenario
 
 STEP_W = 10
 """Limits are tried in multiples of this, until the lowest is known to that or to `PRECISION`."""
 PRECISION = 0.001
 _ROUNDING_W = 1e-3
 _UNSHAVED = {"grid.peak_limit_w": None, "battery.reserve_kwh": 0, "vehicle.reserve_kwh": 0}
+_KPIS = ["peak_limit_w", "peak_import_kw", "unshaved_peak_import_kw"]
+_KPIS += ["demand_saving_eur", "saving_vs_unshaved_eur"]
 
 
-def plan_peak(setup: Setup, how: Execution) -> Plan:
-    """Search for each profile's limit. The plan holds the runs at those limits."""
-    scenario = setup.scenario
-    refuse_bound_or_fleet(scenario, "peak")
-    check_files(how)
-    variants, lower_peaks = [], {}
-    for profile in setup.profiles or [GENERATED]:
-        _check_reserve(scenario, profile)
-        trial = partial(_trial, setup, profile, Execution(how.jobs, how.scheduler))
-        unshaved = trial(_UNSHAVED)
-        limit_w, peaks_w = lowest_limit_w(
-            partial(_peak_w, trial), unshaved.kpis["peak_import_kw"] * 1000, control_error_w(unshaved)
-        )
-        best_w = min(peaks_w, key=peaks_w.__getitem__)
-        if peaks_w[best_w] < 0.99 * peaks_w[limit_w]:
-            lower_peaks[profile.name] = {"limit_w": best_w, "peak_kw": peaks_w[best_w] / 1000}
-        shaved = scenario.with_settings({"grid.peak_limit_w": limit_w})
-        derive = partial(_savings, limit_w, unshaved.kpis)
-        variants.append(Variant({}, shaved, derive=derive, profiles=[profile]))
-    return Plan("peak", setup.sources, variants, [], {"lower_peaks": lower_peaks})
+class PeakShaving(Study):
+    """Find the lowest grid.peak_limit_w that holds.
+
+    It needs battery.reserve_kwh or vehicle.reserve_kwh. The result is the run at that limit.
+    """
+
+    name = "peak"
+    example = 'v2hsim.peak(settings={"battery.capacity_kwh": 5, "battery.reserve_kwh": 2}).summary'
+    json_object = answer_first = True
+    averages_profiles = states_savings = False
+
+    def plan(self, setup: Setup) -> Plan:
+        """Search for each profile's limit. The plan holds the runs at those limits."""
+        refuse_bound_or_fleet(setup.scenario, self.name)
+        variants, lower_peaks = [], {}
+        for profile in setup.profiles:
+            _check_reserve(setup.scenario, profile)
+            trial = partial(self._run_with, setup, profile)
+            unshaved = trial(_UNSHAVED)
+            limit_w, peaks_w = lowest_limit_w(
+                partial(_peak_w, trial), unshaved.kpis["peak_import_kw"] * 1000, control_error_w(unshaved)
+            )
+            best_w = min(peaks_w, key=peaks_w.__getitem__)
+            if peaks_w[best_w] < 0.99 * peaks_w[limit_w]:
+                lower_peaks[profile.name] = {"limit_w": best_w, "peak_kw": peaks_w[best_w] / 1000}
+            shaved = setup.scenario.with_settings({"grid.peak_limit_w": limit_w})
+            derive = partial(_savings, limit_w, unshaved.kpis)
+            variants.append(Variant({}, shaved, derive=derive, profiles=[profile]))
+        return Plan(self.name, setup.sources, variants, [], {"lower_peaks": lower_peaks})
+
+    def _run_with(self, setup: Setup, profile: Profile, settings: Mapping[str, float | None]) -> RunResult:
+        variant = Variant({}, setup.scenario.with_settings(settings), profiles=[profile])
+        return self.trial(setup, variant, with_savings=False).runs[0]
+
+    @classmethod
+    def summary(cls, result: StudyResult) -> pd.DataFrame:
+        return result.table[["profile", *_KPIS]].reset_index(drop=True)
+
+    @classmethod
+    def sentences(cls, result: StudyResult) -> list[str]:
+        table, scenario = result.table, result.runs[0].scenario
+        sentences = [
+            f"The lowest limit that holds is {span(table['peak_limit_w'], 0)} W. With no limit and no "
+            f"reserve, the highest quarter of an hour is {span(table['unshaved_peak_import_kw'], 2)} kW.",
+            f"That saves {span(table['demand_saving_eur'], 0)} € of demand charge. The whole bill changes by "
+            f"{span(-table['saving_vs_unshaved_eur'], 0, '+')} €."
+            if scenario.tariff.demand_eur_per_kw
+            else "To see what that saves, set tariff.demand_eur_per_kw.",
+        ]
+        for lower in result.details["lower_peaks"].values() if len(table) == 1 else ():
+            limit, peak = f"{lower['limit_w']} W", f"{lower['peak_kw']:.2f} kW"
+            sentences += [f"A limit of {limit} does not hold, yet its peak is only {peak}."]
+        if table["emergency_charge_kwh"].any() and scenario.grid.import_limit_w is None:
+            sentences += ["The car's emergency charging ignores the limit. grid.import_limit_w throttles it."]
+        return sentences
+
+    @classmethod
+    def tiles(cls, result: StudyResult) -> pd.DataFrame:
+        return result.table[_KPIS].agg(["min", "max"])
 
 
 def lowest_limit_w(
@@ -68,6 +115,9 @@ def control_error_w(run: RunResult) -> float:
 
     A store ignores what is below its minimum power, misses by its offset, and follows a step late.
     """
+    from v2hsim.grid import QUARTER_S
+    from v2hsim.system import build_hardware
+
     hardware = build_hardware(run.scenario)
     controller = hardware.controller
     stores = [(hardware.wallbox.converter, controller.wallbox)] * (run.inputs.trips is not None)
@@ -93,11 +143,6 @@ def _check_reserve(scenario: Scenario, profile: Profile) -> None:
         )
 
 
-def _trial(setup: Setup, profile: Profile, how: Execution, settings: Mapping[str, float | None]) -> RunResult:
-    variant = Variant({}, setup.scenario.with_settings(settings))
-    return execute(Plan("run", setup.sources, [variant], [profile], with_savings=False), how).runs[0]
-
-
 def _peak_w(trial: Callable[[Mapping[str, float]], RunResult], limit_w: int) -> float:
     peak_w = trial({"grid.peak_limit_w": limit_w}).kpis["peak_import_kw"] * 1000
     logging.getLogger("v2hsim").info("A limit of %d W gives a peak of %.0f W.", limit_w, peak_w)
@@ -105,7 +150,7 @@ def _peak_w(trial: Callable[[Mapping[str, float]], RunResult], limit_w: int) -> 
 
 
 def _savings(limit_w: float, unshaved: Kpis, own: Kpis, related: Mapping[str, Kpis]) -> Kpis:
-    """Against the same system with no limit and no reserve."""
+    """The savings against the same system with no limit and no reserve."""
     return {
         "peak_limit_w": float(limit_w),
         "unshaved_peak_import_kw": unshaved["peak_import_kw"],

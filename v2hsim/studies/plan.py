@@ -1,32 +1,30 @@
 """A study before it is run: variants of a scenario, each for every mobility profile."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any
 
 from v2hsim.core.errors import InputError
-from v2hsim.inputs.profiles import FLEET, GENERATED, MobilitySource, Profile, find_profiles
-from v2hsim.inputs.sources import Sources
-from v2hsim.results.outcome import Kpis, Labels, RunResult
-from v2hsim.scenario.schema import TRIPS_OF_ENTRIES, Scenario
-from v2hsim.scenario.toml_file import read_scenario
-from v2hsim.studies.appraisal import Appraisal
+
+if TYPE_CHECKING:
+    from v2hsim.inputs.profiles import MobilitySource, Profile
+    from v2hsim.inputs.sources import Sources
+    from v2hsim.results.outcome import Kpis, Labels, RunResult
+    from v2hsim.scenario.schema import Scenario
+    from v2hsim.studies.appraisal import Appraisal
 
 
 @dataclass(frozen=True)
 class Setup:
-    """What every simulating command is given."""
+    """The scenario and the inputs that a study starts from."""
 
     scenario: Scenario
     sources: Sources
     profiles: Sequence[Profile]
-    """Empty if the user names no trips."""
-
-    @property
-    def has_prices(self) -> bool:
-        return self.sources.source(self.scenario, "prices") is not None
+    has_own_trips: bool = True
+    """False if the user names no trips. `profiles` then holds one generated profile."""
 
     @classmethod
     def of(
@@ -34,9 +32,20 @@ class Setup:
         scenario: Any = None,
         settings: Mapping[str, Any] | None = None,
         mobility: MobilitySource | None = None,
+        without: str | Sequence[str] | None = None,
         **series: Any,
-    ) -> "Setup":
+    ) -> Setup:
         """`scenario` is a Scenario or a file. Each of `series` is a file or a pandas object, by its kind."""
+        import pandas as pd
+
+        from v2hsim.inputs.profiles import FLEET, GENERATED, find_profiles
+        from v2hsim.inputs.sources import Sources
+        from v2hsim.scenario.mechanisms import switched_off
+        from v2hsim.scenario.schema import TRIPS_OF_ENTRIES, Scenario
+        from v2hsim.scenario.toml_file import read_scenario
+
+        losses = [without] if isinstance(without, str) else without or ()
+        switches = switched_off(name for names in losses for name in names.split(","))
         if not isinstance(scenario, Scenario):
             scenario = Scenario() if scenario is None else read_scenario(scenario)
         given = {kind: source for kind, source in series.items() if source is not None}
@@ -48,13 +57,14 @@ class Setup:
             # PV and weather stand in for each other, so either overrides both.
             files = {"inputs.pv.file": None, "inputs.weather.file": None}
         files |= {f"inputs.{kind}.file": None if kind in objects else str(given[kind]) for kind in given}
-        scenario = scenario.with_settings({**(settings or {}), **files})
+        scenario = scenario.with_settings({**(settings or {}), **switches, **files})
         if scenario.vehicles and mobility is not None:
             raise InputError(f"--mobility is for one vehicle. {TRIPS_OF_ENTRIES}.")
         if scenario.vehicles:
             return cls(scenario, Sources(objects), [FLEET])
         mobility = scenario.inputs.mobility.file if mobility is None else mobility
-        return cls(scenario, Sources(objects), [] if mobility is None else find_profiles(mobility))
+        profiles = [GENERATED] if mobility is None else find_profiles(mobility)
+        return cls(scenario, Sources(objects), profiles, has_own_trips=mobility is not None)
 
 
 @dataclass(frozen=True)
@@ -66,19 +76,21 @@ class Variant:
     related: Mapping[Any, Scenario] = field(default_factory=dict)
     """Scenarios that are simulated only for `derive`, and get no row."""
     derive: Callable[[Kpis, Mapping[Any, Kpis]], Kpis] | None = None
-    """Further figures, from the run's own and those of the related runs."""
+    """Further KPIs, from the run's own and those of the related runs."""
     shown: Sequence[str] = ()
     """Keys that become labels with the values that the run really has, which its trips may decide."""
     profiles: Sequence[Profile] = ()
     """In place of the plan's."""
     appraisal: Appraisal | None = None
-    """With it, the row also has the figures of an investment."""
+    """With it, the row also has investment KPIs."""
     examine: Callable[[RunResult], Kpis] | None = None
-    """Further figures for which the run is replayed."""
+    """Further KPIs for which the run is replayed."""
 
 
 @dataclass(frozen=True)
 class Plan:
+    """Everything that the runner simulates for a study."""
+
     kind: str
     sources: Sources
     variants: Sequence[Variant]
@@ -98,11 +110,3 @@ def refuse_bound_or_fleet(scenario: Scenario, command: str) -> None:
             f"{command} needs a strategy that a controller could follow, and optimum is only a bound on the "
             "cost. Choose another control.strategy."
         )
-
-
-def plan_run(setup: Setup) -> Plan:
-    if len(setup.profiles) > 1:
-        raise InputError(
-            f"run takes one mobility profile, but got {len(setup.profiles)}. Use batch for several."
-        )
-    return Plan("run", setup.sources, [Variant({}, setup.scenario)], setup.profiles or [GENERATED])

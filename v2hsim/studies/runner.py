@@ -3,12 +3,10 @@
 import logging
 import math
 from collections import defaultdict
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Generator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
 from functools import partial
 from itertools import groupby
-from pathlib import Path
 
 from v2hsim.core.errors import InputError
 from v2hsim.engine.account import Account
@@ -16,6 +14,7 @@ from v2hsim.engine.case import Case
 from v2hsim.engine.driver import simulate
 from v2hsim.results.outcome import Failure, RunResult, StudyResult, describe
 from v2hsim.studies.checkpoints import Checkpointer
+from v2hsim.studies.options import StudyOptions
 from v2hsim.studies.plan import Plan
 from v2hsim.studies.tasks import Task, prepare
 
@@ -25,41 +24,20 @@ WAVE_PROFILES_ALONE = 16
 """For strategies that look ahead, whose runs share nothing."""
 WAVE_EFFORT = 8.0
 PROFILE_EFFORT = 0.04
-"""Of one more run in a family, relative to its first."""
+"""The cost of one more run with the same hardware and supply, relative to the first."""
 
-Progress = Callable[[float], None]
-Batch = tuple[Sequence[Case], Sequence[Account]]
-
-
-@dataclass(frozen=True)
-class Execution:
-    """How a plan is carried out, and where its results are kept."""
-
-    jobs: int | None = None
-    scheduler: str | None = None
-    out: str | Path | None = None
-    overwrite: bool = False
-    resume: bool = False
-    series: str | None = None
-    report: str | Path | None = None
-
-    def __post_init__(self) -> None:
-        if self.jobs is not None and self.jobs < 1:
-            raise InputError(f"jobs is {self.jobs}. Give 1 or more, or leave it out to use all cores.")
-        if self.out is None and (self.resume or self.series):
-            raise InputError("--resume and --series concern the results file. Name it with --out.")
-        if self.overwrite and self.resume:
-            raise InputError("--overwrite starts anew and --resume goes on. Choose one of them.")
+Simulated = tuple[Sequence[Case], Sequence[Account]]
 
 
-def execute(
-    plan: Plan, how: Execution | None = None, on_progress: Progress = lambda done: None
-) -> StudyResult:
-    """Simulate the plan. `on_progress` gets the share of the work that is done."""
-    how = how or Execution()
-    checkpointer = Checkpointer(how.out, how.overwrite, how.resume, how.series)
-    report = _reporter(how)
-    tasks, failures = prepare(plan)
+class Cancelled(Exception):  # noqa: N818
+    """A study was stopped through its `cancel` event. With `out`, the finished runs are in that file."""
+
+
+def execute(plan: Plan, how: StudyOptions | None = None) -> StudyResult:
+    """Simulate the plan. `how` says where, which file to keep the runs in, and whom to report progress to."""
+    how = how or StudyOptions()
+    tasks, failures = prepare(plan, partial(_check_cancelled, how))
+    checkpointer = Checkpointer(how)
     for failure in failures:
         logging.getLogger("v2hsim").warning("Leaving out %s: %s", describe(failure.labels), failure.reason)
     outcomes: dict[Task, RunResult | Failure] = dict(checkpointer.begin(plan, tasks))
@@ -74,35 +52,26 @@ def execute(
     accounts: dict[Case, Account] = {}
     with (
         checkpointer.keeping(so_far) as checkpoint,
-        closing(_batches(_waves(waiting), how, on_progress)) as batches,
+        closing(_batches(_waves(waiting), how)) as batches,
     ):
         for cases, results in batches:
             accounts.update(zip(cases, results, strict=True))
             for task in waiting:
                 if all(case in accounts for case in task.cases):
+                    if task.variant.examine:  # it replays the run, which takes seconds
+                        _check_cancelled(how)
                     outcomes[task] = task.finish(accounts)
             waiting = [task for task in waiting if task not in outcomes]
             checkpoint()
-    study = so_far()
-    if not study.runs:
-        raise InputError(study.failures[0].reason)
-    report(study)
-    return study
+    if not (result := so_far()).runs:
+        raise InputError(result.failures[0].reason)
+    return result
 
 
-def check_files(how: Execution) -> None:
-    """Refuse now what `execute` would, for a study that has to simulate before it has its plan."""
-    Checkpointer(how.out, how.overwrite, how.resume, how.series)
-    _reporter(how)
-
-
-def _reporter(how: Execution) -> Callable[[StudyResult], None]:
-    """What writes the report, if one is wanted. A path that will not do is refused before any simulating."""
-    if how.report is None:
-        return lambda study: None
-    from v2hsim.views.report import check_path, write_report
-
-    return partial(write_report, path=check_path(how.report, how.overwrite or how.resume))
+def _check_cancelled(how: StudyOptions) -> None:
+    if how.cancel is not None and how.cancel.is_set():
+        kept = f" Finished runs are kept in {how.out}, and resume=True does the rest." if how.out else ""
+        raise Cancelled(f"The study was cancelled.{kept}")
 
 
 def _waves(tasks: Sequence[Task]) -> list[list[Case]]:
@@ -128,25 +97,29 @@ def _waves(tasks: Sequence[Task]) -> list[list[Case]]:
 
 
 def _effort(cases: Sequence[Case]) -> float:
+    """The time that the cases take, in units of one run alone."""
     return len({case.family for case in cases}) + PROFILE_EFFORT * len(cases)
 
 
-def _batches(waves: list[list[Case]], how: Execution, on_progress: Progress) -> Generator[Batch, None, None]:
+def _batches(waves: list[list[Case]], how: StudyOptions) -> Generator[Simulated, None, None]:
+    """Groups of cases with their accounts, as they finish."""
     total, done = sum(map(_effort, waves)), 0.0
+
+    def report(effort: float, share: float) -> None:
+        if how.progress:
+            how.progress(min((done + effort * share) / total, 1.0))
+        if share < 1:  # a group that has just finished is worth keeping
+            _check_cancelled(how)
+
     if how.scheduler:
         from v2hsim.studies.cluster import simulate_on_cluster
 
-        for cases, accounts in simulate_on_cluster(waves, how.scheduler):
-            done += _effort(cases)
-            on_progress(done / total)
+        for cases, accounts in simulate_on_cluster(waves, how.scheduler, partial(_check_cancelled, how)):
+            report(_effort(cases), 1)
             yield cases, accounts
+            done += _effort(cases)
         return
     for cases in waves:
-        effort = _effort(cases)
-        report = partial(_report, on_progress, done / total, effort / total)
-        yield cases, simulate(cases, how.jobs, on_progress=report)
-        done += effort
-
-
-def _report(on_progress: Progress, before: float, weight: float, share: float) -> None:
-    on_progress(before + weight * share)
+        _check_cancelled(how)
+        yield cases, simulate(cases, how.jobs, on_progress=partial(report, _effort(cases)))
+        done += _effort(cases)

@@ -1,20 +1,105 @@
-"""How the saving responds to each parameter: one at a time, or all together by Morris or Sobol."""
+"""`v2hsim sensitivity`: how the saving responds to each key, one at a time or by Morris or Sobol."""
+
+from __future__ import annotations
 
 import logging
-from collections.abc import Mapping
-from typing import Any
-
-from pydantic_core import to_jsonable_python
+import warnings
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from v2hsim.core.errors import InputError, suggestion
-from v2hsim.inputs.profiles import GENERATED
-from v2hsim.results.outcome import Kpis, RunResult
-from v2hsim.scenario.schema import Scenario, is_whole_number, refusal
-from v2hsim.studies.batch import Variation, check_count, checked
+from v2hsim.studies.options import option
 from v2hsim.studies.plan import Plan, Setup, Variant
-from v2hsim.system import on_arrival_baseline
+from v2hsim.studies.study import Study
+from v2hsim.studies.variation import (
+    Variation,
+    check_count,
+    checked,
+    vary_option,
+)
+from v2hsim.views.parts import Plot
+from v2hsim.views.wording import NOTABLE_EUR
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from v2hsim.results.outcome import Kpis, Labels, RunResult, StudyResult
+    from v2hsim.scenario.schema import Scenario
 
 DEFAULT_SAMPLES = {"one-at-a-time": 0, "morris": 10, "sobol": 64}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sensitivity(Study):
+    """Show how the saving changes with each parameter.
+
+    Without --vary: prices, the car's draw, the control's lag, and the wallbox's standby, size and efficiency.
+    """
+
+    name = "sensitivity"
+    example = 'v2hsim.sensitivity(vary={"vehicle.awake_w": [100, 200]}).summary'
+    labels: ClassVar = {
+        "total_share": "total",
+        "total_ci_share": "± total",
+        "first_order_share": "alone",
+        "first_order_ci_share": "± alone",
+    }
+
+    vary: Variation | None = vary_option()
+    method: str = option("How keys are varied.", default="one-at-a-time", choices=list(DEFAULT_SAMPLES))
+    samples: int | None = option("Morris's trajectories (10), or Sobol's base samples (64).")
+
+    def plan(self, setup: Setup) -> Plan:
+        from pydantic_core import to_jsonable_python
+
+        if self.method not in DEFAULT_SAMPLES:
+            raise InputError(
+                f"There is no method {self.method!r}. {suggestion(self.method, DEFAULT_SAMPLES)}"
+            )
+        base, has_prices = setup.scenario, setup.sources.source(setup.scenario, "prices") is not None
+        values = checked(setup, self.vary or thesis_variation(base, has_prices))
+        given = {key: to_jsonable_python(base[key]) for key in values}
+        details: dict[str, Any] = {"method": self.method, "varied": list(values), "base": given}
+        if self.method == "one-at-a-time":
+            variants = [_variant(base, {"parameter": "base", **given}, {})]
+            for key, choices in values.items():
+                variants += [_variant(base, {"parameter": key, **given, key: v}, {key: v}) for v in choices]
+            return Plan(self.name, setup.sources, variants, setup.profiles, details, _largest_first)
+
+        details["bounds"] = [_bounds(key, choices, given[key]) for key, choices in values.items()]
+        samples = self.samples or DEFAULT_SAMPLES[self.method]
+        details["points"] = _sample(details, samples, len(setup.profiles), base.inputs.seed)
+        return Plan(self.name, setup.sources, list(_sampled(base, details)), setup.profiles, details)
+
+    @classmethod
+    def summary(cls, result: StudyResult) -> pd.DataFrame:
+        """An interrupted study may lack the runs that its method needs. It then only lists its runs."""
+        table = _changes(result) if result.details["method"] == "one-at-a-time" else _indices(result)
+        return super().summary(result) if table is None else table
+
+    @classmethod
+    def sentences(cls, result: StudyResult) -> list[str]:
+        table, savings = cls.summary(result), result.table.groupby("profile")["saving_eur"]
+        if not _has_effects(table):
+            return []
+        if (savings.max() - savings.min()).max() < NOTABLE_EUR:
+            return ["None of these parameters changes the saving."]
+        return [f"The saving depends most on {table['parameter'][0]}."]
+
+    @classmethod
+    def plots(cls) -> dict[str, Plot]:
+        from v2hsim.views.plots import tornado
+
+        plot = Plot(tornado.draw, "What the saving depends on", suits=lambda view: _has_effects(view.summary))
+        return {"tornado": plot._replace(needs="enough finished runs of `v2hsim sensitivity`")}
+
+    @classmethod
+    def short_labels(cls, labels: Labels) -> Labels:
+        """A run that changes one parameter is known by that one, and not by all that it leaves alone."""
+        if (key := labels.get("parameter")) is None:
+            return labels
+        return {"profile": labels["profile"], "parameter": key, "value": labels.get(key, "–")}
 
 
 def thesis_variation(scenario: Scenario, has_prices: bool) -> dict[str, list[Any]]:
@@ -47,34 +132,16 @@ def thesis_variation(scenario: Scenario, has_prices: bool) -> dict[str, list[Any
 
 
 def _allows(scenario: Scenario, key: str, value: Any) -> bool:
+    from v2hsim.scenario.schema import refusal
+
     if reason := refusal(scenario, key, value):
         logging.getLogger("v2hsim").info("Leaving out %s = %s. %s", key, value, reason)
     return not reason and value != scenario[key]
 
 
-def plan_sensitivity(setup: Setup, vary: Variation | None, method: str, samples: int | None) -> Plan:
-    if method not in DEFAULT_SAMPLES:
-        raise InputError(f"There is no method {method!r}. {suggestion(method, DEFAULT_SAMPLES)}")
-    base, profiles = setup.scenario, setup.profiles or [GENERATED]
-    values = checked(setup, vary or thesis_variation(base, setup.has_prices))
-    as_given = {key: to_jsonable_python(base[key]) for key in values}
-    details: dict[str, Any] = {"method": method, "varied": list(values), "base": as_given}
-    if method == "one-at-a-time":
-        variants = [_variant(base, {"parameter": "base", **as_given}, {})]
-        for key, choices in values.items():
-            variants += [_variant(base, {"parameter": key, **as_given, key: v}, {key: v}) for v in choices]
-        return Plan("sensitivity", setup.sources, variants, profiles, details, _largest_first)
-
-    details["bounds"] = [_bounds(key, choices, as_given[key]) for key, choices in values.items()]
-    points = _sample(details, samples or DEFAULT_SAMPLES[method], len(profiles), base.inputs.seed)
-    variants = []
-    for number, point in enumerate(points):
-        chosen = {key: round(x) if is_whole_number(key) else x for key, x in zip(values, point, strict=True)}
-        variants.append(_variant(base, {"sample": number, **chosen}, chosen))
-    return Plan("sensitivity", setup.sources, variants, profiles, details | {"points": points})
-
-
 def _variant(base: Scenario, labels: dict[str, Any], settings: dict[str, Any]) -> Variant:
+    from v2hsim.system import on_arrival_baseline
+
     related = {"base": base, "baseline": on_arrival_baseline(base)}
     others = [key for key in labels if "." in key and key not in settings]
     return Variant(labels, base.with_settings(settings), related, _saving_change, others)
@@ -100,11 +167,77 @@ def _bounds(key: str, values: list[Any], base: Any) -> list[float]:
 def _sample(details: Mapping[str, Any], samples: int, profiles: int, seed: int) -> list[list[float]]:
     from SALib.sample import morris, sobol
 
-    count = len(details["varied"])
-    problem = {"num_vars": count, "names": details["varied"], "bounds": details["bounds"]}
-    check_count(samples * (count + 2) * profiles)
+    check_count(samples * (len(details["varied"]) + 2) * profiles)
     if samples < 2 or (details["method"] == "sobol" and samples & (samples - 1)):
         raise InputError(f"--samples is {samples}. Give at least 2, and for Sobol a power of two such as 64.")
     if details["method"] == "morris":
-        return morris.sample(problem, samples, seed=seed).tolist()
-    return sobol.sample(problem, samples, calc_second_order=False, seed=seed).tolist()
+        return morris.sample(_problem(details), samples, seed=seed).tolist()
+    return sobol.sample(_problem(details), samples, calc_second_order=False, seed=seed).tolist()
+
+
+def _problem(details: Mapping[str, Any]) -> dict[str, Any]:
+    """The keys and their ranges as SALib takes them."""
+    return {"num_vars": len(details["varied"]), "names": details["varied"], "bounds": details["bounds"]}
+
+
+def _sampled(base: Scenario, details: Mapping[str, Any]) -> Iterator[Variant]:
+    from v2hsim.scenario.schema import is_whole_number
+
+    for number, point in enumerate(details["points"]):
+        pairs = zip(details["varied"], point, strict=True)
+        chosen = {key: round(x) if is_whole_number(key) else x for key, x in pairs}
+        yield _variant(base, {"sample": number, **chosen}, chosen)
+
+
+def _has_effects(summary: pd.DataFrame) -> bool:
+    return "profile" not in summary
+
+
+def _changes(result: StudyResult) -> pd.DataFrame | None:
+    """The change in the saving for each value tried, the largest first."""
+    import pandas as pd
+
+    from v2hsim.results.outcome import as_text
+
+    # A trip file may name its own vehicle, so the profiles need not start from the same value.
+    bases = [run.labels for run in result.runs if run.labels["parameter"] == "base"]
+    given = result.details["base"]
+    base = {key: " or ".join(sorted({as_text(each[key]) for each in bases or [given]})) for key in given}
+    rows = [
+        {"parameter": key, "base": base[key], "value": as_text(run.labels[key])}
+        | {name: run.kpis[name] for name in ("saving_eur", "saving_change_eur")}
+        for run in result.runs
+        if (key := run.labels["parameter"]) != "base"
+    ]
+    if not rows:
+        return None
+    table = pd.DataFrame(rows).groupby(["parameter", "base", "value"], sort=False).mean().reset_index()
+    return table.sort_values("saving_change_eur", key=abs, ascending=False, kind="stable", ignore_index=True)
+
+
+def _indices(result: StudyResult) -> pd.DataFrame | None:
+    """Morris's effects, in € over each key's range, or Sobol's shares of the variance of the saving."""
+    import numpy as np
+    import pandas as pd
+    from SALib.analyze import morris, sobol
+
+    problem, points = _problem(result.details), np.array(result.details["points"])
+    by_profile = result.table.pivot(index="sample", columns="profile", values="saving_eur")
+    complete = by_profile.reindex(range(len(points))).dropna(axis="columns")
+    if complete.empty:
+        return None
+    saving_eur = complete.mean(axis="columns").to_numpy()
+    with warnings.catch_warnings():
+        # A saving that never changes has no variance to share out.
+        warnings.simplefilter("ignore")
+        if result.details["method"] == "morris":
+            found = morris.analyze(problem, points, saving_eur, seed=1)
+            columns = {"mean_abs_effect_eur": "mu_star", "mean_effect_eur": "mu", "effect_std_eur": "sigma"}
+        else:
+            found = sobol.analyze(problem, saving_eur, calc_second_order=False, seed=1)
+            columns = {"total_share": "ST", "total_ci_share": "ST_conf"}
+            columns |= {"first_order_share": "S1", "first_order_ci_share": "S1_conf"}
+    low, high = np.array(result.details["bounds"]).T
+    indices = {name: np.nan_to_num(np.asarray(found[key], float)) for name, key in columns.items()}
+    table = pd.DataFrame({"parameter": problem["names"], "low": low, "high": high, **indices})
+    return table.sort_values(next(iter(columns)), ascending=False, kind="stable", ignore_index=True)

@@ -2,13 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from v2hsim.inputs.roster import strategies
 from v2hsim.kpis import LOSSES
 from v2hsim.results.outcome import RunResult, StudyResult
-from v2hsim.views.findings import fleet
 from v2hsim.views.terms import terms_of
+
+if TYPE_CHECKING:
+    from v2hsim.studies import Study
 
 LOSS_NAMES = {
     "loss_inverter_clipping_kwh": "Inverter, clipping",
@@ -40,27 +42,21 @@ class Listing(NamedTuple):
 
 def heading(run: RunResult) -> str:
     scenario, period = run.scenario, run.inputs.period
-    parts = [f"Strategy {strategy(run)}" if run.inputs.has_vehicles else "No car"]
+    parts = [f"Strategy {' and '.join(strategies(scenario))}" if run.inputs.has_vehicles else "No car"]
     if run.inputs.pv is None or scenario.pv.size_kwp == 0:
         parts.append("no PV")
     elif run.inputs.pv_quantity == "pv_dc_w_per_kwp" or scenario.pv.source_peak_power_kwp:
         parts.append(f"{scenario.pv.size_kwp:g} kWp")
-    if run.inputs.fleet:
-        parts += fleet.description(run)
-    elif run.inputs.has_vehicles:
-        parts += [f"{scenario.vehicle.capacity_kwh:g} kWh car", f"{scenario.wallbox.preset} wallbox"]
+    if run.inputs.has_vehicles:
+        parts += terms_of(run.inputs).vehicles(run)
     if scenario.battery.capacity_kwh:
         parts.append(f"{scenario.battery.capacity_kwh:g} kWh battery")
     return f"{', '.join(parts)}. {period} ({period.days:.4g} days)."
 
 
-def strategy(run: RunResult) -> str:
-    return " and ".join(strategies(run.scenario))
-
-
 def listings(run: RunResult) -> list[Listing]:
     """Where the energy came from and went, what was lost where, and what it cost."""
-    value = {key: figure or 0.0 for key, figure in run.kpis.items()}
+    value = {key: kpi or 0.0 for key, kpi in run.kpis.items()}
     terms = terms_of(run.inputs)
     stored_kwh = sum(
         value[f"{store}_end_kwh"] - value[f"{store}_start_kwh"] for store in ("vehicle", "battery")
@@ -104,18 +100,17 @@ def listings(run: RunResult) -> list[Listing]:
     return [listing for listing in found if listing.lines]
 
 
-def study_heading(study: StudyResult) -> str:
-    profiles = study.comparable["profile"].nunique()
-    periods = list(
-        dict.fromkeys(f"{run.inputs.period} ({run.inputs.period.days:.4g} days)" for run in study.runs)
-    )
-    means = (
-        f", as means of {profiles} profiles" if profiles > 1 and study.kind not in ("batch", "peak") else ""
-    )
-    if len(study.comparable) < len(study.table):
-        means = f", compared on the {profiles} of {study.table['profile'].nunique()} profiles that all have"
-    runs = "1 run" if len(study.runs) == 1 else f"{len(study.runs)} runs"
-    return f"{study.kind.capitalize()}: {runs}{means}. {' and '.join(periods)}."
+def study_heading(study: "type[Study]", result: StudyResult) -> str:
+    """What was simulated: the system of a single run, or a study's runs and profiles."""
+    if study.is_single_run:
+        return heading(result.runs[0])
+    profiles, of_all = (table["profile"].nunique() for table in (study.comparable(result), result.table))
+    periods = dict.fromkeys(f"{run.inputs.period} ({run.inputs.period.days:.4g} days)" for run in result.runs)
+    means = f", as means of {profiles} profiles" if profiles > 1 and study.averages_profiles else ""
+    if profiles < of_all:
+        means = f", compared on the {profiles} of {of_all} profiles that all have"
+    runs = "1 run" if len(result.runs) == 1 else f"{len(result.runs)} runs"
+    return f"{result.kind.capitalize()}: {runs}{means}. {' and '.join(periods)}."
 
 
 def origins(runs: Sequence[RunResult]) -> list[tuple[str, str]]:

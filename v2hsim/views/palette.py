@@ -1,4 +1,4 @@
-"""One colour per device, for every figure and page.
+"""One colour per device, for every plot and page.
 
 The hues are those of Okabe and Ito, which stay apart for colour-blind readers.
 """
@@ -13,7 +13,7 @@ GRID = "#8C8C8C"
 GRID_DARK = "#4D4D4D"
 LOSSES = "#D55E00"
 
-# For what is no device: a figure of merit, its counterpart, and the hours in which the car is away.
+# For what is no device: a KPI, its counterpart, and the hours in which the car is away.
 ACCENT = "#56B4E9"
 CONTRAST = "#CC79A7"
 DISCHARGING = "#8C510A"  # on a colour scale whose other end is a store's own colour

@@ -13,12 +13,13 @@ from bokeh.document import Document
 from v2hsim.core.errors import InputError
 from v2hsim.core.timeline import DAY_S, HOUR_S
 from v2hsim.results import series
-from v2hsim.results.outcome import RunResult, StudyResult, describe
-from v2hsim.views import answers, overview, palette
+from v2hsim.results.outcome import Labels, RunResult, describe
+from v2hsim.views import overview, palette, sentences
 from v2hsim.views.explorer import clock
 from v2hsim.views.explorer.charts import Charts
 from v2hsim.views.explorer.envelopes import Zoom
-from v2hsim.views.explorer.runs_table import runs_table, short_labels
+from v2hsim.views.explorer.runs_table import runs_table
+from v2hsim.views.plots.view import View
 
 _SPANS_S = {"All": 2**40, "Month": 30 * DAY_S, "Week": 7 * DAY_S, "Day": DAY_S, "Hour": HOUR_S, "Minute": 60}
 _SETTLE_MS = 60
@@ -29,10 +30,9 @@ _HINT = "Scroll to zoom, drag to move, click a legend entry to hide it."
 class Page:
     """Fills `document`. `zoom_of` gives a run's `Zoom` by its number, which takes a few seconds at first."""
 
-    def __init__(
-        self, study: StudyResult, name: str, zoom_of: Callable[[int], Zoom], document: Document
-    ) -> None:
-        self._study, self._zoom_of, self._document = study, zoom_of, document
+    def __init__(self, view: View, name: str, zoom_of: Callable[[int], Zoom], document: Document) -> None:
+        self._study, self._result = view.study, view.result
+        self._zoom_of, self._document = zoom_of, document
         self._number = 0
         self._charts: Charts | None = None
         self._redraw_due = False
@@ -42,13 +42,13 @@ class Page:
         self._warning.visible = False
         self._caption = _text("caption", color="#555")
         self._stage = models.Column(children=[models.Spacer()], sizing_mode="stretch_width")
-        table = runs_table(study)
+        table = runs_table(view)
         table.source.selected.indices = [0]
         table.source.selected.on_change("indices", lambda attr, old, new: self._pick(new))
 
         heading = _text("heading")
-        missing = study.unfinished + len(study.failures)
-        summary = overview.study_heading(study) if len(study.runs) > 1 else ""
+        missing = view.result.unfinished + len(view.result.failures)
+        summary = overview.study_heading(view.study, view.result) if len(view.result.runs) > 1 else ""
         summary += f" Incomplete: {missing} more failed or are still to do." if missing else ""
         heading.text = f'<b style="font-size: 20px; margin-right: 12px">{escape(name)}</b> {escape(summary)}'
         parts = [heading, table, self._about, self._warning, self._controls(), self._stage]
@@ -62,7 +62,7 @@ class Page:
         buttons = [models.Button(label=label, name=label, margin=(5, 0, 5, 4)) for label in _SPANS_S]
         for button, span_s in zip(buttons, _SPANS_S.values(), strict=True):
             button.on_click(partial(self._set_span, span_s))
-        start = self._study.runs[0].inputs.period.start
+        start = self._result.runs[0].inputs.period.start
         entry = models.TextInput(placeholder=f"Go to {start:%Y-%m-%d} 13:30", width=200, name="go")
         entry.on_change("value", lambda attr, old, new: self._go_to(entry))
         self._caption.align = "center"
@@ -76,7 +76,7 @@ class Page:
             self._document.add_timeout_callback(partial(self._show_run, numbers[-1]), _SETTLE_MS)
 
     def _show_run(self, number: int) -> None:
-        run = self._study.run(number)
+        run = self._result.run(number)
         period = run.inputs.period
         try:
             whole = self._zoom_of(number).view(period.start_s, period.end_s)
@@ -92,7 +92,7 @@ class Page:
             charts.window.on_change(end, lambda attr, old, new: self._redraw_soon())
         self._redraw()
         self._stage.update(children=[charts.layout], styles={"opacity": "1"})
-        self._about.text = _introduction(number, run)
+        self._about.text = _introduction(number, run, self._study.short_labels(run.labels))
         drift = run.drift_of(run.replay)
         self._warning.update(text=f"<b>{escape(drift or '')}</b>", visible=bool(drift))
 
@@ -110,7 +110,7 @@ class Page:
             return
         view = self._zoom_of(self._number).view(start_s, end_s)
         self._charts.draw(view)
-        timezone = self._study.run(self._number).inputs.period.timezone
+        timezone = self._result.run(self._number).inputs.period.timezone
         start, end = clock.labels(view.edges_s[[0, -1]], view.step_s, timezone)
         detail = f"Lines: means of {clock.duration(view.step_s)}. Bands: lowest to highest second."
         detail = "Every second is drawn." if view.step_s == 1 else detail
@@ -125,7 +125,7 @@ class Page:
         if not (self._charts and (text := entry.value.strip())):
             return
         try:
-            time_s = series.window(self._study.run(self._number).inputs.period, text, None).start_s
+            time_s = series.window(self._result.run(self._number).inputs.period, text, None).start_s
         except InputError as error:
             self._caption.text = f'<b style="color: {palette.LOSSES}">{escape(str(error))}</b>'
             return
@@ -141,11 +141,11 @@ class Page:
         self._redraw()
 
 
-def _introduction(number: int, run: RunResult) -> str:
-    verdict = answers.verdict(run)
+def _introduction(number: int, run: RunResult, labels: Labels) -> str:
+    verdict = sentences.verdict(run)
     if run.inputs.synthetic:
         verdict.append(f"Synthetic: {', '.join(run.inputs.synthetic)}.")
-    name, system = escape(describe(short_labels(run.labels))), escape(overview.heading(run))
+    name, system = escape(describe(labels)), escape(overview.heading(run))
     return f"<b>Run {number}: {name}.</b> {system}<br>{escape(' '.join(verdict))}"
 
 

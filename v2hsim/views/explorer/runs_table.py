@@ -9,24 +9,25 @@ import pandas as pd
 from bokeh import models
 
 from v2hsim.results.file_format import unit_of
-from v2hsim.results.outcome import Labels, StudyResult, as_text
+from v2hsim.results.outcome import as_text
 from v2hsim.results.summary import HEADLINE
-from v2hsim.views.presentation import title_of
+from v2hsim.views.plots.view import View
+from v2hsim.views.presentation import displayed, title_of
 
 _ROW_PX = 26
 _MOST_ROWS = 6
 _WIDEST_PX = 1400
-_FIGURES = [*HEADLINE, "self_consumption", "wallbox_discharge_kwh", "losses_kwh"]
+_KPIS = [*HEADLINE, "self_consumption", "wallbox_discharge_kwh", "losses_kwh"]
 
 
-def runs_table(study: StudyResult) -> models.DataTable:
-    """The labels that tell the runs apart, and their main figures. Its source's rows are the run numbers."""
-    named = pd.DataFrame([short_labels(run.labels) for run in study.runs])
+def runs_table(view: View) -> models.DataTable:
+    """The labels that tell the runs apart, and their main KPIs. Its source's rows are the run numbers."""
+    named = pd.DataFrame([view.study.short_labels(run.labels) for run in view.result.runs])
     labels = [key for key in named if named[key].map(as_text).nunique() > 1] or ["profile"]
-    table = study.table.reset_index().assign(**named)
+    table = view.result.table.reset_index().assign(**named)
     data, columns = {}, []
-    for key in ["run", *labels, *(figure for figure in _FIGURES if figure in table)]:
-        values, formatter = _figure(key, table[key]) if key in _FIGURES else _label(table[key])
+    for key in ["run", *labels, *(key for key in _KPIS if key in table)]:
+        values, formatter = _kpi(key, table[key]) if key in _KPIS else _label(table[key])
         data[key] = values
         # Bokeh escapes cells, but takes titles for HTML.
         title = title_of(key)
@@ -47,22 +48,11 @@ def runs_table(study: StudyResult) -> models.DataTable:
     )
 
 
-def short_labels(labels: Labels) -> Labels:
-    """A run that changes one parameter is known by that one, and not by all that it leaves alone."""
-    if "parameter" not in labels:
-        return labels
-    key = labels["parameter"]
-    return {"profile": labels["profile"], "parameter": key, "value": labels.get(key, "–")}
-
-
 def _label(values: pd.Series) -> tuple[pd.Series, models.CellFormatter]:
     """Numbers stay numbers, so that 6 sorts before 10."""
     return values if values.dtype.kind in "if" else values.map(as_text), models.StringFormatter()
 
 
-def _figure(key: str, values: pd.Series) -> tuple[pd.Series, models.CellFormatter]:
-    if unit_of(key) == "fraction":
-        values, pattern = values * 100, "0.0"
-    else:
-        pattern = "0" if values.abs().max() >= 25 else "0.00"
-    return values, models.NumberFormatter(format=pattern, nan_format="–")
+def _kpi(key: str, values: pd.Series) -> tuple[pd.Series, models.CellFormatter]:
+    values, decimals = displayed(values, unit_of(key))
+    return values, models.NumberFormatter(format=f"{0:.{decimals}f}", nan_format="–")

@@ -15,24 +15,24 @@ from tornado.httpserver import HTTPServer
 from tornado.ioloop import IOLoop
 
 from v2hsim.core.errors import InputError
-from v2hsim.results.outcome import StudyResult
 from v2hsim.views.explorer.envelopes import Zoom
 from v2hsim.views.explorer.page import Page
+from v2hsim.views.plots.view import View
 
 HOST = "127.0.0.1"
 KEPT_RUNS = 8
 
 
-def serve(study: StudyResult, name: str, port: int, on_ready: Callable[[str], None]) -> None:
+def serve(view: View, name: str, port: int, on_ready: Callable[[str], None]) -> None:
     """Serve until Ctrl-C. Port 0 is any free one; `on_ready` gets the page's address."""
 
     @lru_cache(KEPT_RUNS)
     def zoom_of(number: int) -> Zoom:
-        run = study.run(number)
+        run = view.result.run(number)
         return Zoom(run.replay, run.inputs.period)
 
     def fill(document: Document) -> None:
-        Page(study, name, zoom_of, document)
+        Page(view, name, zoom_of, document)
 
     with suppress(KeyboardInterrupt):
         asyncio.run(_serve(Application(FunctionHandler(fill)), port, on_ready))

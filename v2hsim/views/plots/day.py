@@ -14,18 +14,18 @@ from v2hsim.views.terms import Terms, terms_of
 
 
 def draw(figure: Figure, view: View) -> None:
-    window = window_of(view)
+    window, terms = window_of(view), terms_of(view.run.inputs)
     frame, edges = window.means, window.edges
     heights = [2.6, 1] if view.has_one_car or view.has_battery or palette.of_vehicles(frame) else [1]
     panels = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
     figure.set_figheight(3.2 + len(heights) * 0.6)
-    _powers(panels[0], frame, edges, terms_of(view.run.inputs))
+    _powers(panels[0], frame, edges, terms)
     panels[0].set_title(window.title)
     if len(panels) > 1:
         _states(panels[1], view, frame, edges)
     window.label_time(panels[-1])
     figure.align_ylabels()
-    legend_below(figure, columns=4 if view.run.inputs.fleet else 6)
+    legend_below(figure, columns=terms.legend_columns)
 
 
 def _powers(axes: Axes, frame: pd.DataFrame, edges: Floats, terms: Terms) -> None:

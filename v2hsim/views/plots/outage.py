@@ -7,9 +7,9 @@ from matplotlib.figure import Figure
 
 from v2hsim.outage.durations import LENGTHS_H, WITH_PV, WITHOUT_PV, durations
 from v2hsim.views import palette
-from v2hsim.views.findings.outage import assumed
 from v2hsim.views.plots.style import legend_below
 from v2hsim.views.plots.view import View
+from v2hsim.views.sentences import outage_assumptions
 
 _CASES = {"With PV": (WITH_PV, palette.PV), "Without PV": (WITHOUT_PV, palette.GRID_DARK)}
 _BY_MONTH_H = 24
@@ -32,7 +32,7 @@ def draw(figure: Figure, view: View) -> None:
     by_month.set(title=f"Outages of {_BY_MONTH_H} h", xlabel="Month in which it begins")
     for axes in (by_length, by_month):
         axes.grid(axis="y")
-    legend_below(figure, title=assumed(run))
+    legend_below(figure, title=outage_assumptions(run))
 
 
 def _lengths(axes: Axes, bridged_h: pd.Series, longest_h: float, name: str, colour: str) -> None:

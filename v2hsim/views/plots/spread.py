@@ -19,7 +19,7 @@ _MARKERS = "osD^v<>p"
 
 def distribution(figure: Figure, view: View) -> None:
     """A histogram of each KPI, and below it each profile at the distance that it drives."""
-    values, distance_km = view.values(), view.study.table["distance_km"]
+    values, distance_km = view.values(), view.result.table["distance_km"]
     figure.set_figheight(4.2)
     panels = figure.subplots(2, values.shape[1], sharex="col", sharey="row", squeeze=False)
     for (counts, points), (key, column) in zip(panels.T, values.items(), strict=True):
@@ -31,7 +31,7 @@ def distribution(figure: Figure, view: View) -> None:
         counts.set_title(f"Mean {number(known.mean(), known.abs().max())}")
         counts.yaxis.set_major_locator(MaxNLocator(5, integer=True))
         points.scatter(column, distance_km, 12, palette.VEHICLE, alpha=0.65, lw=0, label="A profile")
-        points.set_xlabel(axis_label(key, 20))
+        points.set_xlabel(axis_label(key, view.study.labels, 20))
         points.locator_params(axis="x", nbins=4 if len(panels.T) < 4 else 3)
         for axes in (counts, points):
             axes.axvline(known.mean(), color=INK, lw=1, label="Mean")
@@ -44,16 +44,12 @@ def distribution(figure: Figure, view: View) -> None:
     legend_below(figure)
 
 
-def systems(figure: Figure, view: View) -> None:
-    _bars(figure, view, ["system"])
-
-
 def sweep(figure: Figure, view: View) -> None:
     """Over the numeric key with the most values, a line for each choice of the others. Without one, bars."""
-    table, varied = view.study.table, view.study.details["varied"]
+    table, varied = view.result.table, view.result.details["varied"]
     counts = {key: table[key].nunique() for key in varied if _is_numeric(table[key])}
     if max(counts.values(), default=0) < 2:
-        _bars(figure, view, varied)
+        bars(figure, view, varied)
         return
     along = max(counts, key=counts.__getitem__)
     others = [key for key in varied if key != along]
@@ -63,7 +59,7 @@ def sweep(figure: Figure, view: View) -> None:
     colours = colormaps["viridis"](np.linspace(0.05, 0.8, len(lines))) if others else [palette.VEHICLE]
 
     shape = (2, 2) if values.shape[1] == 4 else (1, values.shape[1])
-    x_label = axis_label(along)
+    x_label = axis_label(along, view.study.labels)
     if len(x_label) > 80 / shape[1]:
         x_label = x_label.replace(".", ".\n", 1).replace(", ", ",\n")
     figure.set_figheight(0.9 + 2.1 * shape[0] + 0.2 * len(named) * bool(others))
@@ -78,7 +74,7 @@ def sweep(figure: Figure, view: View) -> None:
             )
             if view.profiles > 1:
                 axes.fill_between(mean.index, low, high, color=colour, alpha=0.18, lw=0)
-        axes.set_ylabel(axis_label(key))
+        axes.set_ylabel(axis_label(key, view.study.labels))
         axes.locator_params(axis="x", nbins=4)
         axes.grid()
         if axes.get_subplotspec().is_last_row():
@@ -91,13 +87,14 @@ def sweep(figure: Figure, view: View) -> None:
     legend_below(figure, 2, title=fitted(", ".join(others), 90) + some)
 
 
-def _bars(figure: Figure, view: View, keys: list[str]) -> None:
+def bars(figure: Figure, view: View, keys: list[str]) -> None:
+    """A bar for each choice of the labels `keys`, in a panel for each KPI."""
     values, names = view.values(), _names(view, keys)
     shown = list(names.unique())
     heading = ", ".join(key for key in keys if key != "system")
     if len(shown) > _MOST_ROWS:
         heading += f": the {_MOST_ROWS} of {len(shown)} with the lowest net cost"
-        shown = list(view.study.table["net_cost_eur"].groupby(names).mean().nsmallest(_MOST_ROWS).index)
+        shown = list(view.result.table["net_cost_eur"].groupby(names).mean().nsmallest(_MOST_ROWS).index)
     labels = [fitted(name, 26) for name in shown]
     rows = np.arange(len(shown))
     figure.set_figheight(1.3 + len(shown) * (0.14 + 0.16 * max(label.count("\n") + 1 for label in labels)))
@@ -115,7 +112,10 @@ def _bars(figure: Figure, view: View, keys: list[str]) -> None:
             axes.annotate(text, (x, row), (3, 0), textcoords="offset points", va="center", size="small")
         left = min(np.nan_to_num(np.fmin(mean, low)).min(), 0)
         room = (right.max() - left) or 1
-        axes.set(xlabel=axis_label(key, 16), xlim=(left - 0.04 * room * (left < 0), right.max() + 0.4 * room))
+        axes.set(
+            xlabel=axis_label(key, view.study.labels, 16),
+            xlim=(left - 0.04 * room * (left < 0), right.max() + 0.4 * room),
+        )
         axes.locator_params(axis="x", nbins=3 if len(panels) < 4 else 2)
         axes.axvline(0, color=INK, lw=0.6)
         axes.spines["left"].set_visible(False)
@@ -134,7 +134,7 @@ def _is_numeric(values: pd.Series) -> bool:
 
 def _names(view: View, keys: list[str]) -> pd.Series:
     """Each run's values of `keys` as one text."""
-    return pd.Series([", ".join(as_text(run.labels[key]) for key in keys) for run in view.study.runs])
+    return pd.Series([", ".join(as_text(run.labels[key]) for key in keys) for run in view.result.runs])
 
 
 def _statistics(

@@ -1,9 +1,9 @@
-"""The look that all figures share, and the wording of their labels."""
+"""The look that all plots share, and the wording of their labels."""
 
 import io
 import textwrap
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -59,7 +59,7 @@ def styled() -> Iterator[None]:
         yield
 
 
-class Sheet(Figure):
+class StyledFigure(Figure):
     """A figure that keeps its style when it is saved later, and shows in a notebook without pyplot."""
 
     def __init__(self) -> None:
@@ -99,13 +99,12 @@ def fitted(text: str, width: int, lines: int = 2) -> str:
     return textwrap.fill(text, width)
 
 
-def axis_label(key: str, width: int = 24) -> str:
-    """A figure's name and unit, or a scenario key with the unit that it states."""
-    title = title_of(key)
+def axis_label(key: str, labels: Mapping[str, str], width: int = 24) -> str:
+    """A KPI's name and unit, or a scenario key with the unit that it states. `labels` are the study's."""
     if "." not in key:
-        return textwrap.fill(title[0].upper() + title[1:], width)
+        return textwrap.fill(title_of(key, labels, capital=True), width)
     unit = unit_of(key).replace("EUR", "€")
-    return f"{title}, {unit}" if unit else title
+    return f"{key}, {unit}" if unit else key
 
 
 def number(value: float, largest: float, sign: str = "") -> str:

@@ -1,4 +1,4 @@
-"""One pass over a run's seconds, for the figures that need them all."""
+"""One pass over a run's seconds, for the plots that need them all."""
 
 from typing import NamedTuple
 

@@ -11,7 +11,7 @@ from v2hsim.results.outcome import RunResult
 from v2hsim.views import palette
 from v2hsim.views.plots.style import INK, fitted, legend_below
 from v2hsim.views.plots.view import View
-from v2hsim.views.plots.window import Window, window_of
+from v2hsim.views.plots.window import PlotWindow, window_of
 
 _BAR = 0.7
 """Of a lane's height."""
@@ -55,7 +55,7 @@ def _lane_count(stays: pd.DataFrame) -> int:
     return max(stays["lane"].nunique(), 1)
 
 
-def _stays(axes: Axes, parties: dict[str, pd.DataFrame], window: Window, unbroken: bool) -> None:
+def _stays(axes: Axes, parties: dict[str, pd.DataFrame], window: PlotWindow, unbroken: bool) -> None:
     """Charging is drawn from a vehicle's own series. Where it has none, a stay tells its first and last."""
     first_lane, middles = 0, []
     for name, stays in parties.items():
@@ -82,14 +82,14 @@ def _bars(axes: Axes, stays: pd.DataFrame, start: str, end: str, colour: str, la
         axes.barh(stays["lane"], right - left, _BAR, left, color=colour, lw=0, label=label)
 
 
-def _marks(axes: Axes, lane: int, window: Window, is_on: pd.Series, colour: str, label: str) -> None:
+def _marks(axes: Axes, lane: int, window: PlotWindow, is_on: pd.Series, colour: str, label: str) -> None:
     if is_on.any():
         bottom = lane - _BAR / 2
         tops = bottom + _BAR * is_on.to_numpy()
         axes.stairs(tops, window.edges, baseline=bottom, fill=True, color=colour, lw=0, label=label)
 
 
-def _counts(axes: Axes, window: Window, points: int | None) -> None:
+def _counts(axes: Axes, window: PlotWindow, points: int | None) -> None:
     for name, colour in (("parked", palette.PARKED), ("charging", palette.VEHICLE)):
         count = window.means[f"vehicles_{name}"]
         axes.stairs(count, window.edges, fill=True, color=colour, lw=0, label=name.capitalize())
@@ -100,7 +100,7 @@ def _counts(axes: Axes, window: Window, points: int | None) -> None:
     axes.grid(axis="y")
 
 
-def _powers(axes: Axes, window: Window, run: RunResult) -> None:
+def _powers(axes: Axes, window: PlotWindow, run: RunResult) -> None:
     power_kw, edges = window.means.filter(regex=r"^[a-z_]+_w$") / 1000, window.edges
     for sign, colour, label in ((1, palette.VEHICLE, "Charging"), (-1, palette.DISCHARGING, "Discharging")):
         if (part_kw := (sign * power_kw["wallbox_w"]).clip(lower=0)).any():

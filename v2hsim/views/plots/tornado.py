@@ -5,7 +5,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from v2hsim.results.summary import summary
 from v2hsim.views import palette
 from v2hsim.views.plots.style import INK, fitted, legend_below, number
 from v2hsim.views.plots.view import View
@@ -13,13 +12,8 @@ from v2hsim.views.plots.view import View
 _COLOURS = {"Lower value": palette.ACCENT, "Higher value": palette.CONTRAST, "Other value": palette.GRID}
 
 
-def has_effects(view: View) -> bool:
-    """An interrupted study may lack what its method needs. Its summary then only lists the runs."""
-    return view.study.kind == "sensitivity" and not {"base", "low"}.isdisjoint(summary(view.study))
-
-
 def draw(figure: Figure, view: View) -> None:
-    table, axes = summary(view.study), figure.subplots()
+    table, axes = view.summary, figure.subplots()
     names = _changes(axes, table) if "base" in table else _indices(axes, table)
     figure.set_figheight(1.4 + 0.38 * len(names))
     axes.set_yticks(range(len(names)), names)

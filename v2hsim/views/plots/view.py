@@ -1,7 +1,9 @@
-"""What a figure is asked to show."""
+"""What a plot is asked to show."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -12,22 +14,30 @@ from v2hsim.results.outcome import RunResult, StudyResult
 from v2hsim.results.summary import HEADLINE
 from v2hsim.views.plots.survey import Survey, survey
 
+if TYPE_CHECKING:
+    from v2hsim.studies import Study
+
 MOST_PANELS = 4
 
 
 @dataclass(frozen=True)
 class View:
-    """A study, and the user's choice of run, window and KPIs. Kpis that share a view share its work."""
+    """A study's result, and the user's choice of run, window and KPIs. Plots of one view share its work."""
 
-    study: StudyResult
-    number: int = 0
+    study: "type[Study]"
+    result: StudyResult
+    chosen_run: int | None = None
     start: series.Time = None
     end: series.Time = None
-    kpis: tuple[str, ...] = ()
+    kpis: Sequence[str] = ()
+
+    @property
+    def number(self) -> int:
+        return self.chosen_run or 0
 
     @property
     def run(self) -> RunResult:
-        return self.study.run(self.number)
+        return self.result.run(self.number)
 
     @property
     def has_one_car(self) -> bool:
@@ -39,15 +49,19 @@ class View:
 
     @property
     def profiles(self) -> int:
-        return len({run.labels.get("profile") for run in self.study.runs})
+        return len({run.labels.get("profile") for run in self.result.runs})
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        return self.study.summary(self.result)
 
     @cached_property
     def survey(self) -> Survey:
         return survey(self.run, series.window(self.run.inputs.period, self.start, self.end))
 
     def values(self, *default: str) -> pd.DataFrame:
-        """The chosen KPIs of each run, with fractions in per cent. By default, the headline's results."""
-        table = self.study.table
+        """The chosen KPIs of each run, with fractions in per cent. By default, the last headline KPIs."""
+        table = self.result.table
         known = [key for key in self.run.kpis if table[key].notna().any()]
         for key in self.kpis:
             if key not in known:
@@ -56,5 +70,5 @@ class View:
             raise InputError(f"A figure has room for {MOST_PANELS} KPIs. Leave some out.")
         usual = [key for key in HEADLINE if key in known and not key.startswith("grid_")]
         keys = list(dict.fromkeys(self.kpis or default or usual[-MOST_PANELS:]))
-        values = self.study.comparable[keys].reindex(table.index).astype(float)
+        values = self.study.comparable(self.result)[keys].reindex(table.index).astype(float)
         return values * [100 if unit_of(key) == "fraction" else 1 for key in keys]

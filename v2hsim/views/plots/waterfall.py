@@ -12,10 +12,9 @@ _INCREMENTS = ("export_change_kwh", "import_change_kwh", "cost_change_eur", "sha
 
 def draw(figure: Figure, view: View) -> None:
     """A panel for each KPI. Each mechanism is added to those on its left."""
-    study = view.study
-    means = view.values("net_cost_eur").groupby(study.table["step"], sort=False).mean()
+    means = view.values("net_cost_eur").groupby(view.result.table["step"], sort=False).mean()
     names = [step.replace("_", " ").capitalize() for step in means.index]
-    names.append("So far" if study.unfinished else "With all\nlosses")
+    names.append("So far" if view.result.unfinished else "With all\nlosses")
     figure.set_figheight(1.2 + 2.1 * means.shape[1])
     panels = figure.subplots(means.shape[1], sharex=True, squeeze=False)[:, 0]
     for axes, (key, column) in zip(panels, means.items(), strict=True):
@@ -33,7 +32,7 @@ def draw(figure: Figure, view: View) -> None:
         axes.margins(y=0.12)
         if levels.min() > 0:
             axes.set_ylim(bottom=0)
-        axes.set_ylabel(axis_label(key))
+        axes.set_ylabel(axis_label(key, view.study.labels))
         axes.grid(axis="y")
     panels[-1].set_xticks(range(len(names)), names)
     figure.align_ylabels()

@@ -1,4 +1,4 @@
-"""A window of a run for figures over time: which one, at what step, and its axis."""
+"""A window of a run for plots over time: which one, at what step, and its axis."""
 
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ _STEPS_S = {"1 s": 1, "10 s": 10, "1 min": 60, "2 min": 120, "15 min": 900, "1 h
 _MOST_POINTS = 1000
 
 
-class Window(NamedTuple):
+class PlotWindow(NamedTuple):
     span: Period
     step: str
     means: pd.DataFrame
@@ -34,12 +34,12 @@ class Window(NamedTuple):
         axes.set(xlim=self.edges[[0, -1]], xlabel=f"Time, {self.span.timezone}")
 
 
-def window_of(view: View) -> Window:
+def window_of(view: View) -> PlotWindow:
     span = _span(view)
     fine_enough = (step for step, s in _STEPS_S.items() if span.end_s - span.start_s <= s * _MOST_POINTS)
     step = next(fine_enough, "1 d")
     means = pd.concat(view.run.series(span.start, span.end, step))
-    return Window(span, step, means, dates.date2num([*means.index.to_pydatetime(), span.end]))
+    return PlotWindow(span, step, means, dates.date2num([*means.index.to_pydatetime(), span.end]))
 
 
 def _span(view: View) -> Period:

@@ -1,13 +1,14 @@
 """The report: one HTML file that needs nothing else."""
 
 from pathlib import Path
-
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from typing import TYPE_CHECKING
 
 from v2hsim.core.errors import InputError
 from v2hsim.core.files import check_writable, replacing
 from v2hsim.results.outcome import StudyResult
-from v2hsim.views.report.content import contents
+
+if TYPE_CHECKING:
+    from v2hsim.studies import Study
 
 
 def check_path(path: str | Path, overwrite: bool) -> Path:
@@ -16,8 +17,13 @@ def check_path(path: str | Path, overwrite: bool) -> Path:
     return check_writable(path, overwrite)
 
 
-def write_report(study: StudyResult, path: Path) -> None:
-    """`path` is one that `check_path` has passed."""
+def write_report(study: "type[Study]", result: StudyResult, path: Path) -> None:
+    """Write the report to a `path` that `check_path` has passed."""
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+
+    from v2hsim.views.plots import View
+    from v2hsim.views.report.content import contents
+
     templates = Environment(
         loader=PackageLoader(__name__),
         autoescape=True,
@@ -25,7 +31,7 @@ def write_report(study: StudyResult, path: Path) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    page = templates.get_template("report.html").render(contents(study))
+    page = templates.get_template("report.html").render(contents(View(study, result)))
     with replacing(path) as draft:
         # A file's name need not be valid Unicode.
         draft.write_text(page, "utf-8", errors="replace")

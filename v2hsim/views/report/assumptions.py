@@ -17,12 +17,12 @@ class Assumption(NamedTuple):
     is_default: bool
 
 
-def assumptions(study: StudyResult) -> dict[str, list[Assumption]]:
+def assumptions(result: StudyResult) -> dict[str, list[Assumption]]:
     """By section. A key that differs between the runs lists its values."""
-    entries = max(len(run.scenario.vehicles) for run in study.runs)
+    entries = max(len(run.scenario.vehicles) for run in result.runs)
     default = _texts(Scenario().model_copy(update={"vehicles": (VehicleEntry(),) * entries}))
     values: dict[str, dict[str, None]] = defaultdict(dict)
-    for scenario in {id(run.scenario): run.scenario for run in study.runs}.values():
+    for scenario in {id(run.scenario): run.scenario for run in result.runs}.values():
         for key, text in _texts(scenario).items():
             values[key][text] = None
 

@@ -1,12 +1,13 @@
-"""What a run found for its fleet."""
+"""A fleet in words, and its table of vehicles."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import pandas as pd
 
 from v2hsim.inputs.roster import roster
 from v2hsim.results.fleet_tables import vehicles_of
 from v2hsim.results.outcome import RunResult
+from v2hsim.views import caveats
 
 _MOST_NAMED = 5
 _COMPACT = [
@@ -33,48 +34,35 @@ def description(run: RunResult) -> list[str]:
 
 
 def table(run: RunResult) -> pd.DataFrame:
-    """The main figures of each vehicle, without those that are zero for all."""
+    """The main KPIs of each vehicle, without those that are zero for all."""
     vehicles = vehicles_of(run)[_COMPACT + ["fair_deviation_share"] * _shares_fairly(run)]
     return vehicles.loc[:, vehicles.fillna(0).astype(bool).any()].rename(columns=_SHORTER)
 
 
-def answer(run: RunResult) -> Iterator[str]:
-    figures = run.kpis
-    yield _supply(run)
-    if figures["wallbox_charge_kwh"]:
-        solar_share = figures["solar_charge_kwh"] / figures["wallbox_charge_kwh"]
+def supply(run: RunResult) -> Iterator[str]:
+    """How well the site supplies its fleet."""
+    kpis = run.kpis
+    yield _shortfall(run)
+    if kpis["wallbox_charge_kwh"]:
+        solar_share = kpis["solar_charge_kwh"] / kpis["wallbox_charge_kwh"]
         yield (
-            f"The site gives {_per_cent(figures['on_site_share'])} of all charging, "
+            f"The site gives {_per_cent(kpis['on_site_share'])} of all charging, "
             f"{_per_cent(solar_share)} of that from its PV surplus."
         )
-    if _shares_fairly(run) and figures["fair_deviation_share"] is not None:
+    if _shares_fairly(run) and kpis["fair_deviation_share"] is not None:
         yield (
-            f"{_per_cent(figures['charged_stays_share'])} of {_counted(figures['stays'], 'stay')} get a "
-            f"charge. They miss their fair share by {_per_cent(figures['fair_deviation_share'])} on average."
+            f"{_per_cent(kpis['charged_stays_share'])} of {_counted(kpis['stays'], 'stay')} get a "
+            f"charge. They miss their fair share by {_per_cent(kpis['fair_deviation_share'])} on average."
         )
-    if figures["unused_surplus_share"] is not None:
-        yield f"{_per_cent(figures['unused_surplus_share'])} of the surplus is exported or curtailed."
+    if kpis["unused_surplus_share"] is not None:
+        yield f"{_per_cent(kpis['unused_surplus_share'])} of the surplus is exported or curtailed."
     limit_w = run.scenario.grid.import_limit_w
     limit = "" if limit_w is None else f", on a connection of {limit_w / 1000:g} kW"
-    yield f"The import peaks at {figures['peak_import_kw']:.1f} kW over a quarter of an hour{limit}."
-    yield from visitors_caveat([run])
+    yield f"The import peaks at {kpis['peak_import_kw']:.1f} kW over a quarter of an hour{limit}."
+    yield from caveats.visitors([run])
 
 
-def visitors_caveat(runs: Sequence[RunResult]) -> list[str]:
-    has_visitors = any(run.inputs.has_visitors for run in runs)
-    return ["Visitors pay nothing here, so energy that they do not get counts as a saving."] * has_visitors
-
-
-def caveats(runs: Sequence[RunResult]) -> list[str]:
-    """What the costs of these runs do not show."""
-    is_short = any(run.vehicles and run.kpis["short_trips"] for run in runs)
-    short = [
-        "Some vehicles leave short of energy, and the time that this costs has no price here."
-    ] * is_short
-    return [*short, *visitors_caveat(runs)]
-
-
-def _supply(run: RunResult) -> str:
+def _shortfall(run: RunResult) -> str:
     short = [vehicle for vehicle in run.vehicles if vehicle["short_trips"]]
     if not short:
         return "No vehicle leaves short of the energy that it needs."

@@ -10,8 +10,7 @@ from v2hsim.economics import finance
 from v2hsim.economics.project import CashFlows
 from v2hsim.results.investment import comparison_of
 from v2hsim.views import palette
-from v2hsim.views.findings import sizing
-from v2hsim.views.findings.economics import BASELINE_NAMES
+from v2hsim.views.investment import baseline_name
 from v2hsim.views.plots.style import INK, MUTED, legend_below, number
 from v2hsim.views.plots.view import View
 
@@ -27,7 +26,7 @@ _KINDS_OF_COST = {
 
 def cumulative_cost(figure: Figure, view: View) -> None:
     """Both curves end at their net present cost. Below them is the gap, which they hardly show."""
-    comparison = comparison_of(view.study, [view.run])
+    comparison = comparison_of(view.result, [view.run])
     rate = comparison.system.terms.discount_rate
 
     def curve(flows: CashFlows) -> tuple[Floats, Floats]:
@@ -37,8 +36,7 @@ def cumulative_cost(figure: Figure, view: View) -> None:
 
     figure.set_figheight(4.8)
     costs, gap = figure.subplots(2, sharex=True, height_ratios=[3, 2])
-    name = comparison.baseline_name
-    label = "Baseline" if name == "own" else f"Baseline: {BASELINE_NAMES[name]}"
+    label = "Baseline" if comparison.baseline_name == "own" else f"Baseline: {baseline_name(comparison)}"
     costs.plot(*curve(comparison.system.cash_flows), color=palette.WALLBOX, label="System", zorder=3)
     costs.plot(*curve(comparison.baseline.cash_flows), color=palette.GRID, ls="--", label=label)
     costs.set(title=f"Cost so far, discounted at {rate * 100:g} %")
@@ -46,15 +44,8 @@ def cumulative_cost(figure: Figure, view: View) -> None:
     years, gain_eur = curve(comparison.gains)
     gap.plot(years, gain_eur, color=INK)
     for side, colour in ((np.maximum, palette.BATTERY), (np.minimum, palette.LOSSES)):
-        gap.fill_between(
-            years,
-            gain_eur,
-            where=side(gain_eur, 0) == gain_eur,
-            interpolate=True,
-            color=colour,
-            alpha=0.25,
-            lw=0,
-        )
+        where = side(gain_eur, 0) == gain_eur
+        gap.fill_between(years, gain_eur, where=where, interpolate=True, color=colour, alpha=0.25, lw=0)
     if payback_years := comparison.payback_years(rate):
         gap.plot(payback_years, 0, "o", color=INK, label=f"Paid back after {payback_years:.1f} years")
     gap.set(title=f"The system's lead: {number(gain_eur[-1], 100, '+')} € in the end", xlabel="Years")
@@ -66,7 +57,7 @@ def cumulative_cost(figure: Figure, view: View) -> None:
 
 def cash_flows(figure: Figure, view: View) -> None:
     """A panel for each side. Costs point up, and earnings down."""
-    comparison = comparison_of(view.study, [view.run])
+    comparison = comparison_of(view.result, [view.run])
     figure.set_figheight(4.8)
     panels = figure.subplots(2, sharex=True, sharey=True)
     sides = {"System": comparison.system, "Baseline": comparison.baseline}
@@ -87,9 +78,10 @@ def cash_flows(figure: Figure, view: View) -> None:
 
 
 def front(figure: Figure, view: View) -> None:
-    table, least = sizing.summary(view.study), view.study.details["min_autarky"]
+    """Each candidate of `size` by cost and autarky, and the line of those that no cheaper one matches."""
+    table, least = view.summary, view.result.details["min_autarky"]
     table = table.assign(x=table["autarky"].fillna(0) * 100, y=table["net_present_cost_eur"])
-    edge = sizing.front(table)
+    edge = table[table["on_front"]].sort_values("y")
     figure.set_figheight(4.2)
     axes = figure.subplots()
     axes.scatter(table["x"], table["y"], 10, palette.GRID, alpha=0.6, lw=0, label="Candidates")

@@ -1,0 +1,95 @@
+"""Options of studies. Each is declared once, and becomes a Python keyword and a command-line flag."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, MISSING, dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+from v2hsim.core.errors import InputError
+
+if TYPE_CHECKING:
+    from threading import Event
+
+    from v2hsim.inputs.profiles import MobilitySource
+    from v2hsim.inputs.readers import Source
+    from v2hsim.scenario.schema import Scenario
+
+ScenarioSource: TypeAlias = "Scenario | str | Path | None"
+_OR_PANDAS = "A file, a Series or a DataFrame."
+
+
+class OptionSpec(NamedTuple):
+    """How an option is described and typed. Its name, type and default are those of its dataclass field."""
+
+    help: str
+    metavar: str | None = None
+    """The value's placeholder in `--help`."""
+    python: str = ""
+    """What the Python docstring says after `help`."""
+    flag: str | None = ""
+    """By default the option's name, as in --min-autarky. None: the option exists only in Python."""
+    repeatable: bool = False
+    choices: Sequence[str] = ()
+    parse: Callable[[Any], Any] | None = None
+    """Turns what was typed on the command line into the Python value."""
+
+
+def option(help: str, metavar: str | None = None, *, default: Any = None, **spec: Any) -> Any:
+    """A dataclass field with an `OptionSpec`. `default=...` makes the option required."""
+    metadata = {"spec": OptionSpec(help, metavar, **spec)}
+    return field(default=MISSING if default is ... else default, metadata=metadata)
+
+
+def parse_settings(texts: Sequence[str]) -> dict[str, Any]:
+    """Scenario keys and their values, from texts such as `battery.capacity_kwh=10`."""
+    from v2hsim.scenario.toml_file import parse_value, split_setting
+
+    return {key: parse_value(value, key) for key, value in map(split_setting, texts)}
+
+
+@dataclass(frozen=True)
+class StudyOptions:
+    """The options that every study takes."""
+
+    scenario: ScenarioSource = option("A TOML file or a Scenario. Default: all defaults.", "[SCENARIO.toml]")
+    _: KW_ONLY
+    load: Source | None = option("The household's consumption.", "FILE", python=_OR_PANDAS)
+    pv: Source | None = option("PV power.", "FILE", python=_OR_PANDAS)
+    weather: Source | None = option("Weather for the PV model, in place of --pv.", "FILE", python=_OR_PANDAS)
+    mobility: MobilitySource | None = option(
+        "Trips; none: no car.",
+        "FILE|DIR|none",
+        python="A file, a folder or a DataFrame, a list of them, or a dict of them by name.",
+        repeatable=True,
+    )
+    prices: Source | None = option("Day-ahead prices.", "FILE", python=_OR_PANDAS)
+    settings: Mapping[str, Any] | None = option(
+        "Any scenario key.",
+        "KEY=VALUE",
+        python='As in {"battery.capacity_kwh": 10}.',
+        flag="--set",
+        repeatable=True,
+        parse=parse_settings,
+    )
+    without: str | Sequence[str] | None = option(
+        "Switch off sizing, conversion, control, standby, vehicle_draw, or all.", "LOSS", repeatable=True
+    )
+    out: str | Path | None = option("Keep the results.", "FILE.h5", python="The path of an HDF5 file.")
+    series: str | None = option("Also keep each run's series, at a step such as 15min.", "STEP")
+    report: str | Path | None = option("Write the results up as a web page.", "FILE.html")
+    overwrite: bool = option("Replace an existing file.", default=False)
+    resume: bool = option("Do only the runs that --out does not hold yet.", default=False)
+    jobs: int | None = option("Cores to use. Default: all.", "N")
+    scheduler: str | None = option("Run on a Dask cluster.", "ADDRESS")
+    progress: Callable[[float], object] | None = option("Gets the share done, from 0 to 1.", flag=None)
+    cancel: Event | None = option("Once it is set, the study stops and raises Cancelled.", flag=None)
+
+    def __post_init__(self) -> None:
+        if self.jobs is not None and self.jobs < 1:
+            raise InputError(f"jobs is {self.jobs}. Give 1 or more, or leave it out to use all cores.")
+        if self.out is None and (self.resume or self.series):
+            raise InputError("--resume and --series concern the results file. Name it with --out.")
+        if self.overwrite and self.resume:
+            raise InputError("--overwrite starts anew and --resume goes on. Choose one of them.")

@@ -1,0 +1,47 @@
+"""`v2hsim run`: the study of one run."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from v2hsim.core.errors import InputError
+from v2hsim.results.summary import HEADLINE
+from v2hsim.studies.plan import Plan, Setup
+from v2hsim.studies.study import Study
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from v2hsim.results.outcome import StudyResult
+
+
+class SingleRun(Study):
+    """Simulate one system and its baseline.
+
+    Whatever input is not given comes from the built-in example.
+    """
+
+    name = "run"
+    example = 'v2hsim.run(settings={"battery.capacity_kwh": 10}).kpis["saving_eur"]'
+    is_single_run = json_object = True
+
+    def plan(self, setup: Setup) -> Plan:
+        if (count := len(setup.profiles)) > 1:
+            raise InputError(f"run takes one mobility profile, but got {count}. Use batch for several.")
+        return super().plan(setup)
+
+    @classmethod
+    def summary(cls, result: StudyResult) -> pd.DataFrame:
+        from v2hsim.results.fleet_tables import has_fleet, vehicles_of
+
+        return vehicles_of(result.runs[0]) if has_fleet(result) else super().summary(result)
+
+    @classmethod
+    def answer(cls, result: StudyResult) -> list[str]:
+        from v2hsim.views.sentences import verdict
+
+        return verdict(result.runs[0])
+
+    @classmethod
+    def tiles(cls, result: StudyResult) -> pd.DataFrame:
+        return result.table.filter(HEADLINE)

@@ -1,0 +1,131 @@
+"""The base class of all studies.
+
+`v2hsim --help` imports every study's file. Those files therefore import NumPy, pandas, pydantic, and
+whatever needs them, inside the functions that use them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import Field, fields
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from v2hsim.results.summary import HEADLINE, headline
+from v2hsim.studies.options import ScenarioSource, StudyOptions
+from v2hsim.studies.plan import Plan, Setup, Variant
+from v2hsim.views import caveats
+from v2hsim.views.parts import FeaturedRun, Plot, Table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from v2hsim.results.outcome import Labels, StudyResult
+
+STUDIES: dict[str, type[Study]] = {}
+
+
+class Study(StudyOptions):
+    """A question that is answered by simulating a list of scenarios.
+
+    A subclass's docstring is its help text, and its dataclass fields are its own options. An instance holds
+    the options of one call and makes the plan. The class methods describe results, also those from a file.
+    """
+
+    name: ClassVar[str]
+    """Of the command, of the Python function, and in the results file."""
+    example: ClassVar[str]
+    """A line of Python for the function's docstring."""
+    labels: ClassVar[Mapping[str, str]] = {}
+    """What tables and plots call the study's own KPIs, where the key without its unit would not do."""
+    is_single_run: ClassVar[bool] = False
+    """The result is one run, which is shown in full instead of summarised."""
+    json_object: ClassVar[bool] = False
+    """`--json` prints a single run as an object, not as an array of one."""
+    answer_first: ClassVar[bool] = False
+    """The terminal shows the sentences above the tables."""
+    averages_profiles: ClassVar[bool] = True
+    """The summary holds means over the mobility profiles."""
+    compares_variants: ClassVar[bool] = False
+    """The means of variants are compared, so all must be taken over the same profiles."""
+    states_savings: ClassVar[bool] = True
+    """The answer rests on costs or savings, which a short period skews."""
+    tile_prefix: ClassVar[str] = ""
+
+    def __init_subclass__(cls) -> None:
+        STUDIES[cls.name] = cls
+
+    @classmethod
+    def options(cls) -> list[Field]:
+        """The scenario, the study's own options, and then those of all studies."""
+        shared = {each.name for each in fields(StudyOptions)}
+        return sorted(fields(cls), key=lambda each: (each.kw_only, each.name in shared))
+
+    def setup(self, scenario: ScenarioSource = None) -> Setup:
+        """The study's scenario, or another, with the inputs and settings of the options."""
+        series = {"load": self.load, "pv": self.pv, "weather": self.weather, "prices": self.prices}
+        return Setup.of(scenario or self.scenario, self.settings, self.mobility, self.without, **series)
+
+    def plan(self, setup: Setup) -> Plan:
+        """What to simulate. By default: the scenario, once for each mobility profile."""
+        return Plan(self.name, setup.sources, [Variant({}, setup.scenario)], setup.profiles)
+
+    def trial(self, setup: Setup, variant: Variant, with_savings: bool = True) -> StudyResult:
+        """Simulate one step of a search that `plan` makes. It writes no file, and its progress stays 0."""
+        from v2hsim.studies.runner import execute
+
+        plan = Plan(self.name, setup.sources, [variant], setup.profiles, with_savings=with_savings)
+        waiting = (lambda _: report(0.0)) if (report := self.progress) else None
+        how = StudyOptions(jobs=self.jobs, scheduler=self.scheduler, progress=waiting, cancel=self.cancel)
+        return execute(plan, how)
+
+    @classmethod
+    def summary(cls, result: StudyResult) -> pd.DataFrame:
+        """The numbers that answer the study's question, with rows counted from 0. By default: the runs."""
+        return result.table[[*result.runs[0].labels, *headline(result)]].reset_index(drop=True)
+
+    @classmethod
+    def comparable(cls, result: StudyResult) -> pd.DataFrame:
+        """The runs that means are taken of. See `compares_variants`."""
+        return result.complete_profiles if cls.compares_variants else result.table
+
+    @classmethod
+    def sentences(cls, result: StudyResult) -> list[str]:
+        """What the study found. The first sentence is the report's title."""
+        return []
+
+    @classmethod
+    def answer(cls, result: StudyResult) -> list[str]:
+        """The study's sentences, and the caveats that apply to any study."""
+        short_period = caveats.short_period(result.runs) if cls.states_savings else []
+        return [*cls.sentences(result), *short_period, *caveats.bound(result.runs)]
+
+    @classmethod
+    def tables(cls, result: StudyResult) -> Iterable[Table]:
+        """What the terminal and the report show. By default: the summary."""
+        return [Table("", cls.summary(result))]
+
+    @classmethod
+    def tiles(cls, result: StudyResult) -> pd.DataFrame:
+        """The KPIs at the top of the report, a column each. Two rows make a range."""
+        table = cls.summary(result).filter(HEADLINE)
+        return (table if table.shape[1] else result.table.filter(HEADLINE)).agg(["min", "max"])
+
+    @classmethod
+    def plots(cls) -> dict[str, Plot]:
+        """The study's own plots, by the name that `v2hsim plot` takes."""
+        return {}
+
+    @classmethod
+    def featured(cls, result: StudyResult) -> FeaturedRun:
+        """The run that stands for the study in its report."""
+        return FeaturedRun()
+
+    @classmethod
+    def short_labels(cls, labels: Labels) -> Mapping[str, Any]:
+        """A run's labels as the explorer lists them."""
+        return labels
+
+
+def study_of(result: StudyResult) -> type[Study]:
+    """The study that made a result. That of an unknown study gets the default tables."""
+    return STUDIES.get(result.kind, Study)

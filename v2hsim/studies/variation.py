@@ -1,0 +1,139 @@
+"""Scenario keys with several values each, as `--vary` gives them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from decimal import Decimal, InvalidOperation
+from itertools import product
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from v2hsim.core.errors import InputError
+from v2hsim.studies.options import option
+from v2hsim.studies.plan import Setup
+
+if TYPE_CHECKING:
+    from v2hsim.scenario.schema import Scenario
+
+MAX_RUNS = 200_000
+
+Variation = Mapping[str, Iterable[Any]]
+
+
+def vary_option(default: Any = None) -> Any:
+    """The option `vary` of a study."""
+    python = 'In Python, a dict such as {"pv.peak_power_kwp": [6, 10]}.'
+    help = "Values as V1,V2,… or START:STOP:STEP."
+    return option(help, "KEY=VALUES", default=default, python=python, repeatable=True, parse=parse_variation)
+
+
+def all_combinations(setup: Setup, vary: Variation) -> list[dict[str, Any]]:
+    """The settings of each combination of the values."""
+    values = checked(setup, vary)
+    check_count(math.prod(map(len, values.values())) * len(setup.profiles))
+    return [dict(zip(values, choice, strict=True)) for choice in product(*values.values())]
+
+
+def check_count(runs: int) -> None:
+    if runs > MAX_RUNS:
+        raise InputError(f"That makes {runs:,} runs, and the limit is {MAX_RUNS:,}. Vary fewer values.")
+
+
+def checked(setup: Setup, vary: Variation) -> dict[str, list[Any]]:
+    """The values of each key as a plain list, each once. Refuses what cannot be varied."""
+    from v2hsim.scenario.schema import dotted
+
+    values = {}
+    for key, given in dotted(vary):
+        if isinstance(given, str) or not isinstance(given, Iterable):
+            given = [given]
+        plain = [value.tolist() if hasattr(value, "tolist") else value for value in given]
+        plain = [str(value) if isinstance(value, Path | date) else value for value in plain]
+        values[key] = [value for number, value in enumerate(plain) if value not in plain[:number]]
+        if not values[key]:
+            raise InputError(f"{key} is varied over no values. Give at least one.")
+        _check_can_vary(setup, key)
+    return values
+
+
+def _check_can_vary(setup: Setup, key: str) -> None:
+    from v2hsim.scenario.schema import check_key
+
+    scenario = setup.scenario
+    check_key(key)
+    if key == "vehicles":
+        raise InputError(
+            "vehicles cannot be varied as a whole. Vary a key of an entry, such as vehicles.1.count."
+        )
+    if key == "inputs.mobility.file":
+        raise InputError(f"{key} cannot be varied. Give --mobility a folder, or give it several times.")
+    if key.startswith("mobility.") and setup.has_own_trips and not scenario.vehicles:
+        raise InputError(f"{key} shapes generated trips, but trips are given. Leave out --mobility.")
+    if scenario.vehicles:
+        _check_reaches_an_entry(scenario, key)
+    if not key.startswith("pv.") or not (quantity := setup.sources.pv_series_quantity(scenario)):
+        return
+    if key not in ("pv.peak_power_kwp", "pv.source_peak_power_kwp"):
+        raise InputError(f"{key} is part of the PV model, which a PV series replaces. Give weather instead.")
+    if key == "pv.peak_power_kwp" and quantity != "pv_dc_w_per_kwp" and not scenario.pv.source_peak_power_kwp:
+        raise InputError(
+            f"{key} cannot be varied: the PV series is in W, and the size of its plant is unknown. "
+            "State it with --set pv.source_peak_power_kwp=SIZE."
+        )
+
+
+def _check_reaches_an_entry(scenario: Scenario, key: str) -> None:
+    """Refuse a key that no entry of `[[vehicles]]` uses, since all runs would be the same."""
+    from v2hsim.scenario.schema import entry_place
+    from v2hsim.scenario.vehicles import INHERITED
+
+    table, name = ["", *key.split(".")][-2:]
+    entries = scenario.vehicles
+    if key.startswith("vehicles."):
+        entries = (entries[entry_place(key, len(entries))],)
+    elif (
+        key.count(".") == 1
+        and table in INHERITED
+        and all(name in getattr(entry, table).model_fields_set for entry in entries)
+    ):
+        raise InputError(
+            f"{key} has no effect, as every entry sets its own. Vary vehicles.1.{key} or the like."
+        )
+    if table == "mobility" and all(entry.is_visitors or entry.trips.file for entry in entries):
+        raise InputError(f"{key} shapes generated trips, but here there are none. Vary another key.")
+
+
+def parse_variation(texts: Sequence[str]) -> dict[str, list[Any]]:
+    """The values of each key, from texts such as `KEY=V1,V2` and `KEY=START:STOP:STEP`."""
+    from v2hsim.scenario.toml_file import split_setting
+
+    values: dict[str, list[Any]] = {}
+    for key, text in map(split_setting, texts):
+        values.setdefault(key, []).extend(_values(key, text))
+    return values
+
+
+def _values(key: str, text: str) -> list[Any]:
+    from v2hsim.scenario.toml_file import parse_value
+
+    if isinstance(listed := parse_value(f"[{text}]"), list) and ":" not in text:
+        return listed
+    if text.count(":") == 2 and not set(text) & set(",\"'"):
+        return _range(key, text)
+    return listed if isinstance(listed, list) else [parse_value(part, key) for part in text.split(",")]
+
+
+def _range(key: str, text: str) -> list[Any]:
+    try:
+        start, stop, step = map(Decimal, text.split(":"))
+        count = math.floor((stop - start) / step) + 1
+    except (InvalidOperation, ArithmeticError, ValueError):
+        count = 0
+    if count < 1:
+        raise InputError(f"{key}={text} is not a range. Write START:STOP:STEP, as in 6:16:2.")
+    check_count(count)
+    numbers = [start + step * number for number in range(count)]
+    kind = int if all(number == int(number) for number in numbers) else float
+    return [kind(number) for number in numbers]

@@ -1,0 +1,41 @@
+"""What a study hands to the views: its tables, its plots, and the run that its report features."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+    from v2hsim.views.plots.view import View
+
+
+class Table(NamedTuple):
+    """Numbers under a title. A column's name states its unit; `unit` serves those that state none."""
+
+    title: str
+    values: "pd.DataFrame"
+    unit: str | None = None
+
+
+class Plot(NamedTuple):
+    """A function that draws on an empty figure, and when it can be used."""
+
+    draw: Callable[["Figure", "View"], None]
+    description: str
+    takes: Literal["window", "kpi"] | None = None
+    """The choice that it leaves to the user: --from and --to, or --kpi."""
+    one_run: bool = False
+    """It shows the run that --run picks, not the whole study."""
+    suits: Callable[["View"], bool] = lambda view: True
+    needs: str = ""
+    """The condition of `suits`, completing "The figure needs …"."""
+
+
+class FeaturedRun(NamedTuple):
+    """A run that gets a section of the report. In `note`, {run} stands for its name."""
+
+    number: int = 0
+    plots: Sequence[str] = ()
+    title: str = "The representative profile"
+    note: str = "Nearest to the means of driving, import, export and saving: {run}."

@@ -1,0 +1,27 @@
+"""Amounts within a sentence."""
+
+from collections.abc import Iterable
+
+NOTABLE_EUR = 0.005
+"""Smaller amounts round to 0.00 €."""
+
+
+def euros(amount: float) -> str:
+    return f"{amount:z.{0 if abs(amount) >= 20 else 2}f} €"
+
+
+def saves(saving_eur: float) -> str:
+    """The start of a comparison with a baseline: "saves 5 € against" or "costs 5 € more than"."""
+    amount = euros(abs(saving_eur))
+    return f"saves {amount} against" if saving_eur > -NOTABLE_EUR else f"costs {amount} more than"
+
+
+def percent(share: float) -> str:
+    """A share in whole per cent. Only exactly 0 and 1 give 0 % and 100 %."""
+    return f"{min(max(share * 100, 1), 99) if 0 < share < 1 else share * 100:.0f} %"
+
+
+def span(values: Iterable[float], decimals: int, sign: str = "") -> str:
+    """The lowest to the highest value, or one number if they read the same."""
+    values = sorted(values)
+    return " to ".join(dict.fromkeys(f"{value:{sign}z.{decimals}f}" for value in (values[0], values[-1])))
