@@ -131,9 +131,9 @@ class StudyResult:
         return table.astype(dict.fromkeys(undefined, float))
 
     @cached_property
-    def comparable(self) -> pd.DataFrame:
-        """The rows that means are taken of. If runs are missing: those of the profiles that lack none."""
-        if self.kind not in ("sweep", "compare", "losses") or not (self.failures or self.unfinished):
+    def complete_profiles(self) -> pd.DataFrame:
+        """The rows of the profiles that have a run of every variant, or all rows if no profile has."""
+        if not (self.failures or self.unfinished):
             return self.table
         variants = {describe({**run.labels, "profile": ""}) for run in self.runs}
         is_complete = self.table.groupby("profile")["profile"].transform("size") == len(variants)

@@ -70,7 +70,9 @@ class Task:
         return RunResult(self.labels, self.scenario, self.inputs, figures, account, vehicles)
 
 
-def prepare(plan: Plan) -> tuple[list[Task], list[Failure]]:
+def prepare(
+    plan: Plan, check_cancelled: Callable[[], None] = lambda: None
+) -> tuple[list[Task], list[Failure]]:
     """Read and check every input. Equal cases become one. A fault that leaves no run to do is raised."""
     tasks, failures = [], []
     distinct: dict[tuple, Case] = {}
@@ -81,6 +83,7 @@ def prepare(plan: Plan) -> tuple[list[Task], list[Failure]]:
 
     for variant in plan.variants:
         for profile in variant.profiles or plan.profiles:
+            check_cancelled()
             labels = {"profile": profile.name, **variant.labels}
             try:
                 tasks.append(_task(plan, case_of, variant, profile, labels))
