@@ -1,3 +1,4 @@
+import inspect
 import json
 import sys
 
@@ -6,6 +7,7 @@ import pytest
 
 import v2hsim
 from tests.samples import FILES, frames, trips
+from v2hsim.scenario.input_file import FileSettings
 
 
 @pytest.fixture(scope="module")
@@ -64,6 +66,25 @@ def test_the_package_exports_the_interface():
     assert {name for name, value in vars(v2hsim.api).items() if callable(value)} - {"study_function"} == set(
         v2hsim.__all__
     )
+
+
+@pytest.mark.parametrize("name", [name for name in v2hsim.__all__ if name.islower()])
+def test_public_functions_list_their_keywords(name):
+    parameters = inspect.signature(getattr(v2hsim, name)).parameters.values()
+    assert not {each.kind for each in parameters} & {inspect.Parameter.VAR_KEYWORD}
+
+
+def test_inspect_takes_every_key_of_an_input_file(folder):
+    assert set(inspect.signature(v2hsim.inspect).parameters) >= FileSettings.model_fields.keys() - {"file"}
+    frames()["load"].set_axis(["meter"], axis=1).to_csv("meter.csv")
+    found = v2hsim.inspect("meter.csv", "load", column="meter", unit="W")
+    assert found["energy_kwh"] == pytest.approx(frames()["load"].load_w.sum() / 60_000)
+
+
+@pytest.mark.parametrize("without", ["standby,control", ["standby", "control"]])
+def test_without_switches_losses_off(folder, without):
+    losses = v2hsim.run(load="load.csv", pv="pv.csv", mobility="none", without=without).scenario.losses
+    assert (losses.standby, losses.control, losses.conversion) == (False, False, True)
 
 
 def test_no_subpackage_hides_the_function_of_its_name():

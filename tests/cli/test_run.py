@@ -167,8 +167,9 @@ def test_a_generated_trip_file_brings_its_vehicle_unless_the_scenario_sets_one(c
     assert figures(cli, f"{run} --set vehicle.preset=large")["vehicle_start_kwh"] == 85
 
 
-def test_help_imports_nothing_heavy():
-    command = [sys.executable, "-X", "importtime", "-m", "v2hsim", "--help"]
+@pytest.mark.parametrize("words", [[], ["sweep"]])
+def test_help_imports_nothing_heavy(words):
+    command = [sys.executable, "-X", "importtime", "-m", "v2hsim", *words, "--help"]
     imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     assert "click" in imports
-    assert not re.search("numpy|pandas|pydantic|rich", imports)
+    assert not re.search("numpy|pandas|pydantic|rich|numba|matplotlib|tables", imports)

@@ -5,9 +5,7 @@ from functools import cache
 
 import v2hsim
 from tests import samples
-from v2hsim import studies
 from v2hsim.results.outcome import Failure
-from v2hsim.views.plots import View
 
 ODD_NAME = """$\\frac{$ <script>alert("x")</script> & 'q'"""
 BATTERY = {"battery.capacity_kwh": 5}
@@ -61,10 +59,6 @@ STUDIES = {
     "interrupted sweep": lambda: interrupted(study_of("sweep"), 4),
     "interrupted sobol": lambda: interrupted(study_of("sobol"), 3),
 }
-
-
-def view_of(result):
-    return View(studies.study_of(result), result)
 
 
 @cache

@@ -2,11 +2,14 @@ import json
 import socket
 import subprocess
 import sys
+import threading
 import time
 from contextlib import ExitStack, contextmanager
+from types import SimpleNamespace
 
 import pytest
 
+import v2hsim
 from tests.samples import HOUSE
 
 SWEEP = f"sweep {HOUSE} --mobility cars --vary pv.peak_power_kwp=4:11:1 --json"
@@ -87,6 +90,16 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(cli, cluster):
     assert cli(f"{SWEEP} --scheduler {address} --out r.h5").stdout == local
     assert cli("show r.h5 --json").stdout == local
     assert sorted(worker.poll() is None for worker in workers) == [False, True]
+
+
+def test_a_study_that_waits_for_a_worker_can_be_cancelled(folder, monkeypatch):
+    pytest.importorskip("distributed")
+    cancel = threading.Event()
+    monkeypatch.setattr("v2hsim.studies.cluster.time", SimpleNamespace(sleep=lambda _: cancel.set()))
+    with dask(folder / "scheduler", "scheduler", "--port", "0", "--scheduler-file", folder / "at.json"):
+        address = address_in(folder / "at.json")
+        with pytest.raises(v2hsim.Cancelled):
+            v2hsim.run(load="load.csv", pv="pv.csv", mobility="none", scheduler=address, cancel=cancel)
 
 
 def test_no_scheduler_at_the_address(cli, monkeypatch):

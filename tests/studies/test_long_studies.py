@@ -3,6 +3,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pandas as pd
@@ -103,6 +104,21 @@ def test_a_full_disk(assert_resumes):
     assert "r.h5 could not be written" in stderr
     assert "--resume" in stderr
     assert_resumes(2 * RUNS_PER_WAVE)
+
+
+def test_a_cancelled_study_keeps_its_finished_runs(assert_resumes, monkeypatch):
+    monkeypatch.setattr(runner, "WAVE_EFFORT", 0)
+    cancel, vary = threading.Event(), {"pv.peak_power_kwp": [4, 6, 8, 10]}
+    given = {"load": "load.csv", "pv": "pv.csv", "mobility": "cars", "out": "r.h5"}
+    with pytest.raises(v2hsim.Cancelled, match=r"kept in r\.h5"):
+        v2hsim.sweep(vary=vary, cancel=cancel, progress=lambda done: done > 0.51 and cancel.set(), **given)
+    assert_resumes(2 * RUNS_PER_WAVE)
+
+
+def test_a_study_that_is_cancelled_beforehand_reads_no_input(folder):
+    (cancel := threading.Event()).set()
+    with pytest.raises(v2hsim.Cancelled):
+        v2hsim.batch(load="missing.csv", cancel=cancel)
 
 
 def test_runs_are_kept_if_their_series_cannot_be(cli, monkeypatch, simulated):

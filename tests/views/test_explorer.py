@@ -9,10 +9,10 @@ import pandas as pd
 import pytest
 
 import v2hsim
-from tests.results.studies import view_of
 from tests.samples import FILES, frames, trips
 from v2hsim.core.timeline import DAY_S, HOUR_S
 from v2hsim.results.file_reader import read_study
+from v2hsim.studies import view_of
 from v2hsim.views.explorer import clock, envelopes
 
 MARKUP = "<img src=x onerror='window.ran=1'>"

@@ -10,8 +10,9 @@ import numpy as np
 import pytest
 from matplotlib.text import Text
 
-from tests.results.studies import ODD_NAME, STUDIES, study_of, view_of
+from tests.results.studies import ODD_NAME, STUDIES, study_of
 from v2hsim import InputError, Results, Scenario
+from v2hsim.studies import view_of
 from v2hsim.system import build_hardware
 from v2hsim.views.plots import efficiency, sankey, step, suitable
 

@@ -1,8 +1,9 @@
 """Results as the Python interface hands them out."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
@@ -10,17 +11,15 @@ from v2hsim.core.errors import InputError
 from v2hsim.kpis import FLOWS, LOSSES
 from v2hsim.outage.durations import durations
 from v2hsim.results import fleet_tables, investment
+from v2hsim.results.hints import Figure
 from v2hsim.results.monthly import monthly_table
 from v2hsim.results.outcome import StudyResult
 from v2hsim.results.remarks import scenario_notes
 from v2hsim.results.series import Time
 from v2hsim.scenario.schema import Scenario
-from v2hsim.studies import STUDIES, study_of
+from v2hsim.studies import STUDIES, view_of
 from v2hsim.studies.plan import refuse_bound_or_fleet
 from v2hsim.views import report
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 class Run:
@@ -88,7 +87,7 @@ class Run:
         refuse_bound_or_fleet(self.scenario, "outages()")
         return durations(self.scenario, self._run.inputs, self._run.replay)
 
-    def plot(self, figure: str, start: Time = None, end: Time = None) -> "Figure":
+    def plot(self, figure: str, start: Time = None, end: Time = None) -> Figure:
         """A plot of this run, such as "day" or "sankey". A wrong name gets the list of those that suit."""
         return Results(self._study).plot(figure, run=self._number, start=start, end=end)
 
@@ -112,7 +111,7 @@ class Results(Sequence[Run]):
     @property
     def summary(self) -> pd.DataFrame:
         """The table that the command prints."""
-        return study_of(self._study).summary(self._study)
+        return view_of(self._study).summary
 
     @property
     def monthly(self) -> pd.DataFrame:
@@ -153,16 +152,17 @@ class Results(Sequence[Run]):
         start: Time = None,
         end: Time = None,
         kpi: str | Sequence[str] = (),
-    ) -> "Figure":
+    ) -> Figure:
         """The plot that `v2hsim plot` draws. It shows in a notebook, and its `savefig` writes it."""
-        from v2hsim.views.plots import View, draw
+        from v2hsim.views.plots import draw
 
         kpis = [kpi] if isinstance(kpi, str) else kpi
-        return draw(View(study_of(self._study), self._study, run, start, end, kpis), figure, STUDIES.values())
+        view = replace(view_of(self._study), chosen_run=run, start=start, end=end, kpis=kpis)
+        return draw(view, figure, STUDIES.values())
 
     def report(self, path: str | Path, *, overwrite: bool = False) -> None:
         """Write the results up as one web page that works offline."""
-        report.write_report(study_of(self._study), self._study, report.check_path(path, overwrite))
+        report.write_report(view_of(self._study), report.check_path(path, overwrite))
 
     def __len__(self) -> int:
         return len(self._study.runs)

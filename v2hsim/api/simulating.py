@@ -8,8 +8,9 @@ from typing import Any, ParamSpec, TypeVar, cast
 
 from v2hsim.core.errors import suggestion
 from v2hsim.results.outcome import StudyResult
-from v2hsim.studies import Study
+from v2hsim.studies import Study, view_of
 from v2hsim.studies.checkpoints import check_results_file
+from v2hsim.studies.options import type_name
 from v2hsim.studies.runner import execute
 from v2hsim.views import report
 
@@ -46,7 +47,7 @@ def run_study(study: Study) -> StudyResult:
     page = None if study.report is None else report.check_path(study.report, study.overwrite or study.resume)
     result = execute(study.plan(setup), study)
     if page:
-        report.write_report(type(study), result, page)
+        report.write_report(view_of(result), page)
     return result
 
 
@@ -60,7 +61,7 @@ def study_function(
             each.name,
             Parameter.KEYWORD_ONLY if each.kw_only else Parameter.POSITIONAL_OR_KEYWORD,
             default=Parameter.empty if each.default is MISSING else each.default,
-            annotation=each.type,
+            annotation=type_name(each),
         )
         for each in study.options()
     }
@@ -81,7 +82,7 @@ def _docstring(study: type[Study], returns: str) -> str:
     for each in study.options():
         spec = each.metadata["spec"]
         choices = f"One of {', '.join(map(repr, spec.choices))}." if spec.choices else ""
-        lines += [f"{each.name} : {each.type}", f"    {spec.help} {spec.python or choices}".rstrip()]
+        lines += [f"{each.name} : {type_name(each)}", f"    {spec.help} {spec.python or choices}".rstrip()]
     parts = {"help": getdoc(study), "parameters": "\n".join(lines), "example": study.example}
     text = _DOCSTRING.format(returns=returns, **parts)
     # The help texts name flags, such as --min-autarky.

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from v2hsim.core.errors import InputError
-from v2hsim.studies import study_of
+from v2hsim.studies import view_of
 
 
 @click.command()
@@ -25,7 +25,6 @@ def explore(results: str, port: int, no_browser: bool) -> None:
 
     from v2hsim.results.file_reader import read_study
     from v2hsim.views.explorer.server import serve
-    from v2hsim.views.plots.view import View
 
     def announce(address: str) -> None:
         click.echo(f"Exploring {results} at {address} (Ctrl-C stops it).")
@@ -33,5 +32,4 @@ def explore(results: str, port: int, no_browser: bool) -> None:
             # Some browsers return only when they are closed.
             Thread(target=webbrowser.open, args=[address], daemon=True).start()
 
-    result = read_study(results)
-    serve(View(study_of(result), result), Path(results).name, port, announce)
+    serve(view_of(read_study(results)), Path(results).name, port, announce)

@@ -1,6 +1,7 @@
 """`v2hsim export`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -21,16 +22,7 @@ TABLES = ("runs", "monthly", "summary", "vehicles", "stays")
 @click.option("--step", metavar="STEP", help=f"As in 1s, 1min, 1h or 1d. Default: {DEFAULT_STEP}.")
 @click.option("--out", metavar="FILE", required=True, help="Ends in .csv, .csv.gz, .xlsx or .parquet.")
 @overwrite_option
-def export(
-    results: Path,
-    table: str | None,
-    number: int | None,
-    start: str | None,
-    end: str | None,
-    step: str | None,
-    out: str,
-    overwrite: bool,
-) -> None:
+def export(results: Path, table: str | None, out: str, overwrite: bool, **series: Any) -> None:
     """Write a table or one run's series to a file.
 
     Any of --run, --from, --to and --step asks for a series. Without them, the table of runs is written.
@@ -39,20 +31,19 @@ def export(
     from v2hsim.results.export import export_series, export_table
     from v2hsim.results.file_reader import read_study
 
-    wants_series = any(option is not None for option in (number, start, end, step))
-    if table and wants_series:
+    given = {name: value for name, value in series.items() if value is not None}
+    if table and given:
         raise InputError("--table writes all runs, and --run, --from, --to and --step a series. Choose one.")
     result = read_study(results)
     path = check_writable(out, overwrite, source=results)
-    if not wants_series:
+    if not given:
         frame = getattr(Results(result), table or "runs")
         rows = export_table(frame.reset_index() if frame.index.name == "run" else frame, path)
-    elif number is None and len(result.runs) > 1:
+    elif "number" not in given and len(result.runs) > 1:
         raise InputError(f"{results} holds several runs. Choose one with --run 0 to {len(result.runs) - 1}.")
     else:
-        rows = export_series(
-            result.run(number or 0), start, end, DEFAULT_STEP if step is None else step, path
-        )
+        run, step = result.run(given.get("number", 0)), given.get("step", DEFAULT_STEP)
+        rows = export_series(run, series["start"], series["end"], step, path)
     click.echo(f"Wrote {rows:,} row{'s' * (rows != 1)} to {path}.", err=True)
-    if result.unfinished and not wants_series:
+    if result.unfinished and not given:
         click.echo(f"The study is incomplete: {result.unfinished} runs are missing.", err=True)

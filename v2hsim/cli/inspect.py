@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from v2hsim.core.errors import InputError
+from v2hsim.cli.options import naming_flags
 
 _ROWS = {
     "column": ("column", "{}"),
@@ -60,25 +60,16 @@ def inspect(file: str, kind: Any, site_timezone: str, as_json: bool, **options: 
     Each option that describes the file is also a scenario key: --date-order is inputs.KIND.date_order.
     """
     from v2hsim.inputs.readers import inspect_file
+    from v2hsim.scenario.input_file import FileSettings
 
-    _settings({"timezone": site_timezone}, flag_prefix="--site-")
-    report = inspect_file(file, kind, _settings(options), site_timezone)
+    with naming_flags("--site-"):
+        FileSettings(timezone=site_timezone)
+    with naming_flags():
+        settings = FileSettings(**options)
+    report = inspect_file(file, kind, settings, site_timezone)
     click.echo(json.dumps(report, indent=2) if as_json else _table(report))
     for note in report["notes"]:
         click.echo(note, err=as_json)
-
-
-def _settings(options: dict[str, Any], flag_prefix: str = "--") -> Any:
-    from pydantic import ValidationError
-
-    from v2hsim.scenario.input_file import FileSettings
-
-    try:
-        return FileSettings(**options)
-    except ValidationError as error:
-        fault = error.errors()[0]
-        flag = flag_prefix + str(fault["loc"][0]).replace("_", "-")
-        raise InputError(f"{flag} {fault['input']}: {fault['msg'].removeprefix('Value error, ')}") from None
 
 
 def _table(report: dict[str, Any]) -> str:

@@ -1,10 +1,13 @@
 """`v2hsim plot`."""
 
+from dataclasses import replace
+from typing import Any
+
 import click
 
 from v2hsim.cli.options import overwrite_option
 from v2hsim.core.errors import InputError
-from v2hsim.studies import study_of
+from v2hsim.studies import view_of
 
 
 @click.command()
@@ -16,16 +19,7 @@ from v2hsim.studies import study_of
 @click.option("--to", "end", metavar="TIME", help="Its end, which is not included.")
 @click.option("--kpi", metavar="KEY", multiple=True, help="What a study's figure shows; repeatable.")
 @overwrite_option
-def plot(
-    results: str,
-    figure: str | None,
-    out: str | None,
-    run: int | None,
-    start: str | None,
-    end: str | None,
-    kpi: tuple[str, ...],
-    overwrite: bool,
-) -> None:
+def plot(results: str, figure: str | None, out: str | None, overwrite: bool, **choice: Any) -> None:
     """Draw a figure from a results file.
 
     Without FIGURE, list those that suit the file.
@@ -36,14 +30,14 @@ def plot(
 
     result = read_study(results)
     if figure is None:
-        menu = plots.menu(plots.View(study_of(result), result, run))
+        menu = plots.menu(replace(view_of(result), chosen_run=choice["run"]))
         if out is not None:
             raise InputError(f"Name the figure to write to {out}.\n{menu}")
         click.echo(menu)
         return
     path = None if out is None else plots.check_path(out, overwrite)
     # A plot that does not suit is the greater fault, so it is found before a missing --out.
-    drawn = Results(result).plot(figure, run=run, start=start, end=end, kpi=kpi)
+    drawn = Results(result).plot(figure, **choice)
     if path is None:
         raise InputError(f"Say where the figure goes, as in --out {figure}.png.")
     plots.save(drawn, path)

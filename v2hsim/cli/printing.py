@@ -9,9 +9,10 @@ from rich.console import Console, Group
 from rich.table import Table
 
 from v2hsim.results.outcome import RunResult, StudyResult, describe
-from v2hsim.studies import Study, study_of
+from v2hsim.studies import view_of
 from v2hsim.views import fleet, overview
 from v2hsim.views.presentation import formatted, formatted_tables
+from v2hsim.views.view import View
 
 _MOST_NOTES = 12
 
@@ -23,15 +24,15 @@ def console() -> Console:
 
 def print_result(result: StudyResult, as_json: bool, only_summary: bool) -> None:
     """The result on stdout. Notes and failures go to stderr."""
-    study = study_of(result)
+    view = view_of(result)
     if as_json and only_summary:
-        click.echo(study.summary(result).to_json(orient="records", indent=2, double_precision=15))
+        click.echo(view.summary.to_json(orient="records", indent=2, double_precision=15))
     elif as_json:
         rows = [run.row() for run in result.runs]
-        document = rows[0] if study.json_object and len(rows) == 1 else rows
+        document = rows[0] if view.study.json_object and len(rows) == 1 else rows
         click.echo(json.dumps(document, indent=2, allow_nan=False))
     else:
-        _print_text(study, result)
+        _print_text(view)
     notes = result.notes
     for note in notes[:_MOST_NOTES]:
         click.echo(f"Note on {note}", err=True)
@@ -43,16 +44,16 @@ def print_result(result: StudyResult, as_json: bool, only_summary: bool) -> None
         click.echo(f"{result.unfinished} runs are missing. Repeat the command with --resume.", err=True)
 
 
-def _print_text(study: type[Study], result: StudyResult) -> None:
-    out = console()
+def _print_text(view: View) -> None:
+    out, study, result = console(), view.study, view.result
     answer = "\n".join(study.answer(result))
     if answer and study.answer_first:
         out.print(answer, style="bold", end="\n\n", soft_wrap=True)
-    out.print(overview.study_heading(study, result), end="\n\n", soft_wrap=True)
+    out.print(overview.study_heading(view), end="\n\n", soft_wrap=True)
     if study.is_single_run:
         _print_run(result.runs[0])
     else:
-        for title, cells in formatted_tables(study, result):
+        for title, cells in formatted_tables(view):
             _print_table(title, cells)
     if answer and not study.answer_first:
         out.print(answer, style="bold", end="\n\n", soft_wrap=True)

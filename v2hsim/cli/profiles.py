@@ -1,10 +1,11 @@
 """`v2hsim profiles`: synthetic mobility profiles."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
-from v2hsim.core.errors import InputError
+from v2hsim.cli.options import naming_flags
 
 
 @click.group()
@@ -29,32 +30,17 @@ def profiles() -> None:
 )
 @click.option("--overwrite", is_flag=True, help="Replace files of the same names.")
 def generate(
-    household: str,
-    duty: str | None,
-    count: int,
-    seed: int,
-    annual_km: float | None,
-    year: int,
-    timezone: str,
-    out: Path,
-    overwrite: bool,
+    count: int, seed: int, year: int, timezone: str, out: Path, overwrite: bool, **trips: Any
 ) -> None:
     """Write a year of synthetic trips for each of several households, large and midsize cars in turn."""
-    from pydantic import ValidationError
-
     from v2hsim.core.timeline import Period
     from v2hsim.inputs.synthetic.trip_files import write_profiles
     from v2hsim.scenario.inputs import SiteSettings
     from v2hsim.scenario.mobility import Mobility
 
-    try:
-        settings = Mobility.model_validate({"household": household, "duty": duty, "annual_km": annual_km})
+    with naming_flags():
+        settings = Mobility.model_validate(trips)
         period = Period.of_year(year, SiteSettings(timezone=timezone).timezone)
-    except ValidationError as error:
-        problem = error.errors()[0]
-        option = "--" + str(problem["loc"][0]).replace("_", "-")
-        reason = problem["msg"].removeprefix("Value error, ").replace("mobility.duty", "--duty")
-        raise InputError(f"{option} {problem['input']}: {reason}") from None
     paths = write_profiles(settings, period, out, count=count, seed=seed, overwrite=overwrite)
     written = str(paths[0]) if count == 1 else f"{paths[0]} to {paths[-1].name}"
-    click.echo(f"Wrote synthetic {duty or household} trips for {year}: {written}")
+    click.echo(f"Wrote synthetic {settings.duty or settings.household} trips for {year}: {written}")

@@ -9,6 +9,7 @@ import click
 
 from v2hsim.cli.options import json_option, summary_option
 from v2hsim.studies import Study
+from v2hsim.studies.options import type_name
 
 
 def study_command(study: type[Study]) -> click.Command:
@@ -23,7 +24,7 @@ def _parameter(option: Field) -> click.Parameter:
     if not option.kw_only:
         nargs = -1 if spec.repeatable else 1
         return click.Argument([option.name], required=False, metavar=spec.metavar, nargs=nargs)
-    kind = {"bool": bool, "int": int, "float": float}.get(str(option.type).removesuffix(" | None"), str)
+    kind = {"bool": bool, "int": int, "float": float}.get(type_name(option).removesuffix(" | None"), str)
     settings: dict[str, Any] = {"default": option.default, "show_default": True} if has_default else {}
     return click.Option(
         [spec.flag or "--" + option.name.replace("_", "-"), option.name],

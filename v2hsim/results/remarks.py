@@ -1,16 +1,13 @@
 """Notes on scenario keys that were set but have no effect."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING
 
 from v2hsim.inputs.roster import roster, strategies
+from v2hsim.results.hints import RunResult
 from v2hsim.scenario.schema import Scenario
 
-if TYPE_CHECKING:
-    from v2hsim.results.outcome import RunResult
-
 _DEFAULTS = Scenario()
-_IN_VAIN: list[tuple[tuple[str, ...], Callable[["RunResult"], bool], str]] = [
+_IN_VAIN: list[tuple[tuple[str, ...], Callable[[RunResult], bool], str]] = [
     (
         ("tariff.surcharge_eur_per_kwh", "tariff.vat"),
         lambda run: run.inputs.prices is None,
@@ -35,7 +32,7 @@ _IN_VAIN: list[tuple[tuple[str, ...], Callable[["RunResult"], bool], str]] = [
 ]
 
 
-def scenario_notes(runs: Sequence["RunResult"]) -> Iterator[str]:
+def scenario_notes(runs: Sequence[RunResult]) -> Iterator[str]:
     """Settings that do not do what they seem to, in any of the runs."""
     for keys, is_in_vain, reason in _IN_VAIN:
         for key in keys if all(map(is_in_vain, runs)) else ():

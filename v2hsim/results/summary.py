@@ -1,13 +1,6 @@
 """Building blocks for the summaries of studies."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from v2hsim.results.outcome import StudyResult
+from v2hsim.results.hints import DataFrame, StudyResult
 
 HEADLINE = [
     "grid_import_kwh",
@@ -33,7 +26,7 @@ def side_by_side(result: StudyResult) -> list[str]:
     return headline(result) + ["peak_import_kw", "shortfall_kwh"] * any(run.vehicles for run in result.runs)
 
 
-def means(runs: pd.DataFrame, labels: list[str], kpis: list[str]) -> pd.DataFrame:
+def means(runs: DataFrame, labels: list[str], kpis: list[str]) -> DataFrame:
     """A row for each combination of the values of `labels`, with the mean of each KPI over the profiles."""
     from v2hsim.results.outcome import as_text
 
@@ -42,7 +35,7 @@ def means(runs: pd.DataFrame, labels: list[str], kpis: list[str]) -> pd.DataFram
     return runs[kpis].groupby(groups, sort=False, dropna=False).mean().reset_index()
 
 
-def representative(runs: pd.DataFrame) -> int:
+def representative(runs: DataFrame) -> int:
     """The number of the run nearest to the means of driving, import, export and saving (Salehi 2024, 3.2).
 
     Each of the four counts in units of its standard deviation.

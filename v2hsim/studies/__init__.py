@@ -1,7 +1,7 @@
 """The registry of studies. Importing a `Study` here registers it, and `v2hsim --help` keeps this order."""
 
 # ruff: noqa: F401, I001
-from v2hsim.studies.study import STUDIES, Study, study_of
+from v2hsim.studies.study import STUDIES, Study, view_of
 from v2hsim.studies.run import SingleRun
 from v2hsim.studies.batch import Batch
 from v2hsim.studies.sweep import Sweep

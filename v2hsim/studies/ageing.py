@@ -1,17 +1,11 @@
 """`v2hsim ageing`: what the strategy does to the cells of car and home battery."""
 
-from __future__ import annotations
+from typing import ClassVar
 
-from typing import TYPE_CHECKING, ClassVar
-
+from v2hsim.results.hints import DataFrame, Kpis, RunResult, Series, StudyResult
 from v2hsim.studies.plan import Plan, Setup, Variant, refuse_bound_or_fleet
 from v2hsim.studies.study import Study
 from v2hsim.views.wording import span
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from v2hsim.results.outcome import Kpis, RunResult, StudyResult
 
 _STORES = {"vehicle": "car", "battery": "home battery"}
 
@@ -43,7 +37,7 @@ class AgeingStudy(Study):
         return Plan(self.name, setup.sources, [Variant({}, setup.scenario, examine=_kpis)], setup.profiles)
 
     @classmethod
-    def summary(cls, result: StudyResult) -> pd.DataFrame:
+    def summary(cls, result: StudyResult) -> DataFrame:
         """For each store that there is: its KPIs, the baseline's, and the difference."""
         import pandas as pd
 
@@ -66,7 +60,7 @@ class AgeingStudy(Study):
         return wear_sentences(result, baseline) or ["There is no car and no home battery."]
 
     @classmethod
-    def tiles(cls, result: StudyResult) -> pd.DataFrame:
+    def tiles(cls, result: StudyResult) -> DataFrame:
         return result.table.filter(regex="full_cycles").agg(["mean"])
 
 
@@ -103,5 +97,5 @@ def wear_sentences(result: StudyResult, baseline: str) -> list[str]:
     return sentences and [*sentences, ranges]
 
 
-def _over_models(kpis: pd.Series, key: str, decimals: int, sign: str = "") -> str:
+def _over_models(kpis: Series, key: str, decimals: int, sign: str = "") -> str:
     return span(kpis.filter(like=key), decimals, sign)

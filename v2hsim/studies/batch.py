@@ -1,27 +1,19 @@
 """`v2hsim batch`: one scenario for many mobility profiles."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import product
-from typing import TYPE_CHECKING
+from typing import ClassVar
 
 from v2hsim.core.errors import InputError
+from v2hsim.results.hints import DataFrame, Profile, StudyResult
 from v2hsim.results.summary import HEADLINE, headline, representative
 from v2hsim.studies.options import option
 from v2hsim.studies.plan import Plan, Setup
 from v2hsim.studies.study import Study
-from v2hsim.views import investment
-from v2hsim.views.parts import FeaturedRun, Plot, Table
+from v2hsim.views.parts import FeaturedRun, Plot, Table, drawn_by
 from v2hsim.views.wording import NOTABLE_EUR, euros, saves
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from v2hsim.inputs.profiles import Profile
-    from v2hsim.results.outcome import StudyResult
 
 PROFILES_PER_HOUSEHOLD = 50
 DISTANCE_CLASSES_KM = {
@@ -33,7 +25,6 @@ DISTANCE_CLASSES_KM = {
 _NOT_SHOWN = ["grid_import_kwh", "grid_export_kwh", "net_present_cost_eur"]
 
 
-@dataclass(frozen=True, kw_only=True)
 class Batch(Study):
     """Simulate the scenario for many mobility profiles.
 
@@ -42,6 +33,9 @@ class Batch(Study):
 
     name = "batch"
     example = 'v2hsim.batch(mobility=v2hsim.generate_profiles("family", count=4)).summary'
+    plots: ClassVar = {
+        "distribution": Plot(drawn_by("spread.distribution"), "How the profiles differ", "kpi")
+    }
     averages_profiles = False
     tile_prefix = "mean "
 
@@ -59,7 +53,7 @@ class Batch(Study):
         return appraised(plan) if self.economics else plan
 
     @classmethod
-    def summary(cls, result: StudyResult) -> pd.DataFrame:
+    def summary(cls, result: StudyResult) -> DataFrame:
         """The spread of each KPI: over all profiles, and by household, vehicle and distance."""
         import pandas as pd
 
@@ -74,7 +68,7 @@ class Batch(Study):
 
     @classmethod
     def sentences(cls, result: StudyResult) -> list[str]:
-        from v2hsim.views.sentences import baseline_name, saving_split
+        from v2hsim.views.sentences import baseline_name, investment_tally, saving_split
 
         table, with_cars = result.table, [run for run in result.runs if run.inputs.has_vehicles]
         savings, baseline = table["saving_eur"], baseline_name((with_cars or result.runs)[0])
@@ -83,7 +77,7 @@ class Batch(Study):
         if with_cars:
             wins = (table["saving_vs_solar_eur"] > NOTABLE_EUR).sum()
             sentences += [*saving_split(result.runs), f"It beats solar for {wins} of {len(table)} profiles."]
-        return sentences + investment.tally(result)
+        return sentences + investment_tally(result)
 
     @classmethod
     def tables(cls, result: StudyResult) -> Iterator[Table]:
@@ -97,14 +91,8 @@ class Batch(Study):
             yield Table(title_of(key, capital=True), values, unit_of(key))
 
     @classmethod
-    def tiles(cls, result: StudyResult) -> pd.DataFrame:
+    def tiles(cls, result: StudyResult) -> DataFrame:
         return result.table.filter(HEADLINE).agg(["mean"])
-
-    @classmethod
-    def plots(cls) -> dict[str, Plot]:
-        from v2hsim.views.plots import spread
-
-        return {"distribution": Plot(spread.distribution, "How the profiles differ", "kpi")}
 
     @classmethod
     def featured(cls, result: StudyResult) -> FeaturedRun:
@@ -122,7 +110,7 @@ def _generated(setup: Setup) -> Sequence[Profile]:
     return setup.profiles if mobility.routine else generated_profiles(households, PROFILES_PER_HOUSEHOLD)
 
 
-def _groups(result: StudyResult) -> Iterator[tuple[str, pd.DataFrame]]:
+def _groups(result: StudyResult) -> Iterator[tuple[str, DataFrame]]:
     import pandas as pd
 
     table = result.table

@@ -1,27 +1,18 @@
 """`v2hsim breakeven`: the value of a key at which the scenario draws level with one-way solar charging."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
 from statistics import fmean
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from v2hsim.core.errors import InputError
+from v2hsim.results.hints import Scenario, StudyResult
 from v2hsim.studies.options import option
 from v2hsim.studies.plan import Plan, Setup, Variant
 from v2hsim.studies.study import Study
-from v2hsim.studies.variation import (
-    checked,
-    parse_variation,
-)
+from v2hsim.studies.variation import checked, parse_variation
 from v2hsim.views.wording import saves
-
-if TYPE_CHECKING:
-    from v2hsim.results.outcome import StudyResult
-    from v2hsim.scenario.schema import Scenario
 
 _FACTORS = (0, 0.25, 0.5, 1, 2, 4, 16)
 _FROM_NOTHING = (0, 0.01, 0.1, 1, 10, 100, 1000, 10_000)
@@ -30,7 +21,6 @@ _DIGITS = 4
 _CENT = 0.01
 
 
-@dataclass(frozen=True, kw_only=True)
 class Breakeven(Study):
     """Find the value at which V2H draws level with solar charging.
 

@@ -3,29 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
+from v2hsim.results.hints import DataFrame, Kpis, Scenario, StudyResult
 from v2hsim.results.summary import means, side_by_side
 from v2hsim.studies.options import ScenarioSource, option
 from v2hsim.studies.plan import Plan, Setup, Variant
 from v2hsim.studies.study import Study
-from v2hsim.views.parts import Plot
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from v2hsim.results.outcome import Kpis, StudyResult
-    from v2hsim.scenario.schema import Scenario
+from v2hsim.views.parts import Plot, drawn_by
 
 DEFAULT_BATTERY_KWH = 10
 _NOISE_EUR = 1e-6
 
 
-@dataclass(frozen=True)
-class Compare(Study):
+class Compare(Study, kw_only=False):
     """Set systems side by side.
 
     Two or more scenario files are compared with each other. From one, or none, the usual systems are made.
@@ -33,6 +25,7 @@ class Compare(Study):
 
     name = "compare"
     example = 'v2hsim.compare().summary.set_index("system")["net_cost_eur"]'
+    plots: ClassVar = {"systems": Plot(drawn_by("spread.systems"), "The systems side by side", "kpi")}
     labels: ClassVar = {"possible_saving_share": "of possible"}
     compares_variants = True
 
@@ -57,7 +50,7 @@ class Compare(Study):
         return Plan(self.name, setup.sources, variants or usual(setup.scenario), setup.profiles)
 
     @classmethod
-    def summary(cls, result: StudyResult) -> pd.DataFrame:
+    def summary(cls, result: StudyResult) -> DataFrame:
         kpis = [*side_by_side(result), *result.table.filter(["possible_saving_share"])]
         return means(cls.comparable(result), ["system"], kpis)
 
@@ -69,12 +62,6 @@ class Compare(Study):
         if "possible_saving_share" in table and len(table) > 1:
             table = table[~table["system"].str.startswith("optimum")]
         return cheapest(result, table, ["system"])
-
-    @classmethod
-    def plots(cls) -> dict[str, Plot]:
-        from v2hsim.views.plots import spread
-
-        return {"systems": Plot(partial(spread.bars, keys=["system"]), "The systems side by side", "kpi")}
 
 
 def _of_a_fleet(scenario: Scenario) -> list[Variant]:

@@ -1,31 +1,23 @@
 """`v2hsim economics`: a system as an investment, against a baseline."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
+from v2hsim.results.hints import Comparison, DataFrame, StudyResult
 from v2hsim.results.summary import representative
 from v2hsim.studies.ageing import wear_sentences
 from v2hsim.studies.options import ScenarioSource, option
 from v2hsim.studies.plan import Plan, Setup
 from v2hsim.studies.study import Study
-from v2hsim.views import caveats, investment
+from v2hsim.views import caveats
 from v2hsim.views.parts import FeaturedRun, Table
 from v2hsim.views.wording import NOTABLE_EUR, euros
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from v2hsim.economics.comparison import Comparison
-    from v2hsim.results.outcome import StudyResult
 
 _DECISIVE = ["net_present_value_eur", "payback_years", "irr", "max_wallbox_premium_eur", "co2_saving_kg"]
 
 
-@dataclass(frozen=True, kw_only=True)
 class EconomicsStudy(Study):
     """Show whether the system pays over its life.
 
@@ -53,20 +45,20 @@ class EconomicsStudy(Study):
         return replace(plan, variants=[replace(variant, examine=examine)])
 
     @classmethod
-    def summary(cls, result: StudyResult) -> pd.DataFrame:
+    def summary(cls, result: StudyResult) -> DataFrame:
         return result.table[["profile", "net_present_cost_eur", *_DECISIVE]].reset_index(drop=True)
 
     @classmethod
     def sentences(cls, result: StudyResult) -> list[str]:
         from v2hsim.results.investment import comparison_of
+        from v2hsim.views.sentences import INVESTMENT_BASELINES, investment_verdict
 
         comparison = comparison_of(result)
         if (abs(comparison.gains.total) < NOTABLE_EUR).all():
-            return [
-                f"The system costs the same as {investment.baseline_name(comparison)}, year for year.",
-                "Choose another baseline with economics.baseline or --baseline.",
-            ]
-        sentences = [investment.verdict(comparison), _payback(comparison), _return(comparison)]
+            baseline = INVESTMENT_BASELINES[comparison.baseline_name]
+            advice = "Choose another baseline with economics.baseline or --baseline."
+            return [f"The system costs the same as {baseline}, year for year.", advice]
+        sentences = [investment_verdict(comparison), _payback(comparison), _return(comparison)]
         sentences += [*_premium(comparison), _co2(comparison), *caveats.investment(result.runs)]
         if "vehicle_full_cycles" in result.table and (wear := wear_sentences(result, "the baseline")):
             sentences += ["Ageing is not part of these sums.", *wear]
@@ -84,7 +76,7 @@ class EconomicsStudy(Study):
             yield Table("Profiles", cls.summary(result))
 
     @classmethod
-    def tiles(cls, result: StudyResult) -> pd.DataFrame:
+    def tiles(cls, result: StudyResult) -> DataFrame:
         import pandas as pd
 
         from v2hsim.results.investment import comparison_of

@@ -1,23 +1,17 @@
 """`v2hsim losses`: the loss cascade (Salehi 2024, section 3.2), and each mechanism's Shapley share."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 from functools import partial
 from itertools import combinations
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
+from v2hsim.results.hints import DataFrame, Kpis, StudyResult
 from v2hsim.results.summary import means
 from v2hsim.studies.plan import Plan, Setup, Variant
 from v2hsim.studies.study import Study
-from v2hsim.views.parts import Plot
+from v2hsim.views.parts import Plot, drawn_by
 from v2hsim.views.wording import NOTABLE_EUR, euros
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from v2hsim.results.outcome import Kpis, StudyResult
 
 _MEASURES = {"import": "grid_import_kwh", "export": "grid_export_kwh", "cost": "net_cost_eur"}
 
@@ -29,6 +23,7 @@ class LossCascade(Study):
 
     name = "losses"
     example = 'v2hsim.losses().summary.set_index("step")["shapley_cost_eur"]'
+    plots: ClassVar = {"waterfall": Plot(drawn_by("waterfall.draw"), "What each loss mechanism adds", "kpi")}
     labels: ClassVar = {"shapley_cost_eur": "Shapley share"}
     compares_variants = True
 
@@ -46,7 +41,7 @@ class LossCascade(Study):
         return Plan(self.name, setup.sources, variants, setup.profiles)
 
     @classmethod
-    def summary(cls, result: StudyResult) -> pd.DataFrame:
+    def summary(cls, result: StudyResult) -> DataFrame:
         levels = ["grid_export_kwh", "grid_import_kwh", "net_cost_eur"]
         changes = ["export_change_kwh", "import_change_kwh", "cost_change_eur", "shapley_cost_eur"]
         return means(cls.comparable(result), ["step"], levels + changes)
@@ -57,12 +52,6 @@ class LossCascade(Study):
         worst, total = table.loc[table["shapley_cost_eur"].idxmax()], table["cost_change_eur"].sum()
         share = f" The largest share, {euros(worst['shapley_cost_eur'])}, is that of {worst['step']}."
         return [f"Losses cost {euros(total)}.{share if worst['shapley_cost_eur'] > NOTABLE_EUR else ''}"]
-
-    @classmethod
-    def plots(cls) -> dict[str, Plot]:
-        from v2hsim.views.plots import waterfall
-
-        return {"waterfall": Plot(waterfall.draw, "What each loss mechanism adds", "kpi")}
 
 
 def shapley_share(mechanism: str, value: Mapping[Subset, float]) -> float:

@@ -3,18 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import KW_ONLY, MISSING, dataclass, field
+from dataclasses import KW_ONLY, MISSING, Field, dataclass, field
+from inspect import formatannotation
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from threading import Event
+from typing import Any, NamedTuple, TypeAlias
 
 from v2hsim.core.errors import InputError
-
-if TYPE_CHECKING:
-    from threading import Event
-
-    from v2hsim.inputs.profiles import MobilitySource
-    from v2hsim.inputs.readers import Source
-    from v2hsim.scenario.schema import Scenario
+from v2hsim.results.hints import MobilitySource, Scenario, Source
 
 ScenarioSource: TypeAlias = "Scenario | str | Path | None"
 _OR_PANDAS = "A file, a Series or a DataFrame."
@@ -42,6 +38,11 @@ def option(help: str, metavar: str | None = None, *, default: Any = None, **spec
     return field(default=MISSING if default is ... else default, metadata=metadata)
 
 
+def type_name(option: Field) -> str:
+    """The option's annotation as text, such as "int | None"."""
+    return option.type if isinstance(option.type, str) else formatannotation(option.type)
+
+
 def parse_settings(texts: Sequence[str]) -> dict[str, Any]:
     """Scenario keys and their values, from texts such as `battery.capacity_kwh=10`."""
     from v2hsim.scenario.toml_file import parse_value, split_setting
@@ -49,7 +50,7 @@ def parse_settings(texts: Sequence[str]) -> dict[str, Any]:
     return {key: parse_value(value, key) for key, value in map(split_setting, texts)}
 
 
-@dataclass(frozen=True)
+@dataclass
 class StudyOptions:
     """The options that every study takes."""
 

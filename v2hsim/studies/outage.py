@@ -1,19 +1,13 @@
 """`v2hsim outage`: how long the stores bridge a grid failure."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
+from v2hsim.results.hints import DataFrame, Kpis, RunResult, StudyResult
 from v2hsim.studies.plan import Plan, Setup, Variant, refuse_bound_or_fleet
 from v2hsim.studies.study import Study
-from v2hsim.views.parts import FeaturedRun, Plot
+from v2hsim.views.parts import FeaturedRun, Plot, drawn_by
 from v2hsim.views.wording import percent
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from v2hsim.results.outcome import Kpis, RunResult, StudyResult
 
 
 class OutageStudy(Study):
@@ -24,6 +18,7 @@ class OutageStudy(Study):
 
     name = "outage"
     example = 'v2hsim.outage()[0].outages()["bridged_h"].median()'
+    plots: ClassVar = {"outage": Plot(drawn_by("outage.draw"), "How long outages are bridged", one_run=True)}
     labels: ClassVar = {
         "bridged_4h_share": "4 h bridged",
         "bridged_24h_share": "24 h bridged",
@@ -41,7 +36,7 @@ class OutageStudy(Study):
         return Plan(self.name, setup.sources, [Variant({}, setup.scenario, examine=_kpis)], setup.profiles)
 
     @classmethod
-    def summary(cls, result: StudyResult) -> pd.DataFrame:
+    def summary(cls, result: StudyResult) -> DataFrame:
         import pandas as pd
 
         from v2hsim.outage.durations import WITH_PV, WITHOUT_PV
@@ -69,14 +64,8 @@ class OutageStudy(Study):
         return [*sentences, f"{outage_assumptions(run)} The keys in [outage] change that."]
 
     @classmethod
-    def tiles(cls, result: StudyResult) -> pd.DataFrame:
+    def tiles(cls, result: StudyResult) -> DataFrame:
         return cls.summary(result).head(1).filter(like="h_share")
-
-    @classmethod
-    def plots(cls) -> dict[str, Plot]:
-        from v2hsim.views.plots import outage
-
-        return {"outage": Plot(outage.draw, "How long outages are bridged", one_run=True)}
 
     @classmethod
     def featured(cls, result: StudyResult) -> FeaturedRun:

@@ -1,24 +1,15 @@
 """`v2hsim peak`: the lowest peak limit that the reserves hold, by bisection (Jörck 2021, section 5.2.2)."""
 
-from __future__ import annotations
-
 import logging
 import math
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import TYPE_CHECKING
 
 from v2hsim.core.errors import InputError
+from v2hsim.results.hints import DataFrame, Kpis, Profile, RunResult, Scenario, StudyResult
 from v2hsim.studies.plan import Plan, Setup, Variant, refuse_bound_or_fleet
 from v2hsim.studies.study import Study
 from v2hsim.views.wording import span
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from v2hsim.inputs.profiles import Profile
-    from v2hsim.results.outcome import Kpis, RunResult, StudyResult
-    from v2hsim.scenario.schema import Scenario
 
 STEP_W = 10
 """Limits are tried in multiples of this, until the lowest is known to that or to `PRECISION`."""
@@ -64,7 +55,7 @@ class PeakShaving(Study):
         return self.trial(setup, variant, with_savings=False).runs[0]
 
     @classmethod
-    def summary(cls, result: StudyResult) -> pd.DataFrame:
+    def summary(cls, result: StudyResult) -> DataFrame:
         return result.table[["profile", *_KPIS]].reset_index(drop=True)
 
     @classmethod
@@ -86,7 +77,7 @@ class PeakShaving(Study):
         return sentences
 
     @classmethod
-    def tiles(cls, result: StudyResult) -> pd.DataFrame:
+    def tiles(cls, result: StudyResult) -> DataFrame:
         return result.table[_KPIS].agg(["min", "max"])
 
 

@@ -1,19 +1,20 @@
 """A study before it is run: variants of a scenario, each for every mobility profile."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any, Self
 
 from v2hsim.core.errors import InputError
-
-if TYPE_CHECKING:
-    from v2hsim.inputs.profiles import MobilitySource, Profile
-    from v2hsim.inputs.sources import Sources
-    from v2hsim.results.outcome import Kpis, Labels, RunResult
-    from v2hsim.scenario.schema import Scenario
-    from v2hsim.studies.appraisal import Appraisal
+from v2hsim.results.hints import (
+    Appraisal,
+    Kpis,
+    Labels,
+    MobilitySource,
+    Profile,
+    RunResult,
+    Scenario,
+    Sources,
+)
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Setup:
         mobility: MobilitySource | None = None,
         without: str | Sequence[str] | None = None,
         **series: Any,
-    ) -> Setup:
+    ) -> Self:
         """`scenario` is a Scenario or a file. Each of `series` is a file or a pandas object, by its kind."""
         import pandas as pd
 

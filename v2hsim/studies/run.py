@@ -1,18 +1,9 @@
 """`v2hsim run`: the study of one run."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from v2hsim.core.errors import InputError
-from v2hsim.results.summary import HEADLINE
+from v2hsim.results.hints import DataFrame, StudyResult
 from v2hsim.studies.plan import Plan, Setup
 from v2hsim.studies.study import Study
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from v2hsim.results.outcome import StudyResult
 
 
 class SingleRun(Study):
@@ -31,7 +22,7 @@ class SingleRun(Study):
         return super().plan(setup)
 
     @classmethod
-    def summary(cls, result: StudyResult) -> pd.DataFrame:
+    def summary(cls, result: StudyResult) -> DataFrame:
         from v2hsim.results.fleet_tables import has_fleet, vehicles_of
 
         return vehicles_of(result.runs[0]) if has_fleet(result) else super().summary(result)
@@ -41,7 +32,3 @@ class SingleRun(Study):
         from v2hsim.views.sentences import verdict
 
         return verdict(result.runs[0])
-
-    @classmethod
-    def tiles(cls, result: StudyResult) -> pd.DataFrame:
-        return result.table.filter(HEADLINE)

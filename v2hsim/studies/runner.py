@@ -50,10 +50,7 @@ def execute(plan: Plan, how: StudyOptions | None = None) -> StudyResult:
 
     waiting = [task for task in tasks if task not in outcomes]
     accounts: dict[Case, Account] = {}
-    with (
-        checkpointer.keeping(so_far) as checkpoint,
-        closing(_batches(_waves(waiting), how)) as batches,
-    ):
+    with checkpointer.keeping(so_far) as checkpoint, closing(_batches(_waves(waiting), how)) as batches:
         for cases, results in batches:
             accounts.update(zip(cases, results, strict=True))
             for task in waiting:

@@ -1,36 +1,22 @@
 """`v2hsim sensitivity`: how the saving responds to each key, one at a time or by Morris or Sobol."""
 
-from __future__ import annotations
-
 import logging
 import warnings
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from v2hsim.core.errors import InputError, suggestion
+from v2hsim.results.hints import DataFrame, Kpis, Labels, RunResult, Scenario, StudyResult
 from v2hsim.studies.options import option
 from v2hsim.studies.plan import Plan, Setup, Variant
 from v2hsim.studies.study import Study
-from v2hsim.studies.variation import (
-    Variation,
-    check_count,
-    checked,
-    vary_option,
-)
-from v2hsim.views.parts import Plot
+from v2hsim.studies.variation import Variation, check_count, checked, vary_option
+from v2hsim.views.parts import Plot, drawn_by
 from v2hsim.views.wording import NOTABLE_EUR
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from v2hsim.results.outcome import Kpis, Labels, RunResult, StudyResult
-    from v2hsim.scenario.schema import Scenario
 
 DEFAULT_SAMPLES = {"one-at-a-time": 0, "morris": 10, "sobol": 64}
 
 
-@dataclass(frozen=True, kw_only=True)
 class Sensitivity(Study):
     """Show how the saving changes with each parameter.
 
@@ -39,6 +25,14 @@ class Sensitivity(Study):
 
     name = "sensitivity"
     example = 'v2hsim.sensitivity(vary={"vehicle.awake_w": [100, 200]}).summary'
+    plots: ClassVar = {
+        "tornado": Plot(
+            drawn_by("tornado.draw"),
+            "What the saving depends on",
+            suits=lambda view: _has_effects(view.summary),
+            needs="enough finished runs of `v2hsim sensitivity`",
+        )
+    }
     labels: ClassVar = {
         "total_share": "total",
         "total_ci_share": "± total",
@@ -73,7 +67,7 @@ class Sensitivity(Study):
         return Plan(self.name, setup.sources, list(_sampled(base, details)), setup.profiles, details)
 
     @classmethod
-    def summary(cls, result: StudyResult) -> pd.DataFrame:
+    def summary(cls, result: StudyResult) -> DataFrame:
         """An interrupted study may lack the runs that its method needs. It then only lists its runs."""
         table = _changes(result) if result.details["method"] == "one-at-a-time" else _indices(result)
         return super().summary(result) if table is None else table
@@ -86,13 +80,6 @@ class Sensitivity(Study):
         if (savings.max() - savings.min()).max() < NOTABLE_EUR:
             return ["None of these parameters changes the saving."]
         return [f"The saving depends most on {table['parameter'][0]}."]
-
-    @classmethod
-    def plots(cls) -> dict[str, Plot]:
-        from v2hsim.views.plots import tornado
-
-        plot = Plot(tornado.draw, "What the saving depends on", suits=lambda view: _has_effects(view.summary))
-        return {"tornado": plot._replace(needs="enough finished runs of `v2hsim sensitivity`")}
 
     @classmethod
     def short_labels(cls, labels: Labels) -> Labels:
@@ -189,11 +176,11 @@ def _sampled(base: Scenario, details: Mapping[str, Any]) -> Iterator[Variant]:
         yield _variant(base, {"sample": number, **chosen}, chosen)
 
 
-def _has_effects(summary: pd.DataFrame) -> bool:
+def _has_effects(summary: DataFrame) -> bool:
     return "profile" not in summary
 
 
-def _changes(result: StudyResult) -> pd.DataFrame | None:
+def _changes(result: StudyResult) -> DataFrame | None:
     """The change in the saving for each value tried, the largest first."""
     import pandas as pd
 
@@ -215,7 +202,7 @@ def _changes(result: StudyResult) -> pd.DataFrame | None:
     return table.sort_values("saving_change_eur", key=abs, ascending=False, kind="stable", ignore_index=True)
 
 
-def _indices(result: StudyResult) -> pd.DataFrame | None:
+def _indices(result: StudyResult) -> DataFrame | None:
     """Morris's effects, in € over each key's range, or Sobol's shares of the variance of the saving."""
     import numpy as np
     import pandas as pd

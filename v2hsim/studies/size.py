@@ -1,32 +1,20 @@
 """`v2hsim size`: the search for the system with the lowest life-cycle cost."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import Any, ClassVar
 
 from v2hsim.core.errors import InputError
+from v2hsim.results.hints import Comparison, DataFrame, Kpis, RunResult, Series, StudyResult
 from v2hsim.results.summary import HEADLINE
 from v2hsim.studies.options import option
 from v2hsim.studies.plan import Plan, Setup, Variant
 from v2hsim.studies.study import Study
-from v2hsim.studies.variation import (
-    Variation,
-    all_combinations,
-    check_count,
-    vary_option,
-)
-from v2hsim.views import caveats, investment
-from v2hsim.views.parts import FeaturedRun, Plot, Table
+from v2hsim.studies.variation import Variation, all_combinations, check_count, vary_option
+from v2hsim.views import caveats
+from v2hsim.views.parts import FeaturedRun, Plot, Table, drawn_by
 from v2hsim.views.wording import NOTABLE_EUR, euros
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from v2hsim.economics.comparison import Comparison
-    from v2hsim.results.outcome import Kpis, RunResult, StudyResult
 
 _OF_A_CANDIDATE = ["investment_eur", "net_present_cost_eur", "net_present_value_eur", "autarky"]
 _SIZES = ("pv.peak_power_kwp", "battery.capacity_kwh", "wallbox.charge_w")
@@ -41,7 +29,6 @@ _BEST = 5
 _MOST_ON_FRONT = 12
 
 
-@dataclass(frozen=True, kw_only=True)
 class Sizing(Study):
     """Find the sizes with the lowest life-cycle cost.
 
@@ -51,6 +38,7 @@ class Sizing(Study):
 
     name = "size"
     example = 'v2hsim.size(vary={"battery.capacity_kwh": [0, 5, 10]}, min_autarky=0.5).summary'
+    plots: ClassVar = {"front": Plot(drawn_by("economics.front"), "The candidates by cost and autarky")}
     answer_first = True
 
     vary: Variation | None = vary_option()
@@ -84,7 +72,7 @@ class Sizing(Study):
         return appraised(replace(plan, with_savings=False))
 
     @classmethod
-    def summary(cls, result: StudyResult) -> pd.DataFrame:
+    def summary(cls, result: StudyResult) -> DataFrame:
         """The means of each candidate: those that reach the least autarky first, and then by cost.
 
         A candidate is `on_front` if no cheaper one matches its autarky.
@@ -103,6 +91,7 @@ class Sizing(Study):
     @classmethod
     def sentences(cls, result: StudyResult) -> list[str]:
         from v2hsim.results.investment import comparison_of
+        from v2hsim.views.sentences import investment_verdict
 
         table, least, chosen = cls.summary(result), result.details["min_autarky"], result.details["chosen"]
         best = table.iloc[0] if table["feasible"].any() else table.loc[table["autarky"].fillna(0).idxmax()]
@@ -116,7 +105,7 @@ class Sizing(Study):
             verdict = f"None of the {len(table)} candidates reaches {least * 100:g} % autarky."
             return [verdict, f"The nearest is: {system}.", cost, "Try larger sizes with --vary.", *notes]
         condition = "" if least is None else f" with at least {least * 100:g} % autarky"
-        gain = [investment.verdict(comparison)] if abs(best["net_present_value_eur"]) > NOTABLE_EUR else []
+        gain = [investment_verdict(comparison)] if abs(best["net_present_value_eur"]) > NOTABLE_EUR else []
         return [f"The cheapest system{condition} is: {system}.", cost, *gain, *_edges(table, chosen), *notes]
 
     @classmethod
@@ -136,14 +125,8 @@ class Sizing(Study):
         yield Table(f"The front of cost against autarky{count}", front.iloc[shown])
 
     @classmethod
-    def tiles(cls, result: StudyResult) -> pd.DataFrame:
+    def tiles(cls, result: StudyResult) -> DataFrame:
         return cls.summary(result).query("feasible").head(1).filter(["investment_eur", *HEADLINE])
-
-    @classmethod
-    def plots(cls) -> dict[str, Plot]:
-        from v2hsim.views.plots import economics
-
-        return {"front": Plot(economics.front, "The candidates by cost and autarky")}
 
     @classmethod
     def featured(cls, result: StudyResult) -> FeaturedRun:
@@ -155,7 +138,7 @@ def _best_first(run: RunResult) -> tuple[float, float]:
     return -run.kpis["feasible"], run.kpis["net_present_cost_eur"]
 
 
-def _described(comparison: Comparison, candidate: pd.Series, chosen: list[str]) -> str:
+def _described(comparison: Comparison, candidate: Series, chosen: list[str]) -> str:
     """A candidate's devices, and whatever else was chosen that their names do not tell."""
     from v2hsim.results.outcome import as_text
 
@@ -165,7 +148,7 @@ def _described(comparison: Comparison, candidate: pd.Series, chosen: list[str]) 
     return "; ".join([*names, *(f"{key}={as_text(candidate[key])}" for key in keys)])
 
 
-def _edges(table: pd.DataFrame, chosen: list[str]) -> Iterator[str]:
+def _edges(table: DataFrame, chosen: list[str]) -> Iterator[str]:
     """A best size at the end of its range may only be the best that was tried."""
     from v2hsim.results.outcome import as_text
 

@@ -1,33 +1,30 @@
 """The base class of all studies.
 
 `v2hsim --help` imports every study's file. Those files therefore import NumPy, pandas, pydantic, and
-whatever needs them, inside the functions that use them.
+whatever needs them, inside the functions that use them, and take annotations from `v2hsim.results.hints`.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import Field, fields
-from typing import TYPE_CHECKING, Any, ClassVar
+from dataclasses import Field, dataclass, fields
+from typing import ClassVar, dataclass_transform
 
+from v2hsim.results.hints import DataFrame, Labels, StudyResult, View
 from v2hsim.results.summary import HEADLINE, headline
 from v2hsim.studies.options import ScenarioSource, StudyOptions
 from v2hsim.studies.plan import Plan, Setup, Variant
 from v2hsim.views import caveats
 from v2hsim.views.parts import FeaturedRun, Plot, Table
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from v2hsim.results.outcome import Labels, StudyResult
-
 STUDIES: dict[str, type[Study]] = {}
 
 
+@dataclass_transform(kw_only_default=True)
 class Study(StudyOptions):
     """A question that is answered by simulating a list of scenarios.
 
-    A subclass's docstring is its help text, and its dataclass fields are its own options. An instance holds
+    A subclass's docstring is its help text, and its `option` fields are its own options. An instance holds
     the options of one call and makes the plan. The class methods describe results, also those from a file.
     """
 
@@ -37,6 +34,8 @@ class Study(StudyOptions):
     """A line of Python for the function's docstring."""
     labels: ClassVar[Mapping[str, str]] = {}
     """What tables and plots call the study's own KPIs, where the key without its unit would not do."""
+    plots: ClassVar[Mapping[str, Plot]] = {}
+    """The study's own plots, by the name that `v2hsim plot` takes."""
     is_single_run: ClassVar[bool] = False
     """The result is one run, which is shown in full instead of summarised."""
     json_object: ClassVar[bool] = False
@@ -50,9 +49,10 @@ class Study(StudyOptions):
     states_savings: ClassVar[bool] = True
     """The answer rests on costs or savings, which a short period skews."""
     tile_prefix: ClassVar[str] = ""
+    """Precedes the name on each of the report's tiles."""
 
-    def __init_subclass__(cls) -> None:
-        STUDIES[cls.name] = cls
+    def __init_subclass__(cls, kw_only: bool = True) -> None:
+        STUDIES[cls.name] = dataclass(cls, kw_only=kw_only)
 
     @classmethod
     def options(cls) -> list[Field]:
@@ -79,12 +79,12 @@ class Study(StudyOptions):
         return execute(plan, how)
 
     @classmethod
-    def summary(cls, result: StudyResult) -> pd.DataFrame:
+    def summary(cls, result: StudyResult) -> DataFrame:
         """The numbers that answer the study's question, with rows counted from 0. By default: the runs."""
         return result.table[[*result.runs[0].labels, *headline(result)]].reset_index(drop=True)
 
     @classmethod
-    def comparable(cls, result: StudyResult) -> pd.DataFrame:
+    def comparable(cls, result: StudyResult) -> DataFrame:
         """The runs that means are taken of. See `compares_variants`."""
         return result.complete_profiles if cls.compares_variants else result.table
 
@@ -105,15 +105,10 @@ class Study(StudyOptions):
         return [Table("", cls.summary(result))]
 
     @classmethod
-    def tiles(cls, result: StudyResult) -> pd.DataFrame:
+    def tiles(cls, result: StudyResult) -> DataFrame:
         """The KPIs at the top of the report, a column each. Two rows make a range."""
         table = cls.summary(result).filter(HEADLINE)
         return (table if table.shape[1] else result.table.filter(HEADLINE)).agg(["min", "max"])
-
-    @classmethod
-    def plots(cls) -> dict[str, Plot]:
-        """The study's own plots, by the name that `v2hsim plot` takes."""
-        return {}
 
     @classmethod
     def featured(cls, result: StudyResult) -> FeaturedRun:
@@ -121,11 +116,13 @@ class Study(StudyOptions):
         return FeaturedRun()
 
     @classmethod
-    def short_labels(cls, labels: Labels) -> Mapping[str, Any]:
+    def short_labels(cls, labels: Labels) -> Labels:
         """A run's labels as the explorer lists them."""
         return labels
 
 
-def study_of(result: StudyResult) -> type[Study]:
-    """The study that made a result. That of an unknown study gets the default tables."""
-    return STUDIES.get(result.kind, Study)
+def view_of(result: StudyResult) -> View:
+    """A result with the study that describes it. That of an unknown study gets the default tables."""
+    from v2hsim.views.view import View
+
+    return View(STUDIES.get(result.kind, Study), result)

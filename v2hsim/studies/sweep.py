@@ -1,34 +1,23 @@
 """`v2hsim sweep`: every combination of some keys' values."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import ClassVar
 
 from v2hsim.core.errors import InputError
+from v2hsim.results.hints import DataFrame, StudyResult
 from v2hsim.results.summary import means, side_by_side
 from v2hsim.studies.options import option
 from v2hsim.studies.plan import Plan, Setup, Variant
 from v2hsim.studies.study import Study
-from v2hsim.studies.variation import (
-    Variation,
-    all_combinations,
-    vary_option,
-)
-from v2hsim.views.parts import Plot
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from v2hsim.results.outcome import StudyResult
+from v2hsim.studies.variation import Variation, all_combinations, vary_option
+from v2hsim.views.parts import Plot, drawn_by
 
 
-@dataclass(frozen=True, kw_only=True)
 class Sweep(Study):
     """Simulate every combination of values and profiles."""
 
     name = "sweep"
     example = 'v2hsim.sweep(vary={"pv.peak_power_kwp": [6, 10]}).summary'
+    plots: ClassVar = {"sweep": Plot(drawn_by("spread.sweep"), "Results over the varied keys", "kpi")}
     compares_variants = True
 
     vary: Variation = vary_option(default=...)
@@ -45,7 +34,7 @@ class Sweep(Study):
         return appraised(plan) if self.economics else plan
 
     @classmethod
-    def summary(cls, result: StudyResult) -> pd.DataFrame:
+    def summary(cls, result: StudyResult) -> DataFrame:
         return means(cls.comparable(result), result.details["varied"], side_by_side(result))
 
     @classmethod
@@ -53,9 +42,3 @@ class Sweep(Study):
         from v2hsim.views.sentences import cheapest
 
         return cheapest(result, cls.summary(result), result.details["varied"])
-
-    @classmethod
-    def plots(cls) -> dict[str, Plot]:
-        from v2hsim.views.plots import spread
-
-        return {"sweep": Plot(spread.sweep, "Results over the varied keys", "kpi")}

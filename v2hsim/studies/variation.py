@@ -1,21 +1,17 @@
 """Scenario keys with several values each, as `--vary` gives them."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal, InvalidOperation
 from itertools import product
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from v2hsim.core.errors import InputError
+from v2hsim.results.hints import Scenario
 from v2hsim.studies.options import option
 from v2hsim.studies.plan import Setup
-
-if TYPE_CHECKING:
-    from v2hsim.scenario.schema import Scenario
 
 MAX_RUNS = 200_000
 

@@ -1,12 +1,8 @@
 """Sentences on what the costs of some runs do not show. Each function gives none where none applies."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from v2hsim.results.outcome import RunResult
+from v2hsim.results.hints import RunResult
 
 SHORT_DAYS = 90
 

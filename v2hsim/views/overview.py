@@ -2,15 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from v2hsim.inputs.roster import strategies
 from v2hsim.kpis import LOSSES
-from v2hsim.results.outcome import RunResult, StudyResult
+from v2hsim.results.outcome import RunResult
 from v2hsim.views.terms import terms_of
-
-if TYPE_CHECKING:
-    from v2hsim.studies import Study
+from v2hsim.views.view import View
 
 LOSS_NAMES = {
     "loss_inverter_clipping_kwh": "Inverter, clipping",
@@ -100,10 +98,11 @@ def listings(run: RunResult) -> list[Listing]:
     return [listing for listing in found if listing.lines]
 
 
-def study_heading(study: "type[Study]", result: StudyResult) -> str:
+def study_heading(view: View) -> str:
     """What was simulated: the system of a single run, or a study's runs and profiles."""
+    study, result = view.study, view.result
     if study.is_single_run:
-        return heading(result.runs[0])
+        return heading(view.run)
     profiles, of_all = (table["profile"].nunique() for table in (study.comparable(result), result.table))
     periods = dict.fromkeys(f"{run.inputs.period} ({run.inputs.period.days:.4g} days)" for run in result.runs)
     means = f", as means of {profiles} profiles" if profiles > 1 and study.averages_profiles else ""

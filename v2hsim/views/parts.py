@@ -1,35 +1,37 @@
 """What a study hands to the views: its tables, its plots, and the run that its report features."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from pkgutil import resolve_name
+from typing import Literal, NamedTuple
 
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.figure import Figure
-
-    from v2hsim.views.plots.view import View
+from v2hsim.results.hints import DataFrame, Figure, View
 
 
 class Table(NamedTuple):
     """Numbers under a title. A column's name states its unit; `unit` serves those that state none."""
 
     title: str
-    values: "pd.DataFrame"
+    values: DataFrame
     unit: str | None = None
 
 
 class Plot(NamedTuple):
     """A function that draws on an empty figure, and when it can be used."""
 
-    draw: Callable[["Figure", "View"], None]
+    draw: Callable[[Figure, View], None]
     description: str
     takes: Literal["window", "kpi"] | None = None
     """The choice that it leaves to the user: --from and --to, or --kpi."""
     one_run: bool = False
     """It shows the run that --run picks, not the whole study."""
-    suits: Callable[["View"], bool] = lambda view: True
+    suits: Callable[[View], bool] = lambda view: True
     needs: str = ""
     """The condition of `suits`, completing "The figure needs …"."""
+
+
+def drawn_by(function: str) -> Callable[[Figure, View], None]:
+    """A function of `v2hsim.views.plots`, such as "spread.sweep". Matplotlib is imported when it draws."""
+    return lambda figure, view: resolve_name(f"v2hsim.views.plots.{function}")(figure, view)
 
 
 class FeaturedRun(NamedTuple):

@@ -1,15 +1,12 @@
 """Tables as people read them: plain names with units, and no more digits than matter."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from v2hsim.results.file_format import unit_of
-from v2hsim.results.outcome import StudyResult, as_text
-
-if TYPE_CHECKING:
-    from v2hsim.studies import Study
+from v2hsim.results.outcome import as_text
+from v2hsim.views.view import View
 
 _NAMES = {
     "grid_import_kwh": "import",
@@ -65,6 +62,7 @@ def displayed(values: pd.Series, unit: str) -> tuple[pd.Series, int]:
     return scaled, _DECIMALS.get(unit, 0 if scaled.abs().max() >= 25 else 2)
 
 
-def formatted_tables(study: "type[Study]", result: StudyResult) -> list[tuple[str, pd.DataFrame]]:
+def formatted_tables(view: View) -> list[tuple[str, pd.DataFrame]]:
     """The study's tables as text, each with its title."""
-    return [(title, formatted(values, study.labels, unit)) for title, values, unit in study.tables(result)]
+    tables = view.study.tables(view.result)
+    return [(title, formatted(values, view.study.labels, unit)) for title, values, unit in tables]

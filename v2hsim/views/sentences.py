@@ -5,12 +5,20 @@ from statistics import fmean
 
 import pandas as pd
 
+from v2hsim.economics.comparison import Comparison
 from v2hsim.inputs.roster import roster, strategies
 from v2hsim.outage.durations import kept_range_km
 from v2hsim.results.outcome import RunResult, StudyResult, describe
-from v2hsim.views import caveats, investment
+from v2hsim.views import caveats
 from v2hsim.views.terms import terms_of
-from v2hsim.views.wording import euros, saves
+from v2hsim.views.wording import euros, saves, span
+
+INVESTMENT_BASELINES = {
+    "solar": "solar charging from a one-way wallbox",
+    "grid": "buying all energy from the grid",
+    "combustion": "driving with fuel",
+    "own": "the baseline",
+}
 
 
 def verdict(run: RunResult) -> list[str]:
@@ -66,7 +74,7 @@ def saving_split(runs: Sequence[RunResult]) -> list[str]:
 
 def cheapest(result: StudyResult, table: pd.DataFrame, labels: list[str]) -> list[str]:
     """Which row of `table` costs the least. The columns `labels` name it."""
-    invested = investment.tally(result)
+    invested = investment_tally(result)
     days = [run.inputs.period.days for run in result.runs]
     if max(days) > 1.01 * min(days) and not invested:
         return ["The runs cover periods of different lengths, so their costs cannot be compared."]
@@ -80,6 +88,27 @@ def cheapest(result: StudyResult, table: pd.DataFrame, labels: list[str]) -> lis
         f"The net cost is lowest, {euros(best['net_cost_eur'])}, with {name}. Investments are not counted.",
         *[f"There, the fleet leaves {lacking_kwh} kWh short in all."] * bool(lacking_kwh),
         *caveats.visitors(result.runs),
+    ]
+
+
+def investment_verdict(comparison: Comparison) -> str:
+    value_eur, terms = comparison.net_present_value_eur, comparison.system.terms
+    pays, direction = ("pays", "less") if value_eur >= 0 else ("does not pay", "more")
+    baseline = INVESTMENT_BASELINES[comparison.baseline_name]
+    return (
+        f"The system {pays}: over {terms.project_years} years it costs {euros(abs(value_eur))} "
+        f"{direction} than {baseline}, discounted at {terms.discount_rate * 100:g} %."
+    )
+
+
+def investment_tally(result: StudyResult) -> list[str]:
+    """In how many runs the investment pays. Nothing for runs without investment KPIs."""
+    if (values_eur := result.table.get("net_present_value_eur")) is None:
+        return []
+    return [
+        f"As an investment it pays in {(values_eur > 0).sum()} of {len(values_eur)} runs, with a net present "
+        f"value of {span(values_eur, 0)} € against its baseline.",
+        *caveats.investment(result.runs),
     ]
 
 

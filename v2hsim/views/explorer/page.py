@@ -19,7 +19,7 @@ from v2hsim.views.explorer import clock
 from v2hsim.views.explorer.charts import Charts
 from v2hsim.views.explorer.envelopes import Zoom
 from v2hsim.views.explorer.runs_table import runs_table
-from v2hsim.views.plots.view import View
+from v2hsim.views.view import View
 
 _SPANS_S = {"All": 2**40, "Month": 30 * DAY_S, "Week": 7 * DAY_S, "Day": DAY_S, "Hour": HOUR_S, "Minute": 60}
 _SETTLE_MS = 60
@@ -48,7 +48,7 @@ class Page:
 
         heading = _text("heading")
         missing = view.result.unfinished + len(view.result.failures)
-        summary = overview.study_heading(view.study, view.result) if len(view.result.runs) > 1 else ""
+        summary = overview.study_heading(view) if len(view.result.runs) > 1 else ""
         summary += f" Incomplete: {missing} more failed or are still to do." if missing else ""
         heading.text = f'<b style="font-size: 20px; margin-right: 12px">{escape(name)}</b> {escape(summary)}'
         parts = [heading, table, self._about, self._warning, self._controls(), self._stage]

@@ -11,8 +11,8 @@ from bokeh import models
 from v2hsim.results.file_format import unit_of
 from v2hsim.results.outcome import as_text
 from v2hsim.results.summary import HEADLINE
-from v2hsim.views.plots.view import View
 from v2hsim.views.presentation import displayed, title_of
+from v2hsim.views.view import View
 
 _ROW_PX = 26
 _MOST_ROWS = 6

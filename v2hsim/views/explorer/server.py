@@ -17,7 +17,7 @@ from tornado.ioloop import IOLoop
 from v2hsim.core.errors import InputError
 from v2hsim.views.explorer.envelopes import Zoom
 from v2hsim.views.explorer.page import Page
-from v2hsim.views.plots.view import View
+from v2hsim.views.view import View
 
 HOST = "127.0.0.1"
 KEPT_RUNS = 8

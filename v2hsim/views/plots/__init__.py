@@ -3,31 +3,28 @@
 import textwrap
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from matplotlib.figure import Figure
 
 from v2hsim.core.errors import InputError, suggestion
 from v2hsim.core.files import check_writable, replacing
+from v2hsim.results.hints import Study
 from v2hsim.results.outcome import describe
 from v2hsim.views.parts import Plot
 from v2hsim.views.plots.catalogue import RUN_PLOTS, suitable
 from v2hsim.views.plots.style import MUTED, StyledFigure, printable, styled
-from v2hsim.views.plots.view import View
-
-if TYPE_CHECKING:
-    from v2hsim.studies import Study
+from v2hsim.views.view import View
 
 FORMATS = ("png", "svg", "pdf")
 
 
-def draw(view: View, name: str, studies: Iterable["type[Study]"]) -> Figure:
+def draw(view: View, name: str, studies: Iterable[type[Study]]) -> Figure:
     """The plot of that name, under a line that says what it is made from. Errors name those of `studies`."""
     if (plot := suitable(view).get(name)) is None:
         needs = {
             other: each.needs or f"the results of `v2hsim {study.name}`"
             for study in studies
-            for other, each in study.plots().items()
+            for other, each in study.plots.items()
         } | {other: each.needs for other, each in RUN_PLOTS.items()}
         if name not in needs:
             raise InputError(f"There is no figure {name!r}. {suggestion(name, needs)}\n{menu(view)}")

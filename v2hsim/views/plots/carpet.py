@@ -8,9 +8,9 @@ from matplotlib.colors import LinearSegmentedColormap, Normalize, TwoSlopeNorm
 from matplotlib.figure import Figure
 
 from v2hsim.core.timeline import Floats
+from v2hsim.results.survey import STEP_MIN
 from v2hsim.views import palette
-from v2hsim.views.plots.survey import STEP_MIN
-from v2hsim.views.plots.view import View
+from v2hsim.views.view import View
 
 # A title, and the colours of negative and positive power.
 _PANELS = {

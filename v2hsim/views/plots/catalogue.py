@@ -6,7 +6,7 @@ from functools import partial
 from v2hsim.results.investment import is_appraised
 from v2hsim.views.parts import Plot
 from v2hsim.views.plots import carpet, day, economics, efficiency, monthly, sankey, step, timeline
-from v2hsim.views.plots.view import View
+from v2hsim.views.view import View
 
 
 def _needing(needs: str, suits: Callable[[View], bool]) -> Callable[..., Plot]:
@@ -34,4 +34,4 @@ RUN_PLOTS = {
 
 def suitable(view: View) -> dict[str, Plot]:
     """The plots that can be drawn, in the order of the report: the study's own, then those of a run."""
-    return {name: plot for name, plot in (view.study.plots() | RUN_PLOTS).items() if plot.suits(view)}
+    return {name: plot for name, plot in {**view.study.plots, **RUN_PLOTS}.items() if plot.suits(view)}

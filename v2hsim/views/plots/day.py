@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 from v2hsim.core.timeline import Floats
 from v2hsim.views import palette
 from v2hsim.views.plots.style import INK, fitted, legend_below
-from v2hsim.views.plots.view import View
 from v2hsim.views.plots.window import window_of
 from v2hsim.views.terms import Terms, terms_of
+from v2hsim.views.view import View
 
 
 def draw(figure: Figure, view: View) -> None:

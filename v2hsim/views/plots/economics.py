@@ -10,9 +10,9 @@ from v2hsim.economics import finance
 from v2hsim.economics.project import CashFlows
 from v2hsim.results.investment import comparison_of
 from v2hsim.views import palette
-from v2hsim.views.investment import baseline_name
 from v2hsim.views.plots.style import INK, MUTED, legend_below, number
-from v2hsim.views.plots.view import View
+from v2hsim.views.sentences import INVESTMENT_BASELINES
+from v2hsim.views.view import View
 
 _KINDS_OF_COST = {
     "purchases": ("Purchases", palette.WALLBOX),
@@ -36,7 +36,8 @@ def cumulative_cost(figure: Figure, view: View) -> None:
 
     figure.set_figheight(4.8)
     costs, gap = figure.subplots(2, sharex=True, height_ratios=[3, 2])
-    label = "Baseline" if comparison.baseline_name == "own" else f"Baseline: {baseline_name(comparison)}"
+    name = comparison.baseline_name
+    label = "Baseline" if name == "own" else f"Baseline: {INVESTMENT_BASELINES[name]}"
     costs.plot(*curve(comparison.system.cash_flows), color=palette.WALLBOX, label="System", zorder=3)
     costs.plot(*curve(comparison.baseline.cash_flows), color=palette.GRID, ls="--", label=label)
     costs.set(title=f"Cost so far, discounted at {rate * 100:g} %")

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from v2hsim import kpis
 from v2hsim.views import palette
 from v2hsim.views.plots.style import INK, legend_below
-from v2hsim.views.plots.view import View
 from v2hsim.views.terms import terms_of
+from v2hsim.views.view import View
 
 _MOST_TICKS = 13
 

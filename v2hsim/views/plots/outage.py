@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from v2hsim.outage.durations import LENGTHS_H, WITH_PV, WITHOUT_PV, durations
 from v2hsim.views import palette
 from v2hsim.views.plots.style import legend_below
-from v2hsim.views.plots.view import View
 from v2hsim.views.sentences import outage_assumptions
+from v2hsim.views.view import View
 
 _CASES = {"With PV": (WITH_PV, palette.PV), "Without PV": (WITHOUT_PV, palette.GRID_DARK)}
 _BY_MONTH_H = 24

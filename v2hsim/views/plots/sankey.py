@@ -8,8 +8,8 @@ from v2hsim import kpis
 from v2hsim.results.outcome import RunResult
 from v2hsim.views import palette
 from v2hsim.views.plots.ribbons import Links, Node, draw_ribbons
-from v2hsim.views.plots.view import View
 from v2hsim.views.terms import terms_of
+from v2hsim.views.view import View
 
 _NODES = {
     "pv": Node("PV generator", palette.PV, column=0, rank=0),

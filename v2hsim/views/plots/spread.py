@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from v2hsim.results.outcome import as_text
 from v2hsim.views import palette
 from v2hsim.views.plots.style import INK, axis_label, fitted, legend_below, number
-from v2hsim.views.plots.view import View
+from v2hsim.views.view import View
 
 _SPREAD = "10th to 90th percentile of the profiles"
 _MOST_ROWS = 40
@@ -44,12 +44,16 @@ def distribution(figure: Figure, view: View) -> None:
     legend_below(figure)
 
 
+def systems(figure: Figure, view: View) -> None:
+    _bars(figure, view, ["system"])
+
+
 def sweep(figure: Figure, view: View) -> None:
     """Over the numeric key with the most values, a line for each choice of the others. Without one, bars."""
     table, varied = view.result.table, view.result.details["varied"]
     counts = {key: table[key].nunique() for key in varied if _is_numeric(table[key])}
     if max(counts.values(), default=0) < 2:
-        bars(figure, view, varied)
+        _bars(figure, view, varied)
         return
     along = max(counts, key=counts.__getitem__)
     others = [key for key in varied if key != along]
@@ -87,7 +91,7 @@ def sweep(figure: Figure, view: View) -> None:
     legend_below(figure, 2, title=fitted(", ".join(others), 90) + some)
 
 
-def bars(figure: Figure, view: View, keys: list[str]) -> None:
+def _bars(figure: Figure, view: View, keys: list[str]) -> None:
     """A bar for each choice of the labels `keys`, in a panel for each KPI."""
     values, names = view.values(), _names(view, keys)
     shown = list(names.unique())

@@ -10,8 +10,8 @@ from v2hsim.results.fleet_tables import stays_of
 from v2hsim.results.outcome import RunResult
 from v2hsim.views import palette
 from v2hsim.views.plots.style import INK, fitted, legend_below
-from v2hsim.views.plots.view import View
 from v2hsim.views.plots.window import PlotWindow, window_of
+from v2hsim.views.view import View
 
 _BAR = 0.7
 """Of a lane's height."""

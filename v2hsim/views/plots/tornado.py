@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from v2hsim.views import palette
 from v2hsim.views.plots.style import INK, fitted, legend_below, number
-from v2hsim.views.plots.view import View
+from v2hsim.views.view import View
 
 _COLOURS = {"Lower value": palette.ACCENT, "Higher value": palette.CONTRAST, "Other value": palette.GRID}
 

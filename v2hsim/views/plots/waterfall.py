@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from v2hsim.views import palette
 from v2hsim.views.plots.style import MUTED, axis_label, number
-from v2hsim.views.plots.view import View
+from v2hsim.views.view import View
 
 _INCREMENTS = ("export_change_kwh", "import_change_kwh", "cost_change_eur", "shapley_cost_eur")
 

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from v2hsim.core.timeline import Floats, Period
 from v2hsim.results import series
 from v2hsim.results.outcome import RunResult
-from v2hsim.views.plots.view import View
+from v2hsim.views.view import View
 
 _STEPS_S = {"1 s": 1, "10 s": 10, "1 min": 60, "2 min": 120, "15 min": 900, "1 h": 3600, "1 d": 86_400}
 _MOST_POINTS = 1000

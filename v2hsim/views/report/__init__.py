@@ -1,14 +1,10 @@
 """The report: one HTML file that needs nothing else."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from v2hsim.core.errors import InputError
 from v2hsim.core.files import check_writable, replacing
-from v2hsim.results.outcome import StudyResult
-
-if TYPE_CHECKING:
-    from v2hsim.studies import Study
+from v2hsim.views.view import View
 
 
 def check_path(path: str | Path, overwrite: bool) -> Path:
@@ -17,11 +13,10 @@ def check_path(path: str | Path, overwrite: bool) -> Path:
     return check_writable(path, overwrite)
 
 
-def write_report(study: "type[Study]", result: StudyResult, path: Path) -> None:
+def write_report(view: View, path: Path) -> None:
     """Write the report to a `path` that `check_path` has passed."""
     from jinja2 import Environment, PackageLoader, StrictUndefined
 
-    from v2hsim.views.plots import View
     from v2hsim.views.report.content import contents
 
     templates = Environment(
@@ -31,7 +26,7 @@ def write_report(study: "type[Study]", result: StudyResult, path: Path) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    page = templates.get_template("report.html").render(contents(View(study, result)))
+    page = templates.get_template("report.html").render(contents(view))
     with replacing(path) as draft:
         # A file's name need not be valid Unicode.
         draft.write_text(page, "utf-8", errors="replace")

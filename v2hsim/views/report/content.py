@@ -10,9 +10,10 @@ from v2hsim import __version__
 from v2hsim.results.outcome import describe
 from v2hsim.results.summary import headline
 from v2hsim.views import fleet, overview
-from v2hsim.views.plots import View, render, suitable
+from v2hsim.views.plots import render, suitable
 from v2hsim.views.presentation import formatted, formatted_tables
 from v2hsim.views.report.assumptions import assumptions
+from v2hsim.views.view import View
 
 MOST_ROWS = 2000
 """Of one table. More would only make the file large; `export` has them all."""
@@ -39,13 +40,13 @@ def contents(view: View) -> dict[str, Any]:
     return {
         "version": __version__,
         "kind": result.kind,
-        "heading": overview.study_heading(study, result),
+        "heading": overview.study_heading(view),
         "answer": study.answer(result),
         "tiles": list(_tiles(view)),
         "warnings": list(_warnings(view)),
         "synthetic": list(dict.fromkeys(kind for run in result.runs for kind in run.inputs.synthetic)),
         "pictures": [_picture(view, name) for name in plots],
-        "summaries": [] if is_run else formatted_tables(study, result),
+        "summaries": [] if is_run else formatted_tables(view),
         "vehicles": formatted(fleet.table(view.run)) if view.run.vehicles else None,
         "listings": overview.listings(view.run) if is_run else [],
         "featured": featured,

@@ -1,21 +1,18 @@
-"""What a plot is asked to show."""
+"""What the terminal, a plot, the report or the explorer is asked to show."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from v2hsim.core.errors import InputError, suggestion
 from v2hsim.results import series
 from v2hsim.results.file_format import unit_of
+from v2hsim.results.hints import Study
 from v2hsim.results.outcome import RunResult, StudyResult
 from v2hsim.results.summary import HEADLINE
-from v2hsim.views.plots.survey import Survey, survey
-
-if TYPE_CHECKING:
-    from v2hsim.studies import Study
+from v2hsim.results.survey import Survey, survey
 
 MOST_PANELS = 4
 
@@ -24,7 +21,7 @@ MOST_PANELS = 4
 class View:
     """A study's result, and the user's choice of run, window and KPIs. Plots of one view share its work."""
 
-    study: "type[Study]"
+    study: type[Study]
     result: StudyResult
     chosen_run: int | None = None
     start: series.Time = None
