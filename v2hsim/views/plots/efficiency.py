@@ -9,7 +9,7 @@ from v2hsim.system import build_hardware
 from v2hsim.vehicle import supply
 from v2hsim.views import palette
 from v2hsim.views.plots.style import INK, legend_below, number
-from v2hsim.views.plots.view import View
+from v2hsim.views.view import View
 
 _DIRECTIONS = {1: "Charging", -1: "Discharging"}
 

@@ -14,7 +14,7 @@ from v2hsim.scenario.schema import Scenario
 from v2hsim.system import build_case, build_hardware
 from v2hsim.views import palette
 from v2hsim.views.plots.style import INK, legend_below
-from v2hsim.views.plots.view import View
+from v2hsim.views.view import View
 
 _LEAD_S = 3
 
