@@ -30,7 +30,9 @@ class EconomicsStudy(Study):
     labels: ClassVar = {"first_year_eur": "running, year 1"}
     json_object = answer_first = True
 
-    baseline: ScenarioSource = option("The system to compare with.", "FILE.toml")
+    baseline: ScenarioSource = option(
+        "The system to compare with.", "FILE.toml", python="A file or Scenario."
+    )
 
     def plan(self, setup: Setup) -> Plan:
         from v2hsim.studies.appraisal import appraised

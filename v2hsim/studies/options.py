@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, MISSING, Field, dataclass, field
 from inspect import formatannotation
@@ -23,7 +24,7 @@ class OptionSpec(NamedTuple):
     metavar: str | None = None
     """The value's placeholder in `--help`."""
     python: str = ""
-    """What the Python docstring says after `help`."""
+    """What the function's docstring says after `help`."""
     flag: str | None = ""
     """By default the option's name, as in --min-autarky. None: the option exists only in Python."""
     repeatable: bool = False
@@ -40,7 +41,8 @@ def option(help: str, metavar: str | None = None, *, default: Any = None, **spec
 
 def type_name(option: Field) -> str:
     """The option's annotation as text, such as "int | None"."""
-    return option.type if isinstance(option.type, str) else formatannotation(option.type)
+    text = option.type if isinstance(option.type, str) else formatannotation(option.type)
+    return re.sub(r"(\w+\.)+", "", text)
 
 
 def parse_settings(texts: Sequence[str]) -> dict[str, Any]:

@@ -104,6 +104,7 @@ class Plan:
 
 
 def refuse_bound_or_fleet(scenario: Scenario, command: str) -> None:
+    """For studies that need a single car's control loop, which a fleet and `optimum` lack."""
     if scenario.vehicles:
         raise InputError(f"{command} takes at most one car. Describe it in [vehicle], without [[vehicles]].")
     if scenario.control.strategy == "optimum":

@@ -19,10 +19,11 @@ from v2hsim.studies.plan import Plan
 from v2hsim.studies.tasks import Task, prepare
 
 WAVE_PROFILES = 128
-"""Enough profiles to share each block widely, and few enough for results to arrive every few seconds."""
+"""Profiles simulated together: enough to share much computing, and few enough to finish in seconds."""
 WAVE_PROFILES_ALONE = 16
-"""For strategies that look ahead, whose runs share nothing."""
+"""The same for strategies that look ahead, whose runs share no computing."""
 WAVE_EFFORT = 8.0
+"""A wave is a group of cases that the engine simulates together. It is filled up to this `_effort`."""
 PROFILE_EFFORT = 0.04
 """The cost of one more run with the same hardware and supply, relative to the first."""
 

@@ -14,7 +14,8 @@ from v2hsim.studies.variation import Variation, check_count, checked, vary_optio
 from v2hsim.views.parts import Plot, drawn_by
 from v2hsim.views.wording import NOTABLE_EUR
 
-DEFAULT_SAMPLES = {"one-at-a-time": 0, "morris": 10, "sobol": 64}
+METHODS = {"one-at-a-time": 0, "morris": 10, "sobol": 64}
+"""Each with its default number of samples."""
 
 
 class Sensitivity(Study):
@@ -41,16 +42,14 @@ class Sensitivity(Study):
     }
 
     vary: Variation | None = vary_option()
-    method: str = option("How keys are varied.", default="one-at-a-time", choices=list(DEFAULT_SAMPLES))
+    method: str = option("How keys are varied.", default="one-at-a-time", choices=list(METHODS))
     samples: int | None = option("Morris's trajectories (10), or Sobol's base samples (64).")
 
     def plan(self, setup: Setup) -> Plan:
         from pydantic_core import to_jsonable_python
 
-        if self.method not in DEFAULT_SAMPLES:
-            raise InputError(
-                f"There is no method {self.method!r}. {suggestion(self.method, DEFAULT_SAMPLES)}"
-            )
+        if self.method not in METHODS:
+            raise InputError(f"There is no method {self.method!r}. {suggestion(self.method, METHODS)}")
         base, has_prices = setup.scenario, setup.sources.source(setup.scenario, "prices") is not None
         values = checked(setup, self.vary or thesis_variation(base, has_prices))
         given = {key: to_jsonable_python(base[key]) for key in values}
@@ -62,7 +61,7 @@ class Sensitivity(Study):
             return Plan(self.name, setup.sources, variants, setup.profiles, details, _largest_first)
 
         details["bounds"] = [_bounds(key, choices, given[key]) for key, choices in values.items()]
-        samples = self.samples or DEFAULT_SAMPLES[self.method]
+        samples = self.samples or METHODS[self.method]
         details["points"] = _sample(details, samples, len(setup.profiles), base.inputs.seed)
         return Plan(self.name, setup.sources, list(_sampled(base, details)), setup.profiles, details)
 
@@ -127,6 +126,7 @@ def _allows(scenario: Scenario, key: str, value: Any) -> bool:
 
 
 def _variant(base: Scenario, labels: dict[str, Any], settings: dict[str, Any]) -> Variant:
+    """A run whose saving is compared with that of `base`."""
     from v2hsim.system import on_arrival_baseline
 
     related = {"base": base, "baseline": on_arrival_baseline(base)}

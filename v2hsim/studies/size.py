@@ -80,7 +80,7 @@ class Sizing(Study):
         varied, least = result.details["varied"], result.details["min_autarky"]
         kpis = [*_OF_A_CANDIDATE, "peak_import_kw", "co2_kg"]
         names = [repr([run.labels[key] for key in varied]) for run in result.runs]
-        groups = result.table.reset_index().assign(candidate=names).groupby("candidate", sort=False)
+        groups = result.table.copy().reset_index().assign(candidate=names).groupby("candidate", sort=False)
         table = groups[["run", *varied]].first(skipna=False).join(groups[kpis].mean())
         table = table.sort_values(["net_present_cost_eur", "autarky"], ascending=[True, False])
         autarky = table["autarky"].fillna(0.0)
@@ -114,9 +114,8 @@ class Sizing(Study):
 
         table = cls.summary(result)
         peak = ["peak_import_kw"] if result.runs[0].scenario.tariff.demand_eur_per_kw else []
-        values = table[["run", *result.details["chosen"], *_OF_A_CANDIDATE, *peak]].rename(
-            columns=_SHORT_NAMES
-        )
+        columns = ["run", *result.details["chosen"], *_OF_A_CANDIDATE, *peak]
+        values = table[columns].rename(columns=_SHORT_NAMES)
         if table["feasible"].any():
             yield Table("The best", values[table["feasible"]].head(_BEST))
         front = values[table["on_front"]].sort_values("net_present_cost_eur")
