@@ -115,6 +115,13 @@ def test_a_study_stops_at_the_first_report_after_it_is_cancelled(name, folder):
     assert len(reports) == 1
 
 
+@pytest.mark.parametrize("name", [name for name, study in STUDIES.items() if study.plots])
+def test_its_plots_are_drawn_from_its_file(name, folder):
+    call(name, out="r.h5")
+    for plot in STUDIES[name].plots:
+        assert v2hsim.open_results("r.h5").plot(plot).axes[0].has_data()
+
+
 def test_results_of_an_unknown_study_get_the_default_table(folder):
     result = replace(call("losses")._study, kind="of a later release")
     assert list(view_of(result).summary)[:2] == ["profile", "step"]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import field
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -29,7 +30,7 @@ class Compare(Study, kw_only=False):
     labels: ClassVar = {"possible_saving_share": "of possible"}
     compares_variants = True
 
-    scenario: ClassVar[None] = None  # type: ignore[misc]  # `scenarios` takes its place
+    scenario: ScenarioSource = field(default=None, init=False)  # `scenarios` takes its place
     scenarios: ScenarioSource | Sequence[ScenarioSource] | Mapping[str, ScenarioSource] = option(
         "A TOML file or a Scenario, a list of them, or a dict of them by name.",
         "[SCENARIO.toml]...",

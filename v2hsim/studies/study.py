@@ -7,7 +7,7 @@ whatever needs them, inside the functions that use them, and take annotations fr
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import Field, dataclass, fields
+from dataclasses import Field, dataclass, field, fields
 from typing import ClassVar, dataclass_transform
 
 from v2hsim.results.hints import DataFrame, Labels, StudyResult, View
@@ -20,7 +20,7 @@ from v2hsim.views.parts import FeaturedRun, Plot, Table
 STUDIES: dict[str, type[Study]] = {}
 
 
-@dataclass_transform(kw_only_default=True)
+@dataclass_transform(kw_only_default=True, field_specifiers=(field,))
 class Study(StudyOptions):
     """A question that is answered by simulating a list of scenarios.
 
@@ -58,7 +58,8 @@ class Study(StudyOptions):
     def options(cls) -> list[Field]:
         """The scenario, the study's own options, and then those of all studies."""
         shared = {each.name for each in fields(StudyOptions)}
-        return sorted(fields(cls), key=lambda each: (each.kw_only, each.name in shared))
+        given = [each for each in fields(cls) if each.init]
+        return sorted(given, key=lambda each: (each.kw_only, each.name in shared))
 
     def setup(self, scenario: ScenarioSource = None) -> Setup:
         """The study's scenario, or another, with the inputs and settings of the options."""
