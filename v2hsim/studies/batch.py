@@ -12,7 +12,7 @@ from v2hsim.results.summary import HEADLINE, headline, representative
 from v2hsim.studies.options import option
 from v2hsim.studies.plan import Plan, Setup
 from v2hsim.studies.study import Study
-from v2hsim.views.parts import FeaturedRun, Plot, Table, drawn_by
+from v2hsim.views.parts import FeaturedRun, Plot, TitledTable, drawn_by
 from v2hsim.views.wording import NOTABLE_EUR, euros, saves
 
 PROFILES_PER_HOUSEHOLD = 50
@@ -80,15 +80,15 @@ class Batch(Study):
         return sentences + investment_tally(result)
 
     @classmethod
-    def tables(cls, result: StudyResult) -> Iterator[Table]:
+    def tables(cls, result: StudyResult) -> Iterator[TitledTable]:
         from v2hsim.results.file_format import unit_of
         from v2hsim.views.presentation import title_of
 
         table = cls.summary(result)
-        yield Table("", table[["group", "profiles", "representative"]].drop_duplicates())
+        yield TitledTable("", table[["group", "profiles", "representative"]].drop_duplicates())
         for key, rows in table[~table["figure"].isin(_NOT_SHOWN)].groupby("figure", sort=False):
             values = rows.drop(columns=["figure", "profiles", "representative"])
-            yield Table(title_of(key, capital=True), values, unit_of(key))
+            yield TitledTable(title_of(key, capital=True), values, unit_of(key))
 
     @classmethod
     def tiles(cls, result: StudyResult) -> DataFrame:

@@ -12,7 +12,7 @@ from v2hsim.studies.options import ScenarioSource, option
 from v2hsim.studies.plan import Plan, Setup
 from v2hsim.studies.study import Study
 from v2hsim.views import caveats
-from v2hsim.views.parts import FeaturedRun, Table
+from v2hsim.views.parts import FeaturedRun, TitledTable
 from v2hsim.views.wording import NOTABLE_EUR, euros
 
 _DECISIVE = ["net_present_value_eur", "payback_years", "irr", "max_wallbox_premium_eur", "co2_saving_kg"]
@@ -67,15 +67,15 @@ class EconomicsStudy(Study):
         return sentences
 
     @classmethod
-    def tables(cls, result: StudyResult) -> Iterator[Table]:
+    def tables(cls, result: StudyResult) -> Iterator[TitledTable]:
         from v2hsim.results.investment import both_sides, comparison_of, purchases
 
         comparison = comparison_of(result)
-        yield Table(f"Over {comparison.system.terms.project_years} years", both_sides(comparison))
+        yield TitledTable(f"Over {comparison.system.terms.project_years} years", both_sides(comparison))
         if len(bought := purchases(comparison)):
-            yield Table("Devices", bought)
+            yield TitledTable("Devices", bought)
         if len(result.runs) > 1:
-            yield Table("Profiles", cls.summary(result))
+            yield TitledTable("Profiles", cls.summary(result))
 
     @classmethod
     def tiles(cls, result: StudyResult) -> DataFrame:

@@ -13,7 +13,7 @@ from v2hsim.studies.plan import Plan, Setup, Variant
 from v2hsim.studies.study import Study
 from v2hsim.studies.variation import Variation, all_combinations, check_count, vary_option
 from v2hsim.views import caveats
-from v2hsim.views.parts import FeaturedRun, Plot, Table, drawn_by
+from v2hsim.views.parts import FeaturedRun, Plot, TitledTable, drawn_by
 from v2hsim.views.wording import NOTABLE_EUR, euros
 
 _OF_A_CANDIDATE = ["investment_eur", "net_present_cost_eur", "net_present_value_eur", "autarky"]
@@ -109,7 +109,7 @@ class Sizing(Study):
         return [f"The cheapest system{condition} is: {system}.", cost, *gain, *_edges(table, chosen), *notes]
 
     @classmethod
-    def tables(cls, result: StudyResult) -> Iterator[Table]:
+    def tables(cls, result: StudyResult) -> Iterator[TitledTable]:
         import numpy as np
 
         table = cls.summary(result)
@@ -117,11 +117,11 @@ class Sizing(Study):
         columns = ["run", *result.details["chosen"], *_OF_A_CANDIDATE, *peak]
         values = table[columns].rename(columns=_SHORT_NAMES)
         if table["feasible"].any():
-            yield Table("The best", values[table["feasible"]].head(_BEST))
+            yield TitledTable("The best", values[table["feasible"]].head(_BEST))
         front = values[table["on_front"]].sort_values("net_present_cost_eur")
         shown = np.linspace(0, len(front) - 1, min(len(front), _MOST_ON_FRONT)).round().astype(int)
         count = f", {len(shown)} of {len(front)}" if len(shown) < len(front) else ""
-        yield Table(f"The front of cost against autarky{count}", front.iloc[shown])
+        yield TitledTable(f"The front of cost against autarky{count}", front.iloc[shown])
 
     @classmethod
     def tiles(cls, result: StudyResult) -> DataFrame:

@@ -15,7 +15,7 @@ from v2hsim.results.summary import HEADLINE, headline
 from v2hsim.studies.options import ScenarioSource, StudyOptions
 from v2hsim.studies.plan import Plan, Setup, Variant
 from v2hsim.views import caveats
-from v2hsim.views.parts import FeaturedRun, Plot, Table
+from v2hsim.views.parts import FeaturedRun, Plot, TitledTable
 
 STUDIES: dict[str, type[Study]] = {}
 
@@ -101,9 +101,9 @@ class Study(StudyOptions):
         return [*cls.sentences(result), *short_period, *caveats.bound(result.runs)]
 
     @classmethod
-    def tables(cls, result: StudyResult) -> Iterable[Table]:
+    def tables(cls, result: StudyResult) -> Iterable[TitledTable]:
         """What the terminal and the report show. By default: the summary."""
-        return [Table("", cls.summary(result))]
+        return [TitledTable("", cls.summary(result))]
 
     @classmethod
     def tiles(cls, result: StudyResult) -> DataFrame:

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from v2hsim.results.hints import DataFrame, Figure, View
 
 
-class Table(NamedTuple):
+class TitledTable(NamedTuple):
     """Numbers under a title. A column's name states its unit; `unit` serves those that state none."""
 
     title: str
