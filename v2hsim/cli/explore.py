@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from v2hsim.core.errors import InputError
+from v2hsim.studies import view_of
 
 
 @click.command()
@@ -31,4 +32,4 @@ def explore(results: str, port: int, no_browser: bool) -> None:
             # Some browsers return only when they are closed.
             Thread(target=webbrowser.open, args=[address], daemon=True).start()
 
-    serve(read_study(results), Path(results).name, port, announce)
+    serve(view_of(read_study(results)), Path(results).name, port, announce)

@@ -1,9 +1,13 @@
 """`v2hsim plot`."""
 
+from dataclasses import replace
+from typing import Any
+
 import click
 
 from v2hsim.cli.options import overwrite_option
 from v2hsim.core.errors import InputError
+from v2hsim.studies import view_of
 
 
 @click.command()
@@ -15,34 +19,26 @@ from v2hsim.core.errors import InputError
 @click.option("--to", "end", metavar="TIME", help="Its end, which is not included.")
 @click.option("--kpi", metavar="KEY", multiple=True, help="What a study's figure shows; repeatable.")
 @overwrite_option
-def plot(
-    results: str,
-    figure: str | None,
-    out: str | None,
-    run: int | None,
-    start: str | None,
-    end: str | None,
-    kpi: tuple[str, ...],
-    overwrite: bool,
-) -> None:
+def plot(results: str, figure: str | None, out: str | None, overwrite: bool, **choice: Any) -> None:
     """Draw a figure from a results file.
 
     Without FIGURE, list those that suit the file.
     """
+    from v2hsim.api import Results
     from v2hsim.results.file_reader import read_study
-    from v2hsim.views import plots as figures
+    from v2hsim.views import plots
 
-    study = read_study(results)
+    result = read_study(results)
     if figure is None:
-        menu = figures.menu(figures.View(study, run or 0))
+        menu = plots.menu(replace(view_of(result), chosen_run=choice["run"]))
         if out is not None:
             raise InputError(f"Name the figure to write to {out}.\n{menu}")
         click.echo(menu)
         return
-    path = None if out is None else figures.check_path(out, overwrite)
-    # A figure that does not suit is the greater fault, so it is found before a missing --out.
-    drawn = figures.draw(study, figure, run, start, end, kpi)
+    path = None if out is None else plots.check_path(out, overwrite)
+    # A plot that does not suit is the greater fault, so it is found before a missing --out.
+    drawn = Results(result).plot(figure, **choice)
     if path is None:
         raise InputError(f"Say where the figure goes, as in --out {figure}.png.")
-    figures.save(drawn, path)
+    plots.save(drawn, path)
     click.echo(f"The figure is in {path}.", err=True)

@@ -46,7 +46,7 @@ def simulate(
             [case for case in cases if not case.is_solved], cases[0].supply.period, by_blocks, chunk_s
         )
         try:
-            # Chunks are handed in only a little ahead, so that cachery does not grow with the period.
+            # Chunks are handed in only a little ahead, so that memory does not grow with the period.
             handed_in = (pool.submit(pipeline.lead_through, number) for number in range(len(pipeline.chunks)))
             ahead = deque(islice(handed_in, 2 * threads))
             for done in range(1, len(pipeline.chunks) + 1):

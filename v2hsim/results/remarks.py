@@ -1,25 +1,20 @@
-"""What a reader must know before trusting a comparison, and which keys were set in vain."""
+"""Notes on scenario keys that were set but have no effect."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
 
 from v2hsim.engine.control.strategies import STRATEGIES
 from v2hsim.engine.control.strategy import Strategy
+from v2hsim.results.hints import RunResult
 from v2hsim.scenario.schema import Scenario
 
-if TYPE_CHECKING:
-    from v2hsim.results.outcome import RunResult
 
-SHORT_DAYS = 90
-
-
-def _follows_no(strategy: Strategy, run: "RunResult") -> bool:
+def _lacks(strategy: Strategy, run: RunResult) -> bool:
     return strategy not in run.scenario.strategies()
 
 
 _DEFAULTS = Scenario()
-_IN_VAIN: list[tuple[tuple[str, ...], Callable[["RunResult"], bool], str]] = [
+_IN_VAIN: list[tuple[tuple[str, ...], Callable[[RunResult], bool], str]] = [
     (
         ("tariff.surcharge_eur_per_kwh", "tariff.vat"),
         lambda run: run.inputs.prices is None,
@@ -38,26 +33,13 @@ _IN_VAIN: list[tuple[tuple[str, ...], Callable[["RunResult"], bool], str]] = [
     (("battery.reserve_kwh",), lambda run: not run.scenario.battery.capacity_kwh, "there is no battery"),
     (("charging.unbroken",), lambda run: not run.vehicles, "it is for [[vehicles]]"),
     *(
-        (each.keys, partial(_follows_no, each), f"it is for the strategy {name}")
+        (each.keys, partial(_lacks, each), f"it is for the strategy {name}")
         for name, each in STRATEGIES.items()
     ),
 ]
 
 
-def period_caveat(runs: Sequence["RunResult"]) -> Iterator[str]:
-    if any(run.inputs.has_vehicles and run.inputs.period.days < SHORT_DAYS for run in runs):
-        yield (
-            "So short a period skews costs and savings: charging on arrival starts with a full battery, "
-            "and what is left in it at the end is not priced."
-        )
-
-
-def bound_caveat(runs: Sequence["RunResult"]) -> Iterator[str]:
-    """Yield what must be said of the strategies that the runs follow."""
-    yield from filter(None, dict.fromkeys(each.caveat for run in runs for each in run.scenario.strategies()))
-
-
-def scenario_notes(runs: Sequence["RunResult"]) -> Iterator[str]:
+def scenario_notes(runs: Sequence[RunResult]) -> Iterator[str]:
     """Settings that do not do what they seem to, in any of the runs."""
     for keys, is_in_vain, reason in _IN_VAIN:
         for key in keys if all(map(is_in_vain, runs)) else ():

@@ -7,7 +7,7 @@ from v2hsim.core.converter import convert
 from v2hsim.vehicle import Vehicle, supply
 from v2hsim.views import palette
 from v2hsim.views.plots.style import INK, legend_below, number
-from v2hsim.views.plots.view import View
+from v2hsim.views.view import View
 from v2hsim.wallbox import Wallbox
 
 _DIRECTIONS = {1: "Charging", -1: "Discharging"}
