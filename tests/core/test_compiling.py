@@ -17,7 +17,7 @@ def test_a_kernels_cache_depends_on_the_files_that_it_calls_into():
     "line", ["from v2hsim.outer import step", "from v2hsim import outer", "import v2hsim.outer"]
 )
 def test_the_cache_depends_on_files_that_are_reached_through_an_init(line, tmp_path, monkeypatch):
-    monkeypatch.setattr(compiling, "_PACKAGE", tmp_path)
+    monkeypatch.setattr(compiling, "_PACKAGE", str(tmp_path))
     (tmp_path / "outer").mkdir()
     (tmp_path / "outer/__init__.py").write_text("from v2hsim.outer.inner import step")
     (tmp_path / "outer/inner.py").write_text("step = 1")

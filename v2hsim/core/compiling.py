@@ -2,6 +2,7 @@
 
 import hashlib
 import logging
+import os
 import re
 import tempfile
 import zlib
@@ -21,7 +22,7 @@ _CONFIG: Any = numba.config
 # Without numba's runtime, passing an array costs no atomic reference count, which would double the time
 # of a step. In return, compiled code cannot allocate: its callers hand in the arrays.
 _OPTIONS: Any = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_PACKAGE = Path(__file__).parents[1]
+_PACKAGE = str(Path(__file__).parents[1])
 _IMPORT = re.compile(r"^(?:from v2hsim([\w.]*) import (\([^)]*\)|.*)|import v2hsim([\w.]*))", re.MULTILINE)
 
 
@@ -90,22 +91,21 @@ def _cache_folder(source: Path) -> Path | None:
 
 
 def _with_imports(source: Path, found: set[Path]) -> set[Path]:
-    if source not in found and source.is_file():
-        found.add(source)
-        for imported in _imports(source):
-            _with_imports(imported, found)
+    found.add(source)
+    for imported in _imports(source) - found:
+        _with_imports(imported, found)
     return found
 
 
 @cache
-def _imports(source: Path) -> list[Path]:
-    """Each file of the package that an import in `source` may mean, whether it exists or not."""
+def _imports(source: Path) -> set[Path]:
+    """Return each file of the package that an import in `source` may mean."""
     candidates = []
     for module, names, plain in _IMPORT.findall(source.read_text(encoding="utf-8")):
-        base = _PACKAGE.joinpath(*(module or plain).split("."))
-        for path in (base, *(base / name for name in re.findall(r"\w+", names))):
-            candidates += [path.with_suffix(".py"), path / "__init__.py"]
-    return candidates
+        base = _PACKAGE + (module or plain).replace(".", "/")
+        for stem in (base, *(f"{base}/{name}" for name in re.findall(r"\w+", names))):
+            candidates += [f"{stem}.py", f"{stem}/__init__.py"]
+    return set(map(Path, filter(os.path.isfile, candidates)))
 
 
 class _Announcer(event.Listener):

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from v2hsim.core.compiling import kernel
+from v2hsim.core.record_fields import floats, temporary
 from v2hsim.core.records import as_records, float_record
 from v2hsim.core.timeline import Floats, Period, Signal
 from v2hsim.devices import SUPPLY_ENTRIES
@@ -13,7 +14,7 @@ from v2hsim.engine.window import LEAD_S, Window
 from v2hsim.inverter import Inverter, InverterPower, invert
 from v2hsim.tariff import VaryingPrices
 
-_SUMS = float_record(entry.name for entry in SUPPLY_ENTRIES)
+_new_ledger = temporary(lambda window: float_record(entry.name for entry in SUPPLY_ENTRIES))
 
 
 @dataclass(frozen=True)
@@ -44,40 +45,35 @@ class Supply:
         )
         window = Window(start_s, end_s, pv_ac_w, house_w, imported, exported, own)
         inverters = as_records([self.inverter] if self.inverter else [], Inverter)
-        ledgers = np.zeros(2, _SUMS)
-        _fill(window, pv_w, self.pv_scale, load_w, self.peripherals_w, inverters, ledgers)
-        return window, ledgers[1:].view(float)
+        sums = np.zeros(len(SUPPLY_ENTRIES))
+        _fill(window, pv_w, self.pv_scale, load_w, self.peripherals_w, inverters, sums)
+        return window, sums
 
 
 @kernel
 def _fill(
-    window: Window,
-    pv: Floats,
-    pv_scale: float,
-    load: Floats,
-    peripherals_w: float,
-    inverters: Any,
-    ledgers: Any,
+    window: Window, pv: Floats, scale: float, load: Floats, peripherals_w: float, inverters: Any, sums: Floats
 ) -> None:
-    """Fill the window. Its lead is booked apart, to `ledgers[0]`."""
-    missing = len(window.pv_w) - len(load)
+    """Fill the window from `pv` times `scale` and from `load`. Its lead does not count in `sums`."""
+    missing, ledger = len(window.pv_w) - len(load), _new_ledger(window)
     window.pv_w[:missing] = 0.0
     window.house_w[:missing] = 0.0
-    for i in range(missing, len(window.pv_w)):
-        pv_w, load_w = pv[i - missing] * pv_scale, load[i - missing]
-        source_w = max(pv_w, 0.0)
-        if len(inverters):
-            out = invert(inverters[0], source_w)
-        else:
-            out = InverterPower(source_w, source_w - pv_w, 0.0, 0.0)
-        window.pv_w[i] = out.ac_w
-        window.house_w[i] = load_w + peripherals_w + out.standby_w
-
-        ledger = ledgers[int(i >= LEAD_S)]
-        ledger.pv_dc += source_w
-        ledger.pv_ac += out.ac_w
-        ledger.load += load_w
-        ledger.loss_inverter_clipping += out.clipping_loss_w
-        ledger.loss_inverter_conversion += out.conversion_loss_w
-        ledger.loss_inverter_standby += out.standby_w
-        ledger.loss_peripherals += peripherals_w
+    pv_w, source_w, out = np.nan, 0.0, InverterPower(0.0, 0.0, 0.0, 0.0)
+    for i in range(len(load)):
+        if pv[i] * scale != pv_w:
+            pv_w = pv[i] * scale
+            source_w = max(pv_w, 0.0)
+            as_it_is = InverterPower(source_w, source_w - pv_w, 0.0, 0.0)
+            out = invert(inverters[0], source_w) if len(inverters) else as_it_is
+        load_w, place = load[i], np.uint64(missing + i)
+        window.pv_w[place], window.house_w[place] = out.ac_w, load_w + peripherals_w + out.standby_w
+        if place >= LEAD_S:
+            ledger.pv_dc += source_w
+            ledger.pv_ac += out.ac_w
+            ledger.load += load_w
+            ledger.loss_inverter_clipping += out.clipping_loss_w
+            ledger.loss_inverter_conversion += out.conversion_loss_w
+            ledger.loss_inverter_standby += out.standby_w
+            ledger.loss_peripherals += peripherals_w
+    for entry, total in enumerate(floats(ledger, "")):
+        sums[entry] = total

@@ -10,8 +10,8 @@ from typing import TypeAlias
 import pandas as pd
 
 from v2hsim.core.errors import InputError
+from v2hsim.scenario.inputs import NO_TRIPS_FILE
 
-NO_CAR = "none"
 _SUFFIXES = {".csv", ".tsv", ".txt", ".gz", ".xlsx", ".xls", ".ods", ".parquet"}
 
 TripSource: TypeAlias = str | Path | pd.DataFrame
@@ -30,7 +30,7 @@ class Profile:
 
     @property
     def has_car(self) -> bool:
-        return not (isinstance(self.source, str) and self.source.lower() == NO_CAR)
+        return not (isinstance(self.source, str) and self.source.lower() == NO_TRIPS_FILE)
 
 
 GENERATED = Profile("synthetic")
@@ -68,7 +68,7 @@ def find_profiles(mobility: MobilitySource) -> list[Profile]:
 
 
 def _expand(source: TripSource) -> list[TripSource]:
-    if isinstance(source, pd.DataFrame) or source == NO_CAR or not Path(source).is_dir():
+    if isinstance(source, pd.DataFrame) or source == NO_TRIPS_FILE or not Path(source).is_dir():
         return [source]
     files: list[TripSource] = [
         path

@@ -31,6 +31,8 @@ KINDS = {
     )
 }
 SERIES = [name for name, kind in KINDS.items() if kind.is_stored]
+NO_TRIPS_FILE = "none"
+"""In place of a file of trips, this means that there is no car."""
 
 
 class SiteSettings(Section):

@@ -13,7 +13,7 @@ from charset_normalizer import from_bytes
 
 from v2hsim.core.errors import InputError
 from v2hsim.core.parameters import Section
-from v2hsim.inputs.profiles import NO_CAR
+from v2hsim.scenario.inputs import NO_TRIPS_FILE
 from v2hsim.scenario.schema import KEYS, Scenario, dotted, field_of, is_optional_number
 from v2hsim.scenario.vehicles import FILE_TABLES
 
@@ -46,7 +46,7 @@ def read_scenario(path: str | Path) -> Scenario:
         files = {
             key: str(path.parent / Path(value).expanduser())
             for key, value in settings.items()
-            if key.endswith(".file") and value not in (None, "", NO_CAR)
+            if key.endswith(".file") and value not in (None, "", NO_TRIPS_FILE)
         }
         return scenario.with_settings(files)
     except OSError as error:

@@ -131,9 +131,10 @@ def fill_value_curves(
 
 @compiled
 def _before_trips(curve: Floats, store: PlannedStore, quarter: Any) -> None:
-    if quarter.trip_ws > 0 or quarter.target_ws > 0:
+    trip_ws, target_ws, full_ws = quarter.trip_ws, quarter.target_ws, store.full_ws
+    if trip_ws > 0 or target_ws > 0:
         for rung in range(VALUES):
-            curve[rung] = min(max(curve[rung] + quarter.trip_ws, quarter.target_ws), store.full_ws)
+            curve[rung] = min(max(curve[rung] + trip_ws, target_ws), full_ws)
 
 
 @compiled
@@ -147,6 +148,8 @@ def _before_step(curve: Floats, values: Floats, store: PlannedStore, then: Forec
     follow, follow_bill = gain_w(store, follow_w), _bill(store, then, follow_w)
     sell, sell_bill = gain_w(store, sell_w), _bill(store, then, sell_w)
     buy, buy_bill = gain_w(store, store.buy_w), _bill(store, then, store.buy_w)
+    # The loop is vectorised only if it reads no record.
+    safety_ws, full_ws, buy_cost = store.least_ws, store.full_ws, then.import_eur_per_kwh * store.buy_w
     for rung in range(VALUES):
         value = values[rung]
         best = (value * rest - rest_bill, rest)
@@ -154,8 +157,8 @@ def _before_step(curve: Floats, values: Floats, store: PlannedStore, then: Forec
         best = _better(best, (value * sell - sell_bill, sell))
         best = _better(best, (value * buy - buy_bill, buy))
         # Below its safety energy the car buys, whatever the price.
-        least_ws = store.least_ws if value * buy < then.import_eur_per_kwh * store.buy_w else 0.0
-        curve[rung] = min(max(curve[rung] - best[1] * quarters * QUARTER_S, least_ws), store.full_ws)
+        least_ws = safety_ws if value * buy < buy_cost else 0.0
+        curve[rung] = min(max(curve[rung] - best[1] * quarters * QUARTER_S, least_ws), full_ws)
 
 
 @compiled
