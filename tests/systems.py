@@ -19,6 +19,10 @@ START_S = int(pd.Timestamp("2025-05-31", tz="Europe/Berlin").timestamp())
 LOSSLESS = {f"losses.{name}": False for name in ("conversion", "control", "standby", "vehicle_draw")}
 
 
+def section(name, **keys):
+    return getattr(Scenario().with_settings({name: keys}), name)
+
+
 def make_trips(rows):
     departure, arrival, energy_kwh = np.array(rows, float).reshape(-1, 3).T
     return Trips(START_S + departure.astype(np.int64), START_S + arrival.astype(np.int64), energy_kwh)

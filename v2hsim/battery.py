@@ -175,18 +175,12 @@ def _setup(scenario: "Scenario", inputs: "Inputs") -> DeviceSetup:
 
 
 def _purchases(scenario: "Scenario") -> list[Investment]:
-    prices, size_kwh, size_kw = (
-        scenario.economics.battery,
-        scenario.battery.capacity_kwh,
-        scenario.battery.rating_kw,
-    )
+    prices, battery = scenario.economics.battery, scenario.battery
+    size_kwh, size_kw = battery.capacity_kwh, battery.rating_kw
     by_size_eur = prices.eur_per_kwh * size_kwh + prices.eur_per_kw * size_kw
     name = f"Battery, {size_kwh:g} kWh, {size_kw:g} kW"
-    return (
-        [prices.investment("battery", name, by_size_eur, prices.co2_kg_per_kwh * size_kwh)]
-        if size_kwh
-        else []
-    )
+    co2_kg = prices.co2_kg_per_kwh * size_kwh
+    return [prices.investment("battery", name, by_size_eur, co2_kg)] if size_kwh else []
 
 
 BATTERY = Device(

@@ -49,4 +49,5 @@ SUPPLY_ENTRIES = sorted(
     (e for device in DEVICES for e in device.supply_entries), key=lambda e: e.kind == LOSS
 )
 ENTRIES = list(dict.fromkeys([*SUPPLY_ENTRIES, *stepped_entries(DEVICES)]))
+ON_THE_BUS = [*(device for device in DEVICES if device.port), GRID]
 STORES = [store for device in DEVICES for store in device.stores]

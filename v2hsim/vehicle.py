@@ -375,6 +375,7 @@ VEHICLE = Device(
     name="vehicle",
     label="Car",
     colour="#0072B2",
+    behind="wallbox",
     stores=(StoreKind("vehicle", "Car"),),
     entries=(
         Entry("loss_vehicle_draw", LOSS, "Car's own draw"),

@@ -40,12 +40,12 @@ class Run:
     @property
     def flows(self) -> pd.Series:
         """The energy in kWh that went from each device to each other."""
-        return self.kpis[list(FLOWS)]
+        return self.kpis.reindex(FLOWS, fill_value=0.0)
 
     @property
     def losses(self) -> pd.Series:
         """Each loss in kWh."""
-        return self.kpis[list(LOSSES)]
+        return self.kpis.reindex(LOSSES, fill_value=0.0)
 
     @property
     def monthly(self) -> pd.DataFrame:

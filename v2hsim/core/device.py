@@ -91,6 +91,8 @@ class Device:
     colour: str
 
     port: Port | None = None
+    behind: str = ""
+    """For a device that has no port: the device through whose port its energy flows."""
     stores: tuple[StoreKind, ...] = ()
     entries: tuple[Entry, ...] = ()
     supply_entries: tuple[Entry, ...] = ()

@@ -16,7 +16,7 @@ SHARED_SECTIONS = ("site", "inputs", "mobility")
 _OWN_SECTIONS = ("wallbox", "battery", "control")
 _DEFAULTS = Scenario()
 # With every key given, so that in a `[[vehicles]]` entry it inherits none.
-_AC_WALLBOX = WallboxSettings(**dict(WallboxSettings(preset="ac")))
+_AC_WALLBOX = dict(WallboxSettings(preset="ac"))
 
 Settings = Mapping[str, Any]
 
@@ -65,22 +65,13 @@ def settings_of(baseline: Scenario) -> dict[str, Any]:
 
 
 def _one_way(scenario: Scenario, strategy: str) -> Scenario:
-    """A wallbox that is one-way already stays as it is."""
-
-    def one_way(owner: Any, wallbox: WallboxSettings) -> Any:
-        return owner.model_copy(update={"wallbox": _AC_WALLBOX}) if wallbox.discharge_w else owner
-
-    entries = tuple(
-        one_way(entry, member.wallbox)
-        for entry, member in zip(scenario.vehicles, scenario.members(), strict=True)
-    )
-    changed = (
-        scenario.model_copy(update={"vehicles": entries}) if entries else one_way(scenario, scenario.wallbox)
-    )
-    owners = ["", *(f"vehicles.{number}." for number in range(1, len(entries) + 1))]
-    return with_strategy(changed, strategy).with_settings(
-        {f"{owner}vehicle.reserve_kwh": 0 for owner in owners}
-    )
+    """Return the system with one-way wallboxes and no vehicle's reserve. One that is one-way is kept."""
+    settings: dict[str, Any] = {"vehicle.reserve_kwh": 0}
+    for prefix, entry in scenario.entries_in_use().items():
+        settings[f"{prefix}vehicle.reserve_kwh"] = 0
+        if entry.wallbox.discharge_w:
+            settings[f"{prefix}wallbox"] = _AC_WALLBOX
+    return with_strategy(scenario, strategy).with_settings(settings)
 
 
 def _own(scenario: Scenario, settings: Settings) -> Scenario:

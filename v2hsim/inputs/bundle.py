@@ -5,6 +5,8 @@ from typing import Literal, NamedTuple
 
 from v2hsim.core.timeline import Period, Signal
 from v2hsim.mobility import Trips, Visits
+from v2hsim.scenario.schema import Scenario
+from v2hsim.scenario.vehicles import VehicleEntry
 
 PvQuantity = Literal["pv_dc_w_per_kwp", "pv_dc_w", "pv_ac_w"]
 
@@ -53,9 +55,10 @@ class Inputs:
         journeys = self.vehicles[0].journeys if len(self.vehicles) == 1 else None
         return journeys if isinstance(journeys, Trips) else None
 
-    @property
-    def fleet(self) -> tuple[VehicleInput, ...]:
-        return () if [each.name for each in self.vehicles] == ["car"] else self.vehicles
+    def entries(self, scenario: Scenario) -> list[VehicleEntry]:
+        """Return the scenario's entry for each of `vehicles`."""
+        listed = scenario.vehicle_list()
+        return [listed[vehicle.entry] for vehicle in self.vehicles]
 
     @property
     def synthetic(self) -> list[str]:

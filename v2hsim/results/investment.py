@@ -59,6 +59,5 @@ def purchases(comparison: Comparison) -> pd.DataFrame:
         for side, bought in shares.items()
         if each in bought
     ]
-    return pd.DataFrame(rows).drop(
-        columns=["count"] * all(row["count"] == 1 for row in rows), errors="ignore"
-    )
+    table = pd.DataFrame(rows)
+    return table.drop(columns="count") if rows and (table["count"] == 1).all() else table

@@ -31,13 +31,9 @@ Kpis = Mapping[str, Any]
 def as_text(value: Any) -> str:
     """A label's value for people to read."""
     value = value.item() if isinstance(value, np.generic) else value
-    return (
-        value
-        if isinstance(value, str)
-        else f"{value:.12g}"
-        if isinstance(value, float)
-        else json.dumps(value)
-    )
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    return value if isinstance(value, str) else json.dumps(value)
 
 
 def describe(labels: Labels) -> str:
@@ -83,7 +79,7 @@ class RunResult:
 
     @cached_property
     def replay(self) -> Replay:
-        """The run, simulated again. It warns if that no longer gives the stored figures."""
+        """The run, simulated again. It warns if that no longer gives the stored KPIs."""
         replay = replay_of(build_case(self.scenario, self.inputs))
         if drift := self.drift_of(replay):
             logging.getLogger("v2hsim").warning(drift)

@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from v2hsim.core.timeline import HOUR_S, Floats, Period
+from v2hsim.devices import DEVICES
 from v2hsim.engine.samples import Seconds
 from v2hsim.results import series
 from v2hsim.results.outcome import RunResult
 
 STEP_MIN = 15
-_POWERS = ("pv_ac_w", "wallbox_w", "battery_w", "grid_w")
+_POWERS = [*(device.port.column for device in DEVICES if device.port), "grid_w"]
 _BINS_TO_RATING = 44
 
 
@@ -24,7 +25,7 @@ class Survey(NamedTuple):
 
 
 def survey(run: RunResult, span: Period) -> Survey:
-    wallbox = run.scenario.wallbox
+    wallbox = run.scenario.first_vehicle.wallbox
     bin_w = max(wallbox.charge_w, wallbox.discharge_w, 1000) / _BINS_TO_RATING
     hours = {1: np.zeros(_BINS_TO_RATING), -1: np.zeros(_BINS_TO_RATING)}
 
@@ -36,7 +37,7 @@ def survey(run: RunResult, span: Period) -> Survey:
                 bins = (power_w[power_w > 0] / bin_w - 1e-9).astype(int)
                 counts = np.bincount(bins, minlength=len(so_far))
                 hours[sign] = np.pad(so_far, (0, len(counts) - len(so_far))) + counts / HOUR_S
-            yield first_s, {name: columns[name] for name in _POWERS}
+            yield first_s, {name: columns[name] for name in _POWERS if name in columns}
 
     means = pd.concat(series.averaged(counted(), series.edges_s(span, f"{STEP_MIN}min"), span.timezone))
     return Survey(means, bin_w, hours)

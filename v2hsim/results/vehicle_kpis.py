@@ -46,21 +46,17 @@ def vehicle_kpis(case: Case, account: Account) -> list[dict[str, Any]]:
     rows = []
     for name, kwh_per_km in {vehicle.name: vehicle.kwh_per_km for vehicle in case.vehicles}.items():
         totals, stays = account.by_vehicle.loc[name], account.stays[account.stays["vehicle"] == name]
-        rows.append(
-            {
-                "vehicle": name,
-                "wallbox_charge_kwh": float(stays["charged_kwh"].sum()),
-                "wallbox_discharge_kwh": float(stays["discharged_kwh"].sum()),
-                **{
-                    key: float(totals[key])
-                    for key in ("emergency_charge_kwh", "public_charge_kwh", "driving_kwh")
-                },
-                "distance_km": float(totals["driving_kwh"]) / kwh_per_km if kwh_per_km else 0.0,
-                "losses_kwh": float(totals[list(LOSSES)].sum()),
-                "trips": round(totals["trips"]),
-                **_kpis_of_stays(stays, float(totals["public_charge_kwh"])),
-            }
-        )
+        energies = ("emergency_charge_kwh", "public_charge_kwh", "driving_kwh")
+        row = {
+            "vehicle": name,
+            "wallbox_charge_kwh": float(stays["charged_kwh"].sum()),
+            "wallbox_discharge_kwh": float(stays["discharged_kwh"].sum()),
+            **{key: float(totals[key]) for key in energies},
+            "distance_km": float(totals["driving_kwh"]) / kwh_per_km if kwh_per_km else 0.0,
+            "losses_kwh": float(totals[list(LOSSES)].sum()),
+            "trips": round(totals["trips"]),
+        }
+        rows.append(row | _kpis_of_stays(stays, float(totals["public_charge_kwh"])))
     return rows
 
 
@@ -72,10 +68,8 @@ def site_kpis(case: Case, account: Account, vehicles: list[dict[str, Any]]) -> d
     totals, period, kwh_per_km = account.totals, case.supply.period, case.vehicles[0].kwh_per_km
     home_share = totals["home_s"] / (period.end_s - period.start_s) / len(case.vehicles)
     if not vehicles:
-        return {
-            "distance_km": totals["driving_kwh"] / kwh_per_km if kwh_per_km else 0.0,
-            "home_share": home_share,
-        }
+        distance_km = totals["driving_kwh"] / kwh_per_km if kwh_per_km else 0.0
+        return {"distance_km": distance_km, "home_share": home_share}
     unused_kwh = totals["pv_to_grid_kwh"] + totals["loss_curtailment_kwh"]
     surplus_kwh = outflow_kwh(totals, "pv") - totals["pv_to_house_kwh"] + totals["loss_curtailment_kwh"]
     return {

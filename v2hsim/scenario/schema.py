@@ -72,10 +72,9 @@ class Scenario(Section):
                 _put(entries[entry_place(key, len(entries))], path[1:], value)
             else:
                 _put(changed.setdefault(section, {}), path, value)
+        given = {name: getattr(self, name) for name in self.model_fields_set}
         try:
-            return self.model_validate(
-                {name: getattr(self, name) for name in self.model_fields_set} | changed
-            )
+            return self.model_validate(given | changed)
         except ValidationError as error:
             raise _explained(error) from None
 
@@ -116,10 +115,24 @@ class Scenario(Section):
         """Return the `members`, or for a scenario without `[[vehicles]]` a list of its one car."""
         return self.members() or (self.own_vehicle(),)
 
+    def entries_in_use(self) -> dict[str, VehicleEntry]:
+        """Return each entry that has vehicles, by its keys' prefix, such as "vehicles.2." or none."""
+        listed = {f"vehicles.{number}.": each for number, each in enumerate(self.members(), 1) if each.count}
+        return listed or {"": self.own_vehicle()}
+
+    @property
+    def first_vehicle(self) -> VehicleEntry:
+        """The entry of the first vehicle, for what takes at most one."""
+        return next(iter(self.entries_in_use().values()))
+
     def strategy_of(self, entry: VehicleEntry) -> Strategy:
         """Return the strategy that an entry follows. A visitor's own charge is not the site's to use."""
         strategy = STRATEGIES[entry.strategy or self.control.strategy]
         return SOLAR if entry.is_visitors and not strategy.charges_on_arrival else strategy
+
+    def discharges(self, entry: VehicleEntry) -> bool:
+        """Return whether both the entry's strategy and its wallbox let it discharge."""
+        return self.strategy_of(entry).discharges and entry.wallbox.discharge_w > 0
 
     def strategies(self) -> list[Strategy]:
         """Return the strategies that the vehicles follow, each once."""

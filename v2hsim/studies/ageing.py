@@ -66,10 +66,10 @@ class AgeingStudy(Study):
 
 def _kpis(run: RunResult) -> Kpis:
     from v2hsim.ageing import wear
+    from v2hsim.system import with_strategy
 
-    baseline = scenario = run.scenario
-    if run.inputs.trips is not None:
-        baseline = scenario.with_settings({"control.strategy": scenario.ageing.baseline})
+    scenario = run.scenario
+    baseline = with_strategy(scenario, scenario.ageing.baseline) if run.inputs.has_vehicles else scenario
     return wear.wear_kpis(scenario, run.inputs, baseline, run.inputs)
 
 

@@ -29,7 +29,7 @@ class Appraisal:
         house = sources.house(baseline.scenario, inputs.period.start.year)
         return baseline.scenario, baseline.with_vehicles(house, inputs)
 
-    def figures(
+    def kpis(
         self, scenario: Scenario, inputs: Inputs, own: Kpis, vehicles: Sequence[Kpis], theirs: Kpis
     ) -> Kpis:
         """The investment KPIs, given the run's KPIs and the baseline's, with all that recomputes them."""

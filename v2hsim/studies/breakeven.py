@@ -62,11 +62,9 @@ class Breakeven(Study):
 
     def _values(self, setup: Setup) -> tuple[str, list[float]]:
         """The key, and the values between which to look for a change of sign."""
-        from v2hsim.inputs.roster import strategies
-
         given = parse_variation([self.vary]) if "=" in self.vary else {self.vary.strip(): self.between or ()}
         ((key, values),) = given.items()
-        if strategies(setup.scenario) == ["solar"]:
+        if [each.name for each in setup.scenario.strategies()] == ["solar"]:
             raise InputError("breakeven compares with the strategy solar. Set another control.strategy.")
         if key.startswith(("economics.", "ageing.", "outage.")):
             raise InputError(
@@ -88,7 +86,7 @@ class Breakeven(Study):
 
         details, run = result.details, result.runs[0]
         (key,), (low, high) = details["varied"], details["searched"]
-        subject, value = terms_of(run.inputs).subject(run), as_text(run.labels[key])
+        subject, value = terms_of(run).subject(run), as_text(run.labels[key])
         if "pays" in details:
             return [f"{subject} draws level with solar at {key} = {value}, and pays {details['pays']} that."]
         how_often = "always" if details["is_ahead"] else "never"

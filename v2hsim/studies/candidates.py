@@ -38,7 +38,7 @@ _RESERVE_MARGIN = 1.25
 
 
 def usual_candidates(setup: Setup) -> list[Candidate]:
-    """Sizes that suit the demand. A device with a quoted price keeps its size."""
+    """Sizes that suit the demand. A device with a quoted price keeps its size, as does an entry's wallbox."""
     scenario = setup.scenario
     # A scenario without PV would bring no PV series to judge the candidates by.
     with_pv = scenario.with_settings({"pv.peak_power_kwp": scenario.pv.size_kwp or 1})
@@ -107,10 +107,9 @@ def _pv_sizes(scenario: Scenario, inputs: Inputs, load_mwh: float) -> list[Candi
     has_known_size = inputs.pv_quantity == "pv_dc_w_per_kwp" or scenario.pv.source_peak_power_kwp
     if not has_known_size or scenario.economics.pv.price_eur is not None:
         return [{}]
-    demand_mwh = load_mwh
-    if inputs.trips is not None:
-        trips_kwh = inputs.trips.energies_kwh(scenario.vehicle.consumption_kwh_per_100km)
-        demand_mwh += float(trips_kwh.sum()) / inputs.period.years / 1000
+    usual = scenario.first_vehicle.vehicle.consumption_kwh_per_100km
+    driving_kwh = 0.0 if inputs.trips is None else float(inputs.trips.energies_kwh(usual).sum())
+    demand_mwh = load_mwh + driving_kwh / inputs.period.years / 1000
     return [{"pv.peak_power_kwp": min(_rounded(demand_mwh * ratio), _MAX_PV_KWP)} for ratio in PV_KWP_PER_MWH]
 
 
@@ -124,7 +123,8 @@ def _pv_scale(scenario: Scenario, inputs: Inputs) -> float:
 def _wallboxes(scenario: Scenario, inputs: Inputs) -> list[Candidate]:
     wallbox = scenario.wallbox
     prices = getattr(scenario.economics, wallbox_purchase(wallbox, scenario.economics).kind)
-    if inputs.trips is None or prices.price_eur is not None:
+    is_the_entrys_own = any(entry.wallbox.model_fields_set for entry in scenario.vehicles)
+    if not inputs.has_vehicles or is_the_entrys_own or prices.price_eur is not None:
         return [{}]
     ratings_w = [int(round(wallbox.charge_w * share, -2)) for share in WALLBOX_SHARES]
     return [{"wallbox.charge_w": each} for each in ratings_w if each >= wallbox.min_charge_w] or [{}]

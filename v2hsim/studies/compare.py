@@ -61,7 +61,8 @@ class Compare(Study, kw_only=False):
 
         table = cls.summary(result)
         if "possible_saving_share" in table and len(table) > 1:
-            table = table[~table["system"].str.startswith("optimum")]
+            bounds = [run.labels["system"] for run in result.runs if run.scenario.strategies()[0].solver]
+            table = table[~table["system"].isin(bounds)]
         return cheapest(result, table, ["system"])
 
 
@@ -71,14 +72,13 @@ def _of_a_fleet(scenario: Scenario) -> list[Variant]:
 
     own = [member for member in scenario.members() if member.count and not member.is_visitors]
     best = "v2h" if any(member.wallbox.discharge_w for member in own) else "solar"
+    strategies = ["on-arrival", "solar", best] + ["smart"] * bool(own)
     battery_kwh = scenario.battery.capacity_kwh or DEFAULT_BATTERY_KWH * max(sum(m.count for m in own), 1)
     plain = scenario.with_settings({"battery.capacity_kwh": 0})
     with_battery = scenario.with_settings({"battery.capacity_kwh": battery_kwh})
     systems = {
         "no PV": with_strategy(plain, "on-arrival").with_settings({"pv.peak_power_kwp": 0}),
-        **{
-            name: with_strategy(plain, name) for name in ["on-arrival", "solar", best] + ["smart"] * bool(own)
-        },
+        **{name: with_strategy(plain, name) for name in strategies},
         f"{best}, {battery_kwh:g} kWh battery": with_strategy(with_battery, best),
     }
     if scenario.model_dump() not in (system.model_dump() for system in systems.values()):
@@ -111,9 +111,8 @@ def _of_one_car(scenario: Scenario) -> list[Variant]:
     for name, system in systems.items():
         same_devices = all(getattr(system, part) == getattr(scenario, part) for part in ("pv", "wallbox"))
         same_devices &= system.battery.capacity_kwh == scenario.battery.capacity_kwh
-        variants.append(
-            Variant({"system": name}, system, {"optimum": optimum} if same_devices else {}, _share)
-        )
+        related = {"optimum": optimum} if same_devices else {}
+        variants.append(Variant({"system": name}, system, related, _share))
     return variants
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from v2hsim.core.errors import InputError
-from v2hsim.results.hints import DataFrame, Kpis, Profile, RunResult, Scenario, StudyResult
+from v2hsim.results.hints import DataFrame, Kpis, Profile, RunResult, StudyResult
 from v2hsim.studies.plan import Plan, Setup, Variant, refuse_bound_or_fleet
 from v2hsim.studies.study import Study
 from v2hsim.views.wording import span
@@ -15,7 +15,6 @@ STEP_W = 10
 """Limits are tried in multiples of this, until the lowest is known to that or to `PRECISION`."""
 PRECISION = 0.001
 _ROUNDING_W = 1e-3
-_UNSHAVED = {"grid.peak_limit_w": None, "battery.reserve_kwh": 0, "vehicle.reserve_kwh": 0}
 _KPIS = ["peak_limit_w", "peak_import_kw", "unshaved_peak_import_kw"]
 _KPIS += ["demand_saving_eur", "saving_vs_unshaved_eur"]
 
@@ -35,10 +34,12 @@ class PeakShaving(Study):
         """Search for each profile's limit. The plan holds the runs at those limits."""
         refuse_bound_or_fleet(setup.scenario, self.name)
         variants, lower_peaks = [], {}
+        vehicles = setup.scenario.entries_in_use()
+        reserves = ["battery.reserve_kwh", *(f"{prefix}vehicle.reserve_kwh" for prefix in vehicles)]
         for profile in setup.profiles:
-            _check_reserve(setup.scenario, profile)
+            _check_reserve(setup, profile)
             trial = partial(self._run_with, setup, profile)
-            unshaved = trial(_UNSHAVED)
+            unshaved = trial({"grid.peak_limit_w": None, **dict.fromkeys(reserves, 0)})
             limit_w, peaks_w = lowest_limit_w(
                 partial(_peak_w, trial), unshaved.kpis["peak_import_kw"] * 1000, control_error_w(unshaved)
             )
@@ -119,14 +120,11 @@ def control_error_w(run: RunResult) -> float:
     )
 
 
-def _check_reserve(scenario: Scenario, profile: Profile) -> None:
-    battery, strategy = scenario.battery, scenario.control.strategy
-    car_discharges = (
-        profile.has_car and scenario.wallbox.discharge_w and strategy not in ("solar", "on-arrival")
-    )
-    if not (battery.reserve_kwh and battery.capacity_kwh) and not (
-        scenario.vehicle.reserve_kwh and car_discharges
-    ):
+def _check_reserve(setup: Setup, profile: Profile) -> None:
+    scenario, inputs = setup.sources.gather(setup.scenario, profile)
+    kept = [min(scenario.battery.reserve_kwh, scenario.battery.capacity_kwh)]
+    kept += [each.vehicle.reserve_kwh for each in inputs.entries(scenario) if scenario.discharges(each)]
+    if not any(kept):
         raise InputError(
             "No store keeps a reserve for peaks. Set battery.reserve_kwh and battery.capacity_kwh, "
             "or vehicle.reserve_kwh for a car that may discharge."

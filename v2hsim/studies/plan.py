@@ -5,16 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 from v2hsim.core.errors import InputError
-from v2hsim.results.hints import (
-    Appraisal,
-    Kpis,
-    Labels,
-    MobilitySource,
-    Profile,
-    RunResult,
-    Scenario,
-    Sources,
-)
+from v2hsim.results.hints import Appraisal, Kpis, Labels, Profile, RunResult, Scenario, Sources
 
 
 @dataclass(frozen=True)
@@ -32,7 +23,7 @@ class Setup:
         cls,
         scenario: Any = None,
         settings: Mapping[str, Any] | None = None,
-        mobility: MobilitySource | None = None,
+        mobility: Any = None,
         without: str | Sequence[str] | None = None,
         **series: Any,
     ) -> Self:
@@ -50,18 +41,16 @@ class Setup:
         if not isinstance(scenario, Scenario):
             scenario = Scenario() if scenario is None else read_scenario(scenario)
         given = {kind: source for kind, source in series.items() if source is not None}
-        objects = {
-            kind: source for kind, source in given.items() if isinstance(source, pd.Series | pd.DataFrame)
-        }
+        objects = {kind: each for kind, each in given.items() if isinstance(each, pd.Series | pd.DataFrame)}
         files: dict[str, Any] = {}
         if given.keys() & {"pv", "weather"}:
             # PV and weather stand in for each other, so either overrides both.
             files = {"inputs.pv.file": None, "inputs.weather.file": None}
         files |= {f"inputs.{kind}.file": None if kind in objects else str(given[kind]) for kind in given}
         scenario = scenario.with_settings({**(settings or {}), **switches, **files})
-        if scenario.vehicles and mobility is not None:
-            raise InputError(f"--mobility is for one vehicle. {TRIPS_OF_ENTRIES}.")
         if scenario.vehicles:
+            if mobility is not None:
+                raise InputError(f"--mobility is for one vehicle. {TRIPS_OF_ENTRIES}.")
             return cls(scenario, Sources(objects), [FLEET])
         mobility = scenario.inputs.mobility.file if mobility is None else mobility
         profiles = [GENERATED] if mobility is None else find_profiles(mobility)
@@ -103,12 +92,16 @@ class Plan:
     """Without them, no baselines are simulated."""
 
 
+def refuse_fleet(scenario: Scenario, command: str, cure: str = "Keep one of the [[vehicles]].") -> None:
+    if scenario.has_several_vehicles:
+        raise InputError(f"{command} takes at most one car. {cure}")
+
+
 def refuse_bound_or_fleet(scenario: Scenario, command: str) -> None:
-    """For studies that need a single car's control loop, which a fleet and `optimum` lack."""
-    if scenario.vehicles:
-        raise InputError(f"{command} takes at most one car. Describe it in [vehicle], without [[vehicles]].")
-    if scenario.control.strategy == "optimum":
+    """Refuse a scenario that lacks what the command needs: the control loop of at most one vehicle."""
+    refuse_fleet(scenario, command)
+    if (strategy := scenario.strategies()[0]).solver:
         raise InputError(
-            f"{command} needs a strategy that a controller could follow, and optimum is only a bound on the "
-            "cost. Choose another control.strategy."
+            f"{command} needs a strategy that a controller could follow, and {strategy.name} is only a bound "
+            "on the cost. Choose another control.strategy."
         )

@@ -103,9 +103,7 @@ def thesis_variation(scenario: Scenario, has_prices: bool) -> dict[str, list[Any
         changes.append(around("tariff.export_eur_per_kwh", 0.02))
     for name in ("dead_time_s", "time_constant_s"):
         changes.append((f"{'control' if scenario[f'wallbox.{name}'] is None else 'wallbox'}.{name}", [3]))
-    # In a fleet, each entry has values of its own to start from.
-    entries = [f"vehicles.{number}." for number, entry in enumerate(scenario.vehicles, 1) if entry.count]
-    for entry in entries or [""]:
+    for entry in scenario.entries_in_use():
         changes += [
             around(f"{entry}vehicle.awake_w", 50),
             (f"{entry}wallbox.standby_w", [scenario[f"{entry}wallbox.standby_w"] / 2]),

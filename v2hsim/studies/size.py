@@ -9,7 +9,7 @@ from v2hsim.core.errors import InputError
 from v2hsim.results.hints import Comparison, DataFrame, Kpis, RunResult, Series, StudyResult
 from v2hsim.results.summary import HEADLINE
 from v2hsim.studies.options import option
-from v2hsim.studies.plan import Plan, Setup, Variant
+from v2hsim.studies.plan import Plan, Setup, Variant, refuse_fleet
 from v2hsim.studies.study import Study
 from v2hsim.studies.variation import Variation, all_combinations, check_count, vary_option
 from v2hsim.views import caveats
@@ -50,11 +50,8 @@ class Sizing(Study):
         from v2hsim.studies.candidates import completed, refuse_quotes, usual_candidates
 
         base, least = setup.scenario, self.min_autarky
-        if base.vehicles:
-            raise InputError(
-                "size takes at most one car. With [[vehicles]], give the sizes yourself, as in "
-                "sweep --economics --set economics.baseline=grid --vary pv.peak_power_kwp=50,100."
-            )
+        by_hand = "sweep --economics --set economics.baseline=grid --vary pv.peak_power_kwp=50,100"
+        refuse_fleet(base, self.name, f"For several, give the sizes yourself, as in {by_hand}.")
         if least is not None and not 0 <= least <= 1:
             raise InputError(f"The least autarky is {least:g}. Give a fraction, such as 0.8 for 80 %.")
         base = base.with_settings({"economics.baseline": base.economics.baseline or "grid"})

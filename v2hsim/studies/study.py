@@ -63,8 +63,10 @@ class Study(StudyOptions):
 
     def setup(self, scenario: ScenarioSource = None) -> Setup:
         """The study's scenario, or another, with the inputs and settings of the options."""
-        series = {"load": self.load, "pv": self.pv, "weather": self.weather, "prices": self.prices}
-        return Setup.of(scenario or self.scenario, self.settings, self.mobility, self.without, **series)
+        from v2hsim.scenario.inputs import KINDS
+
+        inputs = {kind: getattr(self, kind) for kind in KINDS}
+        return Setup.of(scenario or self.scenario, self.settings, without=self.without, **inputs)
 
     def plan(self, setup: Setup) -> Plan:
         """What to simulate. By default: the scenario, once for each mobility profile."""
@@ -98,7 +100,7 @@ class Study(StudyOptions):
     def answer(cls, result: StudyResult) -> list[str]:
         """The study's sentences, and the caveats that apply to any study."""
         short_period = caveats.short_period(result.runs) if cls.states_savings else []
-        return [*cls.sentences(result), *short_period, *caveats.bound(result.runs)]
+        return [*cls.sentences(result), *short_period, *caveats.of_strategies(result.runs)]
 
     @classmethod
     def tables(cls, result: StudyResult) -> Iterable[TitledTable]:

@@ -45,26 +45,23 @@ class Task:
         account = accounts[self.own]
         baselines = {saving: accounts[case] for saving, case in self.baselines.items()}
         vehicles = vehicle_kpis(self.own, account) if self.own.logs_stays else []
-        figures = kpis.run_kpis(account, self.scenario.tariff, baselines) | site_kpis(
-            self.own, account, vehicles
-        )
-        if self.variant.appraisal and self.alternative:
+        variant, scenario, inputs = self.variant, self.scenario, self.inputs
+        own = kpis.run_kpis(account, scenario.tariff, baselines) | site_kpis(self.own, account, vehicles)
+        if variant.appraisal and self.alternative:
             other, case = self.alternative
             theirs = kpis.run_kpis(accounts[case], other.tariff, {})
-            figures |= self.variant.appraisal.figures(self.scenario, self.inputs, figures, vehicles, theirs)
-        if self.variant.derive:
+            own |= variant.appraisal.kpis(scenario, inputs, own, vehicles, theirs)
+        if variant.derive:
             related = {
-                name: kpis.run_kpis(accounts[case], self.variant.related[name].tariff, {})
+                name: kpis.run_kpis(accounts[case], variant.related[name].tariff, {})
                 for name, case in self.related.items()
             }
-            figures |= self.variant.derive(figures, related)
-        if self.variant.examine:
-            figures |= self.variant.examine(
-                RunResult(self.labels, self.scenario, self.inputs, figures, account)
-            )
-        if not all(value is None or math.isfinite(value) for value in figures.values()):
+            own |= variant.derive(own, related)
+        if variant.examine:
+            own |= variant.examine(RunResult(self.labels, scenario, inputs, own, account))
+        if not all(value is None or math.isfinite(value) for value in own.values()):
             return Failure(self.labels, "The figures overflow. Check the units of the inputs and parameters.")
-        return RunResult(self.labels, self.scenario, self.inputs, figures, account, vehicles)
+        return RunResult(self.labels, scenario, inputs, own, account, vehicles)
 
 
 def prepare(
@@ -92,11 +89,7 @@ def prepare(
 
 
 def _task(
-    plan: Plan,
-    case_of: Callable[[Scenario, Inputs], Case],
-    variant: Variant,
-    profile: Profile,
-    labels: Labels,
+    plan: Plan, case_of: Callable[..., Case], variant: Variant, profile: Profile, labels: Labels
 ) -> Task:
     sources, baselines = plan.sources, BASELINES if plan.with_savings else {}
     scenario, inputs = sources.gather(variant.scenario, profile)

@@ -65,10 +65,10 @@ def _check_can_vary(setup: Setup, key: str) -> None:
         )
     if key == "inputs.mobility.file":
         raise InputError(f"{key} cannot be varied. Give --mobility a folder, or give it several times.")
-    if key.startswith("mobility.") and setup.has_own_trips and not scenario.vehicles:
-        raise InputError(f"{key} shapes generated trips, but trips are given. Leave out --mobility.")
     if scenario.vehicles:
         _check_reaches_an_entry(scenario, key)
+    elif key.startswith("mobility.") and setup.has_own_trips:
+        raise InputError(f"{key} shapes generated trips, but trips are given. Leave out --mobility.")
     if not key.startswith("pv.") or not (quantity := setup.sources.pv_series_quantity(scenario)):
         return
     if key not in ("pv.peak_power_kwp", "pv.source_peak_power_kwp"):
@@ -86,17 +86,12 @@ def _check_reaches_an_entry(scenario: Scenario, key: str) -> None:
     from v2hsim.scenario.vehicles import INHERITED
 
     table, name = ["", *key.split(".")][-2:]
-    entries = scenario.vehicles
+    entries, is_inherited = scenario.vehicles, key.count(".") == 1 and table in INHERITED
     if key.startswith("vehicles."):
         entries = (entries[entry_place(key, len(entries))],)
-    elif (
-        key.count(".") == 1
-        and table in INHERITED
-        and all(name in getattr(entry, table).model_fields_set for entry in entries)
-    ):
-        raise InputError(
-            f"{key} has no effect, as every entry sets its own. Vary vehicles.1.{key} or the like."
-        )
+    elif is_inherited and all(name in getattr(entry, table).model_fields_set for entry in entries):
+        cure = f"Vary vehicles.1.{key} or the like."
+        raise InputError(f"{key} has no effect, as every entry sets its own. {cure}")
     if table == "mobility" and all(entry.is_visitors or entry.trips.file for entry in entries):
         raise InputError(f"{key} shapes generated trips, but here there are none. Vary another key.")
 

@@ -96,7 +96,7 @@ def _vehicle_case(scenario: Scenario, entry: VehicleEntry, kwh_per_km: float, co
     )
     rules = ChargingRules(
         on_arrival=strategy.charges_on_arrival,
-        discharges=strategy.discharges and entry.wallbox.discharge_w > 0,
+        discharges=scenario.discharges(entry),
         protects_trips=scenario.control.protect_trip_energy,
         planned=strategy.planner is not None,
     )

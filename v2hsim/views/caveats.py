@@ -1,6 +1,6 @@
 """Sentences on what the costs of some runs do not show. Each function gives none where none applies."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from v2hsim.results.hints import RunResult
 
@@ -15,9 +15,8 @@ def short_period(runs: Sequence[RunResult]) -> Iterator[str]:
         )
 
 
-def bound(runs: Sequence[RunResult]) -> Iterator[str]:
-    if any(run.scenario.control.strategy == "optimum" for run in runs):
-        yield "optimum is a bound, with perfect foresight and fewer losses. No real control reaches it."
+def of_strategies(runs: Sequence[RunResult]) -> Iterable[str]:
+    return dict.fromkeys(each.caveat for run in runs for each in run.scenario.strategies() if each.caveat)
 
 
 def visitors(runs: Sequence[RunResult]) -> Iterator[str]:

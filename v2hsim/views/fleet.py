@@ -4,31 +4,21 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from v2hsim.inputs.roster import roster
 from v2hsim.results.fleet_tables import vehicles_of
 from v2hsim.results.outcome import RunResult
 from v2hsim.views import caveats
 
 _MOST_NAMED = 5
-_COMPACT = [
-    "vehicle",
-    "wallbox_charge_kwh",
-    "solar_charge_kwh",
-    "wallbox_discharge_kwh",
-    "losses_kwh",
-    "on_site_share",
-    "short_trips",
-    "shortfall_kwh",
-    "waiting_h",
-]
+_ENERGIES = ["wallbox_charge_kwh", "solar_charge_kwh", "wallbox_discharge_kwh", "losses_kwh"]
+_COMPACT = ["vehicle", *_ENERGIES, "on_site_share", "short_trips", "shortfall_kwh", "waiting_h"]
 _SHORTER = {"wallbox_charge_kwh": "in_kwh", "wallbox_discharge_kwh": "out_kwh"}
 
 
 def description(run: RunResult) -> list[str]:
     """The fleet's part of a heading."""
-    enrolled, points = roster(run.scenario, run.inputs), run.scenario.charging.points
-    own = sum(not each.is_visitors for each in enrolled)
-    who = [_counted(own, "vehicle")] * bool(own) + ["visitors"] * (own < len(enrolled))
+    entries, points = run.inputs.entries(run.scenario), run.scenario.charging.points
+    own = sum(not each.is_visitors for each in entries)
+    who = [_counted(own, "vehicle")] * bool(own) + ["visitors"] * (own < len(entries))
     where = [] if points is None else [_counted(points, "charge point")]
     return [" and ".join(who), *where, f"{run.scenario.control.sharing} sharing"]
 

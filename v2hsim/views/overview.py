@@ -4,29 +4,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from v2hsim.inputs.roster import strategies
-from v2hsim.kpis import LOSSES
+from v2hsim import kpis
+from v2hsim.core.device import LOSS, SOURCE, USE
+from v2hsim.devices import DEVICES, ENTRIES
 from v2hsim.results.outcome import RunResult
 from v2hsim.views.terms import terms_of
 from v2hsim.views.view import View
-
-LOSS_NAMES = {
-    "loss_inverter_clipping_kwh": "Inverter, clipping",
-    "loss_inverter_conversion_kwh": "Inverter, conversion",
-    "loss_inverter_standby_kwh": "Inverter, standby",
-    "loss_peripherals_kwh": "Peripherals",
-    "loss_wallbox_charging_kwh": "Wallbox, charging",
-    "loss_wallbox_discharging_kwh": "Wallbox, discharging",
-    "loss_wallbox_standby_kwh": "Wallbox, standby",
-    "loss_vehicle_draw_kwh": "Car's own draw",
-    "loss_vehicle_cells_kwh": "Car's cells",
-    "loss_public_charging_kwh": "Public charging",
-    "loss_battery_charging_kwh": "Battery, charging",
-    "loss_battery_discharging_kwh": "Battery, discharging",
-    "loss_battery_standby_kwh": "Battery, standby",
-    "loss_battery_cells_kwh": "Battery's cells",
-    "loss_curtailment_kwh": "PV curtailment",
-}
+from v2hsim.wallbox import WALLBOX
 
 
 class Listing(NamedTuple):
@@ -40,13 +24,14 @@ class Listing(NamedTuple):
 
 def heading(run: RunResult) -> str:
     scenario, period = run.scenario, run.inputs.period
-    parts = [f"Strategy {' and '.join(strategies(scenario))}" if run.inputs.has_vehicles else "No car"]
+    strategies = " and ".join(strategy.name for strategy in scenario.strategies())
+    parts = [f"Strategy {strategies}" if run.inputs.has_vehicles else "No car"]
     if run.inputs.pv is None or scenario.pv.size_kwp == 0:
         parts.append("no PV")
     elif run.inputs.pv_quantity == "pv_dc_w_per_kwp" or scenario.pv.source_peak_power_kwp:
         parts.append(f"{scenario.pv.size_kwp:g} kWp")
     if run.inputs.has_vehicles:
-        parts += terms_of(run.inputs).vehicles(run)
+        parts += terms_of(run).vehicles(run)
     if scenario.battery.capacity_kwh:
         parts.append(f"{scenario.battery.capacity_kwh:g} kWh battery")
     return f"{', '.join(parts)}. {period} ({period.days:.4g} days)."
@@ -55,33 +40,22 @@ def heading(run: RunResult) -> str:
 def listings(run: RunResult) -> list[Listing]:
     """Where the energy came from and went, what was lost where, and what it cost."""
     value = {key: kpi or 0.0 for key, kpi in run.kpis.items()}
-    terms = terms_of(run.inputs)
-    stored_kwh = sum(
-        value[f"{store}_end_kwh"] - value[f"{store}_start_kwh"] for store in ("vehicle", "battery")
+    word, totals = terms_of(run).word, run.account.totals
+    sources, uses, losses = (
+        {word(entry.label): totals[entry.column] for entry in ENTRIES if entry.kind == kind}
+        for kind in (SOURCE, USE, LOSS)
     )
-    sources = {
-        "PV generator": value["pv_dc_kwh"],
-        "Grid": value["grid_import_kwh"],
-        "Public charging": value["public_charge_kwh"],
-    }
-    uses = {
-        terms.load: value["load_kwh"],
-        terms.driving: value["driving_kwh"],
-        "Grid": value["grid_export_kwh"],
-        "Losses": value["losses_kwh"],
-        "Change in stores": stored_kwh,
-    }
-    stores = {
-        f"Into the {terms.car.lower()}": value["wallbox_charge_kwh"],
-        "  in emergencies": value["emergency_charge_kwh"],
-        f"Out of the {terms.car.lower()}": value["wallbox_discharge_kwh"],
-        "Into the battery": value["battery_charge_kwh"],
-        "Out of the battery": value["battery_discharge_kwh"],
-    }
-    losses = {
-        LOSS_NAMES[key].replace("Car", terms.car): value[key]
-        for key in sorted(LOSSES, key=lambda key: -value[key])
-    }
+    pv, *others = sources.items()
+    sources = dict([pv, ("Grid", value["grid_import_kwh"]), *others])
+    uses |= {"Grid": value["grid_export_kwh"], "Losses": value["losses_kwh"]}
+    uses["Change in stores"] = kpis.stored_kwh(run.account)
+    losses = dict(sorted(losses.items(), key=lambda line: -line[1]))
+    stores = {}
+    for device in (each for each in DEVICES if each.port and each.port.takes and each.port.gives):
+        stores[f"Into the {word(device.label).lower()}"] = kpis.inflow_kwh(totals, device.name)
+        if device is WALLBOX:
+            stores["  in emergencies"] = value["emergency_charge_kwh"]
+        stores[f"Out of the {word(device.label).lower()}"] = kpis.outflow_kwh(totals, device.name)
     costs = {
         "Grid import": value["import_cost_eur"],
         "Public charging": value["public_cost_eur"],

@@ -5,11 +5,11 @@ The hues are those of Okabe and Ito, which stay apart for colour-blind readers.
 
 from collections.abc import Iterable
 
-PV = "#E69F00"
-LOAD = "#222222"
-VEHICLE = WALLBOX = "#0072B2"
-BATTERY = "#009E73"
-GRID = "#8C8C8C"
+from v2hsim.devices import DEVICES
+
+_OF = {device.name: device.colour for device in DEVICES}
+PV, LOAD, WALLBOX, VEHICLE = _OF["pv"], _OF["house"], _OF["wallbox"], _OF["vehicle"]
+BATTERY, GRID = _OF["battery"], _OF["grid"]
 GRID_DARK = "#4D4D4D"
 LOSSES = "#D55E00"
 
@@ -23,13 +23,9 @@ _VEHICLES = (ACCENT, CONTRAST, DISCHARGING, LOSSES)
 
 # By the columns of a run's series.
 SERIES = {
-    "pv_ac_w": PV,
-    "load_w": LOAD,
-    "wallbox_w": WALLBOX,
-    "battery_w": BATTERY,
+    **{device.port.column: device.colour for device in DEVICES if device.port},
+    **{f"{store.name}_soc": device.colour for device in DEVICES for store in device.stores},
     "grid_w": GRID,
-    "vehicle_soc": VEHICLE,
-    "battery_soc": BATTERY,
     "vehicles_parked": GRID,
     "vehicles_plugged_in": ACCENT,
     "vehicles_charging": VEHICLE,

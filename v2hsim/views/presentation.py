@@ -4,16 +4,13 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from v2hsim.kpis import KPIS
 from v2hsim.results.file_format import unit_of
 from v2hsim.results.outcome import as_text
 from v2hsim.views.view import View
 
 _NAMES = {
-    "grid_import_kwh": "import",
-    "grid_export_kwh": "export",
-    "pv_ac_kwh": "PV",
-    "self_consumption": "self-consumption",
-    "saving_vs_solar_eur": "saving vs solar",
+    **{name: kpi.heading for name, kpi in KPIS.items() if kpi.heading},
     "solar_charge_kwh": "from PV",
     "on_site_share": "on site",
     "fair_deviation_share": "off fair share",

@@ -6,7 +6,7 @@ from statistics import fmean
 import pandas as pd
 
 from v2hsim.economics.comparison import Comparison
-from v2hsim.inputs.roster import roster, strategies
+from v2hsim.engine.control.strategies import SOLAR
 from v2hsim.outage.durations import kept_range_km
 from v2hsim.results.outcome import RunResult, StudyResult, describe
 from v2hsim.views import caveats
@@ -26,11 +26,11 @@ def verdict(run: RunResult) -> list[str]:
     kpis, baseline = run.kpis, baseline_name(run)
     saving_eur = kpis["saving_eur"]
     sentences = [] if saving_eur is None else [f"{saves(saving_eur).capitalize()} {baseline}."]
-    sentences += [*saving_split([run]), *caveats.short_period([run]), *caveats.bound([run])]
+    sentences += [*saving_split([run]), *caveats.short_period([run]), *caveats.of_strategies([run])]
     shares = {"autarky": kpis["autarky"], "self-consumption": kpis["self_consumption"]}
     if defined := [f"{name} {share * 100:.1f} %" for name, share in shares.items() if share is not None]:
         sentences.append(", ".join(defined).capitalize() + ".")
-    sentences += terms_of(run.inputs).supply(run)
+    sentences += terms_of(run).supply(run)
     if kpis["over_limit_s"]:
         sentences.append(f"The import was over its limit for {kpis['over_limit_s']:.0f} s.")
     return sentences
@@ -49,21 +49,20 @@ def saving_split(runs: Sequence[RunResult]) -> list[str]:
     if not runs[0].inputs.has_vehicles or runs[0].kpis.get("saving_vs_solar_eur") is None:
         return []
     total, rest = (fmean(run.kpis[key] for run in runs) for key in ("saving_eur", "saving_vs_solar_eur"))
-    timing = "One-way charging at the right time" + ", with the battery," * (
-        scenario.battery.capacity_kwh > 0
-    )
-    car, others = terms_of(runs[0].inputs).car.lower(), set(strategies(scenario)) - {"solar"}
+    with_battery = ", with the battery," * (scenario.battery.capacity_kwh > 0)
+    timing = f"One-way charging at the right time{with_battery}"
+    car, others = terms_of(runs[0]).word("Car").lower(), set(scenario.strategies()) - {SOLAR}
     if not others:
         return [f"{timing} makes all of that: the {car} never discharges."]
-    if "on-arrival" in others:
+    if not all(each.discharges for each in others):
         return [f"It {saves(rest)} one-way solar charging."]
-    members = [each.member for each in roster(scenario, runs[0].inputs)]
-    discharges = any(member.wallbox.discharge_w for member in members)
-    if others != {"v2h"}:
+    entries = runs[0].inputs.entries(scenario)
+    discharges = any(entry.wallbox.discharge_w for entry in entries)
+    if any(each.planner or each.solver for each in others):
         cause = "Planning ahead" + " and discharging" * discharges
     elif not discharges:
         cause = f"Keeping the {car} awake"
-    elif all(member.vehicle.sleep_after_s is None for member in members):
+    elif all(entry.vehicle.sleep_after_s is None for entry in entries):
         cause = f"Discharging, and keeping the {car} awake for it,"
     else:
         cause = "Discharging"
@@ -117,9 +116,9 @@ def outage_assumptions(run: RunResult) -> str:
     settings = run.scenario.outage
     load = "the full load" if settings.load_share == 1 else f"{settings.load_share * 100:g} % of the load"
     load += f", up to {settings.load_limit_w:g} W" if settings.load_limit_w else ""
-    if run.inputs.trips is None:
+    if not run.inputs.has_vehicles:
         return f"This is for {load}."
-    if not run.scenario.wallbox.discharge_w:
+    if not run.scenario.first_vehicle.wallbox.discharge_w:
         return f"This is for {load}. The wallbox cannot discharge, so the car is of no help."
     does = "stays once it is at home" if settings.car == "stays" else "makes all its trips"
     return f"This is for {load}. The car {does}, and keeps {kept_range_km(run.scenario):g} km of range."

@@ -38,7 +38,7 @@ class View:
 
     @property
     def has_one_car(self) -> bool:
-        return self.run.inputs.trips is not None
+        return self.run.inputs.has_vehicles and not self.run.vehicles
 
     @property
     def has_battery(self) -> bool:

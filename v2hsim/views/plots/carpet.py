@@ -7,18 +7,24 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, Normalize, TwoSlopeNorm
 from matplotlib.figure import Figure
 
+from v2hsim.core.device import Device, Port
 from v2hsim.core.timeline import Floats
+from v2hsim.devices import DEVICES
+from v2hsim.grid import HOUSE
 from v2hsim.results.survey import STEP_MIN
 from v2hsim.views import palette
+from v2hsim.views.terms import terms_of
 from v2hsim.views.view import View
 
-# A title, and the colours of negative and positive power.
-_PANELS = {
-    "pv_ac_w": ("PV", palette.DISCHARGING, palette.PV),
-    "wallbox_w": ("Wallbox: charging (+) and discharging (−)", palette.DISCHARGING, palette.WALLBOX),
-    "battery_w": ("Battery: charging (+) and discharging (−)", palette.DISCHARGING, palette.BATTERY),
-    "grid_w": ("Grid: import (+) and export (−)", palette.CONTRAST, palette.GRID_DARK),
-}
+
+def _panel(device: Device, port: Port) -> tuple[str, str, str]:
+    """Return a panel's title, and the colours of negative and positive power."""
+    signs = ": charging (+) and discharging (−)" * (port.takes and port.gives)
+    return device.label + signs, palette.DISCHARGING, device.colour
+
+
+_PANELS = {each.port.column: _panel(each, each.port) for each in DEVICES if each.port and each is not HOUSE}
+_PANELS["grid_w"] = "Grid: import (+) and export (−)", palette.CONTRAST, palette.GRID_DARK
 _SLOTS = 24 * 60 // STEP_MIN
 _FULL_COLOUR_QUANTILE = 0.95
 """Rare peaks would leave everything else pale."""
@@ -26,19 +32,17 @@ _FULL_COLOUR_QUANTILE = 0.95
 
 def draw(figure: Figure, view: View) -> None:
     means = view.survey.means
-    shown = [name for name in _PANELS if name == "grid_w" or means[name].any()]
+    shown = [name for name in _PANELS if name == "grid_w" or (name in means and means[name].any())]
     # On the wall clock, the hour that autumn repeats is averaged, and the one that spring skips stays blank.
     clock = means.index.tz_localize(None)
-    cells = (
-        (means[shown] / 1000)
-        .groupby([(clock.hour * 60 + clock.minute) // STEP_MIN, clock.normalize()])
-        .mean()
-    )
+    slots = (clock.hour * 60 + clock.minute) // STEP_MIN
+    cells = (means[shown] / 1000).groupby([slots, clock.normalize()]).mean()
 
     figure.set_figheight(0.7 + 1.5 * len(shown))
     panels = figure.subplots(len(shown), sharex=True, squeeze=False)[:, 0]
     for axes, name in zip(panels, shown, strict=True):
-        _carpet(figure, axes, cells[name].unstack().reindex(range(_SLOTS)), *_PANELS[name])
+        title, *colours = _PANELS[name]
+        _carpet(axes, cells[name].unstack().reindex(range(_SLOTS)), terms_of(view.run).word(title), *colours)
     few_days = len(clock) <= 8 * _SLOTS
     locator = dates.DayLocator() if few_days else dates.AutoDateLocator(minticks=4, maxticks=14)
     panels[-1].xaxis.set_major_locator(locator)
@@ -46,13 +50,11 @@ def draw(figure: Figure, view: View) -> None:
     panels[-1].set_xlabel(f"Day, {clock[0]:%Y-%m-%d} to {clock[-1]:%Y-%m-%d}")
 
 
-def _carpet(figure: Figure, axes: Axes, power_kw: pd.DataFrame, title: str, below: str, above: str) -> None:
+def _carpet(axes: Axes, power_kw: pd.DataFrame, title: str, below: str, above: str) -> None:
     values = power_kw.to_numpy()
     low, high = -_full_colour(-values), _full_colour(values) or 1.0
     norm = TwoSlopeNorm(0, low, high) if low else Normalize(0, high)
-    colours = LinearSegmentedColormap.from_list(
-        title, [below, "white", above] if low else ["white", above], 255
-    )
+    colours = LinearSegmentedColormap.from_list(title, [below] * bool(low) + ["white", above], 255)
     first = dates.date2num(power_kw.columns[0])
     extent = (first, first + values.shape[1], 0, 24)
     image = axes.imshow(
@@ -61,9 +63,8 @@ def _carpet(figure: Figure, axes: Axes, power_kw: pd.DataFrame, title: str, belo
     axes.set(title=title, ylabel="Time of day, h", yticks=range(0, 25, 6))
     axes.spines[:].set_visible(True)
     ticks = sorted({low, 0, high})
-    bar = figure.colorbar(
-        image, label="kW", ticks=ticks, aspect=12, pad=0.015, extend="both" if low else "max"
-    )
+    extend = "both" if low else "max"
+    bar = axes.figure.colorbar(image, label="kW", ticks=ticks, aspect=12, pad=0.015, extend=extend)
     bar.set_ticklabels([f"{float(f'{tick:.2g}'):zg}".replace("-", "−") for tick in ticks])
 
 

@@ -15,7 +15,7 @@ def _needing(needs: str, suits: Callable[[View], bool]) -> Callable[..., Plot]:
 
 _any_run = _needing("a run", lambda view: True)
 _one_car = _needing("a run with a car, and no fleet", lambda view: view.has_one_car)
-_fleet = _needing("a run with [[vehicles]]", lambda view: bool(view.run.inputs.fleet))
+_fleet = _needing("a run with [[vehicles]]", lambda view: bool(view.run.vehicles))
 _appraised = _needing("a run of `economics`, `size` or --economics", lambda view: is_appraised(view.run))
 _controlled = _needing("a run in which a single car or a battery follows a controller", step.has_control)
 

@@ -6,6 +6,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from v2hsim.core.timeline import Floats
+from v2hsim.devices import DEVICES
+from v2hsim.grid import GRID
+from v2hsim.system import build_case
 from v2hsim.views import palette
 from v2hsim.views.plots.style import INK, fitted, legend_below
 from v2hsim.views.plots.window import window_of
@@ -14,9 +17,9 @@ from v2hsim.views.view import View
 
 
 def draw(figure: Figure, view: View) -> None:
-    window, terms = window_of(view), terms_of(view.run.inputs)
+    window, terms = window_of(view), terms_of(view.run)
     frame, edges = window.means, window.edges
-    heights = [2.6, 1] if view.has_one_car or view.has_battery or palette.of_vehicles(frame) else [1]
+    heights = [2.6, 1] if view.has_one_car or _stationary(view) or palette.of_vehicles(frame) else [1]
     panels = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
     figure.set_figheight(3.2 + len(heights) * 0.6)
     _powers(panels[0], frame, edges, terms)
@@ -30,26 +33,30 @@ def draw(figure: Figure, view: View) -> None:
 
 def _powers(axes: Axes, frame: pd.DataFrame, edges: Floats, terms: Terms) -> None:
     """Supply is stacked upwards and use downwards, so the two halves mirror each other."""
+    frame = frame.assign(load_w=frame["load_w"] + frame["auxiliary_w"])
     supplied_w = {
-        "PV": (palette.PV, frame["pv_ac_w"]),
-        terms.load: (palette.LOAD, -frame["load_w"] - frame["auxiliary_w"]),
-        terms.car: (palette.VEHICLE, -frame["wallbox_w"]),
-        "Battery": (palette.BATTERY, -frame["battery_w"]),
-        "Grid": (palette.GRID, frame["grid_w"]),
-    }
+        device: frame[port.column] * (-1 if port.takes else 1)
+        for device in DEVICES
+        if (port := device.port) and port.column in frame
+    } | {GRID: frame["grid_w"]}
     for sign in (1, -1):
         base_kw = np.zeros(len(frame))
-        for name, (colour, power_w) in supplied_w.items():
+        for device, power_w in supplied_w.items():
             if (part_kw := sign * np.maximum(sign * power_w.to_numpy(), 0) / 1000).any():
-                axes.stairs(
-                    base_kw + part_kw, edges, baseline=base_kw, fill=True, color=colour, lw=0, label=name
-                )
-                base_kw = base_kw + part_kw
+                top_kw, label = base_kw + part_kw, terms.word(device.label)
+                axes.stairs(top_kw, edges, baseline=base_kw, fill=True, fc=device.colour, lw=0, label=label)
+                base_kw = top_kw
     axes.axhline(0, color=INK, lw=0.6)
     axes.use_sticky_edges = False
     axes.margins(y=0.05)
     axes.set_ylabel("Power, kW\n← use | supply →")
     axes.grid(axis="y")
+
+
+def _stationary(view: View) -> list[str]:
+    """Return the series column of each store that the site has beside its vehicles."""
+    capacities_ws = build_case(view.run.scenario, view.run.inputs).capacities_ws
+    return [f"{name}_soc" for name, full_ws in capacities_ws.items() if full_ws and name != "vehicle"]
 
 
 def _states(axes: Axes, view: View, frame: pd.DataFrame, edges: Floats) -> None:
@@ -63,7 +70,7 @@ def _states(axes: Axes, view: View, frame: pd.DataFrame, edges: Floats) -> None:
     for name, colour in palette.of_vehicles(frame).items():
         label = f"State of {fitted(name, 16, lines=1)}"
         axes.plot(middles, frame[f"{name}.vehicle_soc"] * 100, color=colour, label=label)
-    if view.has_battery:
-        axes.plot(middles, frame["battery_soc"] * 100, color=palette.BATTERY)
+    for column in _stationary(view):
+        axes.plot(middles, frame[column] * 100, color=palette.SERIES[column])
     axes.set(ylabel="State of\ncharge, %", ylim=(-2, 104), yticks=[0, 50, 100])
     axes.grid(axis="y")

@@ -15,7 +15,7 @@ _DIRECTIONS = {1: "Charging", -1: "Discharging"}
 
 def draw(figure: Figure, view: View) -> None:
     scenario = view.run.scenario
-    entry = scenario.vehicle_list()[view.run.inputs.vehicles[0].entry]
+    entry = scenario.first_vehicle
     survey, settings = view.survey, entry.wallbox
     hardware = settings.wallbox(scenario.losses), entry.vehicle.vehicle(scenario.losses)
     ratings_w = {1: settings.charge_w, -1: settings.discharge_w}

@@ -1,50 +1,58 @@
 """The energy balance as a Sankey diagram."""
 
 from collections import defaultdict
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 
 from matplotlib.figure import Figure
 
 from v2hsim import kpis
+from v2hsim.core.device import SOURCE, USE
+from v2hsim.devices import DEVICES
 from v2hsim.results.outcome import RunResult
 from v2hsim.views import palette
-from v2hsim.views.plots.ribbons import Links, Node, draw_ribbons
+from v2hsim.views.plots.ribbons import Link, Links, Node, draw_ribbons
 from v2hsim.views.terms import terms_of
 from v2hsim.views.view import View
 
-_NODES = {
+_LAST = 99
+_ENDS = {
     "pv": Node("PV generator", palette.PV, column=0, rank=0),
     "grid": Node("Grid import", palette.GRID, column=0, rank=1),
-    "public": Node("Public charging", palette.CONTRAST, column=0, rank=2),
     "drawn": Node("Drawn from stores", palette.ACCENT, column=0, rank=3),
-    "battery": Node("Battery", palette.BATTERY, column=1, rank=2),
-    "wallbox": Node("Wallbox and car", palette.VEHICLE, column=2, rank=3.5),
-    "export": Node("Grid export", palette.GRID, column=3, rank=0),
-    "house": Node("Household", palette.LOAD, column=3, rank=1),
-    "losses": Node("Losses", palette.LOSSES, column=3, rank=3),
-    "driving": Node("Driving", palette.VEHICLE, column=3, rank=4),
-    "kept": Node("Left in stores", palette.ACCENT, column=3, rank=5),
+    "export": Node("Grid export", palette.GRID, _LAST, rank=0),
+    "house": Node("Household", palette.LOAD, _LAST, rank=1),
+    "losses": Node("Losses", palette.LOSSES, _LAST, rank=3),
+    "kept": Node("Left in stores", palette.ACCENT, _LAST, rank=5),
 }
+_BETWEEN = {device: device.behind or device.name for device in DEVICES if device.name not in _ENDS}
+"""The node of each other device."""
 
 
 def draw(figure: Figure, view: View) -> None:
-    links, nodes = balance(view.run), dict(_NODES)
-    terms = terms_of(view.run.inputs)
-    labels = {"house": terms.load, "wallbox": terms.wallbox_and_car, "driving": terms.driving}
-    nodes |= {node: Node(label, *nodes[node][1:]) for node, label in labels.items()}
-    if ("wallbox", "battery") in links:
-        # Ribbons run from left to right.
-        nodes["wallbox"], nodes["battery"] = (
-            nodes["wallbox"]._replace(column=1),
-            nodes["battery"]._replace(column=2),
-        )
+    links, nodes = dict(balance(view.run)), dict(_ENDS)
+    order = _cancel_cycles(links)
+    for place, (device, name) in enumerate(_BETWEEN.items()):
+        below = place / len(_BETWEEN) / 2
+        for entry in device.entries:
+            if entry.kind == SOURCE:
+                nodes[entry.name] = Node(entry.label, palette.CONTRAST, 0, 2 + below)
+            elif entry.kind == USE:
+                nodes[entry.name] = Node(entry.label, device.colour, _LAST, 4 + below)
+        if name in order:
+            label = f"{name.capitalize()} and {device.label.lower()}" if device.behind else device.label
+            has_use = any(entry.kind == USE for entry in device.entries)
+            nodes[name] = Node(label, device.colour, 1 + order.index(name), (3.5 if has_use else 2) + below)
+    word = terms_of(view.run).word
+    nodes = {name: node._replace(label=word(node.label)) for name, node in nodes.items()}
     figure.set_figheight(4.2)
     draw_ribbons(figure.subplots(), nodes, links, "kWh")
 
 
 def balance(run: RunResult) -> Links:
-    """The energy from node to node. Between car and battery, only the net flow is kept."""
-    totals = run.account.totals
-    links: dict[tuple[str, str], float] = defaultdict(float)
+    """Return the energy from node to node. Of what flows back and forth, only the net flow is kept."""
+    account, totals = run.account, run.account.totals
+    links: dict[Link, float] = defaultdict(float)
     # The ledger's house includes peripherals and the inverter's standby, which are losses.
     house_kwh = kpis.inflow_kwh(totals, "house")
     useful = min(totals["load_kwh"] / house_kwh, 1) if house_kwh else 1
@@ -53,19 +61,29 @@ def balance(run: RunResult) -> Links:
         share = useful if target == "house" else 1
         links[source, "export" if target == "grid" else target] += totals[flow] * share
         links[source, "losses"] += totals[flow] * (1 - share)
-    # What one vehicle gives another stays within their node.
-    del links["wallbox", "wallbox"]
     links["pv", "losses"] += totals["pv_dc_kwh"] - totals["pv_ac_kwh"]
-    links["public", "wallbox"] = totals["public_charge_kwh"]
-    links["wallbox", "driving"] = totals["driving_kwh"]
-    both_ways_kwh = min(links["wallbox", "battery"], links["battery", "wallbox"])
-    links["wallbox", "battery"] -= both_ways_kwh
-    links["battery", "wallbox"] -= both_ways_kwh
-
-    for node, store in (("wallbox", "vehicle"), ("battery", "battery")):
-        gain_kwh = run.kpis[f"{store}_end_kwh"] - run.kpis[f"{store}_start_kwh"]
-        links[(node, "kept") if gain_kwh > 0 else ("drawn", node)] = abs(gain_kwh)
+    for device, node in _BETWEEN.items():
+        for entry in device.entries:
+            if entry.kind in (SOURCE, USE):
+                links[(node, entry.name) if entry.kind == USE else (entry.name, node)] = totals[entry.column]
+        for store in device.stores:
+            gain_kwh = account.end_kwh.get(store.name, 0.0) - account.start_kwh.get(store.name, 0.0)
+            links[(node, "kept") if gain_kwh > 0 else ("drawn", node)] += abs(gain_kwh)
+    for node in dict.fromkeys(_BETWEEN.values()):
         # Taking the loss as the remainder keeps this true whatever kinds of loss the ledger has.
         in_kwh, out_kwh = (sum(kwh for link, kwh in links.items() if link[end] == node) for end in (1, 0))
         links[node, "losses"] += in_kwh - out_kwh
+    _cancel_cycles(links)
     return {link: kwh for link, kwh in links.items() if kwh > 1e-6}
+
+
+def _cancel_cycles(links: dict[Link, float]) -> list[str]:
+    """Take out what flows in circles. Return the nodes in an order in which all that is left flows on."""
+    while True:
+        sources = {node: [one for one, to in links if to == node and links[one, to] > 0] for _, node in links}
+        try:
+            return list(TopologicalSorter(sources).static_order())
+        except CycleError as error:
+            cycle = list(pairwise(error.args[1]))
+            least_kwh = min(links[link] for link in cycle)
+            links.update({link: links[link] - least_kwh for link in cycle})

@@ -21,9 +21,8 @@ _LEAD_S = 3
 
 def has_control(view: View) -> bool:
     """The optimum is a bound on the cost, and has no control loop. A fleet has no one response."""
-    if view.run.scenario.strategies()[0].solver or view.run.vehicles:
-        return False
-    return _car_follows(view) or view.has_battery
+    has_loop = not (view.run.scenario.strategies()[0].solver or view.run.vehicles)
+    return has_loop and (_car_follows(view) or view.has_battery)
 
 
 def _car_follows(view: View) -> bool:

@@ -25,7 +25,7 @@ def draw(figure: Figure, view: View) -> None:
     run, window = view.run, window_of(view)
     stays = stays_of(run)
     stays = stays[(stays["departure"] > window.span.start) & (stays["arrival"] < window.span.end)]
-    parties = {party.name: _in_lanes(stays[stays["vehicle"] == party.name]) for party in run.inputs.fleet}
+    parties = {party.name: _in_lanes(stays[stays["vehicle"] == party.name]) for party in run.inputs.vehicles}
 
     lanes_in = float(np.clip(_LANE_IN * sum(map(_lane_count, parties.values())), *_LANES_IN))
     figure.set_figheight(lanes_in + 3.7)
