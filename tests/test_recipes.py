@@ -34,7 +34,7 @@ assert len(buying) > 3600 and (buying.index.hour < 5).mean() > 0.99
 
 priced = heater | {"economics.scale_to_year": True, "economics.baseline": "grid"}
 with_it, without = (
-    v2hsim.economics(**files, settings=priced | {"heater.power_w": power_w}).runs.iloc[0] for power_w in (2000, 0)
+    v2hsim.economics(**files, settings=priced | {"heater.power_w": w}).runs.iloc[0] for w in (2000, 0)
 )
 assert with_it["investment_eur"] - without["investment_eur"] == 800
 

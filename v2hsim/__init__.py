@@ -6,31 +6,10 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
-__all__ = [
-    "Cancelled",
-    "Fit",
-    "InputError",
-    "Results",
-    "Run",
-    "Scenario",
-    "ageing",
-    "batch",
-    "breakeven",
-    "compare",
-    "economics",
-    "fit",
-    "generate_profiles",
-    "inspect",
-    "losses",
-    "open_results",
-    "outage",
-    "peak",
-    "read_scenario",
-    "run",
-    "sensitivity",
-    "size",
-    "sweep",
-]
+__all__ = ["Cancelled", "Fit", "InputError", "Results", "Run", "Scenario"]
+__all__ += ["fit", "generate_profiles", "inspect", "open_results", "read_scenario"]
+__all__ += ["batch", "breakeven", "compare", "losses", "run", "sensitivity", "sweep"]
+__all__ += ["ageing", "economics", "outage", "peak", "size"]
 
 if TYPE_CHECKING:
     from v2hsim.api import *

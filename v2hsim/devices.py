@@ -45,9 +45,7 @@ def stepped_entries(devices: Sequence[Device]) -> list[Entry]:
     return flow_entries(devices) + _by_kind(entry for device in devices for entry in device.entries)
 
 
-SUPPLY_ENTRIES = sorted(
-    (e for device in DEVICES for e in device.supply_entries), key=lambda e: e.kind == LOSS
-)
+SUPPLY_ENTRIES = sorted((e for each in DEVICES for e in each.supply_entries), key=lambda e: e.kind == LOSS)
 ENTRIES = list(dict.fromkeys([*SUPPLY_ENTRIES, *stepped_entries(DEVICES)]))
 ON_THE_BUS = [*(device for device in DEVICES if device.port), GRID]
 STORES = [store for device in DEVICES for store in device.stores]

@@ -32,9 +32,8 @@ def self_consumption(totals: Totals) -> float | None:
 
 def autarky(totals: Totals) -> float | None:
     """The share of the demand that is not bought (eq. 2.23). Losses can make it negative."""
-    demand_kwh = sum(
-        totals[use] / (REFERENCE_CHARGING_EFFICIENCY if use == "driving_kwh" else 1) for use in USES
-    )
+    efficiencies = {"driving_kwh": REFERENCE_CHARGING_EFFICIENCY}
+    demand_kwh = sum(totals[use] / efficiencies.get(use, 1) for use in USES)
     bought_kwh = outflow_kwh(totals, "grid") + totals["public_charge_kwh"]
     return 1 - bought_kwh / demand_kwh if demand_kwh > 0 else None
 
@@ -128,9 +127,8 @@ _NAMED = [
     *_totals("emergency_charge_kwh"),
     Kpi("self_consumption", lambda run: self_consumption(run.totals), "self-consumption"),
     Kpi("autarky", lambda run: autarky(run.totals)),
-    *map(
-        _cost, ("import_cost_eur", "public_cost_eur", "demand_cost_eur", "export_revenue_eur", "net_cost_eur")
-    ),
+    *map(_cost, ("import_cost_eur", "public_cost_eur", "demand_cost_eur", "export_revenue_eur")),
+    _cost("net_cost_eur"),
     _saving("saving_eur"),
     _saving("saving_vs_solar_eur", "saving vs solar"),
     Kpi("balance_error_kwh", lambda run: balance_error_kwh(run.account)),

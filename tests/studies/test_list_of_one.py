@@ -3,6 +3,7 @@
 import pytest
 
 import v2hsim
+from v2hsim.engine.control.strategies import STRATEGIES
 
 FILES = {"load": "load.csv", "pv": "pv.csv", "prices": "prices.csv"}
 SITE = {"battery.capacity_kwh": 5, "economics.scale_to_year": True, "tariff.demand_eur_per_kw": 80}
@@ -12,10 +13,7 @@ CAR = {"capacity_kwh": 60, "safety_range_km": 70}
 @pytest.mark.parametrize(
     ("study", "site", "car"),
     [
-        *(
-            ("run", {"control.strategy": name}, {})
-            for name in ("v2h", "solar", "on-arrival", "smart", "optimum")
-        ),
+        *(("run", {"control.strategy": name}, {}) for name in STRATEGIES),
         ("peak", {"grid.import_limit_w": 9000}, {"reserve_kwh": 5}),
         ("outage", {}, {}),
         ("ageing", {}, {}),

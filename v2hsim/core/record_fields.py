@@ -26,16 +26,15 @@ def _find(record: Any, is_wanted: Callable[[str, Any], bool], start: int = 0) ->
             yield from _find(kind, is_wanted, offset)
 
 
+def _is_number(name: str, kind: Any) -> bool:
+    return not isinstance(kind, types.Record)
+
+
 def _numbers_in(record: Any, wanted: Any) -> list[Field]:
     """Return the scalar fields within all fields of the `wanted` name, at any depth."""
     numbers: list[Field] = []
     for offset, kind in _find(record, lambda name, _: name == wanted.literal_value):
-        nested = isinstance(kind, types.Record)
-        numbers += (
-            _find(kind, lambda _, part: not isinstance(part, types.Record), offset)
-            if nested
-            else [(offset, kind)]
-        )
+        numbers += [(offset, kind)] if _is_number("", kind) else _find(kind, _is_number, offset)
     return numbers
 
 
@@ -99,9 +98,8 @@ def finder_of(kind: type[Record]) -> Any:
         result = types.UniTuple(part, len(fields))
 
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            return context.make_tuple(
-                builder, result, [_address(context, builder, arguments[0], f) for f in fields]
-            )
+            addresses = [_address(context, builder, arguments[0], field) for field in fields]
+            return context.make_tuple(builder, result, addresses)
 
         return result(record), generate
 

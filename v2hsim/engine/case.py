@@ -105,9 +105,8 @@ class Case:
 
     def _by_store(self, field: str, of_vehicles: float) -> dict[str, float]:
         values = [value for setup in self.devices.values() for value in getattr(setup, field)]
-        return {"vehicle": of_vehicles} | dict(
-            zip(self.layout.sample["levels"].names or (), values, strict=True)
-        )
+        names = self.layout.sample["levels"].names or ()
+        return {"vehicle": of_vehicles} | dict(zip(names, values, strict=True))
 
     def new_planner(self) -> Any:
         """Return a planner for one simulation of the case, or None if its strategies do not plan."""

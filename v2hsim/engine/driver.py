@@ -15,11 +15,11 @@ from itertools import islice
 from v2hsim.core.timeline import Period
 from v2hsim.engine.account import Account
 from v2hsim.engine.case import Case
-from v2hsim.engine.chunks import CHUNK_S, chunks
 from v2hsim.engine.executors import Executor, make_executor
 from v2hsim.engine.executors.blocks import BlockCache
 from v2hsim.engine.replay import replay_of
 from v2hsim.engine.supply import Supply
+from v2hsim.engine.window import CHUNK_S, chunks
 
 GROUP_SIZE = 25
 
@@ -38,13 +38,12 @@ def simulate(
 ) -> list[Account]:
     """Return the account of each case. All must have the same period. `on_progress` gets the share done."""
     solved = [case for case in cases if case.is_solved]
+    stepped = [case for case in cases if not case.is_solved]
     accounts: dict[Case, Account] = {}
     threads = jobs or all_cores()
     with ThreadPoolExecutor(threads) as pool:
         solutions = pool.map(lambda case: replay_of(case).account, solved)
-        pipeline = _ChunkPipeline(
-            [case for case in cases if not case.is_solved], cases[0].supply.period, by_blocks, chunk_s
-        )
+        pipeline = _ChunkPipeline(stepped, cases[0].supply.period, by_blocks, chunk_s)
         try:
             # Chunks are handed in only a little ahead, so that memory does not grow with the period.
             handed_in = (pool.submit(pipeline.lead_through, number) for number in range(len(pipeline.chunks)))
@@ -67,8 +66,7 @@ class _ChunkPipeline:
 
     def __init__(self, cases: Sequence[Case], period: Period, by_blocks: bool, chunk_s: int) -> None:
         self.chunks = list(chunks(period, chunk_s))
-        self.by_blocks = by_blocks
-        self.chunk_s = chunk_s
+        self.by_blocks, self.chunk_s = by_blocks, chunk_s
         self._turn = threading.Condition()
         self._chunks_done: Counter[Executor] = Counter()
         self._stopped = False
@@ -83,9 +81,7 @@ class _ChunkPipeline:
                 [make_executor(family[i : i + GROUP_SIZE]) for i in range(0, len(family), GROUP_SIZE)]
                 for family in families.values()
             ]
-        self.executors = [
-            executor for families in self._families.values() for family in families for executor in family
-        ]
+        self.executors = [each for same in self._families.values() for family in same for each in family]
 
     def stop(self) -> None:
         with self._turn:
@@ -107,14 +103,11 @@ class _ChunkPipeline:
                     if not self._wait_for(executor, number):
                         return
                     executor.advance(window, sums, chunk.month, cache if self.by_blocks else None)
-                    self._hand_on(executor)
+                    with self._turn:
+                        self._chunks_done[executor] += 1
+                        self._turn.notify_all()
 
     def _wait_for(self, executor: Executor, number: int) -> bool:
         with self._turn:
             self._turn.wait_for(lambda: self._stopped or self._chunks_done[executor] == number)
         return not self._stopped
-
-    def _hand_on(self, executor: Executor) -> None:
-        with self._turn:
-            self._chunks_done[executor] += 1
-            self._turn.notify_all()

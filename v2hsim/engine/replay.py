@@ -5,10 +5,10 @@ from typing import Protocol
 
 from v2hsim.engine.account import Account
 from v2hsim.engine.case import Case
-from v2hsim.engine.chunks import CHUNK_S, chunks
 from v2hsim.engine.executors import make_executor
 from v2hsim.engine.executors.blocks import BlockCache
 from v2hsim.engine.samples import Seconds
+from v2hsim.engine.window import CHUNK_S, chunks
 
 
 class Replay(Protocol):

@@ -36,13 +36,9 @@ class Supply:
         first_s = max(start_s - LEAD_S, self.period.start_s)
         load_w = self.load.seconds(first_s, end_s)
         pv_w = self.pv.seconds(first_s, end_s) if self.pv else np.zeros_like(load_w)
-        imported, exported = (
-            price.seconds(start_s, end_s) if price else np.empty(0) for price in self.prices
-        )
+        imported, exported = (each.seconds(start_s, end_s) if each else np.empty(0) for each in self.prices)
         pv_ac_w, house_w = np.empty((2, LEAD_S + end_s - start_s))
-        own = np.reshape(
-            [signal.seconds(start_s, end_s) for signal in self.device_inputs], (-1, end_s - start_s)
-        )
+        own = np.reshape([each.seconds(start_s, end_s) for each in self.device_inputs], (-1, end_s - start_s))
         window = Window(start_s, end_s, pv_ac_w, house_w, imported, exported, own)
         inverters = as_records([self.inverter] if self.inverter else [], Inverter)
         sums = np.zeros(len(SUPPLY_ENTRIES))

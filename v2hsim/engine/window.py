@@ -1,14 +1,30 @@
-"""The inputs of the step: a window of seconds, and one second of it as the controller sees it."""
+"""The inputs of the step: the period in chunks, a chunk's window of seconds, and one second of that."""
 
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from v2hsim.core.compiling import compiled
 from v2hsim.core.converter import MAX_DEAD_TIME_S
-from v2hsim.core.timeline import Floats
+from v2hsim.core.timeline import DAY_S, Floats, Period
 
 LEAD_S = MAX_DEAD_TIME_S
+CHUNK_S = 2 * DAY_S
+
+
+class Chunk(NamedTuple):
+    start_s: int
+    end_s: int
+    month: int
+
+
+def chunks(period: Period, chunk_s: int = CHUNK_S) -> Iterator[Chunk]:
+    """The period in pieces of at most `chunk_s`, none of which spans two months."""
+    for month, (first_s, last_s) in enumerate(pairwise(period.month_edges_s)):
+        for start_s in range(first_s, last_s, chunk_s):
+            yield Chunk(start_s, min(start_s + chunk_s, last_s), month)
 
 
 class Window(NamedTuple):

@@ -61,7 +61,7 @@ def outage_kpis(outages: pd.DataFrame) -> dict[str, float]:
 
 def kept_range_km(scenario: Scenario) -> float:
     own_km = scenario.outage.kept_range_km
-    return scenario.vehicle_list()[0].vehicle.safety_range_km if own_km is None else own_km
+    return scenario.first_vehicle.vehicle.safety_range_km if own_km is None else own_km
 
 
 def _island(scenario: Scenario, case: Case) -> Island:

@@ -29,19 +29,18 @@ def stays_of(run: RunResult) -> pd.DataFrame:
         for name in ("arrival", "departure", "charging_from", "charging_until")
     }
     has_charged = stays["charging_until_s"] > stays["charging_from_s"]
-    return pd.DataFrame(
-        {
-            "vehicle": stays["vehicle"],
-            **{name: times[name] for name in ("arrival", "departure")},
-            **{name: times[name].where(has_charged) for name in ("charging_from", "charging_until")},
-            "wallbox_charge_kwh": stays["charged_kwh"],
-            "wallbox_discharge_kwh": stays["discharged_kwh"],
-            "solar_charge_kwh": stays["solar_kwh"],
-            "fair_share_kwh": stays["fair_kwh"],
-            "shortfall_kwh": stays["lacking_kwh"],
-            "waiting_h": stays["waited_s"] / HOUR_S,
-        }
-    )
+    columns = {
+        "vehicle": stays["vehicle"],
+        **{name: times[name] for name in ("arrival", "departure")},
+        **{name: times[name].where(has_charged) for name in ("charging_from", "charging_until")},
+        "wallbox_charge_kwh": stays["charged_kwh"],
+        "wallbox_discharge_kwh": stays["discharged_kwh"],
+        "solar_charge_kwh": stays["solar_kwh"],
+        "fair_share_kwh": stays["fair_kwh"],
+        "shortfall_kwh": stays["lacking_kwh"],
+        "waiting_h": stays["waited_s"] / HOUR_S,
+    }
+    return pd.DataFrame(columns)
 
 
 def has_fleet(study: StudyResult) -> bool:

@@ -48,13 +48,8 @@ def purchases(comparison: Comparison) -> pd.DataFrame:
     ours, theirs = Counter(comparison.system.investments), Counter(comparison.baseline.investments)
     shares = {"both": ours & theirs, "system": ours - theirs, "baseline": theirs - ours}
     rows = [
-        {
-            "device": each.name,
-            "count": bought[each],
-            "bought_by": side,
-            "price_eur": each.price_eur,
-            "life_years": each.life_years,
-        }
+        {"device": each.name, "count": bought[each], "bought_by": side}
+        | {"price_eur": each.price_eur, "life_years": each.life_years}
         for each in ours | theirs
         for side, bought in shares.items()
         if each in bought

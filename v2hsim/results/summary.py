@@ -2,17 +2,9 @@
 
 from v2hsim.results.hints import DataFrame, StudyResult
 
-HEADLINE = [
-    "grid_import_kwh",
-    "grid_export_kwh",
-    "autarky",
-    "net_cost_eur",
-    "saving_eur",
-    "saving_vs_solar_eur",
-    "net_present_cost_eur",
-    "net_present_value_eur",
-    "max_wallbox_premium_eur",
-]
+HEADLINE = ["grid_import_kwh", "grid_export_kwh", "autarky"]
+HEADLINE += ["net_cost_eur", "saving_eur", "saving_vs_solar_eur"]
+HEADLINE += ["net_present_cost_eur", "net_present_value_eur", "max_wallbox_premium_eur"]
 """The KPIs that a table shows unless its study chooses others."""
 
 

@@ -34,7 +34,7 @@ def restored(stored: str | bytes, given: Collection[str] = ()) -> Scenario:
     entries = []
     for number, entry in enumerate(whole.vehicles, start=1):
         tables = {
-            name: handed_down(name, getattr(scenario, name), dict(getattr(entry, name))) for name in INHERITED
+            key: handed_down(key, getattr(scenario, key), dict(getattr(entry, key))) for key in INHERITED
         }
         entries.append(_marked(entry, given, f"vehicles.{number}.", tables))
     return scenario.model_copy(update={"vehicles": tuple(entries)}) if entries else scenario
@@ -47,11 +47,7 @@ def _marked(section: Table, given: Collection[str], prefix: str, inherited: Mapp
             values[name] = _marked(values[name], given, f"{prefix}{name}.", inherited.get(name, {}))
             is_given = bool(values[name].model_fields_set)
         else:
-            usual = (
-                inherited[name]
-                if name in inherited
-                else field.get_default(call_default_factory=True, validated_data=values)
-            )
+            usual = inherited.get(name, field.get_default(call_default_factory=True, validated_data=values))
             is_given = prefix + name in given or values[name] != usual
         marked |= {name} if is_given else set()
     return section.holding(values, marked)

@@ -118,8 +118,5 @@ def _groups(result: StudyResult) -> Iterator[tuple[str, DataFrame]]:
     distance = pd.cut(annual_km, [-1, *DISTANCE_CLASSES_KM.values()], labels=list(DISTANCE_CLASSES_KM))
     yield "all", table
     for classes in (table["household"], table["vehicle"], distance):
-        yield from (
-            (str(name), group)
-            for name, group in table.groupby(classes, observed=True)
-            if name and len(group) < len(table)
-        )
+        groups = table.groupby(classes, observed=True)
+        yield from ((str(name), group) for name, group in groups if name and len(group) < len(table))

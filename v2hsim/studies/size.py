@@ -51,7 +51,7 @@ class Sizing(Study):
 
         base, least = setup.scenario, self.min_autarky
         by_hand = "sweep --economics --set economics.baseline=grid --vary pv.peak_power_kwp=50,100"
-        refuse_fleet(base, self.name, f"For several, give the sizes yourself, as in {by_hand}.")
+        refuse_fleet(base, self.name, f"For several [[vehicles]], give the sizes yourself, as in {by_hand}.")
         if least is not None and not 0 <= least <= 1:
             raise InputError(f"The least autarky is {least:g}. Give a fraction, such as 0.8 for 80 %.")
         base = base.with_settings({"economics.baseline": base.economics.baseline or "grid"})

@@ -25,9 +25,8 @@ def on_arrival_baseline(scenario: Scenario) -> Scenario:
     # Few control keys have any effect here, and without the others more runs can share the baseline.
     keys = ["peripherals_w", "sharing"] + ["dead_time_s"] * (scenario.grid.import_limit_w is not None)
     control = _ON_ARRIVAL.model_copy(update={key: getattr(scenario.control, key) for key in keys})
-    return with_strategy(scenario, "on-arrival").model_copy(
-        update={"control": control, "battery": NO_BATTERY}
-    )
+    on_arrival = with_strategy(scenario, "on-arrival")
+    return on_arrival.model_copy(update={"control": control, "battery": NO_BATTERY})
 
 
 def solar_baseline(scenario: Scenario) -> Scenario:

@@ -19,7 +19,8 @@ def build_case(scenario: Scenario, inputs: Inputs) -> Case:
     """Return the case of a scenario, as it was gathered with `inputs`."""
     devices = {d.name: setup for d in DEVICES if d.setup and (setup := d.setup(scenario, inputs))}
     battery, grid = devices["battery"], scenario.grid.grid()
-    vehicles, strategies = vehicle_cases(scenario, inputs)
+    vehicles = vehicle_cases(scenario, inputs)
+    strategies = scenario.strategies() if inputs.vehicles else [scenario.strategy_of(scenario.own_vehicle())]
     if grid.peak_limit_w == math.inf:
         if battery.thresholds.reserve_ws or any(vehicle.thresholds.reserve_ws for vehicle in vehicles):
             raise InputError("A reserve_kwh is kept for peaks above a limit. Set grid.peak_limit_w too.")
@@ -29,9 +30,7 @@ def build_case(scenario: Scenario, inputs: Inputs) -> Case:
 
     # Where the order makes no difference it is the default, so that runs which differ only in it become one.
     has_order = battery.hardware.present and any(strategy.discharges for strategy in strategies)
-    control = (
-        scenario.control if has_order else scenario.control.model_copy(update={"discharge_first": "battery"})
-    )
+    control = scenario.control.model_copy(update={} if has_order else {"discharge_first": "battery"})
     controller = Controller(
         wallbox_dead_time_s=control.response(scenario.wallbox, scenario.losses).dead_time_s,
         battery_dead_time_s=battery.hardware.response.dead_time_s,
@@ -53,17 +52,13 @@ def build_case(scenario: Scenario, inputs: Inputs) -> Case:
     )
 
 
-def _planning_strategy(strategies: list[Strategy], further_devices: list[str]) -> Strategy | None:
-    """Return the strategy that plans or solves for the site, if its vehicles follow one."""
+def _planning_strategy(strategies: list[Strategy], others: list[str]) -> Strategy | None:
+    """Return the strategy that plans or solves for the site, if any. `others`: its further devices."""
     found = [strategy for strategy in strategies if strategy.planner or strategy.solver]
     if len(found) > 1:
-        raise InputError(
-            f"{found[0].name} and {found[1].name} would both plan for one site. Keep one of them."
-        )
-    if found and found[0].solver and further_devices:
-        raise InputError(
-            f"{found[0].name} has no model of [{further_devices[0]}]. Choose another control.strategy."
-        )
+        raise InputError(f"{found[0].name} and {found[1].name} would both plan for one site. Keep one.")
+    if found and found[0].solver and others:
+        raise InputError(f"{found[0].name} has no model of [{others[0]}]. Choose another control.strategy.")
     return found[0] if found else None
 
 

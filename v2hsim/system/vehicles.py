@@ -2,12 +2,9 @@
 
 import math
 
-import numpy as np
-
 from v2hsim.core.errors import InputError
 from v2hsim.core.timeline import WS_PER_KWH
 from v2hsim.engine.case import VehicleCase
-from v2hsim.engine.control.strategy import Strategy
 from v2hsim.inputs.bundle import Inputs
 from v2hsim.mobility import NO_CAR, Driver, Trips, Visits, stays
 from v2hsim.scenario.schema import Scenario
@@ -16,49 +13,40 @@ from v2hsim.system.parking import spaces
 from v2hsim.vehicle import ChargingRules, VehicleLevels, VehicleSettings, vehicle_gain_w
 
 
-def vehicle_cases(scenario: Scenario, inputs: Inputs) -> tuple[tuple[VehicleCase, ...], list[Strategy]]:
-    """Return a case for each vehicle and then for each space that visitors need, and their strategies."""
+def vehicle_cases(scenario: Scenario, inputs: Inputs) -> tuple[VehicleCase, ...]:
+    """Return a case for each vehicle and then for each space that visitors need."""
     entries, period = scenario.vehicle_list(), inputs.period
     if not inputs.vehicles:
         absent = _vehicle_case(scenario, scenario.own_vehicle(), 0.0, 1)
-        return (absent._replace(start_ws=0.0),), [scenario.strategy_of(scenario.own_vehicle())]
+        return (absent._replace(start_ws=0.0),)
 
-    parking: dict[str, list[np.ndarray]] = {
-        name: spaces(
-            journeys, period, entries[entry].vehicle.capacity_kwh * WS_PER_KWH, entries[entry].guaranteed
-        )
-        for name, entry, journeys in inputs.vehicles
-        if isinstance(journeys, Visits)
-    }
-    count = sum(len(parking.get(vehicle.name, [None])) for vehicle in inputs.vehicles)
-    cases = []
-    for number, (name, place, journeys) in enumerate(
-        sorted(inputs.vehicles, key=lambda each: each.name in parking)
-    ):
+    # Visitors come last.
+    listed = sorted(inputs.vehicles, key=lambda each: isinstance(each.journeys, Visits))
+    parking = {}
+    for name, place, journeys in listed:
+        if isinstance(journeys, Visits):
+            capacity_ws = entries[place].vehicle.capacity_kwh * WS_PER_KWH
+            parking[name] = spaces(journeys, period, capacity_ws, entries[place].guaranteed)
+    count, cases = sum(len(parking.get(vehicle.name, [None])) for vehicle in listed), []
+    for number, (name, place, journeys) in enumerate(listed):
         car = entries[place].vehicle
         usual = car.consumption_kwh_per_100km
         try:
             kwh_per_km = journeys.consumption_kwh_per_km(usual) if isinstance(journeys, Trips) else 0.0
             case = _vehicle_case(scenario, entries[place], kwh_per_km, count)._replace(name=name)
         except InputError as error:
-            raise InputError(
-                f"vehicles.{place + 1} ({name}): " * bool(scenario.vehicles) + str(error)
-            ) from None
+            where = f"vehicles.{place + 1} ({name}): " if scenario.vehicles else ""
+            raise InputError(f"{where}{error}") from None
         levels = case.thresholds
         if isinstance(journeys, Trips):
             driver = Driver(car.plug_in_share, car.early_departure_s, scenario.inputs.seed, number)
-            cases.append(
-                case._replace(stays=stays(journeys, usual, period, levels.return_ws, levels.full_ws, driver))
-            )
+            table = stays(journeys, usual, period, levels.return_ws, levels.full_ws, driver)
+            cases.append(case._replace(stays=table))
         else:
             # What a visitor arrives with is unknown, so there is no safety range to defend.
-            space = case._replace(
-                thresholds=levels._replace(safety_ws=-math.inf), start_ws=0.0, for_visitors=True
-            )
-            cases += [space._replace(stays=table) for table in parking[name]]
-    return tuple(cases), list(
-        dict.fromkeys(scenario.strategy_of(entries[each.entry]) for each in inputs.vehicles)
-    )
+            space = case._replace(thresholds=levels._replace(safety_ws=-math.inf), start_ws=0.0)
+            cases += [space._replace(for_visitors=True, stays=table) for table in parking[name]]
+    return tuple(cases)
 
 
 def _vehicle_case(scenario: Scenario, entry: VehicleEntry, kwh_per_km: float, count: int) -> VehicleCase:

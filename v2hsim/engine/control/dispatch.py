@@ -56,9 +56,8 @@ def dispatch(site: Any, bus: Any, vehicles: Any, order: Any, any_flags: int, del
 
     if _precedes_battery(site, any_flags & CHARGES_FIRST, 0.0, tally.deciding_w):
         _serve(site, tally, vehicles, order, any_flags, BEFORE_BATTERY)
-    bus.battery_set_w = battery_set_point_w(
-        site, bus.battery_request_w - tally.awake_w, max(tally.owed_w, 0.0)
-    )
+    for_battery_w = bus.battery_request_w - tally.awake_w
+    bus.battery_set_w = battery_set_point_w(site, for_battery_w, max(tally.owed_w, 0.0))
     tally.left_w -= bus.battery_set_w
     _serve(site, tally, vehicles, order, any_flags, AFTER_BATTERY)
 
@@ -92,9 +91,8 @@ def _serve(site: Any, tally: Tally, vehicles: Any, order: Any, any_flags: int, g
     """Share what is left among the vehicles of a group, and then let those of them trade that are to."""
     power_w = tally.left_w
     if not site.sharing.car_to_car:
-        power_w = (
-            min(power_w + tally.charging_w, 0.0) if power_w < 0 else max(power_w - tally.discharging_w, 0.0)
-        )
+        deficit_w, surplus_w = min(power_w + tally.charging_w, 0.0), max(power_w - tally.discharging_w, 0.0)
+        power_w = deficit_w if power_w < 0 else surplus_w
     wanted_w, least_w = min(power_w, room_for_cars_w(site.grid, power_w)), site.sharing.least_power_w
     direction = stores.MAY_CHARGE * (wanted_w > least_w) | stores.MAY_DISCHARGE * (wanted_w < -least_w)
     if has(any_flags, direction):
@@ -163,9 +161,7 @@ def _lent_w(vehicles: Any, order: Any) -> float:
     lent_w = 0.0
     for index in order:
         vehicle = vehicles[index]
-        delivered_w = -vehicle.state.ac_w
-        if delivered_w > vehicle.plan.discharge_above_w and not has(
-            vehicle.flags, stores.HOLDS_BACK | FULL_POWER
-        ):
+        delivered_w, has_no_choice = -vehicle.state.ac_w, has(vehicle.flags, stores.HOLDS_BACK | FULL_POWER)
+        if delivered_w > vehicle.plan.discharge_above_w and not has_no_choice:
             lent_w += delivered_w
     return lent_w

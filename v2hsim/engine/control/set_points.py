@@ -9,7 +9,7 @@ from v2hsim.core import stores
 from v2hsim.core.compiling import compiled
 from v2hsim.core.control import set_point_w
 from v2hsim.core.converter import Converter
-from v2hsim.core.stores import ControlPlan, has
+from v2hsim.core.stores import has
 from v2hsim.grid import room_for_cars_w
 from v2hsim.vehicle import TAPERING, VehicleRecord
 
@@ -27,7 +27,7 @@ def full_power_w(vehicle: VehicleRecord, room_w: float) -> float:
 @compiled
 def vehicle_set_point_w(site: Any, vehicle: VehicleRecord, request_w: float, owed_w: float) -> float:
     converter, room_w = vehicle.wallbox.converter, room_for_cars_w(site.grid, request_w)
-    power_w = _store_set_point_w(site, converter, vehicle.flags, vehicle.plan, request_w, room_w, owed_w)
+    power_w = _store_set_point_w(site, vehicle, converter, request_w, room_w, owed_w)
     if has(vehicle.flags, TAPERING):
         return min(power_w, converter.charge_rating_w * (1.0 - vehicle.taper_cut))
     return power_w
@@ -39,21 +39,16 @@ def battery_set_point_w(site: Any, request_w: float, owed_w: float) -> float:
     if not battery.hardware.present:
         return 0.0
     converter, room_w = battery.hardware.converter, site.grid.peak_limit_w + request_w
-    return _store_set_point_w(site, converter, battery.flags, battery.plan, request_w, room_w, owed_w)
+    return _store_set_point_w(site, battery, converter, request_w, room_w, owed_w)
 
 
 @compiled
 def _store_set_point_w(
-    site: Any,
-    converter: Converter,
-    flags: int,
-    plan: ControlPlan,
-    request_w: float,
-    room_w: float,
-    owed_w: float,
+    site: Any, store: Any, converter: Converter, request_w: float, room_w: float, owed_w: float
 ) -> float:
-    """`room_w` is what the store may take without lifting the import over the peak limit."""
+    """`store` is a vehicle or the battery. `room_w` is what it may take within the peak limit."""
     offset_w, export_limit_w, wanted_w = site.controller.offset_w, site.grid.export_limit_w, request_w
+    flags, plan = store.flags, store.plan
     if has(flags, stores.REFILLS | stores.BUYS):
         wanted_w = max(converter.charge_rating_w, request_w)
     elif has(flags, stores.IN_RESERVE) and request_w < 0:

@@ -88,15 +88,8 @@ def _slot_for(run: Any, outcomes: Outcomes, block: int, window: Window, start_s:
             return slot
     slot = min(outcomes.used[block], SLOTS - 1)
     outcomes.used[block] = slot + 1
-    work_out(
-        run,
-        window,
-        start_s,
-        end_s,
-        outcomes.known[slot, block],
-        outcomes.spares[0].ledger,
-        outcomes.no_samples,
-    )
+    outcome, spare = outcomes.known[slot, block], outcomes.spares[0].ledger
+    work_out(run, window, start_s, end_s, outcome, spare, outcomes.no_samples)
     return slot
 
 

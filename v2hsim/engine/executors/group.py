@@ -35,9 +35,8 @@ class RunGroup:
     def advance(self, window: Window, supply_sums: Floats, month: int, cache: BlockCache | None) -> None:
         self._supply_sums[month] += supply_sums
         if cache and not self._planner:
-            advance_by_blocks(
-                self._runs, self._stays, window, self._ledgers[month], cache.outcomes(self._layout)
-            )
+            outcomes = cache.outcomes(self._layout)
+            advance_by_blocks(self._runs, self._stays, window, self._ledgers[month], outcomes)
             return
         for run, ledger in zip(self._runs, self._ledgers[month], strict=True):
             self._step_each_second(run, window, ledger, 0)
@@ -47,9 +46,8 @@ class RunGroup:
 
     def columns(self, state: Any, window: Window) -> dict[str, Floats]:
         ledger, seconds = np.zeros(1, self._layout.ledger)[0], window.end_s - window.start_s
-        return columns_of(
-            self.cases[0], window, self._step_each_second(state.copy()[0], window, ledger, seconds)
-        )
+        samples = self._step_each_second(state.copy()[0], window, ledger, seconds)
+        return columns_of(self.cases[0], window, samples)
 
     def _step_each_second(self, run: Any, window: Window, ledger: Any, rows: int) -> np.ndarray:
         samples = np.zeros(rows, self._layout.sample)
@@ -62,9 +60,5 @@ class RunGroup:
     def accounts(self) -> list[Account]:
         levels_ws = np.transpose([store["level_ws"] for store in parts_of(self._runs, Store)])
         peaks_ws = self._runs["site"]["meter"]["peak_ws"]
-        return [
-            account_of(case, ledger_table(ledgers, self._supply_sums), ends_ws, peak_ws)
-            for case, ledgers, ends_ws, peak_ws in zip(
-                self.cases, self._ledgers.T, levels_ws, peaks_ws, strict=True
-            )
-        ]
+        monthly = (ledger_table(ledgers, self._supply_sums) for ledgers in self._ledgers.T)
+        return list(map(account_of, self.cases, monthly, levels_ws, peaks_ws))

@@ -28,13 +28,10 @@ _changes_of = finder_of(Change)
 
 def outcome_type(layout: Layout) -> np.dtype:
     """Return the dtype of a stretch's outcome, for one way of entering it."""
-    records = {"vehicle": layout.run["vehicle"]} | {
-        d.name: layout.site[d.name] for d in layout.devices if d.record
-    }
+    records = {"vehicle": layout.run["vehicle"]}
+    records |= {device.name: layout.site[device.name] for device in layout.devices if device.record}
     flags, states = (
-        record_type(
-            {name: record[field] for name, record in records.items() if field in (record.names or ())}
-        )
+        record_type({name: each[field] for name, each in records.items() if field in (each.names or ())})
         for field in ("flags", "state")
     )
     changes = record_type({store.name: Change for device in layout.devices for store in device.stores})
@@ -74,19 +71,16 @@ def work_out(
         else:
             alike, second = 1, second_at(window, controller, now_s)
         before = read_fields(run, "state")
-        imported_ws += (
-            step(run, window, second, now_s, spare if alike > 1 else outcome.ledger, no_samples) * alike
-        )
+        ledger = spare if alike > 1 else outcome.ledger
+        imported_ws += step(run, window, second, now_s, ledger, no_samples) * alike
         if alike > 1:
             add(outcome.ledger, spare, alike)
         at_rest = read_fields(run, "state") == before
         for place in range(len(stores)):
             change = changes[place]
             total_ws = change.total_ws = change.total_ws + stores[place].gain_w * alike
-            change.lowest_ws, change.highest_ws = (
-                min(change.lowest_ws, total_ws),
-                max(change.highest_ws, total_ws),
-            )
+            change.lowest_ws = min(change.lowest_ws, total_ws)
+            change.highest_ws = max(change.highest_ws, total_ws)
         now_s += alike
     outcome.imported_ws = imported_ws
     write_fields(outcome, "exit", read_fields(run, "state"))

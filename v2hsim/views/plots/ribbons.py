@@ -49,16 +49,9 @@ def draw_ribbons(axes: Axes, nodes: Mapping[str, Node], links: Links, unit: str)
         x, top = x_of[node.column], tops[node.column][name]
         axes.bar(x, size, _NODE_WIDTH, top, color=node.colour, zorder=3)
         side = -1 if x == 0 else 1
-        axes.text(
-            x + side * _NODE_WIDTH * 1.2,
-            top + size / 2,
-            f"{node.label}\n{number(size, total / 10)} {unit}",
-            ha="right" if side < 0 else "left",
-            va="center",
-            bbox={"boxstyle": "round,pad=0.2", "fc": "white", "ec": "none", "alpha": 0.8}
-            if 0 < x < 1
-            else None,
-        )
+        text, ha = f"{node.label}\n{number(size, total / 10)} {unit}", "right" if side < 0 else "left"
+        box = {"boxstyle": "round,pad=0.2", "fc": "white", "ec": "none", "alpha": 0.8} if 0 < x < 1 else None
+        axes.text(x + side * _NODE_WIDTH * 1.2, top + size / 2, text, ha=ha, va="center", bbox=box)
     axes.use_sticky_edges = False
     axes.set_xlim(-0.27, 1.22)
     axes.invert_yaxis()

@@ -8,8 +8,7 @@ import numpy as np
 from v2hsim.core.timeline import WS_PER_KWH, Floats, Seconds, Signal
 from v2hsim.devices import SUPPLY_ENTRIES
 from v2hsim.engine.case import Case
-from v2hsim.engine.chunks import chunks
-from v2hsim.engine.window import LEAD_S
+from v2hsim.engine.window import LEAD_S, chunks
 from v2hsim.grid import QUARTER_S
 
 

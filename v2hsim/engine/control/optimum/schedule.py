@@ -9,11 +9,10 @@ from v2hsim.core.timeline import WS_PER_KWH, Floats, Period
 from v2hsim.devices import ENTRIES
 from v2hsim.engine.account import account_of, ledger_table
 from v2hsim.engine.case import Case
-from v2hsim.engine.chunks import chunks
 from v2hsim.engine.control.optimum.intervals import time_grid_of
 from v2hsim.engine.control.optimum.programme import solve
 from v2hsim.engine.samples import Seconds, columns_of
-from v2hsim.engine.window import LEAD_S
+from v2hsim.engine.window import LEAD_S, chunks
 from v2hsim.grid import QUARTER_S
 
 # The grid's flows come first, so that import and export stay exactly those of the solution, and then the

@@ -71,12 +71,8 @@ def quarters_of(case: Case) -> Any:
     times_s = (first + numbers) * QUARTER_S
     quarters = Quarter.zeros(len(numbers))
     middles_s = times_s + QUARTER_S // 2
-    quarters["import_eur_per_kwh"] = (
-        imported.at(middles_s) if imported else foresight.tariff.import_eur_per_kwh
-    )
-    quarters["export_eur_per_kwh"] = (
-        exported.at(middles_s) if exported else foresight.tariff.export_eur_per_kwh
-    )
+    for name, prices in (("import_eur_per_kwh", imported), ("export_eur_per_kwh", exported)):
+        quarters[name] = prices.at(middles_s) if prices else getattr(foresight.tariff, name)
     priced = np.searchsorted(times_s, period.end_s)
     published = _published(times_s, period.timezone) if foresight.day_ahead else priced
     quarters["published"] = np.minimum(published, priced)

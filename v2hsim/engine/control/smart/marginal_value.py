@@ -12,15 +12,8 @@ from v2hsim.battery import Battery, battery_gain_w
 from v2hsim.core.compiling import compiled, kernel
 from v2hsim.core.timeline import Floats
 from v2hsim.engine.case import Case, VehicleCase
-from v2hsim.engine.control.smart.forecast import (
-    DAY,
-    FORECASTS,
-    HORIZON,
-    PLAN_EVERY,
-    Forecast,
-    calendar_index,
-    forecast,
-)
+from v2hsim.engine.control.smart import forecast
+from v2hsim.engine.control.smart.forecast import DAY, FORECASTS, HORIZON, PLAN_EVERY, Forecast, calendar_index
 from v2hsim.grid import QUARTER_S
 from v2hsim.vehicle import Vehicle, vehicle_gain_w
 from v2hsim.wallbox import Wallbox
@@ -100,13 +93,7 @@ def choose_values(quarters: Any, now: int, values: Floats) -> None:
 
 @kernel
 def fill_value_curves(
-    store: PlannedStore,
-    quarters: Any,
-    calendar: Any,
-    now: int,
-    notice: int,
-    values: Floats,
-    curves_ws: Floats,
+    store: Any, quarters: Any, calendar: Any, now: int, notice: int, values: Floats, curves_ws: Floats
 ) -> None:
     """Fill `curves_ws[forecast, quarter, value]` with the levels at each quarter's end until the renewal."""
     for member in range(FORECASTS):
@@ -124,9 +111,8 @@ def fill_value_curves(
                 for rung in range(VALUES):
                     curves_ws[member, ahead, rung] = curve[rung]
             if not store.is_vehicle or calendar[calendar_index(now, ahead, member, notice)].at_home:
-                _before_step(
-                    curve, values, store, forecast(quarters, now, ahead, member, store.is_vehicle), length
-                )
+                then = forecast.forecast(quarters, now, ahead, member, store.is_vehicle)
+                _before_step(curve, values, store, then, length)
 
 
 @compiled

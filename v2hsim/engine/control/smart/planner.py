@@ -9,22 +9,9 @@ from v2hsim.core.records import as_records
 from v2hsim.core.stores import BUYS, SELLS, ControlPlan
 from v2hsim.core.timeline import HOUR_S, Floats
 from v2hsim.engine.case import Case
-from v2hsim.engine.control.smart.forecast import (
-    FORECASTS,
-    PLAN_EVERY,
-    quarters_of,
-    record_quarter,
-    trip_calendar,
-)
-from v2hsim.engine.control.smart.marginal_value import (
-    VALUES,
-    PlannedStore,
-    choose_values,
-    fill_value_curves,
-    gain_w,
-    marginal_value,
-    planned_store,
-)
+from v2hsim.engine.control.smart import forecast
+from v2hsim.engine.control.smart import marginal_value as valuation
+from v2hsim.engine.control.smart.marginal_value import PlannedStore, fill_value_curves, gain_w, marginal_value
 from v2hsim.engine.control.strategy import Strategy
 from v2hsim.engine.window import Window
 from v2hsim.grid import QUARTER_S
@@ -53,63 +40,51 @@ class SmartPlanner(NamedTuple):
 
     def update(self, site: Any, vehicles: Any, window: Window, now_s: int) -> None:
         """Renew the value curves and the plans, as far as either is due."""
-        quarters, values, curves_ws = self.quarters, self.values, self.curves_ws
+        quarters, values, calendars, battery = self.quarters, self.values, self.calendars, site.battery
         now, begins = now_s // QUARTER_S - self.start_s // QUARTER_S, now_s % QUARTER_S == 0
         if begins and now > 0:
-            record_quarter(quarters, now - 1, site.battery, window, now_s)
-        planned_in, battery = quarters[now].planned_in, site.battery
-        of_battery = self.stores[-1]
+            forecast.record_quarter(quarters, now - 1, battery, window, now_s)
+        planned_in, of_battery, batterys_ws = quarters[now].planned_in, self.stores[-1], self.curves_ws[-1]
         renews = now_s == window.start_s or (begins and planned_in == now)
         if renews:
-            choose_values(quarters, planned_in, values)
+            valuation.choose_values(quarters, planned_in, values)
             if battery.hardware.present:
-                fill_value_curves(
-                    of_battery, quarters, self.calendars[0], planned_in, 0, values, curves_ws[-1]
-                )
+                fill_value_curves(of_battery, quarters, calendars[0], planned_in, 0, values, batterys_ws)
 
-        ahead, instructed = now - planned_in, False
+        ahead, prices, instructed = now - planned_in, quarters[now], False
         for place, index in enumerate(self.planned):
-            vehicle, store, curves = vehicles[index], self.stores[place], curves_ws[place]
+            car, store, own_ws = vehicles[index], self.stores[place], self.curves_ws[place]
             if renews:
-                fill_value_curves(
-                    store, quarters, self.calendars[place], planned_in, self.notice, values, curves
-                )
-            if begins or vehicle.has_moved or now_s == self.start_s:
-                vehicle.flags &= ~(BUYS | SELLS)
-                vehicle.has_moved, instructed = False, True
-                if vehicle.at_home:
-                    level_ws = vehicle.store.level_ws
-                    vehicle.flags |= _instruct(
-                        store, vehicle.plan, level_ws, values, curves, ahead, quarters[now]
-                    )
+                fill_value_curves(store, quarters, calendars[place], planned_in, self.notice, values, own_ws)
+            if begins or car.has_moved or now_s == self.start_s:
+                car.flags &= ~(BUYS | SELLS)
+                car.has_moved, instructed = False, True
+                if car.at_home:
+                    car.flags |= _instruct(store, car.plan, car.store.level_ws, values, own_ws, ahead, prices)
                 if battery.hardware.present:
-                    vehicle.first_above_w = _first_above_w(
-                        vehicle, battery, values, curves, curves_ws[-1], ahead
-                    )
+                    car.first_above_w = _first_above_w(car, battery, values, own_ws, batterys_ws, ahead)
         if instructed and battery.hardware.present:
-            trade = _instruct(
-                of_battery, battery.plan, battery.store.level_ws, values, curves_ws[-1], ahead, quarters[now]
-            )
+            level_ws = battery.store.level_ws
+            trade = _instruct(of_battery, battery.plan, level_ws, values, batterys_ws, ahead, prices)
             battery.flags = battery.flags & ~(BUYS | SELLS) | trade
 
 
 def _new_planner(case: Case) -> SmartPlanner:
     assert case.foresight
-    control, period, quarters = case.foresight.control, case.supply.period, quarters_of(case)
+    control, period, quarters = case.foresight.control, case.supply.period, forecast.quarters_of(case)
     planned = [index for index, vehicle in enumerate(case.vehicles) if vehicle.rules.planned]
-    stores = [planned_store(case, case.vehicles[index], True) for index in planned]
-    stores.append(planned_store(case, case.vehicles[0], False))
+    stores = [valuation.planned_store(case, case.vehicles[index], True) for index in planned]
+    stores.append(valuation.planned_store(case, case.vehicles[0], False))
+    calendars = [forecast.trip_calendar(case.vehicles[each].stays, period, len(quarters)) for each in planned]
     return SmartPlanner(
         start_s=period.start_s,
         notice=round(control.notice_h * HOUR_S) // QUARTER_S,
         stores=as_records(stores, PlannedStore),
         planned=np.array(planned),
         quarters=quarters,
-        calendars=np.array(
-            [trip_calendar(case.vehicles[index].stays, period, len(quarters)) for index in planned]
-        ),
-        values=np.zeros(VALUES),
-        curves_ws=np.zeros((len(planned) + 1, FORECASTS, PLAN_EVERY + 1, VALUES)),
+        calendars=np.array(calendars),
+        values=np.zeros(valuation.VALUES),
+        curves_ws=np.zeros((len(planned) + 1, forecast.FORECASTS, forecast.PLAN_EVERY + 1, valuation.VALUES)),
     )
 
 
@@ -134,13 +109,7 @@ def _first_above_w(
 
 @kernel
 def _instruct(
-    store: PlannedStore,
-    plan: ControlPlan,
-    level_ws: float,
-    values: Floats,
-    curves_ws: Floats,
-    ahead: int,
-    prices: Any,
+    store: Any, plan: ControlPlan, level_ws: float, values: Floats, curves_ws: Floats, ahead: int, prices: Any
 ) -> int:
     """Write a store's plan. Return BUYS, SELLS or 0."""
     value = marginal_value(values, curves_ws, ahead, level_ws)

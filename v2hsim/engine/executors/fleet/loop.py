@@ -36,9 +36,7 @@ class FleetSamples(NamedTuple):
 
 
 @kernel
-def step_fleet(
-    site: Any, fleet: Fleet, window: Window, start_s: int, end_s: int, samples: FleetSamples
-) -> None:
+def step_fleet(site: Any, fleet: Fleet, window: Window, start_s: int, end_s: int, samples: Any) -> None:
     """Step from `start_s` to `end_s`."""
     status, vehicles, order, ledger = fleet.status, fleet.vehicles, fleet.order, fleet.ledgers[-1]
     for now_s in range(start_s, end_s):
@@ -46,9 +44,8 @@ def step_fleet(
         write_fields(site, "flags", device_flags((site,)))
         begin_second(site, bus, window, second, now_s, ledger)
         _update_vehicles(site, fleet, now_s, bus.wallbox_request_w)
-        spare_w = dispatch(
-            site, bus, vehicles, order[: status.plugged_in], status.any_flags, status.discharging_w
-        )
+        plugged_in = order[: status.plugged_in]
+        spare_w = dispatch(site, bus, vehicles, plugged_in, status.any_flags, status.discharging_w)
 
         charging_w = discharging_w = 0.0
         for index in order[: status.parked]:
@@ -59,10 +56,8 @@ def step_fleet(
             if not (vehicle.repeating and vehicle.steady) or vehicle.set_w != vehicle.acted_on_w:
                 act(status, vehicle, now_s, fleet.ledgers[index], fleet.repeats[index])
             vehicle.set_w = 0.0
-            charging_w, discharging_w = (
-                charging_w + max(state.ac_w, 0.0),
-                discharging_w - min(state.ac_w, 0.0),
-            )
+            charging_w += max(state.ac_w, 0.0)
+            discharging_w -= min(state.ac_w, 0.0)
         bus.ports.wallbox.in_w, bus.ports.wallbox.out_w = charging_w, discharging_w
         status.discharging_w, surplus_w = discharging_w, bus.ports.pv.out_w - bus.ports.house.in_w
         count_import(site.meter, now_s, end_second(site, bus, second, ledger, samples.of_site, row))
@@ -74,9 +69,7 @@ def step_fleet(
             status.totals.sunny_s += 1
         if len(samples.of_site):
             sample_levels(site, samples.of_site[row])
-            _sample_vehicles(
-                fleet, now_s, samples.of_site[row], samples.counts[row], samples.of_vehicles[row]
-            )
+            _sample_vehicles(fleet, now_s, samples, row)
     for index in range(len(vehicles)):
         catch_up(status, vehicles[index], end_s, fleet.ledgers[index], fleet.repeats[index])
 
@@ -120,7 +113,8 @@ def _update_vehicles(site: Any, fleet: Fleet, now_s: int, surplus_w: float) -> N
 
 
 @compiled
-def _sample_vehicles(fleet: Fleet, now_s: int, sample: Any, counts: VehicleCounts, each: Any) -> None:
+def _sample_vehicles(fleet: Fleet, now_s: int, samples: FleetSamples, row: int) -> None:
+    sample, counts, each = samples.of_site[row], samples.counts[row], samples.of_vehicles[row]
     counts.parked, counts.plugged_in = fleet.status.parked, fleet.status.plugged_in
     sample.at_home = counts.parked / len(fleet.vehicles)
     for index, vehicle in enumerate(fleet.vehicles):

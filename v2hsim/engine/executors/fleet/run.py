@@ -13,13 +13,7 @@ from v2hsim.core.timeline import WS_PER_KWH, Floats
 from v2hsim.devices import SUPPLY_ENTRIES
 from v2hsim.engine.account import COLUMNS, Account, account_of, ledger_table
 from v2hsim.engine.case import Case, fill_vehicles
-from v2hsim.engine.executors.fleet.loop import (
-    FleetSamples,
-    VehicleCounts,
-    VehicleSample,
-    step_fleet,
-    step_fleet_by_plan,
-)
+from v2hsim.engine.executors.fleet import loop
 from v2hsim.engine.executors.fleet.records import Fleet, FleetStatus, FleetVehicle, StayLog
 from v2hsim.engine.executors.fleet.unbroken import forecast_of
 from v2hsim.engine.samples import columns_of
@@ -71,32 +65,23 @@ class FleetRun:
             columns[f"{vehicle.name}.vehicle_soc"] = seconds_of["vehicle_ws"] / vehicle.thresholds.capacity_ws
         return columns
 
-    def _step(
-        self, state: tuple, window: Window, logs: Any, ledgers: Any, rows: int, own: int
-    ) -> FleetSamples:
+    def _step(self, state: tuple, window: Window, logs: Any, ledgers: Any, rows: int, own: int) -> tuple:
         (site,), (status,), vehicles, order, repeats = state
-        start_s = self._case.supply.period.start_s
-        fleet = Fleet(
-            status, vehicles, order, repeats, ledgers, self._stays, logs, self._forecast_ws, start_s
-        )
-        samples = FleetSamples(
-            np.zeros(rows, self._case.layout.sample),
-            VehicleCounts.zeros(rows),
-            VehicleSample.zeros(rows, own),
-        )
+        start_s, forecast_ws = self._case.supply.period.start_s, self._forecast_ws
+        fleet = Fleet(status, vehicles, order, repeats, ledgers, self._stays, logs, forecast_ws, start_s)
+        of_site, counts = np.zeros(rows, self._case.layout.sample), loop.VehicleCounts.zeros(rows)
+        samples = loop.FleetSamples(of_site, counts, loop.VehicleSample.zeros(rows, own))
         if self._planner:
-            step_fleet_by_plan(site, fleet, self._planner, window, samples)
+            loop.step_fleet_by_plan(site, fleet, self._planner, window, samples)
         else:
-            step_fleet(site, fleet, window, window.start_s, window.end_s, samples)
+            loop.step_fleet(site, fleet, window, window.start_s, window.end_s, samples)
         return samples
 
     def accounts(self) -> list[Account]:
         site, names = self._state[0], [vehicle.name for vehicle in self._case.vehicles]
-        levels_ws = [
-            store["level_ws"].sum() for owner in (self._vehicles, site) for store in parts_of(owner, Store)
-        ]
-        monthly = ledger_table(self._ledgers, self._supply_sums)
-        account = account_of(self._case, monthly, levels_ws, site["meter"]["peak_ws"][0])
+        stores = [*parts_of(self._vehicles, Store), *parts_of(site, Store)]
+        monthly, peak_ws = ledger_table(self._ledgers, self._supply_sums), site["meter"]["peak_ws"][0]
+        account = account_of(self._case, monthly, [each["level_ws"].sum() for each in stores], peak_ws)
         totals = pd.DataFrame(ledger_table(self._ledgers.T[:-1]), names, list(COLUMNS))
         by_vehicle = totals.groupby(level=0, sort=False).sum()
         return [replace(account, by_vehicle=by_vehicle, stays=self._stay_table(names))]
@@ -106,13 +91,11 @@ class FleetRun:
         period, logs, vehicles = self._case.supply.period, self._logs[:-1].copy(), self._vehicles
         still_there = vehicles[vehicles["log"]["begun"]]
         logs[still_there["stay"]] = still_there["log"]
-        table = pd.DataFrame(
-            {
-                "vehicle": np.repeat(names, [len(each.stays) for each in self._case.vehicles]),
-                "arrival_s": self._stays["arrival_s"].clip(period.start_s),
-                "departure_s": self._stays["departure_s"].clip(max=period.end_s),
-                **{name: logs[name] for name in logs.dtype.names if name.endswith("_s")},
-                **{f"{n[:-3]}_kwh": logs[n] / WS_PER_KWH for n in logs.dtype.names if n.endswith("_ws")},
-            }
-        )
-        return table[logs["begun"]].reset_index(drop=True)
+        columns = {
+            "vehicle": np.repeat(names, [len(each.stays) for each in self._case.vehicles]),
+            "arrival_s": self._stays["arrival_s"].clip(period.start_s),
+            "departure_s": self._stays["departure_s"].clip(max=period.end_s),
+            **{name: logs[name] for name in logs.dtype.names if name.endswith("_s")},
+            **{f"{n[:-3]}_kwh": logs[n] / WS_PER_KWH for n in logs.dtype.names if n.endswith("_ws")},
+        }
+        return pd.DataFrame(columns)[logs["begun"]].reset_index(drop=True)

@@ -12,10 +12,9 @@ from v2hsim.core.compiling import compiled
 from v2hsim.core.stores import MAY_CHARGE, has
 from v2hsim.core.timeline import DAY_S, Floats
 from v2hsim.engine.case import Case
-from v2hsim.engine.chunks import chunks
 from v2hsim.engine.executors.fleet.records import CHARGING, DONE, MINUTE_S, SATISFIED, WAITING, Fleet
 from v2hsim.engine.site import Sharing
-from v2hsim.engine.window import LEAD_S
+from v2hsim.engine.window import LEAD_S, chunks
 from v2hsim.vehicle import FULL_POWER
 
 _LONG_FIRST = 0.5
@@ -57,9 +56,8 @@ def _forecast_factor(sharing: Sharing, fleet: Fleet, now_s: int) -> float:
     since_s = max(nowcast.since_s, fleet.start_s)
     kept = np.exp((since_s - now_s) / _MEMORY_S)
     nowcast.real_ws = nowcast.real_ws * kept + status.totals.fair_ws - nowcast.fair_ws
-    nowcast.forecast_ws = (
-        nowcast.forecast_ws * kept + _expected_ws(fleet, now_s) - _expected_ws(fleet, since_s)
-    )
+    until_now_ws = nowcast.forecast_ws * kept + _expected_ws(fleet, now_s)
+    nowcast.forecast_ws = until_now_ws - _expected_ws(fleet, since_s)
     nowcast.since_s, nowcast.fair_ws = now_s, status.totals.fair_ws
     # At dawn there is little to go by, and the factor stays near 1.
     prior_ws = _PRIOR * (_expected_ws(fleet, now_s + _MEMORY_S) - _expected_ws(fleet, now_s))

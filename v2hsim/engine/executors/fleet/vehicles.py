@@ -8,21 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from v2hsim import vehicle as physics
 from v2hsim.core.compiling import compiled, kernel
 from v2hsim.core.record_fields import read_fields
 from v2hsim.core.stores import MAY_CHARGE, has
 from v2hsim.engine.executors.fleet.records import CHARGING, MINUTE_S, WAITING, FleetStatus, FleetVehicle
 from v2hsim.engine.ledger import add, clear
-from v2hsim.vehicle import (
-    AT_HOME,
-    FULL_POWER,
-    TAPERING,
-    follow_trips,
-    step_vehicle,
-    unplug,
-    update_taper,
-    vehicle_flags,
-)
+from v2hsim.vehicle import AT_HOME, FULL_POWER, TAPERING, step_vehicle, vehicle_flags
 
 _VISITOR_RECHARGE = 0.9
 """A visitor who has what was wanted is not topped up for what the awake car then draws."""
@@ -69,7 +61,7 @@ def refresh(
     if flags != vehicle.flags or (vehicle.turn == CHARGING and vehicle.log.solar_ws >= vehicle.quota_ws):
         status.stale, vehicle.steady = True, False
     vehicle.flags = flags
-    update_taper(vehicle)
+    physics.update_taper(vehicle)
     vehicle.repeating = vehicle.repeating and vehicle.steady and _flags_will_hold(vehicle, now_s)
 
 
@@ -81,12 +73,12 @@ def _move(vehicle: FleetVehicle, stays: Any, logs: Any, now_s: int, ledger: Any)
         vehicle.log.lacking_ws = max(wanted_ws - level_ws, 0.0)
         logs[vehicle.stay] = vehicle.log
         vehicle.log.begun = False
-    follow_trips(vehicle, stays, now_s, ledger)
+    physics.follow_trips(vehicle, stays, now_s, ledger)
     if vehicle.for_visitors:
         ledger.driving += level_ws
         vehicle.store.level_ws, vehicle.flags = 0.0, 0
     if vehicle.for_visitors or not vehicle.at_home:
-        unplug(vehicle)
+        physics.unplug(vehicle)
     vehicle.repeating = vehicle.steady = vehicle.has_point = False
 
 
