@@ -8,11 +8,12 @@ from v2hsim.inputs.reference_year import POTSDAM, reference_weather
 
 def test_potsdam_keeps_the_files_energy():
     weather, station, distance_km = reference_weather(*POTSDAM)
-    table = reference_year._read(4)
+    table = reference_year._read("Potsdam")
     assert (station, distance_km) == ("Potsdam", 0)
     assert len(weather.temp_air_c.values) == len(weather.ghi_w_m2.values) == 8760
-    assert weather.dhi_w_m2.values.sum() == pytest.approx(table.diffuse_w_m2.sum())
-    assert weather.ghi_w_m2.values.sum() == pytest.approx(table.diffuse_w_m2.sum() + table.beam_w_m2.sum())
+    diffuse, beam = table["diffuse_w_m2"].sum(), table["beam_w_m2"].sum()
+    assert weather.dhi_w_m2.values.sum() == pytest.approx(diffuse)
+    assert weather.ghi_w_m2.values.sum() == pytest.approx(diffuse + beam)
     assert (weather.dhi_w_m2.values <= weather.ghi_w_m2.values).all()
 
 
@@ -22,10 +23,10 @@ def test_the_nearest_station_is_chosen():
     assert (station, distance_km) == ("Rostock", pytest.approx(111.2, abs=0.1))
 
 
-@pytest.mark.parametrize("station", reference_year._STATIONS, ids=lambda station: station.name)
+@pytest.mark.parametrize("station", reference_year._STATIONS)
 def test_the_light_is_centred_on_the_suns_noon(station):
     """Taken at their labels, the files are 12 to 31 minutes early."""
-    place = station.latitude_deg, station.longitude_deg
+    place = reference_year._STATIONS[station]
     ghi = reference_weather(*place)[0].ghi_w_m2
     clear_w_m2 = sun.clear_sky_w_m2(sun.position(ghi.times_s + 1800.0, *place).zenith_deg)
     hours = np.arange(8760) % 24

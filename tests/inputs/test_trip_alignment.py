@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from v2hsim.core.errors import InputError
 from v2hsim.core.timeline import Period, to_seconds, to_times
-from v2hsim.inputs.alignment import align_trips
+from v2hsim.inputs.trip_alignment import align_trips
 from v2hsim.mobility import Trips
 
 BERLIN = "Europe/Berlin"

@@ -1,6 +1,7 @@
-"""Laying inputs from other years on the load's calendar. Series go by date; for trips see `laying_trips`."""
+"""Align series from other years with the load's calendar, by date. For trips see `trip_alignment`."""
 
 from collections.abc import Iterator
+from itertools import product
 from math import ceil
 
 import numpy as np
@@ -8,10 +9,7 @@ from numpy.typing import NDArray
 
 from v2hsim.core.errors import InputError
 from v2hsim.core.timeline import DAY_S, HOUR_S, Period, Seconds, Signal, Weather
-from v2hsim.inputs.trip_alignment import align_trips
 from v2hsim.inputs.wall_clock import from_wall_s, same_date, to_wall_s
-
-__all__ = ["align_signal", "align_trips", "align_weather"]
 
 # Midnight and clock changes fall on a quarter hour in every zone, so a shift is constant within one.
 _CELL_S = 900
@@ -20,7 +18,7 @@ _CELL_S = 900
 def align_signal(
     signal: Signal, period: Period, what: str, *, by_clock: bool = False
 ) -> tuple[Signal, list[str]]:
-    """`signal` on the longest stretch of `period` that it can cover, and notes on what was moved.
+    """Return `signal` on the longest stretch of `period` that it can cover, and notes on what was moved.
 
     Where it covers the period in real time it is used as it is. The rest comes from the same date of the
     nearest year, at the same solar time or, with `by_clock`, at the same time on the local clock.
@@ -58,7 +56,7 @@ def align_signal(
 
 
 def align_weather(weather: Weather, period: Period, what: str) -> tuple[Weather, list[str]]:
-    """`align_signal` for the three series of the weather."""
+    """Apply `align_signal` to the three series of the weather."""
     ghi_w_m2, notes = align_signal(weather.ghi_w_m2, period, what)
     dhi_w_m2, _ = align_signal(weather.dhi_w_m2, period, what)
     temp_air_c, _ = align_signal(weather.temp_air_c, period, what)
@@ -66,23 +64,20 @@ def align_weather(weather: Weather, period: Period, what: str) -> tuple[Weather,
 
 
 def _date_shifts_s(cells_s: Seconds, source: Period, period: Period, by_clock: bool) -> Iterator[Seconds]:
-    """For each cell, how far away its value may be found. The best choice comes first."""
+    """Yield candidate shifts from each quarter hour to its value in the source, the best first."""
     yield np.zeros_like(cells_s)
     wall_s = to_wall_s(cells_s, period.timezone)
     days, day_of_cell = np.unique(wall_s // DAY_S, return_inverse=True)
-    years = sorted(
-        range(source.start.year - period.end.year, source.end.year - period.start.year + 1), key=abs
-    )
+    years = range(source.start.year - period.end.year, source.end.year - period.start.year + 1)
     # 365 days that include a leap day lack another date. The day beside it stands in.
     slips = (0, -1, 1) if source.days >= 364 else (0,)
-    for slip in slips:
-        for years_later in years:
-            shifts_s = (same_date(days + slip, years_later) - days)[day_of_cell] * DAY_S
-            yield from_wall_s(wall_s + shifts_s, period.timezone) - cells_s if by_clock else shifts_s
+    for slip, years_later in product(slips, sorted(years, key=abs)):
+        shifts_s = (same_date(days + slip, years_later) - days)[day_of_cell] * DAY_S
+        yield from_wall_s(wall_s + shifts_s, period.timezone) - cells_s if by_clock else shifts_s
 
 
 def _runs(values: NDArray) -> list[slice]:
-    """The stretches of equal values."""
+    """Return a slice for each stretch of equal values."""
     borders = [0, *(np.flatnonzero(values[1:] != values[:-1]) + 1).tolist(), len(values)]
     return list(map(slice, borders, borders[1:]))
 

@@ -9,13 +9,13 @@ Result = TypeVar("Result")
 
 
 class InputCache:
-    """Refusals are kept too, so that a bad file is not read again for each run."""
+    """Results of calls by their arguments. An `InputError` is cached too, so a bad file is read only once."""
 
     def __init__(self) -> None:
         self._kept: dict[tuple, Any] = {}
 
     def once(self, function: Callable[..., Result], *args: Any, **options: Any) -> Result:
-        """What the function returned when it was first called with these arguments."""
+        """Call `function`, or return the result of an earlier call with the same arguments."""
         return self.keep((function, args, *options.items()), lambda: function(*args, **options))
 
     def keep(self, key: tuple, make: Callable[[], Result]) -> Result:

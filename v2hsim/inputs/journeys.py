@@ -20,36 +20,25 @@ def aligned_trips(cache: InputCache, found: TripsReading, name: str, period: Per
 
 
 def generated_trips(
-    cache: InputCache,
-    scenario: Scenario,
-    settings: Mobility,
-    car: VehicleSettings,
-    index: int,
-    period: Period,
+    cache: InputCache, scenario: Scenario, habits: Mobility, car: VehicleSettings, index: int, period: Period
 ) -> tuple[Trips, Origin]:
-    """The trips of vehicle number `index`, at the scenario's site and with its seed."""
-    settings, chosen = with_usual_duty(settings, car.preset), car.model_fields_set
+    """Generate the trips of vehicle number `index`, at the scenario's site and with its seed."""
+    settings = with_usual_duty(habits, car.preset)
+    chosen = {key: getattr(car, key) for key in car.model_fields_set}
     trips = cache.once(
         generate_trips,
         settings,
         period,
         seed=scenario.inputs.seed,
         index=index,
-        vehicle=car.preset if "preset" in chosen else None,
-        consumption_kwh_per_100km=car.consumption_kwh_per_100km
-        if "consumption_kwh_per_100km" in chosen
-        else None,
+        vehicle=chosen.get("preset"),
+        consumption_kwh_per_100km=chosen.get("consumption_kwh_per_100km"),
         temp_air_c=cache.once(reference_temperature_c, *(scenario.site.location or POTSDAM)),
     )
-    return trips, Origin("mobility", _described(settings), True)
+    use = f"{settings.duty} tours" if settings.duty else f"a {settings.household} household's car"
+    return trips, Origin("mobility", "the scenario's weekly routine" if settings.routine else use, True)
 
 
 def main_year(times_s: Seconds, timezone: str) -> int:
-    """The year that a log is mostly of."""
+    """Return the year of the median of a log's sorted times."""
     return to_time(times_s[len(times_s) // 2], timezone).year
-
-
-def _described(settings: Mobility) -> str:
-    if settings.routine:
-        return "the scenario's weekly routine"
-    return f"{settings.duty} tours" if settings.duty else f"a {settings.household} household's car"

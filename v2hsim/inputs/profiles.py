@@ -20,12 +20,12 @@ MobilitySource: TypeAlias = TripSource | Iterable[TripSource] | Mapping[str, Tri
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """Trips from `source`, or else generated ones. The source "none" means that there is no car."""
+    """A run's trips: read from `source`, or else generated. The source "none" means that there is no car."""
 
     name: str
     source: TripSource | None = None
     household: str | None = None
-    """For generated trips, in place of the scenario's."""
+    """The household type of generated trips, if it differs from the scenario's."""
     number: int = 0
 
     @property
@@ -39,12 +39,12 @@ FLEET = Profile("fleet")
 
 
 def generated_profiles(households: Iterable[str], count: int) -> list[Profile]:
-    """The profiles that `v2hsim profiles generate` would write."""
+    """Return the profiles that `v2hsim profiles generate` would write."""
     return [Profile(f"{name}_{n + 1:03}", None, name, n) for name in households for n in range(count)]
 
 
 def find_profiles(mobility: MobilitySource) -> list[Profile]:
-    """A profile for each file, each file in a folder, and each DataFrame."""
+    """Return a profile for each file, each file in a folder, and each DataFrame."""
     if isinstance(mobility, Mapping):
         return [Profile(str(name), source) for name, source in mobility.items()]
     sources = [mobility] if isinstance(mobility, str | Path | pd.DataFrame) else list(mobility)
@@ -58,9 +58,8 @@ def find_profiles(mobility: MobilitySource) -> list[Profile]:
     # A file that is named twice, as by itself and by its folder, counts once.
     distinct: dict[object, Profile] = {}
     for each in profiles:
-        distinct.setdefault(
-            each if isinstance(each.source, pd.DataFrame) else os.path.realpath(str(each.source)), each
-        )
+        key = each if isinstance(each.source, pd.DataFrame) else os.path.realpath(str(each.source))
+        distinct.setdefault(key, each)
     profiles = list(distinct.values())
     # Files of one name in several folders are told apart by their paths.
     uses = Counter(profile.name for profile in profiles)
@@ -70,11 +69,8 @@ def find_profiles(mobility: MobilitySource) -> list[Profile]:
 def _expand(source: TripSource) -> list[TripSource]:
     if isinstance(source, pd.DataFrame) or source == NO_TRIPS_FILE or not Path(source).is_dir():
         return [source]
-    files: list[TripSource] = [
-        path
-        for path in sorted(Path(source).iterdir())
-        if path.suffix.lower() in _SUFFIXES and not path.name.startswith((".", "~"))
-    ]
+    visible = [path for path in sorted(Path(source).iterdir()) if not path.name.startswith((".", "~"))]
+    files: list[TripSource] = [path for path in visible if path.suffix.lower() in _SUFFIXES]
     if not files:
         raise InputError(f"{source} holds no trip files. `v2hsim profiles generate` writes some.")
     return files

@@ -1,4 +1,4 @@
-"""Gathers a run's inputs from files, pandas objects and generators, and aligns them on one calendar."""
+"""Gather a run's inputs from files, pandas objects and generators, and align them on one calendar."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -32,7 +32,7 @@ COARSE_STEP_S = 60
 
 
 class Sources:
-    """Whatever is read, aligned or generated is kept, so that all runs of a study share it."""
+    """Provider of each run's inputs. It caches what it reads or generates, for all runs of a study."""
 
     def __init__(self, objects: Mapping[str, pd.Series | pd.DataFrame] | None = None) -> None:
         """`objects` holds, by kind, the pandas objects that take the place of files."""
@@ -40,52 +40,46 @@ class Sources:
         self._cache = InputCache()
 
     def gather(self, scenario: Scenario, profile: Profile) -> tuple[Scenario, Inputs]:
-        """The inputs of a run, and its scenario with the vehicle that the profile was made for."""
+        """Return the scenario, with the vehicle that the profile was made for, and the run's inputs."""
         if scenario.vehicles:
             return gather_list(self._cache, scenario, self.house)
         trips = self._read_trips(scenario, profile)
-        house = self.house(
-            scenario, main_year(trips.trips.departure_s, scenario.site.timezone) if trips else EXAMPLE_YEAR
-        )
+        year = main_year(trips.trips.departure_s, scenario.site.timezone) if trips else EXAMPLE_YEAR
+        house = self.house(scenario, year)
         if not profile.has_car:
             return scenario, house
         if trips is None:
-            habits, car = scenario.mobility, scenario.vehicle
+            habits, car, number = scenario.mobility, scenario.vehicle, profile.number
             if profile.household:
                 habits = habits.model_copy(update={"household": profile.household})
-            aligned, origin = generated_trips(
-                self._cache, scenario, habits, car, profile.number, house.period
-            )
+            aligned, origin = generated_trips(self._cache, scenario, habits, car, number, house.period)
         else:
             aligned, origin = aligned_trips(self._cache, trips, _name(profile.source), house.period)
         if aligned.vehicle and "preset" not in scenario.vehicle.model_fields_set:
             scenario = scenario.with_settings({"vehicle.preset": aligned.vehicle})
-        return scenario, replace(
-            house, vehicles=(VehicleInput("car", 0, aligned),), origins=(*house.origins, origin)
-        )
+        vehicles = (VehicleInput("car", 0, aligned),)
+        return scenario, replace(house, vehicles=vehicles, origins=(*house.origins, origin))
 
     def house(self, scenario: Scenario, year: int = EXAMPLE_YEAR) -> Inputs:
-        """All inputs but the trips. `year` is the calendar unless a file sets it."""
+        """Return all inputs but the trips. They cover `year`, unless a file sets the period."""
         calendar = self._calendar(scenario, year)
         load, load_origin = self._load(scenario, calendar)
         pv, quantity, pv_origins = self._pv(scenario, calendar)
         prices, price_origins = self._prices(scenario, calendar)
 
         aligned: list[Period | Signal] = [calendar, *(signal for signal in (pv, prices) if signal)]
-        period = self._cache.once(
-            Period, max(s.start_s for s in aligned), min(s.end_s for s in aligned), calendar.timezone
-        )
-        if period.end_s <= period.start_s:
-            raise InputError(
-                f"PV and prices cover different parts of {calendar}. Give them for the same dates."
-            )
+        start_s, end_s = max(each.start_s for each in aligned), min(each.end_s for each in aligned)
+        if end_s <= start_s:
+            advice = "Give them for the same dates."
+            raise InputError(f"PV and prices cover different parts of {calendar}. {advice}")
+        period = self._cache.once(Period, start_s, end_s, calendar.timezone)
         if period != calendar:
             note = f"Only {period} is simulated, as the other inputs do not cover all of {calendar}."
-            load_origin = load_origin._replace(notes=(*load_origin.notes, note))
+            load_origin = _with_note(load_origin, note)
         return Inputs(period, load, pv, quantity, prices, (), (load_origin, *pv_origins, *price_origins))
 
     def pv_series_quantity(self, scenario: Scenario) -> str | None:
-        """What the user's PV series holds, if there is one."""
+        """Return the `Reading.quantity` of the user's PV series, or None without one."""
         found = self._read(scenario, "pv")
         return found and found.quantity
 
@@ -93,15 +87,13 @@ class Sources:
         return self._objects.get(kind, getattr(scenario.inputs, kind).file)
 
     def _read(self, scenario: Scenario, kind: str) -> Any:
-        """The reading of one kind of series, or None if the user gives none."""
+        """Return the reading of one kind of series, or None if the user gives none."""
         source, settings, site = self.source(scenario, kind), getattr(scenario.inputs, kind), scenario.site
         if source is None:
             return None
         where = {"location": site.location} if KINDS[kind].needs_location else {}
-        key = (kind, settings, site.timezone, *where.values())
-        return self._cache.keep(
-            key, lambda: getattr(readers, f"read_{kind}")(source, settings, site.timezone, **where)
-        )
+        read = partial(getattr(readers, f"read_{kind}"), source, settings, site.timezone, **where)
+        return self._cache.keep((kind, settings, site.timezone, *where.values()), read)
 
     def _read_trips(self, scenario: Scenario, profile: Profile) -> readers.TripsReading | None:
         if profile.source is None or not profile.has_car:
@@ -110,10 +102,8 @@ class Sources:
         return self._cache.keep((profile, *how), partial(readers.read_trips, profile.source, *how))
 
     def _calendar(self, scenario: Scenario, year: int) -> Period:
-        """The load's period. A synthetic load takes that of the first input that has real dates."""
-        load, pv, weather, prices = (
-            self._read(scenario, kind) for kind in ("load", "pv", "weather", "prices")
-        )
+        """Return the load's period. A synthetic load takes that of the first input that has real dates."""
+        load, pv, weather, prices = map(partial(self._read, scenario), ("load", "pv", "weather", "prices"))
         if pv and weather:
             raise InputError(
                 "Both PV and weather are given, but PV takes the weather's place. Keep one of them."
@@ -133,15 +123,15 @@ class Sources:
             origin = Origin("load", f"a {settings.load_profile} of {annual_kwh:.12g} kWh a year", True)
             if settings.load_profile != "household":
                 note = "A standard profile is a mean of many sites. A real one has higher peaks to shave."
-                return signal, origin._replace(notes=(note,))
+                return signal, _with_note(origin, note)
             if settings.refine == "hold":
                 signal = self._cache.once(Signal.held, signal)
             return signal, origin
-        signal, notes = found.signal, found.notes
+        signal, name = found.signal, _name(self.source(scenario, "load"))
+        origin = Origin("load", name, False, found.notes)
         if settings.annual_load_kwh is not None:
             signal, note = self._cache.once(_scaled, signal, period, settings.annual_load_kwh)
-            notes = (*notes, note)
-        origin = Origin("load", _name(self.source(scenario, "load")), False, notes)
+            origin = _with_note(origin, note)
         return self._detailed(scenario, signal, refine_load, origin)
 
     def _pv(self, scenario: Scenario, period: Period) -> tuple[Signal | None, PvQuantity, list[Origin]]:
@@ -149,9 +139,8 @@ class Sources:
             name = _name(self.source(scenario, "pv"))
             signal, notes = self._cache.once(align_signal, found.signal, period, name)
             notes = [*found.notes, *notes, *_pv_size_notes(scenario.pv, found.quantity)]
-            signal, origin = self._detailed(
-                scenario, signal, refine_pv, Origin("pv", name, False, tuple(notes))
-            )
+            origin = Origin("pv", name, False, tuple(notes))
+            signal, origin = self._detailed(scenario, signal, refine_pv, origin)
             return signal, cast(PvQuantity, found.quantity), [origin]
 
         location = scenario.site.location
@@ -174,7 +163,7 @@ class Sources:
             signal = self._cache.once(_with_clouds, signal, weather.ghi_w_m2.step_s, scenario.inputs.seed)
             origins.append(Origin("pv", "modelled from the weather, with passing clouds added", True))
         elif found and weather.ghi_w_m2.step_s > COARSE_STEP_S:
-            origins = [origins[0]._replace(notes=(*notes, _coarse_note(weather.ghi_w_m2, "smoothed")))]
+            origins = [_with_note(origins[0], _coarse_note(weather.ghi_w_m2, "smoothed"))]
         return signal, "pv_dc_w_per_kwp", origins
 
     def _prices(self, scenario: Scenario, period: Period) -> tuple[Signal | None, list[Origin]]:
@@ -187,19 +176,22 @@ class Sources:
     def _detailed(
         self, scenario: Scenario, signal: Signal, refine: Callable[[Signal, int], Signal], origin: Origin
     ) -> tuple[Signal, Origin]:
-        """A user's series as `inputs.refine` asks."""
+        """Add detail to a user's series if `inputs.refine` asks for it, or else note a coarse step."""
         if scenario.inputs.refine == "synthetic" and signal.step_s > 1:
             name = f"{origin.name}, with detail added within each {_duration(signal.step_s)}"
-            return self._cache.once(refine, signal, scenario.inputs.seed), origin._replace(
-                name=name, synthetic=True
-            )
+            origin = origin._replace(name=name, synthetic=True)
+            return self._cache.once(refine, signal, scenario.inputs.seed), origin
         if signal.step_s > COARSE_STEP_S:
-            origin = origin._replace(notes=(*origin.notes, _coarse_note(signal, "held")))
+            origin = _with_note(origin, _coarse_note(signal, "held"))
         return signal, origin
 
 
 def _name(source: Any) -> str:
     return Path(source).name if isinstance(source, str | Path) else f"a {type(source).__name__}"
+
+
+def _with_note(origin: Origin, note: str) -> Origin:
+    return origin._replace(notes=(*origin.notes, note))
 
 
 def _duration(step_s: int) -> str:
@@ -218,10 +210,9 @@ def _scaled(load: Signal, period: Period, annual_kwh: float) -> tuple[Signal, st
     if found_kwh <= 0:
         raise InputError("inputs.annual_load_kwh cannot scale a load that is 0 throughout. Remove the key.")
     note = f"Scaled from {found_kwh:.0f} to {annual_kwh:g} kWh a year"
-    note += (
-        "." if period.years.is_integer() else f", as if the whole year were like its {period.days:.0f} days."
-    )
-    return replace(load, values=load.values * (annual_kwh / found_kwh)), note
+    if not period.years.is_integer():
+        note += f", as if the whole year were like its {period.days:.0f} days"
+    return replace(load, values=load.values * (annual_kwh / found_kwh)), f"{note}."
 
 
 def _pv_size_notes(pv: PvSettings, quantity: str) -> list[str]:
@@ -230,17 +221,15 @@ def _pv_size_notes(pv: PvSettings, quantity: str) -> list[str]:
     if pv.source_peak_power_kwp:
         return [f"Scaled from {pv.source_peak_power_kwp:g} to {pv.size_kwp:g} kWp."]
     if quantity == "pv_dc_w":
-        return [
-            f"Taken as it is, behind an inverter for {pv.size_kwp:g} kWp (pv.peak_power_kwp). "
-            "To resize it, set pv.source_peak_power_kwp."
-        ]
+        advice = "To resize it, set pv.source_peak_power_kwp."
+        return [f"Taken as it is, behind an inverter for {pv.size_kwp:g} kWp (pv.peak_power_kwp). {advice}"]
     if pv.peak_power_kwp is not None:
         return ["Taken as it is. For pv.peak_power_kwp to resize it, set pv.source_peak_power_kwp."]
     return []
 
 
 def _per_kwp(pv: PvSettings) -> PvSettings:
-    """The generator without its size, so that all sizes share one run of the PV model."""
+    """Return the PV settings without the size, so that all sizes share one run of the PV model."""
     return PvSettings(**pv.model_dump(exclude={"peak_power_kwp", "source_peak_power_kwp"}))
 
 
@@ -251,6 +240,6 @@ def _typical_weather(location: tuple[float, float]) -> tuple[Weather, str, list[
 
 
 def _with_clouds(pv: Signal, weather_step_s: int, seed: int) -> Signal:
-    """The PV model's smooth output is averaged back to the weather's step, within which clouds then pass."""
+    """Average the PV model's smooth output back to the weather's step, and add passing clouds within it."""
     means = np.mean(pv.values.reshape(-1, weather_step_s // pv.step_s), axis=1)
     return refine_pv(Signal(pv.start_s, weather_step_s, means), seed)

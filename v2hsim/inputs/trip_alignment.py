@@ -1,4 +1,4 @@
-"""Laying trips and visitors' stays from other years on the load's calendar, by weekday and clock time.
+"""Align trips and visitors' stays from other years with the load's calendar, by weekday and clock time.
 
 The whole log is copied once for each year that the period needs, shifted by whole weeks. Where two copies
 meet, the better one keeps its days. Times here are wall-clock seconds unless they are called real.
@@ -12,7 +12,7 @@ import numpy as np
 from v2hsim.core.errors import InputError
 from v2hsim.core.timeline import DAY_S, Period, Seconds
 from v2hsim.inputs.absences import overlapping, touching, untangled
-from v2hsim.inputs.wall_clock import from_wall_s, same_date, to_wall_s
+from v2hsim.inputs.wall_clock import from_wall_s, same_date, to_wall_s, wall_window_s
 from v2hsim.mobility import Trips, Visits
 
 _WEEK_S = 7 * DAY_S
@@ -26,7 +26,7 @@ _NOTABLE_SHARE = 0.1
 
 
 def align_trips(trips: Trips, period: Period, what: str) -> tuple[Trips, list[str]]:
-    """The trips that touch `period`, and notes on what was moved.
+    """Return the trips that overlap `period`, and notes on what was moved.
 
     Trips of the period's own dates stay as they are. Others move by whole weeks to the nearest date and
     keep their clock time. Where there are none, the car is at home.
@@ -34,22 +34,16 @@ def align_trips(trips: Trips, period: Period, what: str) -> tuple[Trips, list[st
     if not len(trips):
         return trips, []
     real_s = np.column_stack([trips.departure_s, trips.arrival_s])
-    wall_s = to_wall_s(real_s.ravel(), period.timezone).reshape(-1, 2)
-    window_s = to_wall_s(np.array([period.start_s, period.end_s]), period.timezone)
-    span_s = _span_s(wall_s)
-    shifts_s = _shifts_s(span_s, window_s)
-
-    rows, moved_s = _copies(wall_s, span_s, shifts_s)
+    wall_s = to_wall_s(real_s, period.timezone)
+    rows, moved_s, outside = _copies(wall_s, period)
     laid_s = real_s[rows]
     if (moved := moved_s != 0).any():
-        moved_wall_s = wall_s[rows[moved]] + moved_s[moved, None]
-        laid_s[moved] = from_wall_s(moved_wall_s.ravel(), period.timezone).reshape(-1, 2)
+        laid_s[moved] = from_wall_s(wall_s[rows[moved]] + moved_s[moved, None], period.timezone)
         laid_s = untangled(laid_s)
     kept = touching(laid_s, period)
 
     log = f"{what} ({_date(wall_s[0, 0])} to {_date(wall_s[-1, 1])})"
-    outside = _share_outside(window_s, span_s + np.array(shifts_s)[:, None])
-    if outside == 1 and not kept.any() and not _is_a_year_or_more(span_s):
+    if outside == 1 and not kept.any() and not _is_a_year_or_more(_span_s(wall_s)):
         raise InputError(
             f"{log} has no date in common with the simulated period ({period}), whatever the year. "
             "Give trips for the same weeks of the year as the load, or state a mobility.routine."
@@ -57,28 +51,26 @@ def align_trips(trips: Trips, period: Period, what: str) -> tuple[Trips, list[st
     notes = _notes(log, moved_s[kept], outside, "trips", "the car is then at home")
     if kept.sum() == len(trips) and not moved[kept].any():
         return trips, notes
-    return _selection(trips, rows[kept], laid_s[kept]), notes
+    laid = replace(trips, departure_s=laid_s[kept, 0], arrival_s=laid_s[kept, 1])
+    energy_kwh = None if trips.energy_kwh is None else trips.energy_kwh[rows[kept]]
+    distance_km = None if trips.distance_km is None else trips.distance_km[rows[kept]]
+    return replace(laid, energy_kwh=energy_kwh, distance_km=distance_km), notes
 
 
 def align_visits(visits: Visits, period: Period, what: str) -> tuple[Visits, list[str]]:
-    """The stays that touch `period`, moved as trips are, and notes on that. Each keeps its length."""
+    """Return the stays that overlap `period`, moved as trips are, and notes. Each keeps its length."""
     wall_s = to_wall_s(visits.arrival_s, period.timezone)
-    window_s = to_wall_s(np.array([period.start_s, period.end_s]), period.timezone)
     # Stays may overlap, so only their arrivals claim a place.
     arrivals_s = np.column_stack([wall_s, wall_s + 1])
-    span_s = _span_s(arrivals_s)
-    shifts_s = _shifts_s(span_s, window_s)
-    rows, moved_s = _copies(arrivals_s, span_s, shifts_s)
-    arrival_s = np.where(
-        moved_s, from_wall_s(wall_s[rows] + moved_s, period.timezone), visits.arrival_s[rows]
-    )
+    rows, moved_s, outside = _copies(arrivals_s, period)
+    moved_arrival_s = from_wall_s(wall_s[rows] + moved_s, period.timezone)
+    arrival_s = np.where(moved_s, moved_arrival_s, visits.arrival_s[rows])
     laid_s = np.column_stack([arrival_s, arrival_s + (visits.departure_s - visits.arrival_s)[rows]])
     order = arrival_s.argsort(kind="stable")
     kept = order[touching(laid_s[order], period)]
 
     log = f"{what} ({_date(wall_s[0])} to {_date(wall_s[-1])})"
-    outside = _share_outside(window_s, span_s + np.array(shifts_s)[:, None])
-    if outside == 1 and not len(kept) and not _is_a_year_or_more(span_s):
+    if outside == 1 and not len(kept) and not _is_a_year_or_more(_span_s(arrivals_s)):
         raise InputError(
             f"{log} has no date in common with the simulated period ({period}), whatever the year. "
             "Give stays for the same weeks of the year as the load, or set visitors.per_day in its place."
@@ -88,7 +80,7 @@ def align_visits(visits: Visits, period: Period, what: str) -> tuple[Visits, lis
 
 
 def _span_s(wall_s: Seconds) -> Seconds:
-    """Start and end of the days that the log speaks for: the calendar year, if it nearly fills one."""
+    """Return the start and end of the days that the log covers: the calendar year, if it nearly fills one."""
     days = wall_s[[0, -1], 0] // DAY_S
     span_s = (days + np.array([0, 1])) * DAY_S
     first_year, last_year = days.astype("datetime64[D]").astype("datetime64[Y]")
@@ -102,7 +94,7 @@ def _is_a_year_or_more(span_s: Seconds) -> bool:
 
 
 def _is_of_the_period(span_s: Seconds, window_s: Seconds) -> bool:
-    """Whether the log was kept during the period, so that a day without a trip means just that."""
+    """Return whether the log dates from the period, so that its days without trips need no filling."""
     length_s = span_s[1] - span_s[0]
     together_s = max(span_s[1], window_s[1]) - min(span_s[0], window_s[0])
     whole_years_s = ceil(length_s / _LONGEST_YEAR_S) * _LONGEST_YEAR_S
@@ -111,14 +103,13 @@ def _is_of_the_period(span_s: Seconds, window_s: Seconds) -> bool:
 
 
 def _shifts_s(span_s: Seconds, window_s: Seconds) -> list[int]:
-    """By how much each copy of the log is shifted. The best copy comes first."""
+    """Return the shift of each copy of the log. The best copy comes first."""
     if _is_of_the_period(span_s, window_s):
         return [0]
     middle_day = np.array([span_s.sum() // 2 // DAY_S])
     # A year more on either side, for a trip that is still under way when the period begins.
-    years = range(
-        floor((window_s[0] - span_s[1]) / _YEAR_S) - 1, ceil((window_s[1] - span_s[0]) / _YEAR_S) + 1
-    )
+    first, last = floor((window_s[0] - span_s[1]) / _YEAR_S), ceil((window_s[1] - span_s[0]) / _YEAR_S)
+    years = range(first - 1, last + 1)
     nearest = [round(int((same_date(middle_day, year) - middle_day)[0]) / 7) * _WEEK_S for year in years]
 
     def rank(shift_s: int) -> tuple[bool, int, int]:
@@ -136,11 +127,12 @@ def _shifts_s(span_s: Seconds, window_s: Seconds) -> list[int]:
     return list(dict.fromkeys(nearest + wrapped))
 
 
-def _copies(wall_s: Seconds, span_s: Seconds, shifts_s: list[int]) -> tuple[Seconds, Seconds]:
-    """Row and shift of each trip that finds a place, in the order of their new departures."""
+def _copies(wall_s: Seconds, period: Period) -> tuple[Seconds, Seconds, float]:
+    """Return the row and shift of each placed trip by new departure, and the period's uncovered share."""
+    span_s, window_s = _span_s(wall_s), wall_window_s(period)
     rows = moved_s = np.empty(0, np.int64)
     claimed_s = np.empty((0, 2), np.int64)
-    for shift_s in shifts_s:
+    for shift_s in _shifts_s(span_s, window_s):
         copy_s = wall_s + shift_s
         departures_s = copy_s[:, :1] + np.array([0, 1])
         free = ~overlapping(departures_s, claimed_s) & ~overlapping(copy_s, wall_s[rows] + moved_s[:, None])
@@ -149,24 +141,14 @@ def _copies(wall_s: Seconds, span_s: Seconds, shifts_s: list[int]) -> tuple[Seco
         claimed_s = np.vstack([claimed_s, span_s + shift_s])
     # In the repeated hour the clock runs backwards, which must not reorder the log.
     order = np.argsort(np.maximum.accumulate(wall_s[:, 0])[rows] + moved_s, kind="stable")
-    return rows[order], moved_s[order]
+    return rows[order], moved_s[order], _share_outside(window_s, claimed_s)
 
 
 def _share_outside(window_s: Seconds, spans_s: Seconds) -> float:
-    """The share of the window that none of the equally long spans covers."""
+    """Return the share of the window that none of the equally long spans covers."""
     starts_s, ends_s = np.sort(spans_s, axis=0).clip(*window_s).T
     gaps_s = np.append(starts_s, window_s[1]) - np.append(window_s[0], ends_s)
     return float(gaps_s.clip(min=0).sum() / max(window_s[1] - window_s[0], 1))
-
-
-def _selection(trips: Trips, rows: Seconds, real_s: Seconds) -> Trips:
-    return replace(
-        trips,
-        departure_s=real_s[:, 0].copy(),
-        arrival_s=real_s[:, 1].copy(),
-        energy_kwh=None if trips.energy_kwh is None else trips.energy_kwh[rows],
-        distance_km=None if trips.distance_km is None else trips.distance_km[rows],
-    )
 
 
 def _notes(log: str, moved_s: Seconds, outside: float, rows: str, otherwise: str) -> list[str]:

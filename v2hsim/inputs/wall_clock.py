@@ -3,23 +3,29 @@
 import numpy as np
 import pandas as pd
 
-from v2hsim.core.timeline import Seconds, to_seconds, to_times
+from v2hsim.core.timeline import Period, Seconds, to_seconds, to_times
 
 
 def to_wall_s(seconds: Seconds, timezone: str) -> Seconds:
-    """What the clocks of `timezone` show at these Unix times."""
-    return np.asarray(to_times(seconds, timezone).tz_localize(None), "datetime64[s]").astype(np.int64)
+    """Convert Unix times, in an array of any shape, to wall-clock seconds in `timezone`."""
+    readings = to_times(seconds.ravel(), timezone).tz_localize(None)
+    return np.asarray(readings, "datetime64[s]").astype(np.int64).reshape(seconds.shape)
 
 
 def from_wall_s(wall_s: Seconds, timezone: str) -> Seconds:
-    """Unix times of clock readings. A skipped hour becomes its end; a repeated one, its first pass."""
-    readings = pd.DatetimeIndex(np.asarray(wall_s, np.int64).astype("datetime64[s]"))
-    first_pass = np.ones(len(readings), bool)
-    return to_seconds(readings.tz_localize(timezone, ambiguous=first_pass, nonexistent="shift_forward"))
+    """Invert `to_wall_s`. A skipped hour becomes its end, and a repeated hour its first pass."""
+    readings = pd.DatetimeIndex(np.asarray(wall_s, np.int64).ravel().astype("datetime64[s]"))
+    times = readings.tz_localize(timezone, ambiguous=np.ones(wall_s.size, bool), nonexistent="shift_forward")
+    return to_seconds(times).reshape(wall_s.shape)
+
+
+def wall_window_s(period: Period) -> Seconds:
+    """Return the start and the end of `period` in wall-clock seconds."""
+    return to_wall_s(np.array([period.start_s, period.end_s]), period.timezone)
 
 
 def same_date(days: Seconds, years_later: int) -> Seconds:
-    """Days since 1970, moved to their date in another year. 29 February may become the 28th."""
+    """Move days since 1970 to the same date in another year. 29 February may become the 28th."""
     dates = days.astype("datetime64[D]")
     months = dates.astype("datetime64[M]")
     moved = months + np.timedelta64(12 * years_later, "M")

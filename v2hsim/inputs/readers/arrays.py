@@ -1,6 +1,6 @@
 """Build tables from typed data: pandas objects, Parquet files, and MATLAB or HDF5 variables."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -100,7 +100,7 @@ class Variable:
         return self.name if self.width == 1 else f"{self.name} #{place + 1}"
 
 
-def from_variables(request: Request, variables: list[Variable]) -> Table:
+def from_variables(request: Request, variables: Iterable[Variable]) -> Table:
     """Return a table of the longest variables. Of large data, only the first rows are loaded now."""
     request.row_word = "row"
     variables = [variable for variable in variables if len(variable.shape) in (1, 2) and variable.width]
@@ -140,10 +140,8 @@ def chosen_names(request: Request, names: list[str]) -> list[str]:
     chosen = []
     for part in [wanted] if wanted.casefold() in by_spelling else wanted.split("+"):
         if (name := by_spelling.get(part.casefold().strip(" /"))) is None:
-            raise request.error(
-                f"it has nothing called {quoted(part.strip())} for {request.setting('sheet')}. "
-                + suggestion(part, names)
-            )
+            setting, hint = request.setting("sheet"), suggestion(part, names)
+            raise request.error(f"it has nothing called {quoted(part.strip())} for {setting}. {hint}")
         chosen.append(name)
     return chosen
 
@@ -152,13 +150,11 @@ def read_matlab(request: Request) -> Table:
     """Read a MATLAB file up to version 7. Files from version 7.3 on are HDF5."""
     from scipy.io import loadmat
 
-    def variables(prefix: str, content: dict[str, Any]) -> list[Variable]:
-        found = []
+    def variables(prefix: str, content: dict[str, Any]) -> Iterator[Variable]:
         for name, value in content.items():
             if isinstance(value, dict):
-                found += variables(f"{prefix}{name}.", value)
+                yield from variables(f"{prefix}{name}.", value)
             elif isinstance(value, np.ndarray) and value.dtype.kind in "fiuU":
-                found.append(Variable(prefix + name, value.shape, value.__getitem__))
-        return found
+                yield Variable(prefix + name, value.shape, value.__getitem__)
 
     return from_variables(request, variables("", loadmat(request.name, simplify_cells=True, appendmat=False)))

@@ -17,14 +17,9 @@ MISSING = frozenset(
 
 TO_SHAPE = bytes.maketrans(b"123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ", b"000000000abcdefghijklmnopqrstuvwxyz")
 
-_MONTH_NAMES = (
-    "jan|jän feb mar|mär|mrz|mrt|maa apr may|mai|mei jun jul aug sep oct|okt nov dec|dez"  # EN, DE, NL
-)
-MONTHS = {
-    name.encode(): number
-    for number, names in enumerate(_MONTH_NAMES.split(), start=1)
-    for name in names.split("|")
-}
+# English, German and Dutch.
+_MONTH_NAMES = "jan|jän feb mar|mär|mrz|mrt|maa apr may|mai|mei jun jul aug sep oct|okt nov dec|dez"
+MONTHS = {name.encode(): n for n, names in enumerate(_MONTH_NAMES.split(), 1) for name in names.split("|")}
 
 _NAME = rf"(?P<name>{_MONTH_NAMES.replace(' ', '|')})[a-z]*\.?"
 _WEEKDAY = r"(?:(?:mo|tu|we|th|fr|sa|su|di|mi|do|so|ma|wo|vr|za|zo)[a-z]*\.?,? )?"
@@ -43,19 +38,16 @@ _DATES = (
     rf"(?P<day>00?)\.?[-/ ]?{_NAME}[-/ ,]*(?P<year>0000|00)",
     rf"{_NAME} (?P<day>00?),? (?P<year>0000)",
 )
-_TIMES = [
-    re.compile(pattern.encode())
-    for pattern in (
-        *(rf"{_WEEKDAY}{date}(?:(?:[t_]|,? +| - ){_CLOCK}{_AFTER_CLOCK})?{_UNTIL}" for date in _DATES),
-        # Plain digits count as a number here. `time_columns` may still recognise them as a time.
-        rf"(?!0+(?:[.,]0*)?$){_COMPACT_DATE}(?P<joint>[t:_ ]?){_COMPACT_CLOCK}{_AFTER_CLOCK}",
-        r"(?P<hour>00?):(?P<minute>00)(?P<until> ?(?:-|–|bis) ?00?:00)",
-        _CLOCK.replace("[:.]", ":") + _AFTER_CLOCK + _UNTIL,
-    )
-]
-_NUMBER = re.compile(
-    r"[-+−]?(?:0(?:[0.,'’]|\s0)*|[.,]0+)(?:e[-+]?0+)?(?: ?(?:[km]?wh?|km|%|€|ct|°c|w/m[0²]))?"
+_TIME_FORMATS = (
+    *(rf"{_WEEKDAY}{date}(?:(?:[t_]|,? +| - ){_CLOCK}{_AFTER_CLOCK})?{_UNTIL}" for date in _DATES),
+    # Plain digits count as a number here. `time_columns` may still recognise them as a time.
+    rf"(?!0+(?:[.,]0*)?$){_COMPACT_DATE}(?P<joint>[t:_ ]?){_COMPACT_CLOCK}{_AFTER_CLOCK}",
+    r"(?P<hour>00?):(?P<minute>00)(?P<until> ?(?:-|–|bis) ?00?:00)",
+    _CLOCK.replace("[:.]", ":") + _AFTER_CLOCK + _UNTIL,
 )
+_TIMES = [re.compile(pattern.encode()) for pattern in _TIME_FORMATS]
+_UNIT = r"[km]?wh?|km|%|€|ct|°c|w/m[0²]"
+_NUMBER = re.compile(rf"[-+−]?(?:0(?:[0.,'’]|\s0)*|[.,]0+)(?:e[-+]?0+)?(?: ?(?:{_UNIT}))?")
 
 
 @lru_cache(maxsize=4096)

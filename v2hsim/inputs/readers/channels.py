@@ -18,6 +18,7 @@ from v2hsim.inputs.readers.units import Unit, find_unit
 from v2hsim.inputs.readers.wide_tables import split_side_by_side
 
 _MAX_CATEGORIES = 200
+_OBIS_CODE = re.compile(r"\d\.\d+\.\d")
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,9 +96,8 @@ def _unit(table: Table, column: Column, units: Column | None, row: int | None = 
         stated = {units.cells[row].as_py()} if row is not None else set(units.filled.unique().to_pylist())
         found = {find_unit(text) for text in stated - {units.name}}
         if len(found) > 1:
-            raise table.request.error(
-                f"{units} holds several units: {', '.join(sorted(stated))}. Use only one."
-            )
+            listed = ", ".join(sorted(stated))
+            raise table.request.error(f"{units} holds several units: {listed}. Use only one.")
         return found.pop() if found else None
     if re.search(r"(?<![\d.])[12]\.(?:8|29)\.\d", column.name):  # OBIS codes of energy
         return find_unit("kWh")
@@ -106,11 +106,8 @@ def _unit(table: Table, column: Column, units: Column | None, row: int | None = 
 
 def _category_column(values: list[Column], axis: TimeAxis) -> Column | None:
     """Return the text column that distinguishes rows with the same time in a long table, if any."""
-    texts = [
-        c
-        for c in values
-        if c.is_text and (c.content == "text" or re.fullmatch(r"\d\.\d+\.\d", "".join(c.sample[:1])))
-    ]
+    strings = [column for column in values if column.is_text]
+    texts = [c for c in strings if c.content == "text" or _OBIS_CODE.fullmatch("".join(c.sample[:1]))]
     for column in texts:
         if column.name in vocabulary.ENTITY:
             return column

@@ -6,19 +6,11 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 from v2hsim.core.errors import InputError
-from v2hsim.inputs.readers import vocabulary
+from v2hsim.inputs.readers import units, vocabulary
 from v2hsim.inputs.readers.channels import Channel
 from v2hsim.inputs.readers.request import Request, quoted
 from v2hsim.inputs.readers.table import Table
-from v2hsim.inputs.readers.units import (
-    Dimension,
-    Unit,
-    find_unit,
-    has_unclear_unit,
-    has_unrelated_unit,
-    parse_unit_setting,
-    units_of,
-)
+from v2hsim.inputs.readers.units import Dimension, Unit, find_unit
 
 Parts = list[Channel]
 """Channels to be summed, such as three phases or two tariff registers. Usually a single channel."""
@@ -69,15 +61,14 @@ def is_candidate(request: Request, channel: Channel) -> bool:
     if channel.column.content == "text":
         return find_unit(channel.name) is not None
     is_identifier = channel.unit is None and channel.name in vocabulary.IDENTIFIER
-    return channel.column.content == "number" and not has_unrelated_unit(channel.name) and not is_identifier
+    is_unrelated = is_identifier or units.has_unrelated_unit(channel.name)
+    return channel.column.content == "number" and not is_unrelated
 
 
 def ambiguity_error(request: Request, options: Iterable[Channel], wanted: str = "") -> InputError:
     wanted = wanted or _WANTED.get(request.kind, "the values")
-    return request.error(
-        f"it is ambiguous which column holds {wanted}: {list_channels(options)}. "
-        f"Choose one by {request.setting('column')}, with its number or a part of its name."
-    )
+    advice = f"Choose one by {request.setting('column')}, with its number or a part of its name."
+    return request.error(f"it is ambiguous which column holds {wanted}: {list_channels(options)}. {advice}")
 
 
 def list_channels(channels: Iterable[Channel]) -> str:
@@ -92,10 +83,8 @@ def channels_by_setting(request: Request, channels: list[Channel]) -> Parts:
     parts = []
     for term in terms:
         if not (found := _matching(channels, term)):
-            raise request.error(
-                f"it has no column of values {quoted(term)}. Set {request.setting('column')} to one of "
-                f"{list_channels(channels)}."
-            )
+            advice = f"Set {request.setting('column')} to one of {list_channels(channels)}."
+            raise request.error(f"it has no column of values {quoted(term)}. {advice}")
         found = prefer(found, lambda channel: channel.column.content == "number")
         if term.isdecimal():  # each matrix of a file has a column of that number
             found = prefer(found, lambda channel: channel.role != "other")
@@ -107,17 +96,15 @@ def channels_by_setting(request: Request, channels: list[Channel]) -> Parts:
 
 
 def _matching(channels: list[Channel], term: str) -> list[Channel]:
-    spelled = vocabulary.words(term)
+    spelled, folded, is_number = vocabulary.words(term), term.casefold(), term.isdecimal()
     tests: list[Callable[[Channel], bool]] = [
-        lambda channel: term.isdecimal() and channel.column.number == int(term),
+        lambda channel: is_number and channel.column.number == int(term),
         lambda channel: channel.name == term,
-        lambda channel: channel.name.casefold() == term.casefold(),
-        lambda channel: term.endswith(("+", "-")) and term.casefold() in channel.name.casefold(),
+        lambda channel: channel.name.casefold() == folded,
+        lambda channel: term.endswith(("+", "-")) and folded in channel.name.casefold(),
         lambda channel: vocabulary.words(channel.name) == spelled,
-        lambda channel: f" {spelled} " in f" {vocabulary.words(channel.name)} " and not term.isdecimal(),
-        lambda channel: (
-            term.casefold() in channel.name.casefold() and (len(term) > 2 or not term.isdecimal())
-        ),
+        lambda channel: f" {spelled} " in f" {vocabulary.words(channel.name)} " and not is_number,
+        lambda channel: folded in channel.name.casefold() and (len(term) > 2 or not is_number),
     ]
     return next(filter(None, (list(filter(test, channels)) for test in tests)), [])
 
@@ -147,9 +134,8 @@ def _is_total_of(channels: list[Channel], total: Channel) -> bool:
         if part.name in vocabulary.HOUSE and total.name not in vocabulary.HOUSE:
             return False
         # An inverter logs its total yield beside all kinds of powers.
-        is_yield = (
-            total.role != "load" and total.unit and part.unit and total.unit.is_amount > part.unit.is_amount
-        )
+        is_energy_beside_power = total.unit and part.unit and total.unit.is_amount > part.unit.is_amount
+        is_yield = total.role != "load" and is_energy_beside_power
         is_named_alike = all(word in vocabulary.words(part.name) or word in vocabulary.VALUE for word in stem)
         return is_yield or is_named_alike or part.name in vocabulary.STRING
 
@@ -188,33 +174,27 @@ def _group_phases_and_tariffs(channels: list[Channel]) -> list[Parts]:
 
 def resolve_unit(table: Table, channel: Channel, default: str | None = None) -> Unit:
     """Return the channel's unit from the setting, the column, the title or `default`, in that order."""
-    request = table.request
-    dimensions = DIMENSIONS[request.kind]
+    request, stated = table.request, channel.unit
 
     def fits(unit: Unit) -> bool:
-        return unit.dimension in dimensions and (request.kind == "pv" or not unit.is_per_kwp)
+        return unit.dimension in DIMENSIONS[request.kind] and (request.kind == "pv" or not unit.is_per_kwp)
 
-    known = list(filter(fits, units_of(*dimensions)))
+    known = list(filter(fits, units.KNOWN_UNITS))
     advice = f"Set {request.setting('unit')} to one of {', '.join(unit.symbol for unit in known)}."
     if given := request.settings.unit:
-        unit = parse_unit_setting(given)
+        unit = units.parse_unit_setting(given)
         if unit is None or not fits(unit):
             raise request.error(f"{quoted(given)} is not a unit for {request.kind}. {advice}")
-        if channel.unit and channel.unit != unit:
-            request.note(
-                f"Read {channel} in {unit.symbol}, as set, though the file says {channel.unit.symbol}."
-            )
+        if stated and stated != unit:
+            request.note(f"Read {channel} in {unit.symbol}, as set, though the file says {stated.symbol}.")
         return unit
-    if channel.unit:
-        if not fits(channel.unit):
-            raise request.error(
-                f"{channel} is in {channel.unit.symbol}, not a unit for {request.kind}. {advice}"
-            )
-        return channel.unit
-    if has_unclear_unit(channel.name):
-        raise request.error(
-            f"the unit of {channel} is not stated clearly. {advice} A multiple is written as 10 Wh."
-        )
+    if stated:
+        if not fits(stated):
+            raise request.error(f"{channel} is in {stated.symbol}, not a unit for {request.kind}. {advice}")
+        return stated
+    if units.has_unclear_unit(channel.name):
+        advice += " A multiple is written as 10 Wh."
+        raise request.error(f"the unit of {channel} is not stated clearly. {advice}")
     # Skip title lines such as "Contract: 11 kW", where the unit belongs to a number.
     in_title = {find_unit(line) for line in table.title if not re.search(r"\d\s?[kKM]?W", line)} & set(known)
     if len(in_title) == 1 and (unit := in_title.pop()):

@@ -19,8 +19,7 @@ DAY_MS = 86_400_000
 NO_TIME = np.iinfo(np.int64).min
 
 _EPOCH = date(1970, 1, 1).toordinal()
-_EXCEL_EPOCH_DAYS = 25_569
-_MATLAB_EPOCH_DAYS = 719_529
+_DAYS_BEFORE_1970 = {"excel": 25_569, "matlab": 719_529}
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
@@ -34,24 +33,19 @@ def days_of_codes(table: Table, column: Column, codes: Codes) -> NDArray[np.int6
     """Return days since 1970 for `date_code` values, in the date order that fits the whole column."""
     changes = np.flatnonzero(np.r_[True, codes[1:] != codes[:-1]])  # a day's rows follow each other
     places, distinct = pd.factorize(codes[changes])
-    days = {
-        order: [_day(int(code), order) for code in distinct] for order in _orders(table, column, distinct)
-    }
+    orders = _orders(table, column, distinct)
+    days = {order: [_day(int(code), order) for code in distinct] for order in orders}
     fitting = {order: found for order, found in days.items() if None not in found}
     if not fitting:
         order = min(days, key=lambda order: days[order].count(None))
         row = changes[np.argmax(places == days[order].index(None))]
-        raise table.error(
-            f"{quoted(column.cells[row])} in {column} is not a date. Correct it, or if day and month are "
-            f"in another order, set {table.request.setting('date_order')}.",
-            row,
-        )
+        setting = table.request.setting("date_order")
+        problem = f"is not a date. Correct it, or if day and month are in another order, set {setting}."
+        raise table.cell_error(column, int(row), problem)
     order = next(iter(fitting))
     if len({tuple(found) for found in fitting.values()}) > 1:
-        is_date = distinct != 0
-        order = _order_with_consecutive_days(
-            table, column, {o: np.array(d)[is_date] for o, d in fitting.items()}
-        )
+        dated = {order: np.array(found)[distinct != 0] for order, found in fitting.items()}
+        order = _order_with_consecutive_days(table, column, dated)
     return np.repeat(np.array(fitting[order], np.int64)[places], np.diff(changes, append=len(codes)))
 
 
@@ -80,21 +74,16 @@ def _day(code: int, order: str) -> int | None:
 
 def _order_with_consecutive_days(table: Table, column: Column, days: dict[str, NDArray[np.int64]]) -> str:
     """Return the only date order that gives consecutive days, or raise if there is no single one."""
-    close = [
-        order for order, found in days.items() if len(found) > 1 and np.median(np.diff(np.sort(found))) == 1
-    ]
+    steps = {order: np.median(np.diff(np.sort(found))) for order, found in days.items() if len(found) > 1}
+    close = [order for order, step in steps.items() if step == 1]
     setting = table.request.setting("date_order")
     if len(close) == 1:
-        table.request.note(
-            f"Dates were read {_ORDERS[close[0]]}, as only then do the days follow each other. See {setting}."
-        )
+        reason = "as only then do the days follow each other"
+        table.request.note(f"Dates were read {_ORDERS[close[0]]}, {reason}. See {setting}.")
         return close[0]
     choices = " or ".join(f"{order} ({date.fromordinal(found[0] + _EPOCH)})" for order, found in days.items())
-    raise table.error(
-        f"the date in {quoted(column.sample[0])} is ambiguous: day or month first? "
-        f"Set {setting} to {choices}.",
-        0,
-    )
+    problem = f"the date in {quoted(column.sample[0])} is ambiguous: day or month first?"
+    raise table.error(f"{problem} Set {setting} to {choices}.", 0)
 
 
 def days_of_fields(year: Floats, month: Floats, day: Floats) -> Floats:
@@ -126,9 +115,8 @@ def numeric_ms(values: Floats, form: str) -> Floats:
     """Return milliseconds since 1970 for numbers in a `numeric_form`, or NaN for an invalid time."""
     if form.startswith("unix"):
         return np.round(values * {"s": 1e3, "ms": 1, "us": 1e-3, "ns": 1e-6}[form.removeprefix("unix_")])
-    if form in ("excel", "matlab"):  # fractions of a day cannot hold whole seconds exactly
-        epoch = _EXCEL_EPOCH_DAYS if form == "excel" else _MATLAB_EPOCH_DAYS
-        return np.round((values - epoch) * 86_400) * 1000
+    if form in _DAYS_BEFORE_1970:  # fractions of a day cannot hold whole seconds exactly
+        return np.round((values - _DAYS_BEFORE_1970[form]) * 86_400) * 1000
     day, clock = np.divmod(values * 10.0 ** (14 - int(form.removeprefix("digits"))), 1e6)
     hour, minute, second = clock // 1e4, clock // 100 % 100, clock % 100
     clock_ms = np.where((hour <= 24) & (minute < 60), (hour * 60 + minute) * 60 + second, np.nan) * 1000

@@ -2,10 +2,10 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
-from contextlib import closing, suppress
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import islice, zip_longest
+from itertools import zip_longest
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -13,18 +13,19 @@ import pyarrow.csv
 
 from v2hsim.inputs.readers import text
 from v2hsim.inputs.readers.cell_types import cell_type
-from v2hsim.inputs.readers.layout import EDGE_ROWS, Layout, Row, find_layout, note_footer
+from v2hsim.inputs.readers.layout import EDGE_ROWS, Row, TableLayout, find_layout, note_footer
 from v2hsim.inputs.readers.request import Request, quoted
 from v2hsim.inputs.readers.table import Column, Table
+from v2hsim.inputs.readers.text import Block
 
 _SPACES = " "
 _NO_SEPARATOR = "\x1f"
+_SENTENCE = re.compile(r"[a-z] [a-z]{2}")
 
 
 def read_delimited(request: Request) -> Table:
     """Return the table in a text file. Of a large file, only the first rows are loaded now."""
-    with closing(text.blocks(request)) as blocks:
-        first_blocks = list(islice(blocks, text.HEAD_BLOCKS))
+    first_blocks = text.first_blocks(request)
     block, is_whole = first_blocks[0][0], first_blocks[-1][1]
     head = block.split("\n", EDGE_ROWS)[:EDGE_ROWS]
     if re.match(r'\s*(?:[\[{]\s*["{\[]|<[?!a-z])', block):
@@ -51,9 +52,7 @@ def _separator(request: Request, head: list[str]) -> str:
     if declared := re.fullmatch(r'"?sep=([,;|\t])"?\W*', head[0], re.IGNORECASE):
         return declared[1]
     numbered = [line.strip(" ") for line in head if re.search(r"\d", line)]
-    lines = [
-        line for line in numbered if not re.search(r"[a-z] [a-z]{2}", line)
-    ] or numbered  # skip sentences
+    lines = [line for line in numbered if not _SENTENCE.search(line)] or numbered
     lines = lines[len(lines) // 3 :] or head
     unquoted = [re.sub(r'"[^"]*"', "0", line) if '"' in line else line for line in lines]
 
@@ -74,7 +73,7 @@ def _separator(request: Request, head: list[str]) -> str:
     return _SPACES if is_usual(" ") else _NO_SEPARATOR
 
 
-def _repeat_time_name(layout: Layout, row: Row) -> Layout:
+def _repeat_time_name(layout: TableLayout, row: Row) -> TableLayout:
     """Name both columns where a space splits date and time but the header has one name for them."""
     names, key = layout.names, layout.key
     if [cell_type(cell) for cell in row[key : key + 2]] == ["time", "time"] and any(names) and not names[-1]:
@@ -94,9 +93,8 @@ def _split(request: Request, lines: list[str], separator: str) -> list[Row]:
                 raise csv.Error
             rows += [row, *[[]] * (reader.line_num - len(rows) - 1)]
     except csv.Error:
-        raise request.error(
-            f"the line {quoted(lines[len(rows)])} cannot be split into cells. Check its quotation marks."
-        ) from None
+        problem = f"the line {quoted(lines[len(rows)])} cannot be split into cells."
+        raise request.error(f"{problem} Check its quotation marks.") from None
     return rows
 
 
@@ -106,11 +104,9 @@ class _DataLines:
 
     request: Request
     separator: str
-    layout: Layout
+    layout: TableLayout
 
-    def read(
-        self, blocks: Iterable[tuple[str, bool]], wanted: Iterable[int]
-    ) -> tuple[list[pa.ChunkedArray], list[Row]]:
+    def read(self, blocks: Iterable[Block], wanted: Iterable[int]) -> tuple[list[pa.ChunkedArray], list[Row]]:
         """Return the cells of the `wanted` columns, and the footer rows."""
         chunks: dict[int, list[pa.Array]] = {place: [] for place in wanted}
         footer: list[Row] = []
@@ -136,7 +132,7 @@ class _DataLines:
         return "\n".join([*before, *tail[:end], ""]), rows[end:]
 
     def _columns(self, block: str, first_line: int) -> list[pa.Array]:
-        columns = self._regular_columns(block) or list(self._ragged_columns(block))
+        columns = self._regular_columns(block) or self._ragged_columns(block)
         width = len(self.layout.names)
         for surplus in columns[width:]:
             row = pc.index(pc.not_equal(pc.utf8_trim_whitespace(surplus), ""), True).as_py()
@@ -166,7 +162,7 @@ class _DataLines:
                 return [column.chunk(0) for column in table.columns]
         return None
 
-    def _ragged_columns(self, block: str) -> Iterator[pa.Array]:
+    def _ragged_columns(self, block: str) -> list[pa.Array]:
         rows = _split(self.request, block.split("\n")[:-1], self.separator)
-        for cells in list(zip_longest(*rows, fillvalue="")) or [("",) * len(rows)]:
-            yield pa.array(cells, pa.string())
+        columns = list(zip_longest(*rows, fillvalue="")) or [("",) * len(rows)]
+        return [pa.array(cells, pa.string()) for cells in columns]

@@ -48,13 +48,11 @@ def first_bytes(request: Request) -> bytes:
         with path.open("rb") as file:
             signature = file.read(16)
     except OSError as error:
-        raise request.error(
-            f"it cannot be opened: {error.strerror}. Check the path and its rights."
-        ) from None
+        advice = "Check the path and its rights."
+        raise request.error(f"it cannot be opened: {error.strerror}. {advice}") from None
     if size > MAX_BYTES:
-        raise request.error(
-            f"at {size / 1e9:.1f} GB it is past the limit of {MAX_BYTES / 1e9:g} GB. Split it."
-        )
+        size_gb, limit_gb = size / 1e9, MAX_BYTES / 1e9
+        raise request.error(f"at {size_gb:.1f} GB it is past the limit of {limit_gb:g} GB. Split it.")
     if not size:
         raise request.error("the file is empty. Export it again.")
     return signature

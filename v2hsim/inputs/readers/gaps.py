@@ -39,9 +39,8 @@ def zero_night_gaps(request: Request, signal: Signal, location: Location) -> Sig
         return signal
     times_s = np.arange(signal.start_s, signal.end_s + 600, 600)
     daylight_s = np.cumsum(elevation_deg(times_s - 300, location) > 3) * 600
-    by_begin_s, by_end_s = (
-        np.interp(signal.start_s + places * signal.step_s, times_s, daylight_s) for places in (begins, ends)
-    )
+    edges_s = signal.start_s + np.array([begins, ends]) * signal.step_s
+    by_begin_s, by_end_s = np.interp(edges_s, times_s, daylight_s)
     length_s = (ends - begins) * signal.step_s
     is_night = by_end_s - by_begin_s <= np.minimum(length_s / 3, 3 * HOUR_S)
     if not is_night.any():
@@ -88,10 +87,8 @@ def fill_gaps(request: Request, signal: Signal, what: str = "") -> Signal:
     total_s = (ends - begins).sum() * signal.step_s
     ways = {"by interpolation": total_s - from_days_s, "from neighbouring days": from_days_s}
     how = " and ".join(f"{duration_text(length_s)} {way}" for way, length_s in ways.items() if length_s)
-    request.note(
-        f"Filled {pluralize(len(begins), 'gap')}{what and f' in the {what}'}, "
-        f"{gap_share(signal) * 100:.2g} % of the period: {how}."
-    )
+    filled = pluralize(len(begins), "gap") + (f" in the {what}" if what else "")
+    request.note(f"Filled {filled}, {gap_share(signal) * 100:.2g} % of the period: {how}.")
     return replace(signal, values=values)
 
 

@@ -24,19 +24,15 @@ def read_hdf5(request: Request) -> Table:
     with h5py.File(request.name, "r") as file:
         nodes: dict[str, Any] = {}
         file.visititems(nodes.__setitem__)
-        frames = [
-            name for name, node in nodes.items() if "pandas_type" in node.attrs and "/meta/" not in name
-        ]
+        frames = [name for name in nodes if "pandas_type" in nodes[name].attrs and "/meta/" not in name]
         if not frames:
             datasets = [node for node in nodes.values() if isinstance(node, h5py.Dataset) and node.shape]
             return from_variables(request, [v for dataset in datasets for v in _variables(request, dataset)])
         if request.settings.sheet:
             frames = chosen_names(request, frames)
         if len(frames) > 1:
-            raise request.error(
-                f"it holds several tables: {', '.join(map(quoted, frames))}. "
-                f"Choose one by {request.setting('sheet')}."
-            )
+            listed, setting = ", ".join(map(quoted, frames)), request.setting("sheet")
+            raise request.error(f"it holds several tables: {listed}. Choose one by {setting}.")
         group = file[frames[0]]
         request.check_rows(max(len(node) for node in group.values()))
         return from_columns(request, list(_table_layout(group) if "table" in group else _fixed_layout(group)))
@@ -62,10 +58,8 @@ def _fixed_layout(group: h5py.Group) -> Iterator[Named]:
         name = _text(group.attrs.get("name", ""))
         blocks = [([name if name != "N." else ""], group["values"])]  # "N." is a pickled None
     else:
-        blocks = [
-            (list(map(_text, group[f"block{number}_items"][:])), group[f"block{number}_values"])
-            for number in range(group.attrs["nblocks"])
-        ]
+        keys = [f"block{number}" for number in range(group.attrs["nblocks"])]
+        blocks = [(list(map(_text, group[f"{key}_items"][:])), group[f"{key}_values"]) for key in keys]
     for names, block in blocks:
         if block.dtype != object:  # objects are pickled
             for name, values in zip(names, block[:].reshape(len(block), -1).T, strict=True):

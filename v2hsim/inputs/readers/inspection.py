@@ -22,8 +22,7 @@ Report = dict[str, Any]
 def inspect_file(source: Source, kind: Kind, settings: FileSettings, timezone: str) -> Report:
     """Return a JSON-ready report of what `source` holds before gap filling, and how it was interpreted."""
     request = Request(source, kind, settings, timezone)
-    by_kind = {"weather": _weather_report, "mobility": _trips_report}
-    statistics = by_kind.get(request.kind, _series_report)(request)
+    statistics = {"weather": _weather_report, "mobility": _trips_report}.get(kind, _series_report)(request)
     return {"kind": request.kind, **statistics, **request.interpretation, "notes": request.notes}
 
 

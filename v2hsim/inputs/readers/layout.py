@@ -21,7 +21,7 @@ EDGE_ROWS = 150
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     """The title lines, column names and first data row of a table."""
 
     title: list[str]
@@ -57,7 +57,7 @@ class Layout:
         return [explained.get(name, "") if len(name) <= 3 or "(" in name else "" for name in self.names]
 
 
-def find_layout(request: Request, rows: list[Row]) -> Layout:
+def find_layout(request: Request, rows: list[Row]) -> TableLayout:
     """Return the layout of a table, given its first `rows`."""
     contents = [[cell_type(cell) for cell in row] for row in rows]
     key, key_content = _key(request, contents)
@@ -67,19 +67,16 @@ def find_layout(request: Request, rows: list[Row]) -> Layout:
     first = _with_damaged_rows(contents, first, key, typical)
     header = _header_rows(rows[:first], key, typical)
     width = max(len(typical), *(len(rows[place]) for place in (first, *header)))
-    names = [
-        " ".join(filter(None, (_cell(rows[place], column).lstrip("# ") for place in header)))
-        for column in range(width)
-    ]
+    stacked = [[_cell(rows[place], column).lstrip("# ") for place in header] for column in range(width)]
+    names = [" ".join(filter(None, cells)) for cells in stacked]
     title = _title([row for row in rows[: min(header, default=first)] if any(row)])
-    return Layout(title, names, first, key, key_content)
+    return TableLayout(title, names, first, key, key_content)
 
 
 def note_footer(request: Request, footer: list[Row]) -> None:
     if lines := [line for line in map(as_line, footer) if re.search(r"\w", line)]:
-        request.note(
-            f"Left out {pluralize(len(lines), request.row_word)} below the table, from {quoted(lines[0])}."
-        )
+        count = pluralize(len(lines), request.row_word)
+        request.note(f"Left out {count} below the table, from {quoted(lines[0])}.")
 
 
 def as_line(row: Row) -> str:
@@ -145,9 +142,8 @@ def _header_rows(above: list[Row], key: int, typical: list[CellType]) -> list[in
         if header and _cell(row, key) and not all(_is_units(above[below], key) for below in header):
             break
         values = [cell for column, cell in enumerate(row) if column != key and cell.strip()]
-        if not (
-            header and len(values) > 2 and len(set(values)) == 1
-        ):  # skip a group name that all columns share
+        is_shared_group_name = header and len(values) > 2 and len(set(values)) == 1
+        if not is_shared_group_name:
             header.insert(0, place)
     return header
 

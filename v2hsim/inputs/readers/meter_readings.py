@@ -28,17 +28,14 @@ def is_running_total(request: Request, name: str, rows: Rows) -> bool:
         return bool(rises >= 2 * falls)
     # A small counter, such as a daily yield, is recognised by falling only to about zero.
     falls_to_zero = (rows.values[1:][changes < 0] <= 3 * changes.max()).all()
+    setting = request.setting("cumulative")
     if rises >= max(5 * falls, 8) and falls_to_zero and np.median(changes[changes > 0]) / step_s > _LEAST_W:
-        request.note(
-            "The values keep rising, and were read as a meter's running total. "
-            f"If each is the energy of its interval, set {request.setting('cumulative')} to false."
-        )
+        advice = f"If each is the energy of its interval, set {setting} to false."
+        request.note(f"The values keep rising, and were read as a meter's running total. {advice}")
         return True
     if rises >= max(5 * falls, 2):
-        request.note(
-            "The values mostly rise, but were read as the energy of each interval. "
-            f"If they are meter readings, set {request.setting('cumulative')}."
-        )
+        advice = f"If they are meter readings, set {setting}."
+        request.note(f"The values mostly rise, but were read as the energy of each interval. {advice}")
     return False
 
 
@@ -53,19 +50,15 @@ def readings_to_power(request: Request, rows: Rows) -> IntervalMeans:
     power_w = energy_ws * 1000 / length_ms
     if (is_jump := power_w > _jump_threshold_w(power_w)).any():
         power_w[is_jump] = np.nan
-        request.note(
-            f"The meter leaps {pluralize(is_jump.sum(), 'time')}, first in {request.row_word} "
-            f"{rows.lines[is_jump.argmax() + 1]}. Those intervals count as gaps."
-        )
+        count, where = pluralize(is_jump.sum(), "time"), f"{request.row_word} {rows.lines[1:][is_jump][0]}"
+        request.note(f"The meter leaps {count}, first in {where}. Those intervals count as gaps.")
     if len(resets := np.flatnonzero(energy_ws < 0)):
         # After a reset the meter has counted from zero. A new meter starts anywhere, which leaves a gap.
         since_zero_w = rows.values[resets + 1] * 1000 / length_ms[resets]
         is_from_zero = (since_zero_w >= 0) & (since_zero_w <= 3 * np.nanmax(power_w, initial=0))
         power_w[resets] = np.where(is_from_zero, since_zero_w, np.nan)
-        request.note(
-            f"The meter was reset or replaced {pluralize(len(resets), 'time')}, "
-            f"first in {request.row_word} {rows.lines[resets[0] + 1]}."
-        )
+        count, where = pluralize(len(resets), "time"), f"{request.row_word} {rows.lines[resets[0] + 1]}"
+        request.note(f"The meter was reset or replaced {count}, first in {where}.")
     return IntervalMeans(rows.time_ms[:-1], length_ms, power_w)
 
 
@@ -76,17 +69,15 @@ def time_without_readings_s(request: Request, intervals: IntervalMeans) -> float
     is_long &= intervals.means > 0.05 * np.nan_to_num(intervals.means).mean()
     total_s = float(intervals.length_ms[is_long].sum()) / 1000
     if total_s:
-        request.note(
-            f"Readings are missing for {duration_text(total_s)}. The energy of that time was spread evenly."
-        )
+        length = duration_text(total_s)
+        request.note(f"Readings are missing for {length}. The energy of that time was spread evenly.")
     return total_s
 
 
 def _jump_threshold_w(power_w: np.ndarray) -> float:
     rising_w = power_w[power_w > 0]
-    return max(
-        2 * _IMPOSSIBLE_W, 50 * float(np.quantile(rising_w, 0.5, method="lower")) if len(rising_w) else 0
-    )
+    typical_w = float(np.quantile(rising_w, 0.5, method="lower")) if len(rising_w) else 0
+    return max(2 * _IMPOSSIBLE_W, 50 * typical_w)
 
 
 def _without_dips(request: Request, rows: Rows) -> Rows:

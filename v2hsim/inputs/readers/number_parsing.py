@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from v2hsim.core.timeline import Floats
 from v2hsim.inputs.readers.cell_types import MISSING
 from v2hsim.inputs.readers.request import quoted
-from v2hsim.inputs.readers.table import Column, Table
+from v2hsim.inputs.readers.table import Column, Table, bare_text
 from v2hsim.inputs.readers.units import find_unit
 
 _LARGEST = 1e20
@@ -19,11 +19,9 @@ _NAMES = {".": "point", ",": "comma"}
 
 
 def read_numbers(table: Table, column: Column) -> Floats:
-    values = np.empty(len(column.cells))
+    request, values = table.request, np.empty(len(column.cells))
     if column.content == "time" and not column.is_text:
-        raise table.request.error(
-            f"{column} holds times. Choose another by {table.request.setting('column')}."
-        )
+        raise request.error(f"{column} holds times. Choose another by {request.setting('column')}.")
     mark = _decimal_mark(table, column) if column.is_text else "."
     row = 0
     for cells in column.cells.chunks:
@@ -32,10 +30,7 @@ def read_numbers(table: Table, column: Column) -> Floats:
         row += len(cells)
     if (too_large := (values > _LARGEST) | (values < -_LARGEST)).any():
         row = int(too_large.argmax())
-        raise table.error(
-            f"{quoted(column.cells[row])} in {column} is not a finite number. Correct it or leave it empty.",
-            row,
-        )
+        raise table.cell_error(column, row, "is not a finite number. Correct it or leave it empty.")
     return values
 
 
@@ -46,12 +41,12 @@ def unit_suffix(column: Column) -> str:
 
 
 def _parse(table: Table, column: Column, cells: pa.Array, mark: str, first_row: int) -> pa.Array:
-    if mark == "." or not _any(pc.match_substring(cells, ".")):
+    if mark == "." or not pc.match_substring(cells, ".").true_count:
         with suppress(pa.ArrowInvalid):
             pointed = cells if mark == "." else pc.replace_substring(cells, ",", ".")
             pointed[:100].cast(pa.float64())  # fail early: Arrow is slow on a long array of bad cells
             return pointed.cast(pa.float64())
-    bare = pc.utf8_lower(pc.utf8_trim_whitespace(cells))
+    bare = bare_text(cells)
     # Exports that were pasted together repeat their header.
     is_missing = pc.is_in(bare, pa.array([*MISSING, column.name.lower()]))
     bare = pc.replace_substring(pc.if_else(is_missing, None, bare), "−", "-")
@@ -61,21 +56,17 @@ def _parse(table: Table, column: Column, cells: pa.Array, mark: str, first_row: 
     number = rf"^[-+]?((\d+|[1-9]\d{{0,2}}({group}\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)(e[-+]?\d+)?$"
     row = pc.index(pc.match_substring_regex(bare, number), False).as_py()
     if row >= 0:
-        raise table.error(
-            f"{quoted(cells[row])} in {column} is not a number (with a decimal {_NAMES[mark]}). "
-            "Correct it, or leave the cell empty if the value is missing.",
-            first_row + row,
-        )
+        problem = f"is not a number (with a decimal {_NAMES[mark]})."
+        advice = "Correct it, or leave the cell empty if the value is missing."
+        raise table.cell_error(column, first_row + row, f"{problem} {advice}")
     ungrouped = pc.replace_substring_regex(bare, rf"^\+|{group}", "")
     return pc.replace_substring(ungrouped, ",", ".").cast(pa.float64())
 
 
 def _decimal_mark(table: Table, column: Column) -> str:
     """Return the column's decimal mark. Raise if numbers such as 1,234 leave it ambiguous."""
-    if table.request.settings.decimal:
-        return table.request.settings.decimal
-    if proven := _proven_mark(pa.array(column.sample, pa.string())):
-        return proven
+    if known := table.request.settings.decimal or _proven_mark(pa.array(column.sample, pa.string())):
+        return known
     doubtful, first_row, example = "", 0, 0
     for cells in column.cells.chunks:
         for mark in ".,":
@@ -87,11 +78,9 @@ def _decimal_mark(table: Table, column: Column) -> str:
         first_row += len(cells)
     if not doubtful or _is_decimal(table, column, doubtful):
         return doubtful or "."
-    raise table.error(
-        f"the {_NAMES[doubtful]} in {quoted(column.cells[example])} may mark decimals or thousands. "
-        f'Set {table.request.setting("decimal")} to the decimal mark, "." or ",".',
-        example,
-    )
+    problem = f"the {_NAMES[doubtful]} in {quoted(column.cells[example])} may mark decimals or thousands."
+    advice = f'Set {table.request.setting("decimal")} to the decimal mark, "." or ",".'
+    raise table.error(f"{problem} {advice}", example)
 
 
 def _proven_mark(cells: pa.Array) -> str | None:
@@ -113,9 +102,5 @@ def _is_decimal(table: Table, column: Column, mark: str) -> bool:
     if proven := _proven_mark(pa.array(others, pa.string())):
         return proven == mark
     # In a column that also holds 987, 1.234 probably means 1234.
-    has_hundreds = _any(pc.match_substring_regex(column.cells, r"^\s*-?\d{3}\s*$"))
+    has_hundreds = pc.any(pc.match_substring_regex(column.cells, r"^\s*-?\d{3}\s*$")).as_py()
     return not has_hundreds and (mark == "." or table.separator != ",")
-
-
-def _any(flags: pa.Array | pa.ChunkedArray) -> bool:
-    return bool(pc.any(flags).as_py())

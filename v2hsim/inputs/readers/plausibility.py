@@ -34,10 +34,8 @@ def check_magnitude(request: Request, signal: Signal, quantity: str) -> None:
         if peak > most or (peak < least and signal.end_s - signal.start_s >= 20 * 3600):
             finding = f"its peak of {peak:,.4g} {symbol}"
     if finding:
-        request.note(
-            f"Warning: {finding} is implausible for a house. Check the unit, {request.setting('unit')}, "
-            "and the decimal mark."
-        )
+        advice = f"Check the unit, {request.setting('unit')}, and the decimal mark."
+        request.note(f"Warning: {finding} is implausible for a house. {advice}")
 
 
 def check_stuck_values(request: Request, signal: Signal) -> None:

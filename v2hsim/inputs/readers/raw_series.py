@@ -92,10 +92,9 @@ def _convert_rows(table: Table, channel: Channel, unit: Unit, rows: Rows, *, is_
             request.note(f"Times were read in {request.interpretation['timezone']}.")
     rows = sort_and_deduplicate(request, rows, last_wins=axis.logs_changes)
     value_type: ValueType = "per interval" if unit.is_amount else "mean"
+    cumulative, is_flow = request.setting("cumulative"), unit.dimension not in ("price", "temperature")
     if request.settings.cumulative and unit.dimension != "energy" and request.kind != "weather":
-        raise request.error(
-            f"{request.setting('cumulative')} needs an energy, but {channel} is in {unit.symbol}."
-        )
+        raise request.error(f"{cumulative} needs an energy, but {channel} is in {unit.symbol}.")
     if unit.dimension == "energy" and meter_readings.is_running_total(request, channel.name, rows):
         value_type, label = "running total", "time of reading"
         if rows.length_ms is not None:
@@ -103,18 +102,15 @@ def _convert_rows(table: Table, channel: Channel, unit: Unit, rows: Rows, *, is_
         intervals = meter_readings.readings_to_power(request, rows)
     else:
         label = interval_label(request, axis, rows, zone, has_plain_names=has_plain_names(channel))
-        intervals = intervals_from_rows(
-            request, rows, ends=label == "end", are_amounts=unit.is_amount, hold=axis.logs_changes
-        )
-        if unit.dimension not in ("price", "temperature"):
+        ends, hold = label == "end", axis.logs_changes
+        intervals = intervals_from_rows(request, rows, ends=ends, are_amounts=unit.is_amount, hold=hold)
+        if is_flow:
             _clip_negatives(request, channel, unit, intervals.means, rows)
     request.interpretation["label"] = label
     if np.isnan(intervals.means).all():
-        raise request.error(f"{channel} holds no usable values. Check {request.setting('cumulative')}.")
-    signal = to_even_step(request, intervals, is_flow=unit.dimension not in ("price", "temperature"))
-    averaged_s = (
-        meter_readings.time_without_readings_s(request, intervals) if value_type == "running total" else 0
-    )
+        raise request.error(f"{channel} holds no usable values. Check {cumulative}.")
+    signal, is_total = to_even_step(request, intervals, is_flow=is_flow), value_type == "running total"
+    averaged_s = meter_readings.time_without_readings_s(request, intervals) if is_total else 0
     return RawSeries(signal, intervals.integral, value_type, averaged_s)
 
 
@@ -126,22 +122,17 @@ def _clip_negatives(request: Request, channel: Channel, unit: Unit, means: np.nd
     lowest = int(np.nanargmin(means))
     share = -means[is_negative].sum() / max(means[means > 0].sum(), 1e-9)
     is_small = means[lowest] >= -_NOISE_W
-    if not (
-        is_small and share < 0.01
-        if request.kind == "load"
-        else share < 0.05 or (is_small and not (means > 0).any())
-    ):
-        advice = (
-            "A load is never negative, so this looks like the exchange with the grid. Give the household's "
-            "own consumption"
-            if request.kind == "load"
-            else "Give a series in which generation and sunshine are positive"
-        )
-        raise request.error(
-            f"{channel} is negative ({rows.values[lowest] / unit.factor:g} {unit.symbol}). {advice}, "
-            f"or choose another column by {request.setting('column')}.",
-            rows.lines[lowest],
-        )
+    if request.kind == "load":
+        is_noise = is_small and share < 0.01
+        advice = "A load is never negative, so this looks like the exchange with the grid. "
+        advice += "Give the household's own consumption"
+    else:
+        is_noise = share < 0.05 or (is_small and not (means > 0).any())
+        advice = "Give a series in which generation and sunshine are positive"
+    if not is_noise:
+        problem = f"{channel} is negative ({rows.values[lowest] / unit.factor:g} {unit.symbol})."
+        advice += f", or choose another column by {request.setting('column')}."
+        raise request.error(f"{problem} {advice}", rows.lines[lowest])
     request.note(f"Set {pluralize(np.count_nonzero(is_negative), 'slightly negative value')} to zero.")
     means[is_negative] = 0
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal, SupportsInt, TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from v2hsim.core.errors import InputError
@@ -67,9 +68,8 @@ class Request:
 
     def check_rows(self, count: int) -> None:
         if count > MAX_ROWS:
-            raise self.error(
-                f"it holds more than the limit of {MAX_ROWS:,} values. Use a shorter period or a longer step."
-            )
+            advice = "Use a shorter period or a longer step."
+            raise self.error(f"it holds more than the limit of {MAX_ROWS:,} values. {advice}")
 
 
 def quoted(text: object) -> str:
@@ -80,6 +80,10 @@ def quoted(text: object) -> str:
 
 def pluralize(count: SupportsInt, noun: str) -> str:
     return f"{int(count):,} {noun}" + ("" if count == 1 else "s")
+
+
+def time_text(ms: int) -> str:
+    return str(np.datetime64(int(ms) // 1000, "s")).replace("T", " ").removesuffix(":00")
 
 
 def duration_text(seconds: float) -> str:

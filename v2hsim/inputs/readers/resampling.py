@@ -54,10 +54,9 @@ def intervals_from_rows(
 def check_step(request: Request, length_ms: Millis) -> None:
     usual_ms = float(np.median(_sample(length_ms)))
     if usual_ms > 1.02 * HOUR_MS:
-        raise request.error(
-            f"its step is {duration_text(usual_ms / 1000)}, and the longest that can be simulated is "
-            "one hour. Export it at a finer step."
-        )
+        step = duration_text(usual_ms / 1000)
+        problem = f"its step is {step}, and the longest that can be simulated is one hour."
+        raise request.error(f"{problem} Export it at a finer step.")
 
 
 def _sample(values: Millis) -> Millis:
@@ -78,11 +77,8 @@ def _shorten_gaps(steps_ms: Millis) -> None:
     if not len(suspects):
         return
     # The step may change within a file, so each is compared with those just before it and just after it.
-    padded = np.pad(steps_ms, 5)
-    before, after = (
-        np.sort(padded[suspects[:, None] + np.arange(first, first + 5)], axis=1)[:, 2] for first in (0, 6)
-    )
-    around_ms = np.maximum(before, after)
+    nearby_ms = np.pad(steps_ms, 5)[suspects[:, None] + np.arange(11)]
+    around_ms = np.maximum(np.sort(nearby_ms[:, :5])[:, 2], np.sort(nearby_ms[:, 6:])[:, 2])
     around_ms[(around_ms == 0) | (around_ms > HOUR_MS * 1.02)] = usual_ms
     is_gap = steps_ms[suspects] > 1.5 * around_ms
     steps_ms[suspects[is_gap]] = around_ms[is_gap]

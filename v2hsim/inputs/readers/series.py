@@ -9,16 +9,9 @@ import pandas as pd
 
 from v2hsim.core.errors import InputError
 from v2hsim.core.timeline import Signal
-from v2hsim.inputs.readers import gaps, vocabulary
+from v2hsim.inputs.readers import column_selection, gaps, vocabulary
 from v2hsim.inputs.readers.channels import Channel, find_channels
-from v2hsim.inputs.readers.column_selection import (
-    Parts,
-    ambiguity_error,
-    candidates,
-    is_candidate,
-    list_channels,
-    resolve_unit,
-)
+from v2hsim.inputs.readers.column_selection import Parts, is_candidate, list_channels, resolve_unit
 from v2hsim.inputs.readers.file_formats import open_table
 from v2hsim.inputs.readers.plausibility import check_magnitude, check_night_generation, check_stuck_values
 from v2hsim.inputs.readers.raw_series import RawSeries, has_plain_names, read_raw_series, sum_series
@@ -101,13 +94,10 @@ def _read_file(request: Request, *, is_whole: bool) -> tuple[RawSeries, str]:
     parts = _choose(table, channels)
     raw, unit = _read_sum(table, parts)
     raw = _with_blanks_as_zero(table, parts[0], channels, raw)
-    columns = " + ".join(map(str, parts))
-    in_unit = unit.symbol + _UNIT_SUFFIXES[raw.value_type]
-    request.interpretation.update(
-        column=" + ".join(part.name or str(part.column.number) for part in parts), unit=in_unit
-    )
+    request.interpretation["column"] = " + ".join(part.name or str(part.column.number) for part in parts)
+    request.interpretation["unit"] = in_unit = unit.symbol + _UNIT_SUFFIXES[raw.value_type]
     if not has_plain_names(parts[0]) and not isinstance(request.source, pd.Series):
-        request.notes.insert(0, f"Read {columns} in {in_unit}.")
+        request.notes.insert(0, f"Read {' + '.join(map(str, parts))} in {in_unit}.")
     if request.kind == "load":
         _warn_of_grid_exchange(table, parts[0], channels)
         names = [parts[0].name, "" if request.is_pandas else Path(request.name).stem]
@@ -130,21 +120,18 @@ def _read_sum(table: Table, parts: Parts) -> tuple[RawSeries, Unit]:
 def _choose(table: Table, channels: list[Channel]) -> Parts:
     """Return the channels to read. Of a series given twice, as power and as energy, take the better one."""
     request = table.request
-    options = candidates(request, channels)
+    options = column_selection.candidates(request, channels)
     if request.settings.column is not None or (len(options) == 1 and has_plain_names(options[0][0])):
         return options[0]
     alternatives = _alternative_channels(request, options[0][0], channels) if len(options) == 1 else []
     if len(options) == 1 and (not alternatives or table.read_all_rows):
         return options[0]
-    trials = [_try_read(table, parts) for parts in options + alternatives] if len(options) <= 3 else [None]
-    first = trials[0]
-    same = [
-        (parts, trial)
-        for parts, trial in zip(options + alternatives, trials, strict=False)
-        if first and trial and (trial is first or _have_same_energy(first, trial))
-    ]
+    trials = [(parts, _try_read(table, parts)) for parts in options + alternatives if len(options) <= 3]
+    first = trials[0][1] if trials else None
+    read = [(parts, raw) for parts, raw in trials if raw]
+    same = [(parts, raw) for parts, raw in read if first and (raw is first or _have_same_energy(first, raw))]
     if len(options) > 1 and len({trial.value_type for _, trial in same}) < len(options):
-        raise ambiguity_error(request, [channel for parts in options for channel in parts])
+        raise column_selection.ambiguity_error(request, [channel for parts in options for channel in parts])
     return max(same, key=lambda found: _quality_rank(found[1]))[0] if same else options[0]
 
 
@@ -156,10 +143,8 @@ def _alternative_channels(request: Request, chosen: Channel, channels: list[Chan
         is_meter = request.kind == "load" and channel.role == "import" and channel.name in vocabulary.REGISTER
         return channel.role in (chosen.role, "unnamed") or is_meter
 
-    others = [
-        c for c in channels if c.unit and is_candidate(request, c) and is_alike(c) and form(c) != form(chosen)
-    ]
-    return [[channel] for channel in others[:6]] if request.kind != "prices" else []
+    others = [c for c in channels if c.unit and is_candidate(request, c) and form(c) != form(chosen)]
+    return [[channel] for channel in others if is_alike(channel)][:6] if request.kind != "prices" else []
 
 
 def _with_blanks_as_zero(table: Table, chosen: Channel, channels: list[Channel], raw: RawSeries) -> RawSeries:
@@ -207,9 +192,8 @@ def _warn_of_grid_exchange(table: Table, chosen: Channel, channels: list[Channel
     # A file that has a load besides the grid's columns comes from a system that measures the house.
     is_from_meter = "export" in roles and not (chosen.role == "load" and roles & {"import", "grid", "pv"})
     if chosen.role in ("import", "grid") or is_from_meter:
-        rivals = [
-            c for c in channels if c is not chosen and c.name in vocabulary.HOUSE and is_candidate(request, c)
-        ]
+        houses = [channel for channel in channels if channel.name in vocabulary.HOUSE]
+        rivals = [channel for channel in houses if channel is not chosen and is_candidate(request, channel)]
         hint = f' It also has {list_channels(rivals)}: add columns as "A + B" in {request.setting("column")}.'
         request.note(
             f"Warning: {chosen} is the exchange with the grid. It is the household's load only if there is "
@@ -220,9 +204,8 @@ def _warn_of_grid_exchange(table: Table, chosen: Channel, channels: list[Channel
 def _warn_of_feed_in(request: Request, chosen: Channel, channels: list[Channel]) -> None:
     if chosen.role == "export" or (chosen.role == "unnamed" and any(c.role == "import" for c in channels)):
         verb = "is" if chosen.role == "export" else "seems to be"
-        request.note(
-            f"Warning: {chosen} {verb} what was fed in. It is the PV's output only if none was used."
-        )
+        caveat = "It is the PV's output only if none was used."
+        request.note(f"Warning: {chosen} {verb} what was fed in. {caveat}")
 
 
 def _pv_quantity(request: Request, channel: Channel, unit: Unit) -> str:
@@ -231,8 +214,6 @@ def _pv_quantity(request: Request, channel: Channel, unit: Unit) -> str:
     for text in (request.settings.unit or "", channel.description):
         if (text in vocabulary.DC) != (text in vocabulary.AC):
             return "pv_dc_w" if text in vocabulary.DC else "pv_ac_w"
-    request.note(
-        "Taken as the AC output of the inverter, which is then not simulated. "
-        f'For DC, set {request.setting("unit")} to "{unit.symbol} DC".'
-    )
+    advice = f'For DC, set {request.setting("unit")} to "{unit.symbol} DC".'
+    request.note(f"Taken as the AC output of the inverter, which is then not simulated. {advice}")
     return "pv_ac_w"

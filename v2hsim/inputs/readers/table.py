@@ -71,6 +71,10 @@ class Column:
         return "text" if counts["text"] else "empty"
 
 
+def bare_text(cells: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
+    return pc.utf8_lower(pc.utf8_trim_whitespace(cells))
+
+
 def _sample_cells(cells: pa.ChunkedArray) -> list[str]:
     # Golden-ratio spacing avoids sampling the same time of day again and again.
     places = np.arange(min(len(cells), _SAMPLE_SIZE))
@@ -97,6 +101,14 @@ class Table:
 
     def error(self, message: str, row: SupportsInt) -> InputError:
         return self.request.error(message, self.first_line + int(row) // self.rows_per_line)
+
+    def cell_error(self, column: Column, row: int, problem: str) -> InputError:
+        return self.error(f"{quoted(column.cells[row])} in {column} {problem}", row)
+
+    def refuse_rows(self, rows: Indices, message: str) -> None:
+        """Raise an error for the first of `rows`, if there are any."""
+        if len(rows):
+            raise self.error(message, rows[0])
 
     @contextmanager
     def all_rows(self, columns: Iterable[Column]) -> Iterator[None]:

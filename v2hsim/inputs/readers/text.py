@@ -5,25 +5,32 @@ import gzip
 import io
 import zlib
 from collections.abc import Generator, Iterator
+from contextlib import closing
+from itertools import islice
 from pathlib import Path
 
 from v2hsim.inputs.readers.request import MAX_BYTES, Request
+
+Block = tuple[str, bool]
 
 BLOCK_CHARS = 1 << 20
 HEAD_BLOCKS = 24
 """Files of up to this many blocks are loaded whole. Of longer ones, only the needed columns are."""
 _TAIL_CHARS = 1 << 16
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_MARKS = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-8-sig": (codecs.BOM_UTF8,),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+}
 _WESTERN = frozenset("äöüÄÖÜßéèëï€°²³µØ–\xa0")
 
 
-def blocks(request: Request) -> Generator[tuple[str, bool], None, None]:
+def first_blocks(request: Request) -> list[Block]:
+    with closing(blocks(request)) as all_blocks:
+        return list(islice(all_blocks, HEAD_BLOCKS))
+
+
+def blocks(request: Request) -> Generator[Block, None, None]:
     """Yield each block of text and whether it is the last, which is long enough to hold any footer."""
     path = Path(request.name)
     try:
@@ -38,7 +45,7 @@ def blocks(request: Request) -> Generator[tuple[str, bool], None, None]:
         raise request.error(f"it cannot be read ({error}). Copy or export it again.") from None
 
 
-def _split(request: Request, stream: io.TextIOWrapper) -> Iterator[tuple[str, bool]]:
+def _split(request: Request, stream: io.TextIOWrapper) -> Iterator[Block]:
     ahead, size = "", 0
     while True:
         block = ahead + stream.read(BLOCK_CHARS) + stream.readline(_TAIL_CHARS)
@@ -59,12 +66,11 @@ def _encoding(request: Request, head: bytes) -> str:
         try:
             b"a".decode(given, "replace")
         except (LookupError, ValueError):
-            raise request.error(
-                f"there is no encoding {given}. Set {request.setting('encoding')} to one such as cp1252."
-            ) from None
+            advice = f"Set {request.setting('encoding')} to one such as cp1252."
+            raise request.error(f"there is no encoding {given}. {advice}") from None
         return "utf-8-sig" if codecs.lookup(given).name == "utf-8" else given
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
+    for encoding, marks in _MARKS.items():
+        if head.startswith(marks):
             return encoding
     # In UTF-16, every other byte of digits and Latin letters is zero.
     even, odd = head[::2].count(0), head[1::2].count(0)

@@ -44,9 +44,8 @@ class TimeAxis:
     @property
     def is_pvgis(self) -> bool:
         """Whether times look like 20200101:0010 (PVGIS: UTC, with the minute of the satellite image)."""
-        return any(
-            re.fullmatch(r"\d{8}:\d{4}", cell) for column in self.columns for cell in column.sample[:1]
-        )
+        first_cells = [cell for column in self.columns for cell in column.sample[:1]]
+        return any(re.fullmatch(r"\d{8}:\d{4}", cell) for cell in first_cells)
 
     def read(self, table: Table, count: int) -> tuple[Timestamps, Millis | None]:
         """Return the time of each of `count` rows, and the interval lengths if there are end times."""
@@ -56,9 +55,8 @@ class TimeAxis:
             table.request.note("It has times of its own, so the settings start and step_s were not used.")
         stamps = self.main.read(table)
         if self.is_pvgis:
-            return Timestamps(
-                np.where(stamps.ms == NO_TIME, NO_TIME, stamps.ms // HOUR_MS * HOUR_MS), True
-            ), None
+            full_hours_ms = np.where(stamps.ms == NO_TIME, NO_TIME, stamps.ms // HOUR_MS * HOUR_MS)
+            return Timestamps(full_hours_ms, is_utc=True), None
         if self.end:
             return stamps, _interval_lengths_ms(table, stamps, self.end.read(table))
         return _fix_midnight_dates(stamps), None
@@ -72,9 +70,8 @@ def find_time_axis(columns: list[Column]) -> TimeAxis:
     ends = [m for m in candidates if m.own_name in vocabulary.END and m.own_name not in vocabulary.START]
     others = [time for time in candidates if time not in ends]
     starts = [time for time in others if time.own_name in vocabulary.START] or others
-    if starts:
-        return TimeAxis(starts[0], ends[0] if ends else None)
-    return TimeAxis(ends[0] if ends else None)
+    end = ends[0] if ends else None
+    return TimeAxis(starts[0], end) if starts else TimeAxis(end)
 
 
 def resolve_timezone(table: Table, time: TimeColumns | None) -> str:
@@ -89,10 +86,8 @@ def resolve_timezone(table: Table, time: TimeColumns | None) -> str:
     for text in (time.name if time else "", _timezone_column_text(table), *reversed(remarks)):
         if zone := vocabulary.stated_zone(text):
             if text in _STANDARD_TIME and text not in _SUMMER_TIME:
-                request.note(
-                    f"{quoted(text)} was taken to include summer time. For UTC+1 all year, set "
-                    f"{request.setting('timezone')} to Etc/GMT-1."
-                )
+                advice = f"For UTC+1 all year, set {request.setting('timezone')} to Etc/GMT-1."
+                request.note(f"{quoted(text)} was taken to include summer time. {advice}")
             if zone not in ("UTC", "Europe/Berlin") and zone not in available_timezones():
                 raise request.error(f"its time zone {zone} is unknown. Set {request.setting('timezone')}.")
             return zone
@@ -104,10 +99,8 @@ def _timezone_column_text(table: Table) -> str:
     texts = sorted({text.strip() for column in columns for text in column.filled.unique().to_pylist()})
     found = set(map(vocabulary.stated_zone, texts))
     if len(found) > 1 or None in found:
-        raise table.request.error(
-            f"{columns[0]} names no single time zone, but {', '.join(map(quoted, texts[:4]))}. "
-            f"Set {table.request.setting('timezone')}."
-        )
+        listed, setting = ", ".join(map(quoted, texts[:4])), table.request.setting("timezone")
+        raise table.request.error(f"{columns[0]} names no single time zone, but {listed}. Set {setting}.")
     return " ".join(texts)
 
 
@@ -151,13 +144,10 @@ def _looks_end_labelled(rows: Rows, zone: str) -> bool:
         return False
     step_ms = int(np.median(np.diff(rows.time_ms[:10])))
     first_value = int(np.isnan(rows.values[:2]).argmin())
-    first, last = (
-        (ms + timezones.offset_ms(zone, ms)) % DAY_MS for ms in map(int, rows.time_ms[[first_value, -1]])
-    )
+    first, last = (timezones.to_wall_ms(zone, ms) % DAY_MS for ms in rows.time_ms[[first_value, -1]].tolist())
     # A start at 01:00 may be midnight in another zone, so hourly data must also end at 00:00.
-    return first == step_ms and (
-        last == 0 or (step_ms < HOUR_MS and first_value == 0 and last != DAY_MS - step_ms)
-    )
+    may_end_anywhere = step_ms < HOUR_MS and first_value == 0 and last != DAY_MS - step_ms
+    return first == step_ms and (last == 0 or may_end_anywhere)
 
 
 def _fix_midnight_dates(stamps: Timestamps) -> Timestamps:
@@ -186,8 +176,8 @@ def _interval_lengths_ms(table: Table, start: Timestamps, end: Timestamps) -> Mi
     is_clock_change = (np.abs(length_ms - usual_ms) == HOUR_MS) & (not start.is_utc)
     length_ms[is_clock_change | ~is_known] = usual_ms
     length_ms += spare_ms
-    if (is_wrong := is_known & (length_ms <= 0)).any():
-        raise table.error("the interval does not end after it starts. Correct its times.", is_wrong.argmax())
+    backwards = np.flatnonzero(is_known & (length_ms <= 0))
+    table.refuse_rows(backwards, "the interval does not end after it starts. Correct its times.")
     return length_ms
 
 
@@ -198,28 +188,21 @@ def _generate_times(table: Table, count: int) -> Timestamps:
     year_step_s = next((days * 86_400 // count for days in (365, 366) if days * 86_400 % count == 0), None)
     if is_htw_profile(table) and year_step_s in (1, 60) and not start:
         start, step_s = "2010-01-01 00:00+01:00", step_s or year_step_s
-        request.note(
-            f"Taken as one of HTW Berlin's profiles: 2010 at UTC+1, every {duration_text(step_s or 0)}."
-        )
+        step = duration_text(step_s or 0)
+        request.note(f"Taken as one of HTW Berlin's profiles: 2010 at UTC+1, every {step}.")
     if not start or not step_s:
-        hint = (
-            f" A year of {count:,} rows has a step of {year_step_s} s."
-            if year_step_s and count >= 8760
-            else ""
-        )
-        raise request.error(
-            f"it has no column of times. Add one, or set {request.setting('start')} and "
-            f"{request.setting('step_s')}.{hint}"
-        )
+        advice = f"Add one, or set {request.setting('start')} and {request.setting('step_s')}."
+        if year_step_s and count >= 8760:
+            advice += f" A year of {count:,} rows has a step of {year_step_s} s."
+        raise request.error(f"it has no column of times. {advice}")
     try:
         if not re.match(r"\d{4}-\d\d-\d\d", start):
             raise ValueError(start)
         first = pd.Timestamp(start)
         first = first if first.tz else first.tz_localize(resolve_timezone(table, None), ambiguous=True)
     except ValueError:
-        raise request.error(
-            f"{request.setting('start')} is {quoted(start)}, which is no time. Write it as 2024-01-01 00:00."
-        ) from None
+        problem = f"{request.setting('start')} is {quoted(start)}, which is no time."
+        raise request.error(f"{problem} Write it as 2024-01-01 00:00.") from None
     return Timestamps(int(first.timestamp()) * 1000 + np.arange(count) * (step_s * 1000), is_utc=True)
 
 

@@ -61,11 +61,8 @@ class TimeColumns:
 
     def read(self, table: Table) -> Timestamps:
         date = _read_date(table, self.parts["date"]) if "date" in self.parts else self._date_of_fields(table)
-        added = [
-            _from_floats(table, column, read_numbers(table, column) * _FIELD_MS[field], is_utc=False)
-            for field, column in self.parts.items()
-            if field in _FIELD_MS
-        ]
+        fields = [(column, _FIELD_MS[field]) for field, column in self.parts.items() if field in _FIELD_MS]
+        added = [_from_floats(table, column, read_numbers(table, column) * ms) for column, ms in fields]
         if "clock" in self.parts:
             added.append(read_timestamps(table, self.parts["clock"]))
             date = _forward_fill_dates(date, added[-1])
@@ -78,7 +75,7 @@ class TimeColumns:
     def _date_of_fields(self, table: Table) -> Timestamps:
         month, day = (read_numbers(table, self.parts[field]) for field in ("month", "day"))
         year = np.full(len(day), TYPICAL_YEAR) if self.lacks_year else read_numbers(table, self.parts["year"])
-        return _from_floats(table, self.parts["day"], days_of_fields(year, month, day) * DAY_MS, is_utc=False)
+        return _from_floats(table, self.parts["day"], days_of_fields(year, month, day) * DAY_MS)
 
 
 def _forward_fill_dates(date: Timestamps, clock: Timestamps) -> Timestamps:
@@ -137,11 +134,8 @@ def _is_numeric_time(column: Column, *, is_first: bool) -> bool:
         return False
     is_named = any(column.name in family for family in _TIME_WORDS)
     is_distinctive = form not in ("excel", "matlab", "digits8") and len(set(column.sample)) > 1
-    return (
-        is_named
-        or (is_distinctive and (is_first or not column.name))
-        or (form == "matlab" and not column.name)
-    )
+    is_bare_matlab = form == "matlab" and not column.name
+    return is_named or is_bare_matlab or (is_distinctive and (is_first or not column.name))
 
 
 def _sample(column: Column) -> Floats:
@@ -164,12 +158,10 @@ def _read_date(table: Table, column: Column) -> Timestamps:
     return _from_floats(table, column, ms, is_utc=form.startswith("unix"))
 
 
-def _from_floats(table: Table, column: Column, ms: Floats, *, is_utc: bool) -> Timestamps:
+def _from_floats(table: Table, column: Column, ms: Floats, *, is_utc: bool = False) -> Timestamps:
     is_wrong = ~(np.abs(ms) < 1e14)
     for row in np.flatnonzero(is_wrong):
         cell = column.cells[row].as_py()
         if (isinstance(cell, int | float) and cell == cell) or str(cell or "").strip()[:1].isdigit():
             raise table.error(f"{quoted(cell)} in {column} gives no valid time. Correct the row.", row)
-    stamps = np.where(is_wrong, 0, np.round(ms)).astype(np.int64)
-    stamps[is_wrong] = NO_TIME
-    return Timestamps(stamps, is_utc)
+    return Timestamps(np.where(is_wrong, NO_TIME, np.round(ms)).astype(np.int64), is_utc)

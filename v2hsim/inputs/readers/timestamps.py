@@ -96,10 +96,8 @@ class _TimestampParser:
             if text in MISSING or text in vocabulary.SUM_ROW or shape == shape_of(self.column.name):
                 self.is_blank[first_row + rows] = True
             else:
-                fields = _TimeFields(
-                    self._match(shape, first_row + rows[0]), np.frombuffer(data, np.uint8), starts[rows]
-                )
-                self._store(fields, first_row + rows)
+                match = self._match(shape, first_row + rows[0])
+                self._store(_TimeFields(match, np.frombuffer(data, np.uint8), starts[rows]), first_row + rows)
 
     def _match(self, shape: bytes, row: int) -> re.Match[bytes]:
         match = match_time(shape)
@@ -109,11 +107,9 @@ class _TimestampParser:
         zone = found.get("sign") or found.get("zone")
         if self.is_utc != bool(zone) and zone not in _ZONE_HOURS:
             this, others = ("no", "have") if self.is_utc else ("an", "have none")
-            raise self.table.error(
-                f"{quoted(self.column.cells[row])} has {this} offset from UTC, but other times in "
-                f"{self.column} {others}. Give all of them one, or none.",
-                row,
-            )
+            cell = quoted(self.column.cells[row])
+            problem = f"{cell} has {this} offset from UTC, but other times in {self.column} {others}."
+            raise self.table.error(f"{problem} Give all of them one, or none.", row)
         return match
 
     def _store(self, fields: "_TimeFields", rows: Indices) -> None:
@@ -133,11 +129,8 @@ class _TimestampParser:
             self.date_codes[rows] = fields.date_codes()
 
     def _not_a_time(self, row: int) -> Exception:
-        return self.table.error(
-            f"{quoted(self.column.cells[row])} in {self.column} is not a time. "
-            "Write it like the others, or as 2024-12-31 23:45.",
-            row,
-        )
+        advice = "Write it like the others, or as 2024-12-31 23:45."
+        return self.table.cell_error(self.column, row, f"is not a time. {advice}")
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from v2hsim.core.timeline import DAY_S
-from v2hsim.inputs.readers.dates import DAY_MS, Millis
+from v2hsim.inputs.readers.dates import DAY_MS, HOUR_MS, Millis
+from v2hsim.inputs.readers.request import Request, time_text
 from v2hsim.inputs.readers.table import Mask
 
 
@@ -29,9 +30,28 @@ def offset_ms(zone: str, utc_ms: int) -> int:
     return round(offset.total_seconds() * 1000) if offset else 0
 
 
+def to_wall_ms(zone: str, utc_ms: int) -> int:
+    return utc_ms + offset_ms(zone, utc_ms)
+
+
 def standard_offset_ms(zone: str, utc_ms: int) -> int:
     """Return the zone's UTC offset without daylight saving time."""
     return min(offset_ms(zone, utc_ms + months * 30 * DAY_MS) for months in (0, 4, 8))
+
+
+def standard_time_ms(request: Request, skipped_ms: int, zone: str) -> int:
+    """Return the standard-time UTC offset for a file with a nonexistent local time, and note its use."""
+    standard_ms = standard_offset_ms(zone, skipped_ms)
+    request.interpretation["timezone"] = name = f"UTC{standard_ms / HOUR_MS:+g}"
+    request.note(
+        f"{skipped_message(skipped_ms, zone)}. So all times were read as {name}, without summer time. "
+        f"If they are UTC, set {request.setting('timezone')}."
+    )
+    return standard_ms
+
+
+def skipped_message(wall_ms: int, zone: str) -> str:
+    return f"{time_text(wall_ms)} does not exist in {zone}, where the clocks skip that hour"
 
 
 def skipped(wall_ms: Millis, zone: str) -> Mask:

@@ -6,35 +6,21 @@ from typing import Literal
 import numpy as np
 
 from v2hsim.core.timeline import Floats, Period
-from v2hsim.inputs.readers import timezones, vocabulary
+from v2hsim.inputs.readers import timezones, trip_columns, vocabulary
 from v2hsim.inputs.readers.dates import DAY_MS, NO_TIME, Millis
 from v2hsim.inputs.readers.file_formats import open_table
-from v2hsim.inputs.readers.legs import ends_at_home
 from v2hsim.inputs.readers.number_parsing import read_numbers
 from v2hsim.inputs.readers.request import Request, Source, pluralize, quoted
-from v2hsim.inputs.readers.rows import (
-    Rows,
-    check_period,
-    drop_empty_rows,
-    rows_to_utc,
-    sort_and_deduplicate,
-    standard_time_ms,
-)
+from v2hsim.inputs.readers.rows import Rows, check_period, drop_empty_rows, rows_to_utc, sort_and_deduplicate
 from v2hsim.inputs.readers.table import Column, Indices, Table
 from v2hsim.inputs.readers.time_axis import find_time_axis, resolve_timezone
 from v2hsim.inputs.readers.time_columns import TimeColumns, find_time_columns, value_columns
-from v2hsim.inputs.readers.trip_columns import (
-    DRIVING,
-    HOME,
-    TripAmounts,
-    is_one_of,
-    place_columns,
-    read_amounts,
-)
+from v2hsim.inputs.readers.trip_columns import DRIVING, HOME, TripAmounts, is_one_of
 from v2hsim.inputs.readers.vocabulary import Words
 from v2hsim.mobility import Trips
 from v2hsim.scenario.input_file import FileSettings
 
+_DURATION = Words("dura|dauer|duur")
 _CHARGING = Words(
     "ladepunkt|ladevorg|ladestation|laadpaal|laadsessie|charge ?point|connector|session", "rfid"
 )
@@ -74,9 +60,9 @@ def examine_trips(request: Request) -> TripsReading:
     table = open_table(request)
     times, others = find_time_columns(table.columns), value_columns(table.columns)
     with table.all_rows(table.columns):
-        places = place_columns(others)
+        places = [column for column in others if column.content == "text" and is_one_of(column, HOME).any()]
         ends = _departure_and_arrival(request, times, has_places=bool(places))
-        amounts = read_amounts(table, others)
+        amounts = trip_columns.read_amounts(table, others)
         if ends and not any(is_one_of(column, DRIVING).any() for column in places):
             absences = _from_trips(table, *ends, others, amounts)
         else:
@@ -115,15 +101,14 @@ def _from_trips(
     table: Table, departure: TimeColumns, arrival: TimeColumns, others: list[Column], amounts: TripAmounts
 ) -> _Absences:
     request = table.request
-    values = next(values for values in (amounts.energy_kwh, amounts.distance_km) if values is not None)
+    values = next(values for values in amounts if values is not None)
     rows, (departure_ms, arrival_ms) = read_event_times(table, "trip", departure, arrival, values)
     order = _checked_order(table, rows, departure_ms, arrival_ms, values[rows])
     rows, departure_ms, arrival_ms = rows[order], departure_ms[order], arrival_ms[order]
-    is_back = ends_at_home(request, others, rows, departure_ms[1:] - arrival_ms[:-1])
+    is_back = trip_columns.ends_at_home(request, others, rows, departure_ms[1:] - arrival_ms[:-1])
     if charging := [column for column in others if column.name in _CHARGING]:
-        request.note(
-            f"Warning: {charging[0]} suggests a log of charging. Its rows were read as times away from home."
-        )
+        reading = "Its rows were read as times away from home."
+        request.note(f"Warning: {charging[0]} suggests a log of charging. {reading}")
     first_rows = np.flatnonzero(np.r_[True, is_back[:-1]])
     span_ms = int(departure_ms[0]), int(arrival_ms[-1])
     return _Absences(departure_ms[first_rows], arrival_ms[is_back], rows, first_rows, span_ms)
@@ -139,25 +124,23 @@ def read_event_times(
     times_ms = np.array([starts.ms, ends.ms])
     rows = np.flatnonzero((times_ms != NO_TIME).any(axis=0) | (amounts is not None and ~np.isnan(amounts)))
     times_ms = times_ms[:, rows]
-    if (is_blank := (times_ms == NO_TIME).any(axis=0)).any():
-        raise table.error(f"the {event} lacks its {start_word} or its {end_word}. Add it.", rows[is_blank][0])
+    incomplete = rows[(times_ms == NO_TIME).any(axis=0)]
+    table.refuse_rows(incomplete, f"the {event} lacks its {start_word} or its {end_word}. Add it.")
     check_period(request, times_ms.ravel(), np.tile(rows + table.first_line, 2))
     shares_a_date = start.parts.get("date", start) is end.parts.get("date")
     if shares_a_date and (is_overnight := times_ms[1] < times_ms[0]).any():
         request.note(f"The {end_word} was put on the next day for {pluralize(is_overnight.sum(), event)}.")
         times_ms[1] += is_overnight * DAY_MS
     if starts.is_utc != ends.is_utc:
-        raise request.error(
-            f"only one of {start_word} and {end_word} has an offset from UTC. Give both one, or none."
-        )
-    request.interpretation["timezone"] = zone = (
-        "given with each time" if starts.is_utc else resolve_timezone(table, start)
-    )
+        advice = "Give both one, or none."
+        raise request.error(f"only one of {start_word} and {end_word} has an offset from UTC. {advice}")
     if starts.is_utc:
+        request.interpretation["timezone"] = "given with each time"
         return rows, times_ms
+    request.interpretation["timezone"] = zone = resolve_timezone(table, start)
     # Trip generators often ignore daylight saving time, which shows as a time in the hour skipped in spring.
     if len(skipped_ms := times_ms.ravel()[timezones.skipped(times_ms.ravel(), zone)]):
-        return rows, times_ms - standard_time_ms(request, int(skipped_ms[0]), zone)
+        return rows, times_ms - timezones.standard_time_ms(request, int(skipped_ms[0]), zone)
     return rows, timezones.to_utc(times_ms, zone, is_series=False)
 
 
@@ -166,8 +149,8 @@ def _checked_order(
 ) -> Indices:
     """Return the indices that sort trips by departure, without duplicates. Raise if any overlap."""
     request = table.request
-    if (is_backwards := arrival_ms // 1000 <= departure_ms // 1000).any():
-        raise table.error("the arrival is not after the departure. Correct the times.", rows[is_backwards][0])
+    backwards = rows[arrival_ms // 1000 <= departure_ms // 1000]
+    table.refuse_rows(backwards, "the arrival is not after the departure. Correct the times.")
     order = departure_ms.argsort(kind="stable")
     is_repeat = np.all([np.diff(column[order]) == 0 for column in (departure_ms, arrival_ms, values)], axis=0)
     if is_repeat.any():
@@ -175,11 +158,9 @@ def _checked_order(
         order = order[np.r_[True, ~is_repeat]]
     if len(overlaps := np.flatnonzero(departure_ms[order[1:]] < arrival_ms[order[:-1]])):
         earlier, later = rows[order[overlaps[0] : overlaps[0] + 2]]
-        raise table.error(
-            f"the trip overlaps that in {request.row_word} {earlier + table.first_line}: it departs before "
-            "the car is back. Correct the times, or join the two.",
-            later,
-        )
+        problem = f"the trip overlaps that in {request.row_word} {earlier + table.first_line}"
+        advice = "Correct the times, or join the two."
+        raise table.error(f"{problem}: it departs before the car is back. {advice}", later)
     return order
 
 
@@ -190,24 +171,20 @@ def _from_location_log(
     request = table.request
     axis = find_time_axis(table.columns)
     stamps, _ = axis.read(table, len(place.cells))
-    numbers = np.arange(len(stamps.ms), dtype=np.int32)
+    lines = np.arange(len(stamps.ms), dtype=np.int32) + table.first_line
     is_home, has_place = is_one_of(place, HOME), ~is_one_of(place, ("",))
-    log = drop_empty_rows(
-        request, Rows(stamps.ms, np.where(has_place, is_home, np.nan), numbers + table.first_line)
-    )
-    request.interpretation["timezone"] = (
-        "given with each time" if stamps.is_utc else resolve_timezone(table, axis.main)
-    )
-    log = log if stamps.is_utc else rows_to_utc(request, log, request.interpretation["timezone"])
+    log = drop_empty_rows(request, Rows(stamps.ms, np.where(has_place, is_home, np.nan), lines))
+    zone = "given with each time" if stamps.is_utc else resolve_timezone(table, axis.main)
+    request.interpretation["timezone"] = zone
+    log = log if stamps.is_utc else rows_to_utc(request, log, zone)
     log = sort_and_deduplicate(request, log, last_wins=False)
     if (is_unknown := np.isnan(log.values)).any():
         raise request.error(f"{place} is empty. Say where the car is.", log.lines[is_unknown][0])
     rows = (log.lines - table.first_line).astype(np.intp)
     is_away = ~is_home[rows]
     if not is_away.any():
-        raise request.error(
-            f"it is empty of trips: {place} always says home. For no car, use --mobility none."
-        )
+        advice = "For no car, use --mobility none."
+        raise request.error(f"it is empty of trips: {place} always says home. {advice}")
     edges_ms = np.r_[log.time_ms, log.time_ms[-1] + _last_length_ms(table, log.time_ms, rows, others)]
     changes = np.flatnonzero(np.diff(is_away, prepend=False, append=False))
     request.note(f"A trip is each stretch in which {place} does not say home.")
@@ -226,16 +203,14 @@ def _from_location_log(
         values = np.where(is_parked | (np.isnan(values) & ~is_driving), 0, values)
         return -values if np.nansum(values) < 0 else values
 
-    return absences, TripAmounts(driven(amounts.energy_kwh), driven(amounts.distance_km))
+    return absences, TripAmounts(*map(driven, amounts))
 
 
 def _last_length_ms(table: Table, time_ms: Millis, rows: Indices, others: list[Column]) -> int:
     """Return the last row's length: from a duration column in any unit, or else the shortest step."""
     steps_ms = np.diff(time_ms)
     for column in others:
-        if column.content == "number" and (
-            column.name in vocabulary.TIME or column.name in Words("dura|dauer|duur")
-        ):
+        if column.content == "number" and (column.name in vocabulary.TIME or column.name in _DURATION):
             lengths = read_numbers(table, column)[rows]
             unit_ms = steps_ms[0] / lengths[0] if lengths[0] > 0 else 0
             if lengths[-1] > 0 and np.isclose(lengths[:-1] * unit_ms, steps_ms).mean() > 0.8:
@@ -247,12 +222,10 @@ def _sum_per_absence(table: Table, absences: _Absences, values: Floats | None, w
     if values is None:
         return None
     values = values[absences.rows]
-    if (is_missing := np.isnan(values)).any():
-        raise table.error(f"the trip's {what} is missing. Add it.", absences.rows[is_missing][0])
+    table.refuse_rows(absences.rows[np.isnan(values)], f"the trip's {what} is missing. Add it.")
     sums = np.add.reduceat(values, absences.first_rows)
-    if (is_negative := sums < 0).any():
-        row = absences.rows[absences.first_rows[is_negative][0]]
-        raise table.error(f"the trip's {what} is negative. Give what was used as a positive number.", row)
+    negative = absences.rows[absences.first_rows[sums < 0]]
+    table.refuse_rows(negative, f"the trip's {what} is negative. Give what was used as a positive number.")
     return sums
 
 
@@ -277,7 +250,5 @@ def _label(table: Table, name: str) -> str | None:
 def _check_magnitude(request: Request, trips: Trips) -> None:
     for values, most, unit in ((trips.energy_kwh, 300, "kWh"), (trips.distance_km, 2000, "km")):
         if values is not None and values.mean() > most:
-            request.note(
-                f"Warning: a mean of {values.mean():,.0f} {unit} a trip is implausible. "
-                f"Check the unit, {request.setting('unit')}."
-            )
+            advice = f"Check the unit, {request.setting('unit')}."
+            request.note(f"Warning: a mean of {values.mean():,.0f} {unit} a trip is implausible. {advice}")

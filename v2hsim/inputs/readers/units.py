@@ -33,6 +33,8 @@ class Unit:
         return replace(self, symbol=f"{multiple:g} {self.symbol}", factor=multiple * self.factor)
 
 
+CELSIUS = Unit("°C", "temperature", 1)
+
 _PER = r"[ _]?(?:/|per|pro|je)?[ _]?"
 _M2 = rf"{_PER}m\^?-?2"
 _EUR = "(?:€|euro?)"
@@ -59,10 +61,8 @@ _UNITS = (
     (rf"wh{_PER}kwp", Unit("Wh/kWp", "energy", 3600)),
     (rf"kw{_PER}kwp", Unit("kW/kWp", "power", 1e3)),
     (rf"w{_PER}kwp", Unit("W/kWp", "power", 1)),
-    (
-        rf"(?:chf|rp\.?|gbp|p|usd|[dsn][eko]k|pln|czk|[$£]|k?g){_PER}[km]wh",
-        None,
-    ),  # other currencies and emission factors, which must not match kWh below
+    # Other currencies and emission factors, which must not match kWh below.
+    (rf"(?:chf|rp\.?|gbp|p|usd|[dsn][eko]k|pln|czk|[$£]|k?g){_PER}[km]wh", None),
     (r"\w+[ _]?(?:/|per|pro)[ _]?(?:100[ _]?)?km|km[/_]?h", None),
     ("kwh ?/ ?h", Unit("kW", "power", 1e3)),
     (_KWH, Unit("kWh", "energy", 3.6e6)),
@@ -72,12 +72,13 @@ _UNITS = (
     ("mw", Unit("MW", "power", 1e6)),
     (_W, Unit("W", "power", 1)),
     ("° ?f|deg ?f|fahrenheit", Unit("°F", "temperature", 5 / 9, -160 / 9)),
-    ("° ?c|(?:deg|grad) ?c|(?:graden |degrees )?celsius|(?<=_)c$", Unit("°C", "temperature", 1)),
+    ("° ?c|(?:deg|grad) ?c|(?:graden |degrees )?celsius|(?<=_)c$", CELSIUS),
     ("kelvin|^k$|(?<=_)k$", Unit("K", "temperature", 1, -273.15)),
     ("km|kilomet(?:er|re)s?", Unit("km", "distance", 1)),
     ("mi|miles?", Unit("mi", "distance", 1.609344)),
     ("^m$|(?<=_)m$", Unit("m", "distance", 0.001)),
 )
+KNOWN_UNITS = list(dict.fromkeys(unit for _, unit in reversed(_UNITS) if unit))
 _BRACKETED = re.compile(r"[\[(]([^\])]*)[\])]")
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _TENTHS = "0[.,]0*1"
@@ -121,7 +122,3 @@ def has_unclear_unit(name: str) -> bool:
 def has_unrelated_unit(name: str) -> bool:
     """Return whether `name` states a unit that no input has, such as V or Hz."""
     return find_unit(name) is None and _FOREIGN.search(name) is not None
-
-
-def units_of(*dimensions: Dimension) -> list[Unit]:
-    return list(dict.fromkeys(unit for _, unit in reversed(_UNITS) if unit and unit.dimension in dimensions))

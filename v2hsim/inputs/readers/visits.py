@@ -53,21 +53,17 @@ def _read(request: Request) -> VisitsReading:
             advice = "If these are one car's trips, name the file as trips."
         raise table.error(f"the departure is not after the arrival. {advice}", rows[is_backwards][0])
     if wanted_kwh is not None and (unstated := np.isnan(wanted_kwh[rows]).sum()):
-        request.note(
-            f"No energy is stated for {pluralize(unstated, 'stay')}: such a visitor takes what it gets."
-        )
+        count = pluralize(unstated, "stay")
+        request.note(f"No energy is stated for {count}: such a visitor takes what it gets.")
     wanted_kwh = np.full(len(rows), np.nan) if wanted_kwh is None else wanted_kwh[rows]
-    if (is_negative := wanted_kwh < 0).any():
-        raise table.error(
-            "the energy wanted is negative. Give it as a positive number.", rows[is_negative][0]
-        )
+    table.refuse_rows(rows[wanted_kwh < 0], "the energy wanted is negative. Give it as a positive number.")
     if (is_huge := wanted_kwh > MOST_WANTED_KWH).any():
-        raise table.error(
-            f"{wanted_kwh[is_huge][0]:,.0f} kWh is more than a vehicle holds. "
-            f"Correct it, or set {request.setting('unit')}.",
-            rows[is_huge][0],
-        )
-    _note_repeats(request, np.column_stack([arrival_ms, departure_ms, np.nan_to_num(wanted_kwh, nan=-1)]))
+        problem = f"{wanted_kwh[is_huge][0]:,.0f} kWh is more than a vehicle holds."
+        raise table.error(f"{problem} Correct it, or set {request.setting('unit')}.", rows[is_huge][0])
+    # Duplicate rows are kept, because two cars can arrive and leave together.
+    stays = np.column_stack([arrival_ms, departure_ms, np.nan_to_num(wanted_kwh, nan=-1)])
+    if repeats := len(stays) - len(np.unique(stays, axis=0)):
+        request.note(f"Kept {pluralize(repeats, 'repeated row')}, each as a visitor of its own.")
     order = arrival_ms.argsort(kind="stable")
     visits = Visits(arrival_ms[order] // 1000, departure_ms[order] // 1000, wanted_kwh[order])
     return VisitsReading(visits, request.named_notes())
@@ -97,17 +93,9 @@ def _wanted_kwh(table: Table, columns: list[Column]) -> Floats | None:
         found = prefer(found, lambda channel: channel.name in _WANTED)
     if len(found) > 1:
         raise ambiguity_error(request, found, "the energy wanted")
-    if not found:
-        if channels:
-            request.note(
-                f"No energy wanted was found in {list_channels(channels)}, so visitors take what they get. "
-                f"Name its column wanted_kwh, or set {request.setting('column')}."
-            )
-        return None
-    return read_amount(table, found[0], "kWh", takes_setting=True)
-
-
-def _note_repeats(request: Request, stays: Floats) -> None:
-    """Note duplicate rows. They are kept, because two cars can arrive and leave together."""
-    if repeats := len(stays) - len(np.unique(stays, axis=0)):
-        request.note(f"Kept {pluralize(repeats, 'repeated row')}, each as a visitor of its own.")
+    if not found and channels:
+        request.note(
+            f"No energy wanted was found in {list_channels(channels)}, so visitors take what they get. "
+            f"Name its column wanted_kwh, or set {request.setting('column')}."
+        )
+    return read_amount(table, found[0], "kWh", takes_setting=True) if found else None

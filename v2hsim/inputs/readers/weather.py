@@ -6,16 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from v2hsim.core.timeline import DAY_S, Signal, Weather, to_times
-from v2hsim.inputs.readers import gaps
+from v2hsim.inputs.readers import column_selection, gaps
 from v2hsim.inputs.readers.arrays import from_pandas
 from v2hsim.inputs.readers.channels import Channel, find_channels
-from v2hsim.inputs.readers.column_selection import (
-    DIMENSIONS,
-    ambiguity_error,
-    channels_by_setting,
-    list_channels,
-    resolve_unit,
-)
+from v2hsim.inputs.readers.column_selection import DIMENSIONS, Parts, list_channels, resolve_unit
 from v2hsim.inputs.readers.file_formats import open_table
 from v2hsim.inputs.readers.plausibility import check_magnitude, check_night_generation
 from v2hsim.inputs.readers.raw_series import RawSeries, has_plain_names, read_raw_series, sum_series
@@ -24,7 +18,7 @@ from v2hsim.inputs.readers.resampling import resample_signal
 from v2hsim.inputs.readers.sun import Location, location_of_zone
 from v2hsim.inputs.readers.table import Table
 from v2hsim.inputs.readers.time_columns import TYPICAL_YEAR
-from v2hsim.inputs.readers.units import Unit
+from v2hsim.inputs.readers.units import CELSIUS, Unit
 from v2hsim.inputs.readers.vocabulary import Words
 from v2hsim.inputs.readers.weather_formats import read_known_format
 from v2hsim.inputs.reference_year import POTSDAM
@@ -75,11 +69,10 @@ def read_weather(
     found = examine_weather(request, location)
     gaps.check_gaps(request, found.ghi.signal)
     ghi = gaps.fill_gaps(request, found.ghi.signal, "global irradiance")
-    dhi = _diffuse(request, ghi, found.dhi_w_m2, location or found.location)
-    temperature = _temperature(request, ghi, found.temp_air_c, location or found.location)
-    return WeatherReading(
-        Weather(ghi, dhi, temperature), found.location, found.typical_year, request.named_notes()
-    )
+    place = location or found.location
+    dhi = _diffuse(request, ghi, found.dhi_w_m2, place)
+    weather = Weather(ghi, dhi, _temperature(request, ghi, found.temp_air_c, place))
+    return WeatherReading(weather, found.location, found.typical_year, request.named_notes())
 
 
 def examine_weather(request: Request, location: Location | None) -> RawWeather:
@@ -88,7 +81,7 @@ def examine_weather(request: Request, location: Location | None) -> RawWeather:
     channels = [channel for channel in find_channels(table) if channel.column.content != "empty"]
     global_parts, diffuse, temperature = _select_columns(table, channels)
     series = [(channel, _irradiance_unit(table, channel)) for channel in (*global_parts, *diffuse)]
-    series += [(channel, _temperature_unit(channel)) for channel in temperature]
+    series += [(c, c.unit if c.unit and c.unit.dimension == "temperature" else CELSIUS) for c in temperature]
     raw = dict(zip((channel for channel, _ in series), read_raw_series(table, series), strict=True))
     ghi = sum_series([raw[channel] for channel in global_parts], [""])
     stated = known.location if known else _stated_location(table)
@@ -103,41 +96,34 @@ def examine_weather(request: Request, location: Location | None) -> RawWeather:
 
     request.interpretation.update(column=", ".join(channel.name for channel in raw), unit=series[0][1].symbol)
     if not all(map(has_plain_names, raw)):
-        request.notes.insert(
-            0, f"Read {', '.join(f'{c} in {unit.symbol}' for c, unit in dict(series).items())}."
-        )
+        listed = ", ".join(f"{channel} in {unit.symbol}" for channel, unit in dict(series).items())
+        request.notes.insert(0, f"Read {listed}.")
     is_typical = known.typical_year if known else global_parts[0].axis.lacks_year
     if is_typical:
         request.note(f"It is a typical year, and was put on {TYPICAL_YEAR}.")
     return RawWeather(ghi, on_ghi_grid(diffuse), on_ghi_grid(temperature), stated, is_typical)
 
 
-def _select_columns(
-    table: Table, channels: list[Channel]
-) -> tuple[list[Channel], list[Channel], list[Channel]]:
+def _select_columns(table: Table, channels: list[Channel]) -> tuple[Parts, list[Channel], list[Channel]]:
     """Return the channels that sum to the global irradiance, the diffuse one and the temperature."""
     request = table.request
     is_flat = any(re.match(r"Slope: 0\b(?!\.\d)", line) for line in table.title)
-    light = [
-        channel
-        for channel in channels
-        if channel.description not in _NOT_SUNLIGHT_ON_GROUND
-        and (is_flat or channel.description not in _TILTED)
-        and (channel.unit is None or channel.unit.dimension in DIMENSIONS["weather"])
-    ]
+    light = [c for c in channels if c.unit is None or c.unit.dimension in DIMENSIONS["weather"]]
+    light = [c for c in light if c.description not in _NOT_SUNLIGHT_ON_GROUND]
+    light = [c for c in light if is_flat or c.description not in _TILTED]
     diffuse = [channel for channel in light if channel.description in _DIFFUSE][:1]
     direct = [channel for channel in light if channel.description in _DIRECT]
     others = [c for c in light if c.description not in _DIFFUSE and c not in direct]
     global_parts = [c for c in others if c.description in _GLOBAL] or [c for c in others if c.unit]
     if request.settings.column is not None:
-        global_parts = channels_by_setting(request, channels)
+        global_parts = column_selection.channels_by_setting(request, channels)
     elif len(global_parts) > 1:
-        raise ambiguity_error(request, global_parts, "the global horizontal irradiance")
+        raise column_selection.ambiguity_error(request, global_parts, "the global horizontal irradiance")
     elif not global_parts and len(direct) == 1 and diffuse:
         global_parts = direct + diffuse
     elif not global_parts:
         raise request.error(
-            f"no column looks like the global irradiance on a horizontal plane. "
+            "no column looks like the global irradiance on a horizontal plane. "
             f"It has {list_channels(channels) or 'no values'}. "
             f"Export that quantity, or choose a column by {request.setting('column')}."
         )
@@ -147,21 +133,13 @@ def _select_columns(
 
 def _irradiance_unit(table: Table, channel: Channel) -> Unit:
     is_pvlib_name = channel.name.lower() in ("ghi", "dhi", "g(h)", "gd(h)")
-    return resolve_unit(
-        table, channel, "J/cm²" if channel.name in _IN_J_PER_CM2 else "W/m²" if is_pvlib_name else None
-    )
-
-
-def _temperature_unit(channel: Channel) -> Unit:
-    if channel.unit and channel.unit.dimension == "temperature":
-        return channel.unit
-    return Unit("°C", "temperature", 1)
+    default = "J/cm²" if channel.name in _IN_J_PER_CM2 else "W/m²" if is_pvlib_name else None
+    return resolve_unit(table, channel, default)
 
 
 def _stated_location(table: Table) -> Location | None:
-    title = "\n".join(
-        [*table.title, *(f"{c.name}: {c.sample[0]}" for c in table.columns if len(set(c.sample)) == 1)]
-    )
+    constants = [f"{c.name}: {c.sample[0]}" for c in table.columns if len(set(c.sample)) == 1]
+    title = "\n".join(table.title + constants)
     if found := re.search(r"(\d+)° ?(\d+)' ?([NS]).*?(\d+)° ?(\d+)' ?([EOW])", title):
         latitude, longitude = (
             (int(found[at]) + int(found[at + 1]) / 60) * (-1 if found[at + 2] in "SW" else 1) for at in (1, 4)
@@ -185,14 +163,12 @@ def _diffuse(request: Request, ghi: Signal, given: Signal | None, location: Loca
 
         middles = to_times(ghi.times_s[is_missing] + ghi.step_s // 2, "UTC")
         zenith_deg = solarposition.get_solarposition(middles, *(location or POTSDAM))["zenith"].to_numpy()
-        values[is_missing] = irradiance.erbs(
-            ghi.values[is_missing], zenith_deg, middles.day_of_year.to_numpy()
-        )["dhi"]
+        days = middles.day_of_year.to_numpy()
+        values[is_missing] = irradiance.erbs(ghi.values[is_missing], zenith_deg, days)["dhi"]
         extent = "throughout" if given is None else f"for {is_missing.mean() * 100:.2g} % of the period"
         where = "" if location else ", as if in Potsdam. Set site.latitude_deg and site.longitude_deg"
-        request.note(
-            f"The diffuse irradiance is missing {extent}, and was estimated by the Erbs model{where}."
-        )
+        remedy = f"estimated by the Erbs model{where}"
+        request.note(f"The diffuse irradiance is missing {extent}, and was {remedy}.")
     if (values - ghi.values).clip(0).sum() > 0.01 * ghi.values.sum():
         request.note(
             "Warning: the diffuse irradiance often exceeds the global, and was cut to it. Check the columns."
@@ -204,10 +180,8 @@ def _temperature(request: Request, ghi: Signal, given: Signal | None, location: 
     if given is not None and gaps.gap_share(given) <= request.settings.max_gap_share:
         for extreme in (np.nanmin(given.values), np.nanmax(given.values)):
             if not -90 < extreme < 65:
-                raise request.error(
-                    f"its air temperature reaches {extreme:g} °C. Correct it, or name the column's unit: "
-                    "[°C], [K] or [°F]."
-                )
+                advice = "Correct it, or name the column's unit: [°C], [K] or [°F]."
+                raise request.error(f"its air temperature reaches {extreme:g} °C. {advice}")
         return gaps.fill_gaps(request, given, "temperature")
     # A central European year, coldest in mid-January. Being 10 K off changes the PV power by 4 %.
     season = np.cos(2 * np.pi * (ghi.times_s / DAY_S - 15) / 365.2422)
@@ -216,6 +190,5 @@ def _temperature(request: Request, ghi: Signal, given: Signal | None, location: 
         f"The air temperature is missing{'' if given is None else ' for long'}, and was assumed to swing "
         "from 1 °C in winter to 19 °C in summer."
     )
-    return replace(
-        ghi, values=assumed if given is None else np.where(np.isnan(given.values), assumed, given.values)
-    )
+    values = assumed if given is None else np.where(np.isnan(given.values), assumed, given.values)
+    return replace(ghi, values=values)

@@ -1,9 +1,7 @@
 """Read EPW, TMY3 and PVGIS typical-year files with pvlib."""
 
 import io
-from contextlib import closing
 from dataclasses import dataclass
-from itertools import islice
 
 import pandas as pd
 
@@ -31,8 +29,7 @@ def read_known_format(request: Request) -> KnownFormat | None:
     """Return the weather in an EPW, TMY3 or PVGIS file, or None for any other source."""
     if request.is_pandas or first_bytes(request).startswith(_BINARY):
         return None
-    with closing(text.blocks(request)) as blocks:
-        content = "".join(block for block, _ in islice(blocks, text.HEAD_BLOCKS))
+    content = "".join(block for block, _ in text.first_blocks(request))
     head = content[:3000]
     if head.startswith("LOCATION,"):
         form, read = "EPW", _epw

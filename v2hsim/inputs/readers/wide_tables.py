@@ -22,9 +22,8 @@ def unpivot_days(table: Table) -> Table:
     # Unnamed columns that are mostly filled hold something else, such as the day's sum.
     beyond = [column for column in table.columns if column.number > clocks[-1].number and not column.name]
     unnamed = [column for column in beyond if 2 * len(column.filled) <= len(column.cells)]
-    cells = np.array(
-        [column.cells.cast(pa.string()).fill_null("").to_pylist() for column in clocks + unnamed]
-    ).T
+    texts = [column.cells.cast(pa.string()).fill_null("").to_pylist() for column in clocks + unnamed]
+    cells = np.array(texts).T
     clock = _time_slot_of_cells(table, dates[0], np.char.strip(cells) != "", len(clocks))
     is_kept = clock.ravel() >= 0
     day = np.repeat(np.arange(len(cells)), cells.shape[1])
@@ -52,9 +51,7 @@ def _time_slot_of_cells(table: Table, dates: Column, is_filled: Mask, count: int
     for day in np.flatnonzero((used != count) & is_filled.any(axis=1) & (dates_ms != NO_TIME)):
         start_ms, end_ms = map(int, timezones.to_utc(dates_ms[day] + np.array([0, DAY_MS]), zone))
         if used[day] * step_ms == end_ms - start_ms:
-            wall_ms = np.array(
-                [ms + timezones.offset_ms(zone, ms) for ms in range(start_ms, end_ms, step_ms)]
-            )
+            wall_ms = np.array([timezones.to_wall_ms(zone, ms) for ms in range(start_ms, end_ms, step_ms)])
             clock[day] = -1
             clock[day, : used[day]] = (wall_ms - dates_ms[day]) // step_ms
         elif used[day] > count:

@@ -1,5 +1,6 @@
 """Read a spreadsheet as a table. Cells are converted to text, since a column may mix types."""
 
+from contextlib import suppress
 from datetime import datetime, time, timedelta
 from itertools import zip_longest
 from pathlib import Path
@@ -27,18 +28,14 @@ def read_workbook(request: Request) -> Table:
 
 def _sheet_with_data(request: Request, sheets: dict[str, list[list[Any]]]) -> str:
     """Return the name of the sheet with by far the longest table. Raise if several are similar."""
-    lengths = {}
+    lengths = dict.fromkeys(sheets, 0)
     for name, rows in sheets.items():
-        try:
+        with suppress(InputError):
             lengths[name] = len(_table(request.scratch_copy(), rows).columns[0].cells)
-        except InputError:
-            lengths[name] = 0
     long = [name for name, length in lengths.items() if 3 * length >= max(lengths.values())]
     if len(long) > 1 and any(lengths.values()):
-        raise request.error(
-            f"several sheets hold tables: {', '.join(map(quoted, long))}. "
-            f"Choose one by {request.setting('sheet')}."
-        )
+        listed, setting = ", ".join(map(quoted, long)), request.setting("sheet")
+        raise request.error(f"several sheets hold tables: {listed}. Choose one by {setting}.")
     request.note(f"Read the sheet {quoted(long[0])}, which has the longest table.")
     return long[0]
 
@@ -56,9 +53,7 @@ def _as_text(cell: Any) -> str:
     if isinstance(cell, float):
         return f"{cell:.15g}"
     if isinstance(cell, time):
-        cell = timedelta(
-            hours=cell.hour, minutes=cell.minute, seconds=cell.second, microseconds=cell.microsecond
-        )
+        cell = datetime.combine(datetime.min, cell, tzinfo=None) - datetime.min
     # Workbooks keep times as fractions of a day, so 00:15 may come back as 00:14:59.999.
     if isinstance(cell, timedelta):
         minutes, second = divmod(round(cell.total_seconds()), 60)

@@ -48,9 +48,8 @@ class DetailedSignal(Signal):
             _fill_steps(rows, around, start_s - skipped, stream_key(self.seed, Stream.LOAD_SECONDS))
         else:
             corners = np.empty(max(2, self.step_s // RAMP_S) + 1)
-            _fill_ramps(
-                rows, corners, around, start_s - skipped, stream_key(self.seed, Stream.PV_SECONDS), self._peak
-            )
+            key = stream_key(self.seed, Stream.PV_SECONDS)
+            _fill_ramps(rows, corners, around, start_s - skipped, key, self._peak)
         return rows.ravel()[skipped : skipped + end_s - start_s]
 
     @cached_property
@@ -103,10 +102,8 @@ def _fill_ramps(rows: Floats, corners: Floats, around: Floats, start_s: int, key
             for second in range(step_s):
                 rows[i, second] = mean
             continue
-        curvature = (
-            _curvature(around, i + 1) + 2 * _curvature(around, i + 2) + _curvature(around, i + 3)
-        ) / 4
-        _random_walk(corners, RAMP_SIZE * curvature, key, start_s + i * step_s)
+        curvature = _curvature(around, i + 1) + 2 * _curvature(around, i + 2) + _curvature(around, i + 3)
+        _random_walk(corners, RAMP_SIZE * (curvature / 4), key, start_s + i * step_s)
         _match_ends_and_mean(corners, _boundary_value(before, mean), mean, _boundary_value(mean, after))
         ceiling = min(peak, OVERSHOOT * max(before, mean, after))
         _sample_ramps(rows[i], corners, max(min(before, mean, after) / 2, 0.0), ceiling)
@@ -154,9 +151,8 @@ def _sample_ramps(seconds: Floats, corners: Floats, floor: float, ceiling: float
     for second in range(len(seconds)):
         position = (second + 0.5) * ramps_per_s
         k = int(position)
-        seconds[second] = min(
-            max(corners[k] + (corners[k + 1] - corners[k]) * (position - k), floor), ceiling
-        )
+        value = corners[k] + (corners[k + 1] - corners[k]) * (position - k)
+        seconds[second] = min(max(value, floor), ceiling)
 
 
 @compiled

@@ -32,10 +32,8 @@ def generate_load(period: Period, annual_kwh: float, seed: int, profile: str = "
     if profile not in PROFILES:
         raise InputError(f"There is no load profile {profile!r}. {suggestion(profile, PROFILES)}")
     last_year = to_time(period.end_s - 1, period.timezone).year
-    years = [
-        _generate_year(Period.of_year(year, period.timezone), annual_kwh, seed, profile)
-        for year in range(period.start.year, last_year + 1)
-    ]
+    periods = [Period.of_year(year, period.timezone) for year in range(period.start.year, last_year + 1)]
+    years = [_generate_year(year, annual_kwh, seed, profile) for year in periods]
     origin_s, step_s = years[0].start_s, years[0].step_s
     first, last = (period.start_s - origin_s) // step_s, -((origin_s - period.end_s) // step_s)
     load_w = np.concatenate([year.values for year in years])[first:last]
@@ -67,10 +65,9 @@ def _standard_profile(name: str, times: pd.DatetimeIndex) -> Floats:
 def _one_house(average: Floats, times: pd.DatetimeIndex, rng: np.random.Generator) -> Floats:
     """Return the standard profile with a single house's random variation. Each month keeps its energy."""
     standby = _STANDBY_SHARE * average.mean()
-    activity = sum(
-        spread * correlated_noise(rng, len(average), scale_s / _STEP_S)
-        for scale_s, spread in _IRREGULARITY.items()
-    )
+    activity = np.zeros(len(average))
+    for scale_s, spread in _IRREGULARITY.items():
+        activity += spread * correlated_noise(rng, len(average), scale_s / _STEP_S)
     usual = average - standby
     actual = usual * np.exp(np.minimum(activity, _MAX_LOG_ACTIVITY))
     month = times.month.to_numpy() - 1

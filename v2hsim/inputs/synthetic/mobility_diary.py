@@ -92,25 +92,22 @@ def _free_start(
 def _draw_outings(outing: Outing, days: _Calendar, random: np.random.Generator) -> TravelDiary:
     midnight_s = days.midnight_s[random.random(len(days.weekday)) < np.array(outing.chance)[days.weekday]]
     count = len(midnight_s)
-    departure_s = midnight_s + _whole_minutes_s(
-        random.normal(outing.departure_h, outing.departure_spread_h, count)
-    )
+    departure_h = random.normal(outing.departure_h, outing.departure_spread_h, count)
+    departure_s = midnight_s + _whole_minutes_s(departure_h)
     # The longer the absence, the farther it leads.
     size = random.lognormal(-(outing.variation**2) / 2, outing.variation, count)
     duration_h = np.clip(outing.duration_h * size, _SHORTEST_OUTING_H, _LONGEST_OUTING_H)
     distance_km = outing.distance_km * size * random.lognormal(0, outing.variation, count)
-    return TravelDiary(
-        np.column_stack([departure_s, departure_s + _whole_minutes_s(duration_h)]), distance_km
-    )
+    arrival_s = departure_s + _whole_minutes_s(duration_h)
+    return TravelDiary(np.column_stack([departure_s, arrival_s]), distance_km)
 
 
 def _add_if_free(diary: TravelDiary, plans: TravelDiary) -> TravelDiary:
     """Return the diary plus those of the trips in `plans` for which the car is available."""
     free = ~overlapping(plans.wall_s + np.array([-_SHORTEST_STOP_S, _SHORTEST_STOP_S]), diary.wall_s)
     free[1:] &= plans.wall_s[1:, 0] >= plans.wall_s[:-1, 1] + _SHORTEST_STOP_S
-    return TravelDiary(
-        np.vstack([diary.wall_s, plans.wall_s[free]]), np.append(diary.distance_km, plans.distance_km[free])
-    )
+    wall_s = np.vstack([diary.wall_s, plans.wall_s[free]])
+    return TravelDiary(wall_s, np.append(diary.distance_km, plans.distance_km[free]))
 
 
 def _distances_km(diary: TravelDiary, annual_km: float) -> Floats:

@@ -111,16 +111,12 @@ def habits(household: str, seed: int, index: int, random: np.random.Generator) -
     habit_factor = _around_one(quantiles.activity, 0.22) * _around_one(quantiles.travel, 0.15)
     distance_factor = 0.62 + 0.6 * quantiles.distance + 0.4 * quantiles.distance**4
     outing_factor = 1.0 if average.commute else _around_one(quantiles.activity, 0.6)
-    return replace(
-        average,
-        annual_km=average.annual_km * habit_factor * distance_factor,
-        nights_away=average.nights_away * _around_one(quantiles.travel, 0.7),
-        commute=average.commute and _own_commute(average.commute, quantiles, random),
-        outings=(
-            _weekly_appointment(random),
-            *(_own_outing(outing, outing_factor, random) for outing in average.outings),
-        ),
-    )
+    commute = average.commute and _own_commute(average.commute, quantiles, random)
+    outings = [_weekly_appointment(random)]
+    outings += [_own_outing(outing, outing_factor, random) for outing in average.outings]
+    annual_km = average.annual_km * habit_factor * distance_factor
+    nights_away = average.nights_away * _around_one(quantiles.travel, 0.7)
+    return Habits(annual_km, nights_away, average.stays, commute, tuple(outings))
 
 
 def _quantiles(seed: int, index: int) -> _Quantiles:
@@ -158,11 +154,8 @@ def _own_commute(average: Outing, quantiles: _Quantiles, random: np.random.Gener
 
 def _own_outing(average: Outing, factor: float, random: np.random.Generator) -> Outing:
     """Return `average` with the household's own preferred days and departure time."""
-    return replace(
-        average,
-        chance=tuple(factor * np.array(average.chance) * random.uniform(0.3, 1.7, 7)),
-        departure_h=random.normal(average.departure_h, 0.5),
-    )
+    chance = tuple(factor * np.array(average.chance) * random.uniform(0.3, 1.7, 7))
+    return replace(average, chance=chance, departure_h=random.normal(average.departure_h, 0.5))
 
 
 def _weekly_appointment(random: np.random.Generator) -> Outing:

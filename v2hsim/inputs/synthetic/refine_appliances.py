@@ -64,9 +64,8 @@ def switch_appliances(signal: Signal, step_s: int, seed: int, model: Appliances)
 def _base_load_w(signal: Signal, step_s: int, hidden: float, switched_share: float) -> Floats:
     """Return the base load at `step_s`, one row for each interval, never above that interval's energy."""
     lasting_w = scipy.ndimage.grey_opening(signal.values, size=3, mode="nearest")
-    for_hours_w = scipy.ndimage.grey_opening(
-        lasting_w, size=max(3, 3 * HOUR_S // signal.step_s) | 1, mode="nearest"
-    )
+    three_hours = max(3, 3 * HOUR_S // signal.step_s) | 1
+    for_hours_w = scipy.ndimage.grey_opening(lasting_w, size=three_hours, mode="nearest")
     # Loads of an hour or two, such as cooking and washing, consist of switching appliances.
     switched_w = lasting_w - for_hours_w + switched_share * for_hours_w
     level_w = lasting_w - hidden * np.minimum(switched_w, SWITCHED_BASE_W)
@@ -74,9 +73,8 @@ def _base_load_w(signal: Signal, step_s: int, hidden: float, switched_share: flo
     middles = (np.arange(count * parts) + 0.5) / parts - 0.5
     rows_w = np.interp(middles, np.arange(count), level_w).reshape(count, parts)
     mean_w = rows_w.mean(axis=1)
-    return (
-        rows_w * np.divide(signal.values, mean_w, out=np.ones(count), where=mean_w > signal.values)[:, None]
-    )
+    shrink = np.divide(signal.values, mean_w, out=np.ones(count), where=mean_w > signal.values)
+    return rows_w * shrink[:, None]
 
 
 @kernel
@@ -104,9 +102,8 @@ def _place_runs(
 @compiled
 def _rating_w(kind: _ApplianceType, unexplained_w: float) -> float:
     """Return the appliance's typical power, raised for intervals with a high unassigned load."""
-    return max(
-        kind.power_w, min(kind.least_rating * unexplained_w, LARGEST_HEATER_W), unexplained_w / MOST_AT_ONCE
-    )
+    least_w = min(kind.least_rating * unexplained_w, LARGEST_HEATER_W)
+    return max(kind.power_w, least_w, unexplained_w / MOST_AT_ONCE)
 
 
 @compiled

@@ -62,7 +62,8 @@ def pass_clouds(signal: Signal, step_s: int, seed: int, model: Clouds) -> Floats
     cumulus = correlated_noise(rng, trend.size, model.cumulus_s / step_s).reshape(trend.shape)
     layer = correlated_noise(rng, trend.size, LAYER_S / step_s).reshape(trend.shape)
     broken = _ramp(_roughness(signal, clear), CLEAR_ROUGHNESS, model.broken_roughness)
-    dark = 1 - _ramp(_clear_sky_index(signal, clear), SHADE, 0.6)
+    clear_sky_index = _moving_ratio(signal.values, clear, 3 * HOUR_S / signal.step_s)
+    dark = 1 - _ramp(clear_sky_index, SHADE, 0.6)
     field = model.cumulus_contrast * _interpolate_rows(broken * (1 - dark), lit, parts) * cumulus
     field += model.layer_contrast * _interpolate_rows(np.maximum(broken, dark), lit, parts) * layer
 
@@ -100,10 +101,6 @@ def _roughness(signal: Signal, clear: Floats) -> Floats:
     high_sun = scipy.ndimage.maximum_filter1d(clear, _odd(6 * HOUR_S / signal.step_s))
     weight = np.divide(clear, high_sun, out=np.zeros_like(clear), where=counted)
     return _moving_ratio(misfit * weight, high_sun * counted, max(3, HOUR_S / signal.step_s))
-
-
-def _clear_sky_index(signal: Signal, clear: Floats) -> Floats:
-    return _moving_ratio(signal.values, clear, 3 * HOUR_S / signal.step_s)
 
 
 def _moving_ratio(part: Floats, whole: Floats, intervals: float) -> Floats:

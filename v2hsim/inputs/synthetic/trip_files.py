@@ -14,9 +14,7 @@ def write_profiles(
     settings: Mobility, period: Period, folder: Path, *, count: int, seed: int, overwrite: bool = False
 ) -> list[Path]:
     """Write `count` files named like family_001.csv. Without `overwrite`, write none if one exists."""
-    paths = [
-        folder / f"{settings.duty or settings.household}_{number:03}.csv" for number in range(1, count + 1)
-    ]
+    paths = [folder / f"{settings.duty or settings.household}_{index + 1:03}.csv" for index in range(count)]
     try:
         if not overwrite and (taken := next(filter(Path.exists, paths), None)):
             raise InputError(f"{taken} exists. Choose another folder, or replace it with --overwrite.")

@@ -15,7 +15,7 @@ from v2hsim.inputs.reference_year import POTSDAM, reference_temperature_c
 from v2hsim.inputs.synthetic.duties import DUTIES, draw_tours
 from v2hsim.inputs.synthetic.mobility_diary import TravelDiary, draw_year
 from v2hsim.inputs.synthetic.mobility_habits import habits
-from v2hsim.inputs.wall_clock import from_wall_s, to_wall_s
+from v2hsim.inputs.wall_clock import from_wall_s, wall_window_s
 from v2hsim.mobility import Trips
 from v2hsim.scenario.mobility import Mobility
 from v2hsim.scenario.routine import parse_routine
@@ -50,10 +50,11 @@ def generate_trips(
             raise InputError(f"There is no vehicle preset {vehicle}. {suggestion(vehicle, PRESETS)}")
         consumption_kwh_per_100km = PRESETS[vehicle].consumption_kwh_per_100km
 
-    diary = (
-        _routine_diary(settings, period) if settings.routine else _random_diary(settings, period, seed, index)
-    )
-    absences_s = untangled(from_wall_s(diary.wall_s.ravel(), period.timezone).reshape(-1, 2))
+    if settings.routine:
+        diary = _routine_diary(settings, period)
+    else:
+        diary = _random_diary(settings, period, seed, index)
+    absences_s = untangled(from_wall_s(diary.wall_s, period.timezone))
     kept = touching(absences_s, period)
     absences_s, distance_km = absences_s[kept], diary.distance_km[kept].round(2)
     climate = _climate_factor(absences_s, period, temp_air_c)
@@ -91,9 +92,8 @@ def _random_diary(settings: Mobility, period: Period, seed: int, index: int) -> 
     """Draw trips from habits or a duty. Each year has its own seed, so no trip depends on `period`."""
     identity = (seed, crc32((settings.duty or settings.household).encode()), index)
     # The last outing of a year may end in the next.
-    first_year = (period.start - pd.Timedelta(days=1)).year
-    last_year = (period.end - pd.Timedelta(seconds=1)).year
-    years = range(first_year, last_year + 1)
+    first, last = period.start - pd.Timedelta(days=1), period.end - pd.Timedelta(seconds=1)
+    years = range(first.year, last.year + 1)
     if settings.duty:
         diaries = [draw_tours(DUTIES[settings.duty], settings.annual_km, year, identity) for year in years]
     else:
@@ -106,26 +106,20 @@ def _random_diary(settings: Mobility, period: Period, seed: int, index: int) -> 
 
 def _routine_diary(settings: Mobility, period: Period) -> TravelDiary:
     week = parse_routine(settings.routine)
-    start_s, end_s = to_wall_s(np.array([period.start_s, period.end_s]), period.timezone)
+    start_s, end_s = wall_window_s(period)
     # From the week before, whose last trip may still be under way.
     mondays_s = np.arange(start_s - (start_s - _FIRST_MONDAY_S) % _WEEK_S - _WEEK_S, end_s + DAY_S, _WEEK_S)
     week_s = np.array([(trip.departure_s, trip.arrival_s) for trip in week])
-    return TravelDiary(
-        (mondays_s[:, None, None] + week_s).reshape(-1, 2),
-        np.tile([trip.distance_km for trip in week], len(mondays_s)),
-    )
+    wall_s = (mondays_s[:, None, None] + week_s).reshape(-1, 2)
+    return TravelDiary(wall_s, np.tile([trip.distance_km for trip in week], len(mondays_s)))
 
 
 def _climate_factor(absences_s: Seconds, period: Period, temp_air_c: Signal | None) -> Floats:
     """Return each trip's consumption relative to the annual mean, from the air at departure and arrival."""
-    around = Period(
-        int(absences_s.min(initial=period.start_s)),
-        int(absences_s.max(initial=period.end_s)) + 1,
-        period.timezone,
-    )
+    first_s, last_s = int(absences_s.min(initial=period.start_s)), int(absences_s.max(initial=period.end_s))
+    around = Period(first_s, last_s + 1, period.timezone)
     aligned, _ = align_signal(temp_air_c or reference_temperature_c(*POTSDAM), around, "The air temperature")
-    steps = ((absences_s - aligned.start_s) // aligned.step_s).clip(0, len(aligned.values) - 1)
-    return consumption_factor(aligned.values[steps]).mean(axis=1) / _mean_consumption_factor()
+    return consumption_factor(aligned.at(absences_s)).mean(axis=1) / _mean_consumption_factor()
 
 
 @cache
