@@ -34,7 +34,7 @@ def generate(
 ) -> None:
     """Write a year of synthetic trips for each of several households, large and midsize cars in turn."""
     from v2hsim.core.timeline import Period
-    from v2hsim.inputs.synthetic.trip_files import write_profiles
+    from v2hsim.inputs.synthetic.trips import write_profiles
     from v2hsim.scenario.inputs import SiteSettings
     from v2hsim.scenario.mobility import Mobility
 

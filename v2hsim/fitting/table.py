@@ -11,13 +11,12 @@ from v2hsim.core.timeline import Floats
 from v2hsim.fitting import headers, units
 from v2hsim.fitting.data import SIDES, Data
 from v2hsim.fitting.paths import Side
-from v2hsim.inputs.readers.dates import NO_TIME
 from v2hsim.inputs.readers.file_formats import open_table
 from v2hsim.inputs.readers.number_parsing import read_numbers, unit_suffix
 from v2hsim.inputs.readers.request import Request, quoted
 from v2hsim.inputs.readers.table import Column, Table
 from v2hsim.inputs.readers.time_axis import find_time_axis
-from v2hsim.inputs.readers.timestamps import read_timestamps
+from v2hsim.inputs.readers.timestamps import NO_TIME, read_timestamps
 from v2hsim.inputs.readers.units import find_unit
 from v2hsim.scenario.input_file import FileSettings
 

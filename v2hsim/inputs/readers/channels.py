@@ -1,4 +1,4 @@
-"""Find the data series (channels) in a table: one for each column, or for each category of a long table."""
+"""Find the data series (channels) in a table of any shape: wide, long, a row a day, or side by side."""
 
 import re
 from dataclasses import dataclass, replace
@@ -8,14 +8,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from v2hsim.core.timeline import Floats
-from v2hsim.inputs.readers import vocabulary
+from v2hsim.inputs.readers import timezones, vocabulary
+from v2hsim.inputs.readers.cell_types import cell_type
 from v2hsim.inputs.readers.number_parsing import read_numbers, unit_suffix
 from v2hsim.inputs.readers.request import quoted
-from v2hsim.inputs.readers.table import Column, Mask, Table
-from v2hsim.inputs.readers.time_axis import TimeAxis, find_time_axis, is_htw_profile
+from v2hsim.inputs.readers.table import Column, Indices, Mask, Table
+from v2hsim.inputs.readers.time_axis import TimeAxis, find_time_axis, is_htw_profile, resolve_timezone
 from v2hsim.inputs.readers.time_columns import value_columns
+from v2hsim.inputs.readers.timestamps import DAY_MS, NO_TIME, read_timestamps
 from v2hsim.inputs.readers.units import Unit, find_unit
-from v2hsim.inputs.readers.wide_tables import split_side_by_side
 
 _MAX_CATEGORIES = 200
 _OBIS_CODE = re.compile(r"\d\.\d+\.\d")
@@ -69,7 +70,7 @@ class Channel:
 def find_channels(table: Table) -> list[Channel]:
     """Return the channels of all columns that are not times, including text and empty columns."""
     channels = []
-    for columns in split_side_by_side(table):
+    for columns in _split_side_by_side(table):
         axis = find_time_axis(columns)
         values = value_columns(columns)
         category = _category_column(values, axis)
@@ -123,3 +124,67 @@ def _category_column(values: list[Column], axis: TimeAxis) -> Column | None:
         if distinct([column]) <= _MAX_CATEGORIES and distinct([*axis.columns, column]) > 1.3 * times:
             return column
     return None
+
+
+def unpivot_days(table: Table) -> Table:
+    """Convert a table of days (rows) by times of day (columns) to long form. Return others unchanged."""
+    clocks = [column for column in table.columns if cell_type(column.name) == "time" and column.is_text]
+    dates = [column for column in table.columns if column.content == "time"]
+    if len(clocks) < 23 or len(dates) != 1 or table.read_all_rows:
+        return table
+    # Unnamed columns that are mostly filled hold something else, such as the day's sum.
+    beyond = [column for column in table.columns if column.number > clocks[-1].number and not column.name]
+    unnamed = [column for column in beyond if 2 * len(column.filled) <= len(column.cells)]
+    texts = [column.cells.cast(pa.string()).fill_null("").to_pylist() for column in clocks + unnamed]
+    cells = np.array(texts).T
+    clock = _time_slot_of_cells(table, dates[0], np.char.strip(cells) != "", len(clocks))
+    is_kept = clock.ravel() >= 0
+    day = np.repeat(np.arange(len(cells)), cells.shape[1])
+    # Cells without a time become empty rows, so that errors can still give line numbers.
+    day_or_none, clock_or_none = (pa.array(places, mask=~is_kept) for places in (day, clock.ravel()))
+    days = dates[0].cells.take(day_or_none)
+    names = pa.chunked_array([[column.name for column in clocks]])
+    columns = [
+        Column(1, dates[0].name, days.fill_null("") if dates[0].is_text else days),
+        Column(2, "time", names.take(clock_or_none).fill_null("")),
+        Column(3, "values", pa.chunked_array([cells.ravel().tolist()])),
+    ]
+    return replace(table, columns=columns, rows_per_line=cells.shape[1])
+
+
+def _time_slot_of_cells(table: Table, dates: Column, is_filled: Mask, count: int) -> Indices:
+    """Return the index of each cell's time of day among the `count` in the header, or -1.
+
+    On a day of 23 or 25 hours, some exports write the values consecutively and ignore the header.
+    """
+    places = np.arange(is_filled.shape[1])
+    clock = np.tile(np.where(places < count, places, -1), (len(is_filled), 1))
+    used = len(places) - is_filled[:, ::-1].argmax(axis=1)
+    zone, step_ms, dates_ms = resolve_timezone(table, None), DAY_MS // count, read_timestamps(table, dates).ms
+    for day in np.flatnonzero((used != count) & is_filled.any(axis=1) & (dates_ms != NO_TIME)):
+        start_ms, end_ms = map(int, timezones.to_utc(dates_ms[day] + np.array([0, DAY_MS]), zone))
+        if used[day] * step_ms == end_ms - start_ms:
+            wall_ms = np.array([timezones.to_wall_ms(zone, ms) for ms in range(start_ms, end_ms, step_ms)])
+            clock[day] = -1
+            clock[day, : used[day]] = (wall_ms - dates_ms[day]) // step_ms
+        elif used[day] > count:
+            raise table.error(f"it has {used[day]} values for the header's {count} times. Correct it.", day)
+    return clock
+
+
+def _split_side_by_side(table: Table) -> list[list[Column]]:
+    """Split the columns into tables. A new table begins where the name of a time column repeats."""
+    blocks: list[list[Column]] = [[]]
+    for column in table.columns:
+        block = blocks[-1]
+        is_repeat = column.content == "time" and any(other.name == column.name for other in block)
+        if is_repeat and column.name and block[-1].content != "time":
+            blocks.append([])
+        blocks[-1].append(column)
+    if len(blocks) == 1 or table.request.settings.column is not None:
+        return blocks
+    lengths = [max(len(column.filled) for column in block) for block in blocks]
+    long = [block for block, length in zip(blocks, lengths, strict=True) if 2 * length > max(lengths)]
+    if len(long) < len(blocks):
+        table.request.note("Left out a shorter table that stands beside the one that was read.")
+    return long

@@ -3,10 +3,10 @@
 import numpy as np
 
 from v2hsim.inputs.readers import vocabulary
-from v2hsim.inputs.readers.dates import HOUR_MS
 from v2hsim.inputs.readers.request import Request, duration_text, pluralize
 from v2hsim.inputs.readers.resampling import IntervalMeans, check_step
 from v2hsim.inputs.readers.rows import Rows
+from v2hsim.inputs.readers.timestamps import HOUR_MS
 
 _IMPOSSIBLE_W = 50_000
 """A power above any household's sustained load."""

@@ -19,7 +19,8 @@ _NAMES = {".": "point", ",": "comma"}
 
 
 def read_numbers(table: Table, column: Column) -> Floats:
-    request, values = table.request, np.empty(len(column.cells))
+    request = table.request
+    values = np.empty(len(column.cells))
     if column.content == "time" and not column.is_text:
         raise request.error(f"{column} holds times. Choose another by {request.setting('column')}.")
     mark = _decimal_mark(table, column) if column.is_text else "."

@@ -9,13 +9,12 @@ import numpy as np
 from v2hsim.core.timeline import Signal
 from v2hsim.inputs.readers import meter_readings, vocabulary
 from v2hsim.inputs.readers.channels import Channel
-from v2hsim.inputs.readers.dates import NO_TIME
 from v2hsim.inputs.readers.request import Request, pluralize
 from v2hsim.inputs.readers.resampling import intervals_from_rows, resample_signal, to_even_step
 from v2hsim.inputs.readers.rows import Rows, drop_empty_rows, sort_and_deduplicate
 from v2hsim.inputs.readers.table import Table
 from v2hsim.inputs.readers.time_axis import TimeAxis, interval_label, localize, resolve_timezone
-from v2hsim.inputs.readers.timestamps import Timestamps
+from v2hsim.inputs.readers.timestamps import NO_TIME, Timestamps
 from v2hsim.inputs.readers.units import Unit
 
 ValueType = Literal["mean", "per interval", "running total"]
@@ -92,7 +91,8 @@ def _convert_rows(table: Table, channel: Channel, unit: Unit, rows: Rows, *, is_
             request.note(f"Times were read in {request.interpretation['timezone']}.")
     rows = sort_and_deduplicate(request, rows, last_wins=axis.logs_changes)
     value_type: ValueType = "per interval" if unit.is_amount else "mean"
-    cumulative, is_flow = request.setting("cumulative"), unit.dimension not in ("price", "temperature")
+    cumulative = request.setting("cumulative")
+    is_flow = unit.dimension not in ("price", "temperature")
     if request.settings.cumulative and unit.dimension != "energy" and request.kind != "weather":
         raise request.error(f"{cumulative} needs an energy, but {channel} is in {unit.symbol}.")
     if unit.dimension == "energy" and meter_readings.is_running_total(request, channel.name, rows):
@@ -109,7 +109,8 @@ def _convert_rows(table: Table, channel: Channel, unit: Unit, rows: Rows, *, is_
     request.interpretation["label"] = label
     if np.isnan(intervals.means).all():
         raise request.error(f"{channel} holds no usable values. Check {cumulative}.")
-    signal, is_total = to_even_step(request, intervals, is_flow=is_flow), value_type == "running total"
+    signal = to_even_step(request, intervals, is_flow=is_flow)
+    is_total = value_type == "running total"
     averaged_s = meter_readings.time_without_readings_s(request, intervals) if is_total else 0
     return RawSeries(signal, intervals.integral, value_type, averaged_s)
 

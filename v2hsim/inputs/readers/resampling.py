@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from v2hsim.core.timeline import Floats, Signal
-from v2hsim.inputs.readers.dates import HOUR_MS, Millis
 from v2hsim.inputs.readers.request import Request, duration_text
 from v2hsim.inputs.readers.rows import Rows
+from v2hsim.inputs.readers.timestamps import HOUR_MS, Millis
 
 _ROUND_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600)
 _SAMPLE_ROWS = 100_000

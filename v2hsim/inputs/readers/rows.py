@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from v2hsim.core.timeline import Floats
 from v2hsim.inputs.readers import timezones
-from v2hsim.inputs.readers.dates import DAY_MS, NO_TIME, Millis
 from v2hsim.inputs.readers.request import MAX_YEARS, Request, pluralize, time_text
 from v2hsim.inputs.readers.table import Mask
+from v2hsim.inputs.readers.timestamps import DAY_MS, NO_TIME, Millis
 
 _EARLIEST_MS = -70 * 365 * DAY_MS
 _LATEST_MS = 230 * 365 * DAY_MS

@@ -10,7 +10,7 @@ import pandas as pd
 from v2hsim.core.errors import InputError
 from v2hsim.core.timeline import Signal
 from v2hsim.inputs.readers import column_selection, gaps, vocabulary
-from v2hsim.inputs.readers.channels import Channel, find_channels
+from v2hsim.inputs.readers.channels import Channel, find_channels, unpivot_days
 from v2hsim.inputs.readers.column_selection import Parts, is_candidate, list_channels, resolve_unit
 from v2hsim.inputs.readers.file_formats import open_table
 from v2hsim.inputs.readers.plausibility import check_magnitude, check_night_generation, check_stuck_values
@@ -19,7 +19,6 @@ from v2hsim.inputs.readers.request import Request, Source
 from v2hsim.inputs.readers.sun import Location, location_of_zone
 from v2hsim.inputs.readers.table import Table
 from v2hsim.inputs.readers.units import Unit
-from v2hsim.inputs.readers.wide_tables import unpivot_days
 from v2hsim.scenario.input_file import FileSettings
 
 _PLAIN = {"load": ("load_w", "W"), "prices": ("price_eur_per_kwh", "EUR/kWh")}

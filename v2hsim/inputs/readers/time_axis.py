@@ -9,12 +9,11 @@ import numpy as np
 import pandas as pd
 
 from v2hsim.inputs.readers import timezones, vocabulary
-from v2hsim.inputs.readers.dates import DAY_MS, HOUR_MS, NO_TIME, Millis
 from v2hsim.inputs.readers.request import Request, duration_text, quoted
 from v2hsim.inputs.readers.rows import Rows, rows_to_utc
 from v2hsim.inputs.readers.table import Column, Table
 from v2hsim.inputs.readers.time_columns import TimeColumns, find_time_columns
-from v2hsim.inputs.readers.timestamps import Timestamps
+from v2hsim.inputs.readers.timestamps import DAY_MS, HOUR_MS, NO_TIME, Millis, Timestamps
 
 _ZONE_REMARK = re.compile(r"(?i)time ?zone|zeitzone|tijdzone|times? (?:are )?in|zeit(?:en|angaben) in")
 _STANDARD_TIME = vocabulary.Words(whole="mez|cet")

@@ -8,11 +8,20 @@ import numpy as np
 
 from v2hsim.core.timeline import Floats
 from v2hsim.inputs.readers import vocabulary
-from v2hsim.inputs.readers.dates import DAY_MS, HOUR_MS, NO_TIME, days_of_fields, numeric_form, numeric_ms
 from v2hsim.inputs.readers.number_parsing import read_numbers
 from v2hsim.inputs.readers.request import quoted
 from v2hsim.inputs.readers.table import Column, Table
-from v2hsim.inputs.readers.timestamps import Timestamps, has_field, read_timestamps
+from v2hsim.inputs.readers.timestamps import (
+    DAY_MS,
+    HOUR_MS,
+    NO_TIME,
+    Timestamps,
+    days_of_fields,
+    has_field,
+    numeric_form,
+    numeric_ms,
+    read_timestamps,
+)
 from v2hsim.inputs.readers.units import find_unit
 
 TYPICAL_YEAR = 2010

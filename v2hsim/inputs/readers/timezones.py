@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from v2hsim.core.timeline import DAY_S
-from v2hsim.inputs.readers.dates import DAY_MS, HOUR_MS, Millis
 from v2hsim.inputs.readers.request import Request, time_text
 from v2hsim.inputs.readers.table import Mask
+from v2hsim.inputs.readers.timestamps import DAY_MS, HOUR_MS, Millis
 
 
 @dataclass(frozen=True)

@@ -14,11 +14,11 @@ from v2hsim.core.timeline import WS_PER_KWH, Floats
 from v2hsim.inputs.readers import column_selection
 from v2hsim.inputs.readers.channels import Channel
 from v2hsim.inputs.readers.column_selection import ambiguity_error, channels_by_setting, list_channels
-from v2hsim.inputs.readers.dates import Millis
 from v2hsim.inputs.readers.number_parsing import read_numbers, unit_suffix
 from v2hsim.inputs.readers.request import Request, quoted
 from v2hsim.inputs.readers.table import Column, Indices, Mask, Table, bare_text
 from v2hsim.inputs.readers.time_axis import TimeAxis
+from v2hsim.inputs.readers.timestamps import Millis
 from v2hsim.inputs.readers.units import find_unit, has_unclear_unit, has_unrelated_unit, parse_unit_setting
 from v2hsim.inputs.readers.vocabulary import Words, words
 

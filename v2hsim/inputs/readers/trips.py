@@ -7,7 +7,6 @@ import numpy as np
 
 from v2hsim.core.timeline import Floats, Period
 from v2hsim.inputs.readers import timezones, trip_columns, vocabulary
-from v2hsim.inputs.readers.dates import DAY_MS, NO_TIME, Millis
 from v2hsim.inputs.readers.file_formats import open_table
 from v2hsim.inputs.readers.number_parsing import read_numbers
 from v2hsim.inputs.readers.request import Request, Source, pluralize, quoted
@@ -15,6 +14,7 @@ from v2hsim.inputs.readers.rows import Rows, check_period, drop_empty_rows, rows
 from v2hsim.inputs.readers.table import Column, Indices, Table
 from v2hsim.inputs.readers.time_axis import find_time_axis, resolve_timezone
 from v2hsim.inputs.readers.time_columns import TimeColumns, find_time_columns, value_columns
+from v2hsim.inputs.readers.timestamps import DAY_MS, NO_TIME, Millis
 from v2hsim.inputs.readers.trip_columns import DRIVING, HOME, TripAmounts, is_one_of
 from v2hsim.inputs.readers.vocabulary import Words
 from v2hsim.mobility import Trips

@@ -1,16 +1,18 @@
-"""Read global and diffuse irradiance and air temperature, and estimate what is missing."""
+"""Read irradiance and air temperature from a table, EPW, TMY3 or PVGIS, and estimate what is missing."""
 
+import io
 import re
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from v2hsim.core.timeline import DAY_S, Signal, Weather, to_times
-from v2hsim.inputs.readers import column_selection, gaps
+from v2hsim.inputs.readers import column_selection, gaps, text
 from v2hsim.inputs.readers.arrays import from_pandas
 from v2hsim.inputs.readers.channels import Channel, find_channels
 from v2hsim.inputs.readers.column_selection import DIMENSIONS, Parts, list_channels, resolve_unit
-from v2hsim.inputs.readers.file_formats import open_table
+from v2hsim.inputs.readers.file_formats import as_input_error, first_bytes, open_table
 from v2hsim.inputs.readers.plausibility import check_magnitude, check_night_generation
 from v2hsim.inputs.readers.raw_series import RawSeries, has_plain_names, read_raw_series, sum_series
 from v2hsim.inputs.readers.request import Request, Source
@@ -20,7 +22,6 @@ from v2hsim.inputs.readers.table import Table
 from v2hsim.inputs.readers.time_columns import TYPICAL_YEAR
 from v2hsim.inputs.readers.units import CELSIUS, Unit
 from v2hsim.inputs.readers.vocabulary import Words
-from v2hsim.inputs.readers.weather_formats import read_known_format
 from v2hsim.inputs.reference_year import POTSDAM
 from v2hsim.scenario.input_file import FileSettings
 
@@ -36,6 +37,11 @@ _TILTED = Words("tilt|inclined|geneigt|array", "poa|gti")
 _TEMPERATURE = Words("temp", "t2m|tt 10|tt tu|tamb|t amb|t air|^t$")
 _NOT_AIR = Words("dew|taupunkt|dauwpunt|soil|boden|modul|cell|apparent|wet|minim|maxim", "min|max")
 _IN_J_PER_CM2 = Words(whole="[gd]s 10|f[gd] lberg")  # the German weather service states no unit
+
+# For EPW, TMY3 and PVGIS files, which pvlib reads.
+_PLAIN_NAMES = {"ghi": "ghi_w_m2", "dhi": "dhi_w_m2", "temp_air": "temp_air_c"}
+_MISSING_FROM = {"ghi": 9999, "dhi": 9999, "temp_air": 99.9}
+_BINARY = (b"\x89HDF", b"MATLAB", b"PAR1", b"PK\x03\x04", b"\xd0\xcf")
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,12 +82,14 @@ def read_weather(
 
 
 def examine_weather(request: Request, location: Location | None) -> RawWeather:
-    known = read_known_format(request)
+    known = _read_known_format(request)
     table = from_pandas(request, known.frame) if known else open_table(request)
     channels = [channel for channel in find_channels(table) if channel.column.content != "empty"]
     global_parts, diffuse, temperature = _select_columns(table, channels)
     series = [(channel, _irradiance_unit(table, channel)) for channel in (*global_parts, *diffuse)]
-    series += [(c, c.unit if c.unit and c.unit.dimension == "temperature" else CELSIUS) for c in temperature]
+    for channel in temperature:
+        unit = channel.unit
+        series.append((channel, unit if unit and unit.dimension == "temperature" else CELSIUS))
     raw = dict(zip((channel for channel, _ in series), read_raw_series(table, series), strict=True))
     ghi = sum_series([raw[channel] for channel in global_parts], [""])
     stated = known.location if known else _stated_location(table)
@@ -192,3 +200,65 @@ def _temperature(request: Request, ghi: Signal, given: Signal | None, location: 
     )
     values = assumed if given is None else np.where(np.isnan(given.values), assumed, given.values)
     return replace(ghi, values=values)
+
+
+@dataclass(frozen=True, eq=False)
+class _KnownFormat:
+    """Weather from a standard format, with V2Hsim's column names and times at interval starts."""
+
+    frame: pd.DataFrame
+    location: Location
+    typical_year: bool
+
+
+def _read_known_format(request: Request) -> _KnownFormat | None:
+    """Return the weather in an EPW, TMY3 or PVGIS file, or None for any other source."""
+    if request.is_pandas or first_bytes(request).startswith(_BINARY):
+        return None
+    content = "".join(block for block, _ in text.first_blocks(request))
+    head = content[:3000]
+    if head.startswith("LOCATION,"):
+        form, read = "EPW", _epw
+    elif "Date (MM/DD/YYYY),Time (HH:MM)" in head:
+        form, read = "TMY3", _tmy3
+    elif "\nmonth,year\n" in head or (head.startswith("{") and '"months_selected"' in head):
+        form, read = "a typical year of PVGIS", _pvgis
+    else:
+        return None
+    with as_input_error(request, form):
+        frame, location = read(content)
+        frame = frame[list(_PLAIN_NAMES)].astype(float)
+        frame = frame.where((frame < pd.Series(_MISSING_FROM)) & (frame > -9000)).rename(columns=_PLAIN_NAMES)
+        is_typical = form != "EPW" or frame.index.year.nunique() > 1
+        if is_typical:
+            frame = frame[(frame.index.month != 2) | (frame.index.day != 29)]
+            frame.index = frame.index.map(lambda time: time.replace(year=TYPICAL_YEAR))
+        request.note(f"Read as {form}.")
+        return _KnownFormat(frame.rename_axis("time"), (float(location[0]), float(location[1])), is_typical)
+
+
+def _epw(content: str) -> tuple[pd.DataFrame, Location]:
+    from pvlib.iotools import read_epw
+
+    frame, about = read_epw(io.StringIO(content))
+    if "Irradiance Time Offset" in content[:3000]:  # PVGIS names the site's zone, but its rows are in UTC
+        frame = frame.tz_localize(None).tz_localize("UTC")
+    return frame, (about["latitude"], about["longitude"])
+
+
+def _tmy3(content: str) -> tuple[pd.DataFrame, Location]:
+    from pvlib.iotools import read_tmy3
+
+    frame, about = read_tmy3(io.StringIO(content), coerce_year=TYPICAL_YEAR, map_variables=True)
+    return frame.shift(-1, freq="h"), (about["latitude"], about["longitude"])
+
+
+def _pvgis(content: str) -> tuple[pd.DataFrame, Location]:
+    from pvlib.iotools import read_pvgis_tmy
+
+    if content.startswith("{"):
+        frame, about = read_pvgis_tmy(io.StringIO(content), "json", map_variables=True)
+    else:
+        frame, about = read_pvgis_tmy(io.BytesIO(content.encode()), "csv", map_variables=True)
+    place = about["inputs"].get("location", about["inputs"])
+    return frame, (place["latitude"], place["longitude"])

@@ -1,7 +1,8 @@
-"""Generate trips and their energy from a household's habits, a duty cycle or a weekly routine."""
+"""Generate trips from a household's habits, a duty cycle or a weekly routine, and write them as CSV."""
 
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 from zlib import crc32
 
 import numpy as np
@@ -127,3 +128,22 @@ def _mean_consumption_factor() -> float:
     """Return the mean `consumption_factor` that a stated consumption includes (Salehi 2024, table 3.1)."""
     hourly_c = reference_temperature_c(*POTSDAM).values.reshape(-1, 24)
     return float(consumption_factor(hourly_c[:, _DRIVING_HOURS]).mean())
+
+
+def write_profiles(
+    settings: Mobility, period: Period, folder: Path, *, count: int, seed: int, overwrite: bool = False
+) -> list[Path]:
+    """Write `count` files named like family_001.csv. Without `overwrite`, write none if one exists."""
+    paths = [folder / f"{settings.duty or settings.household}_{index + 1:03}.csv" for index in range(count)]
+    try:
+        if not overwrite and (taken := next(filter(Path.exists, paths), None)):
+            raise InputError(f"{taken} exists. Choose another folder, or replace it with --overwrite.")
+        folder.mkdir(parents=True, exist_ok=True)
+        for index, path in enumerate(paths):
+            frame = trips_frame(generate_trips(settings, period, seed=seed, index=index), period.timezone)
+            for column in ("departure", "arrival"):
+                frame[column] = frame[column].map(pd.Timestamp.isoformat)
+            frame.to_csv(path, index=False, lineterminator="\n")
+    except OSError as error:
+        raise InputError(f"Cannot write to {folder}: {error.strerror}. Choose another folder.") from None
+    return paths
