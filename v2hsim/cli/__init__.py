@@ -3,19 +3,19 @@
 import atexit
 import gc
 import logging
-from importlib import import_module
 from typing import Any
 
 import click
 
 from v2hsim import __version__
+from v2hsim.cli import inputs, results
 from v2hsim.cli.studies import study_command
 from v2hsim.core.errors import InputError
 from v2hsim.studies import STUDIES
 
 # Each command imports the heavy libraries inside its function, so that --help answers at once.
-_COMMANDS = ["run", "init", "inspect", "fit", "profiles", *STUDIES]
-_COMMANDS += ["show", "export", "plot", "report", "explore"]
+_INPUT_COMMANDS = ["init", "inspect", "fit", "profiles"]
+_RESULT_COMMANDS = ["show", "export", "plot", "report", "explore"]
 
 
 class _Refusal(click.ClickException):
@@ -24,14 +24,14 @@ class _Refusal(click.ClickException):
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(dict.fromkeys(_COMMANDS))
+        return list(dict.fromkeys(["run", *_INPUT_COMMANDS, *STUDIES, *_RESULT_COMMANDS]))
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name in STUDIES:
             return study_command(STUDIES[cmd_name])
-        if cmd_name not in _COMMANDS:
-            return None
-        return getattr(import_module(f"v2hsim.cli.{cmd_name}"), cmd_name)
+        if cmd_name in _INPUT_COMMANDS:
+            return getattr(inputs, cmd_name)
+        return getattr(results, cmd_name) if cmd_name in _RESULT_COMMANDS else None
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

@@ -16,7 +16,7 @@ overwrite_option = click.option("--overwrite", is_flag=True, help="Replace an ex
 
 @contextmanager
 def naming_flags(prefix: str = "--") -> Iterator[None]:
-    """Turns a scenario key's refusal into a message on the flag of that name."""
+    """Turn a scenario key's validation error into an `InputError` that names the flag of the same name."""
     from pydantic import ValidationError
 
     try:

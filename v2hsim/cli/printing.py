@@ -1,4 +1,4 @@
-"""Results on the terminal."""
+"""Print results on the terminal."""
 
 import json
 
@@ -23,7 +23,7 @@ def console() -> Console:
 
 
 def print_result(result: StudyResult, as_json: bool, only_summary: bool) -> None:
-    """The result on stdout. Notes and failures go to stderr."""
+    """Print the result on stdout. Notes and failures go to stderr."""
     view = view_of(result)
     if as_json and only_summary:
         click.echo(view.summary.to_json(orient="records", indent=2, double_precision=15))
@@ -71,7 +71,7 @@ def _print_table(title: str, cells: pd.DataFrame) -> None:
     if not out.is_terminal:
         out.width = 200
     if out.measure(table).maximum >= out.width:
-        # Titles give way before names do.
+        # Wrap the column titles, so that the names in the cells need not be.
         for column in table.columns:
             column.header = str(column.header).replace(" ", "\n")
     out.print(table, "")

@@ -11,7 +11,7 @@ LOG_EVERY_S = 30
 
 
 class Pace:
-    """Lines for a log. The time left goes by the pace since the work began, after compiling."""
+    """Writes progress lines for a log. It estimates the time left from the speed since compiling ended."""
 
     def __init__(self) -> None:
         self._first: tuple[float, float] | None = None

@@ -2,10 +2,10 @@
 
 `device.fit_device` runs these stages:
 
-    table, inline                read a file or command-line points into `Data`
-    datasheet, measurement       extract operating points
-    losses                       fit one loss curve for each direction of power flow
-    replay, set_point_control    simulate a logged set-point and compare with the log
+    table, columns            read a file into `Data`
+    datasheet, measurement    extract operating points
+    curve                     fit one loss curve for each direction of power flow
+    replay                    simulate a logged set-point and compare with the log
 """
 
 from collections.abc import Mapping
@@ -14,8 +14,8 @@ from typing import Any
 
 import pandas as pd
 
+from v2hsim.fitting.data import Device
 from v2hsim.fitting.device import fit_device
-from v2hsim.fitting.paths import Device
 from v2hsim.fitting.result import Fit
 from v2hsim.fitting.table import read_data
 from v2hsim.scenario.input_file import FileSettings

@@ -1,16 +1,55 @@
-"""The input data of a fit in standard names and units, and the operating points extracted from it."""
+"""What a fit works on: each device's power paths, the input table, and the operating points in it."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
 import pandas as pd
 
 from v2hsim.core.errors import InputError
 from v2hsim.core.timeline import Floats
-from v2hsim.fitting.paths import PowerPath
+
+Device = Literal["wallbox", "battery", "inverter"]
+Side = Literal["ac", "dc"]
 
 SIDES = ("ac", "dc", "power")
 """Prefixes of power columns. `power` means that AC or DC is not stated."""
+
+
+class PowerPath(NamedTuple):
+    """One direction of power flow through a device, and the scenario keys of its rating and curve."""
+
+    name: str
+    activity: str
+    """The path's name in messages, such as "charging"."""
+    rating_key: str
+    curve_key: str
+    input_side: Side
+    rated_side: Side
+    """The side to which the rating and the loss curve refer."""
+
+    @property
+    def sign(self) -> int:
+        """The sign of this path's power in a log: 1 for charging, -1 for discharging."""
+        return 1 if self.input_side == "ac" else -1
+
+
+def _two_way(device: Device) -> tuple[PowerPath, ...]:
+    charge, discharge = f"{device}.charge", f"{device}.discharge"
+    return (
+        PowerPath("charge", "charging", f"{charge}_w", f"{charge}_loss_w", "ac", "ac"),
+        PowerPath("discharge", "discharging", f"{discharge}_w", f"{discharge}_loss_w", "dc", "ac"),
+    )
+
+
+INVERTER = PowerPath("inverter", "the inverter", "inverter.input_w", "inverter.loss_w", "dc", "dc")
+INVERTER_OUTPUT_KEY = "inverter.output_w"
+
+PATHS: dict[Device, tuple[PowerPath, ...]] = {
+    "wallbox": _two_way("wallbox"),
+    "battery": _two_way("battery"),
+    "inverter": (INVERTER,),
+}
 
 
 @dataclass(frozen=True, eq=False)

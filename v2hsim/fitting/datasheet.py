@@ -1,18 +1,61 @@
-"""Convert datasheet efficiencies to operating points."""
+"""Datasheet efficiencies: parse them from the command line, and convert them to operating points."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from v2hsim.fitting.data import SIDES, Data, OperatingPoints
-from v2hsim.fitting.paths import INVERTER, INVERTER_OUTPUT_KEY, PowerPath
+from v2hsim.core.errors import InputError
+from v2hsim.fitting.columns import assume_watts, efficiency_fraction
+from v2hsim.fitting.data import INVERTER, INVERTER_OUTPUT_KEY, SIDES, Data, OperatingPoints, PowerPath, Side
+
+_NUMBER = r"(\d+(?:\.\d*)?|\.\d+)"
+_POINT = re.compile(rf"{_NUMBER}(kw|w|%|)[=:]{_NUMBER}%?", re.IGNORECASE)
+_INNER_SPACE = re.compile(r"\s*([=:])\s*|\s+(?=[kw%])", re.IGNORECASE)
+_RATING = re.compile(rf"{_NUMBER} ?(kw|w|)", re.IGNORECASE)
+_FACTORS = {"kw": 1000.0, "w": 1.0, "": 1.0, "%": 0.01}
+
+
+def parse_points(lists: Mapping[str, Sequence[str]], side: Side | None) -> Data:
+    """Return the points in `lists`, which maps efficiency columns to texts like "10%=93.5,5.5kW=97"."""
+    rows = [
+        (quantity, *_parse_point(point))
+        for quantity, texts in lists.items()
+        for text in texts
+        for point in re.split(r"[,;\s]+", _INNER_SPACE.sub(r"\1", text.strip(",; ")))
+    ]
+    typed = pd.DataFrame(rows, columns=["quantity", "power", "unit", "efficiency"])
+    typed.index += 1
+    data = Data("the command line", pd.DataFrame(index=typed.index), "point")
+    if (is_bare := typed["unit"] == "").any():
+        assume_watts(data, typed["power"][is_bare], "Write it as in 1100W, 1.1kW or 10%.")
+    power, is_share = typed["power"] * typed["unit"].map(_FACTORS), typed["unit"] == "%"
+    data.frame[f"{side or 'power'}_w"] = power[~is_share]
+    data.frame[f"{side or 'power'}_share"] = power[is_share]
+    for quantity, points in typed.groupby("quantity"):
+        data.frame[quantity] = efficiency_fraction(data, points["efficiency"])
+    return data
+
+
+def parse_rating_w(text: str) -> float:
+    if not (match := _RATING.fullmatch(text.strip())):
+        raise InputError(f"--rating {text} is no power. Write it as 11kW, 7.4kW or 11000W.")
+    return float(match[1]) * _FACTORS[match[2].lower()]
+
+
+def _parse_point(text: str) -> tuple[float, str, float]:
+    if not (match := _POINT.fullmatch(text)):
+        raise InputError(
+            f'"{text}" is no point. Write POWER=EFFICIENCY with decimal points, as in 10%=93.5,5.5kW=97.'
+        )
+    return float(match[1]), match[2].lower(), float(match[3])
 
 
 def datasheet_points(data: Data, path: PowerPath, given: Mapping[str, Any]) -> OperatingPoints | None:
     """Return the points on `path`, if any. `given` holds the ratings for powers given as shares."""
-    side = _stated_side(data)
+    side = next(side for side in SIDES if {f"{side}_w", f"{side}_share"} & set(data.frame))
     powers = data.frame.reindex(columns=[f"{side}_w", f"{side}_share"]).set_axis(["w", "share"], axis=1)
     stated = powers["w"].fillna(powers["share"])
     efficiency = _efficiency(data, path, stated)[stated != 0].dropna()
@@ -34,10 +77,6 @@ def datasheet_points(data: Data, path: PowerPath, given: Mapping[str, Any]) -> O
     input_w = power_w if side == path.input_side else power_w / eta
     # Datasheets round the efficiency, so weight the points to fit efficiency and not loss.
     return OperatingPoints(path, efficiency.index, input_w, input_w * eta, weight=1 / input_w)
-
-
-def _stated_side(data: Data) -> str:
-    return next(side for side in SIDES if {f"{side}_w", f"{side}_share"} & set(data.frame))
 
 
 def _efficiency(data: Data, path: PowerPath, power: pd.Series) -> pd.Series:

@@ -7,14 +7,12 @@ from typing import Any
 import pandas as pd
 
 from v2hsim.core.errors import InputError, suggestion
-from v2hsim.fitting.data import Data, OperatingPoints
+from v2hsim.fitting.curve import MIN_RATING_W, fit_path
+from v2hsim.fitting.data import INVERTER, INVERTER_OUTPUT_KEY, PATHS, Data, Device, OperatingPoints
 from v2hsim.fitting.datasheet import datasheet_points
-from v2hsim.fitting.losses import MIN_RATING_W, fit_path
 from v2hsim.fitting.measurement import check_sides_agree, measured_points
-from v2hsim.fitting.paths import INVERTER, INVERTER_OUTPUT_KEY, PATHS, Device
-from v2hsim.fitting.replay import Log
+from v2hsim.fitting.replay import Log, check_set_point, fit_control
 from v2hsim.fitting.result import Fit
-from v2hsim.fitting.set_point_control import check_set_point, fit_control
 from v2hsim.scenario.schema import Scenario, dotted
 
 _POOR_REPLAY_SHARE = 0.02
@@ -37,8 +35,11 @@ def fit_device(data: Data, device: Device, rating_w: float | None, settings: Map
         keys |= {path.rating_key: fit.rating_w, path.curve_key: fit.curve}
         if path == INVERTER:  # Left to its default, the output would follow the size of the PV plant.
             keys.setdefault(INVERTER_OUTPUT_KEY, round(fit.rating_w - sum(fit.curve), 2))
-    scenario = _scenario(data, keys)
-    errors = pd.DataFrame([fit.error for fit in fits.values()], [path.name for path in fits])
+    try:
+        scenario = Scenario().with_settings(keys)
+    except InputError as error:
+        raise data.error(f"these points make no working device. Check their units. {error}") from None
+    errors = pd.DataFrame([fit.residuals for fit in fits.values()], [path.name for path in fits])
     result = Fit(keys, errors, None, None, data.notes)
 
     if "set_point_w" in data.frame:
@@ -83,9 +84,9 @@ def _points(data: Data, device: Device, given: Mapping[str, Any], is_measured: b
     paths = PATHS[device]
     if is_measured:
         check_sides_agree(data, paths)
-    each = [
-        measured_points(data, path) if is_measured else datasheet_points(data, path, given) for path in paths
-    ]
+        each = [measured_points(data, path) for path in paths]
+    else:
+        each = [datasheet_points(data, path, given) for path in paths]
     if not any(each):
         raise data.error("no row shows the device running. Give points at three or more powers.")
     for path, points in zip(paths, each, strict=True):
@@ -94,26 +95,14 @@ def _points(data: Data, device: Device, given: Mapping[str, Any], is_measured: b
     return [points for points in each if points]
 
 
-def _scenario(data: Data, keys: Mapping[str, Any]) -> Scenario:
-    try:
-        return Scenario().with_settings(keys)
-    except InputError as error:
-        raise data.error(f"these points make no working device. Check their units. {error}") from None
-
-
 def _with_replay(result: Fit, data: Data, scenario: Scenario, steady: list[OperatingPoints]) -> Fit:
     check_set_point(data, steady)
     log = Log.of(data)
-    control = fit_control(log, scenario, steady)
-    energies = log.energies(scenario.with_settings(control.settings), [points.path for points in steady])
+    control, errors_w = fit_control(log, scenario, steady)
+    energies = log.energies(scenario.with_settings(control), [points.path for points in steady])
     if (worst := energies["deviation_share"].abs().max()) > _POOR_REPLAY_SHARE:
         data.note(
             f"The replay misses the measured energy by up to {worst:.1%}. Check the ratings and the "
             "[control] keys, and cut out times when the car was full, empty or unplugged."
         )
-    return replace(
-        result,
-        settings=result.settings | control.settings,
-        energies=energies,
-        control_errors_w=pd.Series(control.errors_w),
-    )
+    return replace(result, settings=result.settings | control, energies=energies, control_errors_w=errors_w)

@@ -7,8 +7,7 @@ import scipy
 from v2hsim.core.errors import InputError
 from v2hsim.core.timeline import Floats
 from v2hsim.fitting.curve import Mask, outliers
-from v2hsim.fitting.data import Data, OperatingPoints
-from v2hsim.fitting.paths import INVERTER, PowerPath
+from v2hsim.fitting.data import INVERTER, Data, OperatingPoints, PowerPath
 
 _IDLE_SHARE = 0.005
 """Below this share of the peak power, on the AC or the DC side, the device counts as in standby."""
@@ -85,9 +84,8 @@ def _is_steady(frame: pd.DataFrame, running: Mask) -> Mask:
     change_w = np.maximum(np.append(step_w, 0), np.append(0, step_w))
     usual_w = float(np.median(change_w[running]))
     # Require five consecutive running rows, which noise in standby does not produce.
-    return scipy.ndimage.binary_erosion(running, iterations=2) & (
-        change_w <= max(_STEADY_SHARE * _peak_w(frame), 3 * usual_w)
-    )
+    keeps_running = scipy.ndimage.binary_erosion(running, iterations=2)
+    return keeps_running & (change_w <= max(_STEADY_SHARE * _peak_w(frame), 3 * usual_w))
 
 
 def _points(frame: pd.DataFrame, path: PowerPath) -> OperatingPoints:

@@ -1,4 +1,7 @@
-"""A logged set-point, played through the engine's own step (Salehi 2024, section 2.3)."""
+"""Replay a logged set-point through the engine's own step (Salehi 2024, section 2.3).
+
+The replay also shows whether a wallbox controls its AC or its DC power (eq. 2.19 to 2.21).
+"""
 
 import math
 from dataclasses import dataclass
@@ -6,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import NDArray
 
 from v2hsim.core.compiling import kernel
@@ -15,9 +19,9 @@ from v2hsim.core.timeline import DAY_S, WS_PER_KWH, Floats, Period, Signal
 from v2hsim.engine.case import fill_vehicles
 from v2hsim.engine.executors.plain import step
 from v2hsim.engine.window import LEAD_S, Window, second_at
-from v2hsim.fitting.data import Data
+from v2hsim.fitting.curve import fit_curve
+from v2hsim.fitting.data import Data, OperatingPoints, PowerPath
 from v2hsim.fitting.measurement import idle_limit_w, is_running
-from v2hsim.fitting.paths import PowerPath
 from v2hsim.inputs.bundle import Inputs
 from v2hsim.scenario.schema import Scenario
 from v2hsim.system import build_case
@@ -30,10 +34,16 @@ _HELD_S = 15
 _GAP_STEPS = 10
 _MAX_DAYS = 31
 
+_Keys = dict[str, Any]
+_FACTOR_BOUNDS = {"charge": (0.5, 1.0), "discharge": (1.0, 1.5)}
+# DC control has an extra free parameter, so it is chosen only if it fits clearly better.
+_CLEAR_RATIO = 0.8
+_CLEAR_MARGIN_W = 2.0
+
 
 @dataclass(frozen=True, eq=False)
 class Log:
-    """Rows of set-point and measured power. Each holds from its edge to the next."""
+    """A log of set-point and measured power. Each row holds from its time in `edges_s` to the next."""
 
     frame: pd.DataFrame
     edges_s: Floats
@@ -67,7 +77,7 @@ class Log:
         return self._row_means(ac_w), self._row_means(dc_w)
 
     def held_rows(self, rows: pd.Index) -> NDArray[np.intp]:
-        """The places of those `rows` whose set-point has stood for a while, or of all if it seldom does."""
+        """Return the positions of the `rows` whose set-point has settled, or of all `rows` if few have."""
         places = self.frame.index.get_indexer(rows)
         set_w = self.frame["set_point_w"].to_numpy()
         jumps = np.abs(np.diff(set_w, prepend=set_w[0])) > 2 * idle_limit_w(self.frame)
@@ -77,23 +87,19 @@ class Log:
         return held if 4 * held.size >= places.size else places
 
     def energies(self, scenario: Scenario, paths: list[PowerPath]) -> pd.DataFrame:
-        """Measured against simulated energy, standby left out of both (table 2.3)."""
-        powers_w = {
-            "measured_kwh": (self.frame["ac_w"].to_numpy(), self.frame["dc_w"].to_numpy()),
-            "simulated_kwh": self.replay(scenario),
-        }
+        """Return measured and simulated energy, both without standby (Salehi 2024, table 2.3)."""
         kwh_per_w, idle_w = np.diff(self.edges_s) / WS_PER_KWH, idle_limit_w(self.frame)
-        table = pd.DataFrame(
-            {
-                column: {
-                    f"{path.name}_{side}": np.abs(power_w)
-                    @ (kwh_per_w * is_running(path, ac_w, dc_w, idle_w))
-                    for side, power_w in (("ac", ac_w), ("dc", dc_w))
-                    for path in paths
-                }
-                for column, (ac_w, dc_w) in powers_w.items()
+
+        def energies_kwh(ac_w: Floats, dc_w: Floats) -> dict[str, float]:
+            return {
+                f"{path.name}_{side}": np.abs(power_w) @ (kwh_per_w * is_running(path, ac_w, dc_w, idle_w))
+                for side, power_w in (("ac", ac_w), ("dc", dc_w))
+                for path in paths
             }
-        )
+
+        measured = energies_kwh(self.frame["ac_w"].to_numpy(), self.frame["dc_w"].to_numpy())
+        simulated = energies_kwh(*self.replay(scenario))
+        table = pd.DataFrame({"measured_kwh": measured, "simulated_kwh": simulated})
         table["deviation_kwh"] = table["simulated_kwh"] - table["measured_kwh"]
         table["deviation_share"] = table["deviation_kwh"] / table["measured_kwh"]
         return table
@@ -127,3 +133,57 @@ def _step_through(run: Any, window: Window, ledger: Any, no_samples: Any, ac_w: 
         step(run, window, second_at(window, run.site.controller, now_s), now_s, ledger, no_samples)
         ac_w[now_s], loss_w = convert(run.vehicle.wallbox.converter, run.vehicle.state.ac_w)
         dc_w[now_s] = ac_w[now_s] - loss_w
+
+
+def fit_control(log: Log, scenario: Scenario, steady: list[OperatingPoints]) -> tuple[_Keys, pd.Series]:
+    """Return the keys of the control side that fits the log better, unless `scenario` sets the side.
+
+    The series holds the mean absolute error of the steady AC power under `ac_control` and `dc_control`.
+    """
+    over_ac: _Keys = {"wallbox.dc_control": False}
+    over_dc: _Keys = {"wallbox.dc_control": True}
+    for points in steady:
+        name = points.path.name
+        rating_w = getattr(scenario.wallbox.wallbox().dc_control, f"{name}_curve").rating_w
+        over_dc[f"wallbox.dc_{name}_loss_w"] = fit_curve(points.dc_w / rating_w, points.loss_w, points.weight)
+        over_dc |= _best_factor(log, scenario.with_settings(over_dc), points)
+
+    ac_error_w = _error_w(log, scenario.with_settings(over_ac), steady)
+    dc_error_w = _error_w(log, scenario.with_settings(over_dc), steady)
+    if "dc_control" in scenario.wallbox.model_fields_set:
+        is_dc = scenario.wallbox.dc_control
+    else:
+        is_dc = dc_error_w < min(_CLEAR_RATIO * ac_error_w, ac_error_w - _CLEAR_MARGIN_W)
+    return over_dc if is_dc else over_ac, pd.Series({"ac_control": ac_error_w, "dc_control": dc_error_w})
+
+
+def check_set_point(data: Data, steady: list[OperatingPoints]) -> None:
+    """Raise an `InputError` if the set-point and the AC power differ in unit or in sign."""
+    for points in steady:
+        rows = data.frame.loc[points.rows]
+        ratio = (rows["set_point_w"] / rows["ac_w"]).sort_values()
+        typical = ratio.index[len(ratio) // 2]
+        if not 1 / 30 < ratio[typical] < 30:
+            raise data.error(
+                f"the set-point is {rows.at[typical, 'set_point_w']:g} W while the AC power is "
+                f"{rows.at[typical, 'ac_w']:g} W, and most rows for {points.path.activity} are like this. "
+                "Check its unit, and that it is positive for charging and negative for discharging.",
+                typical,
+            )
+
+
+def _best_factor(log: Log, scenario: Scenario, points: OperatingPoints) -> dict[str, float]:
+    key = f"wallbox.dc_{points.path.name}_factor"
+    best = scipy.optimize.minimize_scalar(
+        lambda factor: _error_w(log, scenario.with_settings({key: float(factor)}), [points]),
+        bounds=_FACTOR_BOUNDS[points.path.name],
+        options={"xatol": 2e-5},
+    )
+    return {key: round(float(best.x), 4)}
+
+
+def _error_w(log: Log, scenario: Scenario, steady: list[OperatingPoints]) -> float:
+    """Return the replay's mean AC power error, over settled rows only so that dead time does not matter."""
+    ac_w, _ = log.replay(scenario)
+    rows = np.concatenate([log.held_rows(points.rows) for points in steady])
+    return float(np.abs(ac_w - log.frame["ac_w"].to_numpy())[rows].mean())

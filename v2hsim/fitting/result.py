@@ -28,9 +28,7 @@ class Fit:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result as one flat dictionary, as `v2hsim fit --json` prints it."""
-        flat = {
-            key: list(value) if isinstance(value, tuple) else value for key, value in self.settings.items()
-        }
+        flat = {key: list(each) if isinstance(each, tuple) else each for key, each in self.settings.items()}
         for table in (self.errors, self.energies):
             if table is not None:
                 for row, values in table.to_dict("index").items():

@@ -4,7 +4,7 @@ import pytest
 from click.testing import CliRunner
 
 from v2hsim.cli import main
-from v2hsim.cli.inspect import inspect
+from v2hsim.cli.inputs import inspect
 from v2hsim.scenario.input_file import FileSettings
 
 
