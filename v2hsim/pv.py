@@ -82,9 +82,8 @@ class PvSettings(Section):
 
     @model_validator(mode="after")
     def _curve_meets_the_rating(self) -> Self:
-        standard = module_efficiency(
-            self, np.array([STANDARD_IRRADIANCE_W_M2]), np.array([STANDARD_TEMPERATURE_C])
-        )[0]
+        light_w_m2, module_c = np.array([STANDARD_IRRADIANCE_W_M2]), np.array([STANDARD_TEMPERATURE_C])
+        standard = module_efficiency(self, light_w_m2, module_c)[0]
         if abs(standard / self.rated_efficiency - 1) > 0.05:
             raise ValueError(
                 f"pv.efficiency_curve gives {standard:.3f} at 1000 W/m², but pv.rated_efficiency is "
@@ -186,13 +185,11 @@ def _pieces(
         kept = slice((first - seen.start) * parts, (last - seen.start) * parts)
         centres = (np.arange(seen.start * parts, seen.stop * parts) + 0.5) / parts
         position = sun.position(source.start_s + centres * source.step_s, latitude_deg, longitude_deg)
-        beam_w_m2, diffuse_w_m2 = _beam_and_diffuse_w_m2(
-            source.values[seen], weather.dhi_w_m2.values[seen], position
-        )
+        ghi_w_m2, dhi_w_m2 = source.values[seen], weather.dhi_w_m2.values[seen]
+        beam_w_m2, diffuse_w_m2 = _beam_and_diffuse_w_m2(ghi_w_m2, dhi_w_m2, position)
         sky = Sky(beam_w_m2[kept], diffuse_w_m2[kept], position.zenith_deg[kept], position.azimuth_deg[kept])
-        temp_air_c = np.interp(
-            centres[kept], np.arange(seen.start, seen.stop) + 0.5, weather.temp_air_c.values[seen]
-        )
+        source_centres = np.arange(seen.start, seen.stop) + 0.5
+        temp_air_c = np.interp(centres[kept], source_centres, weather.temp_air_c.values[seen])
         yield slice(first * parts, last * parts), sky, temp_air_c
 
 

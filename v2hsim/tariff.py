@@ -61,11 +61,10 @@ class VaryingPrices(NamedTuple):
 
 
 def varying_prices(tariff: TariffSettings, spot: Signal | None, period: Period) -> VaryingPrices:
-    """Equal tariffs give the very same series, so that their runs share a supply."""
+    """Return the prices over time. Equal tariffs give the same objects, so that their runs share a supply."""
     if spot is None and tariff.export != "fixed":
-        raise InputError(
-            f'tariff.export = "{tariff.export}" needs day-ahead prices. Give them with --prices.'
-        )
+        setting = f'tariff.export = "{tariff.export}"'
+        raise InputError(f"{setting} needs day-ahead prices. Give them with --prices.")
     imported = spot and _with_surcharge(spot, tariff.surcharge_eur_per_kwh, tariff.vat)
     if tariff.windows:
         imported = _with_windows(imported or tariff.import_eur_per_kwh, tariff.windows, period)
@@ -89,9 +88,8 @@ def _with_windows(otherwise: Signal | float, windows: tuple[str, ...], period: P
     step_s = gcd(60, otherwise.step_s, otherwise.start_s) if isinstance(otherwise, Signal) else 60
     times_s = np.arange(period.start_s // step_s * step_s, period.end_s, step_s)
     clock = to_times(times_s, period.timezone)
-    own = _price_by_minute_of_week(windows)[
-        clock.day_of_week * _MINUTES_PER_DAY + clock.hour * 60 + clock.minute
-    ]
+    minute_of_week = clock.day_of_week * _MINUTES_PER_DAY + clock.hour * 60 + clock.minute
+    own = _price_by_minute_of_week(windows)[minute_of_week]
     usual = otherwise.at(times_s) if isinstance(otherwise, Signal) else otherwise
     return Signal(int(times_s[0]), step_s, np.where(np.isnan(own), usual, own))
 

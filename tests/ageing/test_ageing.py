@@ -11,8 +11,7 @@ import v2hsim
 from tests.samples import FILES, HOUSE
 from tests.systems import LOSSLESS, make_case, make_inputs
 from v2hsim.ageing import lfp, nmc, wear
-from v2hsim.ageing.history import History, histories
-from v2hsim.ageing.stress import Cycles, Dwell, count_cycles, stress_of
+from v2hsim.ageing.stress import Cycles, Dwell, History, count_cycles, histories, stress_of
 from v2hsim.engine.replay import replay_of
 
 HOUR, DAY = 3600, 86_400

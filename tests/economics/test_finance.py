@@ -9,9 +9,8 @@ from pytest import approx
 from v2hsim import Scenario
 from v2hsim.economics import finance
 from v2hsim.economics.comparison import Comparison
-from v2hsim.economics.inventory import BILL, project
+from v2hsim.economics.inventory import BILL, driven, project
 from v2hsim.economics.project import Investment, Operation, Project
-from v2hsim.economics.vehicles import driven
 from v2hsim.scenario.vehicles import VehicleEntry
 
 

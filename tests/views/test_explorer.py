@@ -90,7 +90,7 @@ def test_only_the_devices_that_are_there_get_a_chart(cli):
 
 def test_the_table_of_a_sensitivity_study_names_the_one_change(cli):
     pytest.importorskip("bokeh")
-    from v2hsim.views.explorer.runs_table import runs_table
+    from v2hsim.views.explorer.page import runs_table
 
     cli(f"sensitivity {FILES} --vary wallbox.preset=measured --vary pv.peak_power_kwp=5 --out r.h5")
     data = runs_table(view_of(read_study("r.h5"))).source.data

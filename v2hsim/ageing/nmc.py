@@ -22,13 +22,13 @@ def voltage_v(soc: Floats) -> Floats:
 
 
 def calendar_loss(dwell: Dwell, temperature_k: float) -> Floats:
-    """Of a new cell, for each entry on its own."""
+    """Return the loss that each interval on its own would cause in a new cell."""
     alpha = (7.543 * voltage_v(dwell.soc) - 23.75) * 1e6 * np.exp(-6976 / temperature_k)
     return alpha * (dwell.duration_s / DAY_S) ** CALENDAR_EXPONENT
 
 
 def cycle_loss(cycles: Cycles) -> Floats:
-    """Of a new cell, for each entry on its own. A cycle's mean voltage is taken at its middle."""
+    """Return the loss that each cycle on its own would cause in a new cell, at the voltage of its middle."""
     beta = 7.348e-3 * (voltage_v(cycles.mean_soc) - 3.667) ** 2 + 7.6e-4 + 4.081e-3 * cycles.depth
     throughput_ah = 2 * _CAPACITY_AH * cycles.full_cycles
     return beta * throughput_ah**CYCLE_EXPONENT

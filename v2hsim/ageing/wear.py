@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from typing import Protocol
 
 from v2hsim.ageing import lfp, nmc
-from v2hsim.ageing.history import histories
-from v2hsim.ageing.stress import Cycles, Dwell, Stress, stress_of
+from v2hsim.ageing.stress import Cycles, Dwell, Stress, histories, stress_of
 from v2hsim.core.timeline import Floats
 from v2hsim.engine.replay import replay_of
 from v2hsim.inputs.bundle import Inputs
@@ -18,7 +17,7 @@ _ZERO_CELSIUS_K = 273.15
 
 
 class CellModel(Protocol):
-    """Each loss grows with a power of the time, or of the full cycles."""
+    """The ageing model of a cell chemistry. Losses follow a power law in time, or in full cycles."""
 
     CALENDAR_EXPONENT: float
     CYCLE_EXPONENT: float
@@ -29,13 +28,13 @@ class CellModel(Protocol):
 
 
 MODELS: Mapping[str, CellModel] = {"lfp": lfp, "nmc": nmc}
+_MODEL_KPIS = [f"{model}_{kpi}" for model in MODELS for kpi in ("fade_share", "annual_wear_eur")]
 
 
 def accumulated(losses: Floats, exponent: float, repeats: float) -> float:
     """The loss after all entries, `repeats` times over, from what each would cost a new cell.
 
-    Each entry goes on along its own curve from the loss reached so far. For a power law, the order is then of
-    no account.
+    Each entry continues along its own curve from the loss so far. For a power law, their order is irrelevant.
     """
     return float((repeats * (losses ** (1 / exponent)).sum()) ** exponent)
 
@@ -61,18 +60,11 @@ def wear_kpis(
     other = own if is_same else _wear(baseline, baseline_inputs, scenario.ageing)
     found: dict[str, float | None] = {}
     for store in STORES:
-        for name in _NAMES:
+        for name in ("full_cycles", "mean_soc", *_MODEL_KPIS):
             value, usual = own.get((store, name)), other.get((store, name))
             found[f"{store}_{name}"] = value
             found[f"{store}_extra_{name}"] = None if value is None or usual is None else value - usual
     return found
-
-
-_NAMES = (
-    "full_cycles",
-    "mean_soc",
-    *(f"{m}_{what}" for m in MODELS for what in ("fade_share", "annual_wear_eur")),
-)
 
 
 def _wear(scenario: Scenario, inputs: Inputs, settings: AgeingSettings) -> dict[tuple[str, str], float]:

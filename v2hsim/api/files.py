@@ -95,9 +95,8 @@ def generate_profiles(
     mobility = {"household": household, "annual_km": annual_km}
     scenario = Scenario().with_settings({"mobility": mobility, "inputs.seed": seed})
     period = Period.of_year(year, scenario.site.timezone)
-    return {
-        profile.name: trips_frame(
-            generate_trips(scenario.mobility, period, seed=seed, index=profile.number), period.timezone
-        )
-        for profile in generated_profiles([household], count)
-    }
+    frames = {}
+    for profile in generated_profiles([household], count):
+        trips = generate_trips(scenario.mobility, period, seed=seed, index=profile.number)
+        frames[profile.name] = trips_frame(trips, period.timezone)
+    return frames

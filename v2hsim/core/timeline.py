@@ -22,9 +22,8 @@ def to_seconds(times: pd.DatetimeIndex | pd.Series) -> Seconds:
 
 def to_times(seconds: Seconds, timezone: str) -> pd.DatetimeIndex:
     """Unix seconds as times in `timezone`."""
-    return pd.DatetimeIndex(np.asarray(seconds, np.int64).astype("datetime64[s]"), tz="UTC").tz_convert(
-        timezone
-    )
+    utc = np.asarray(seconds, np.int64).astype("datetime64[s]")
+    return pd.DatetimeIndex(utc, tz="UTC").tz_convert(timezone)
 
 
 def to_time(second: int, timezone: str) -> pd.Timestamp:
@@ -66,17 +65,11 @@ class Period:
     @cached_property
     def month_edges_s(self) -> list[int]:
         """The start, the start of each later calendar month within the period, and the end."""
-        firsts = pd.date_range(
-            self.start.tz_localize(None).normalize(), self.end.tz_localize(None), freq="MS"
-        )
-        local = firsts.tz_localize(
-            self.timezone, ambiguous=np.ones(len(firsts), bool), nonexistent="shift_forward"
-        )
-        return [
-            self.start_s,
-            *(s for s in to_seconds(local).tolist() if self.start_s < s < self.end_s),
-            self.end_s,
-        ]
+        start, end = self.start.tz_localize(None), self.end.tz_localize(None)
+        firsts = pd.date_range(start.normalize(), end, freq="MS")
+        local = firsts.tz_localize(self.timezone, ambiguous=True, nonexistent="shift_forward")
+        within_s = [first_s for first_s in to_seconds(local).tolist() if self.start_s < first_s < self.end_s]
+        return [self.start_s, *within_s, self.end_s]
 
     @property
     def months(self) -> pd.DatetimeIndex:

@@ -1,16 +1,15 @@
 """A system against its baseline: the KPIs that decide an investment."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
 from v2hsim.core.prices import Investment
 from v2hsim.economics import finance
 from v2hsim.economics.baselines import Baseline
-from v2hsim.economics.inventory import BILL, charge_points, devices, project
+from v2hsim.economics.inventory import BILL, Drive, Driven, charge_points, devices, driven, project
 from v2hsim.economics.project import CashFlows, Operation, Project
-from v2hsim.economics.vehicles import Drive, Driven, driven
 from v2hsim.inputs.bundle import Inputs
 from v2hsim.scenario.schema import Scenario
 
@@ -33,39 +32,23 @@ class Comparison:
         vehicles: Sequence[Mapping[str, Any]],
     ) -> Self:
         """`kpis` and `vehicles` are a run's, with `simulated_years` and the baseline's `BILL` added."""
-        terms, years = scenario.economics, kpis["simulated_years"]
+        terms, years, entries = scenario.economics, kpis["simulated_years"], scenario.vehicle_list()
 
-        entries = scenario.vehicle_list()
-
-        def yearly(key: str) -> float:
-            return kpis[key] / years
-
-        def on_the_road(drive: Drive) -> list[Driven]:
+        def on_the_road(drive: Drive) -> Iterator[Driven]:
             # Where both sides have the same vehicles, they drop out of the comparison.
-            if baseline.name != "combustion":
-                return []
-            pairs = zip(inputs.vehicles, vehicles or [kpis], strict=True)
-            return [
-                driven(drive, entries[each.entry], terms, own["distance_km"] / years) for each, own in pairs
-            ]
+            if baseline.name == "combustion":
+                for each, own in zip(inputs.vehicles, vehicles or [kpis], strict=True):
+                    yield driven(drive, entries[each.entry], terms, own["distance_km"] / years)
 
-        their_points = charge_points(baseline.scenario, baseline.with_vehicles(inputs, inputs))
-        return cls(
-            system=project(
-                terms,
-                devices(scenario, charge_points(scenario, inputs)),
-                on_the_road("vehicle"),
-                {key: yearly(key) for key in BILL},
-            ),
-            baseline=project(
-                terms,
-                devices(baseline.scenario, their_points),
-                on_the_road("combustion"),
-                {key: yearly(f"baseline_{key}") for key in BILL},
-            ),
-            baseline_name=baseline.name,
-            demand_kwh=yearly("load_kwh") + yearly("driving_kwh"),
-        )
+        def project_of(side: Scenario, side_inputs: Inputs, drive: Drive, prefix: str) -> Project:
+            bought = devices(side, charge_points(side, side_inputs))
+            bill = {key: kpis[prefix + key] / years for key in BILL}
+            return project(terms, bought, list(on_the_road(drive)), bill)
+
+        ours = project_of(scenario, inputs, "vehicle", "")
+        their_inputs = baseline.with_vehicles(inputs, inputs)
+        theirs = project_of(baseline.scenario, their_inputs, "combustion", "baseline_")
+        return cls(ours, theirs, baseline.name, kpis["load_kwh"] / years + kpis["driving_kwh"] / years)
 
     @property
     def gains(self) -> CashFlows:
@@ -78,18 +61,14 @@ class Comparison:
         return self.baseline.net_present_cost_eur - self.system.net_present_cost_eur
 
     def payback_years(self, rate: float) -> float | None:
-        gains = self.gains
-        return finance.payback_years(
-            finance.discounted(gains.gradual, rate), finance.discounted(gains.sudden, rate)
-        )
+        return finance.payback_years(*self.gains.discounted(rate))
 
     @property
     def wallbox_premium_eur(self) -> float | None:
         """What a bidirectional wallbox costs more than the baseline's one-way one, if there are both."""
-        their_one_way, our_one_way = (
-            Counter(_of_kind(side, "one_way_wallbox")) for side in (self.baseline, self.system)
-        )
-        ours, theirs = _of_kind(self.system, "wallbox"), list((their_one_way - our_one_way).elements())
+        replaced = Counter(_of_kind(self.baseline, "one_way_wallbox"))
+        replaced -= Counter(_of_kind(self.system, "one_way_wallbox"))
+        ours, theirs = _of_kind(self.system, "wallbox"), list(replaced.elements())
         return _mean_price_eur(ours) - _mean_price_eur(theirs) if ours and theirs else None
 
     @property

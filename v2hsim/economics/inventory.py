@@ -1,22 +1,73 @@
-"""What a scenario buys, and what a year of running it takes."""
+"""What a scenario buys, vehicles included, and what a year of running it takes."""
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Literal, NamedTuple
 
 from v2hsim.core.prices import Investment
-from v2hsim.core.timeline import Period
 from v2hsim.devices import DEVICES
 from v2hsim.economics.project import Operation, Project
-from v2hsim.economics.vehicles import Driven
 from v2hsim.inputs.bundle import Inputs
-from v2hsim.mobility import Trips, Visits
+from v2hsim.mobility import Visits
 from v2hsim.scenario.economics import CombustionPrices, EconomicsSettings
 from v2hsim.scenario.schema import Scenario
+from v2hsim.scenario.vehicles import VehicleEntry
 from v2hsim.system.parking import spaces
 from v2hsim.wallbox import WallboxSettings, wallbox_purchase
 
+Drive = Literal["vehicle", "combustion"]
+"""Electric or combustion, named as its table in `[economics]`."""
+
 BILL = ("net_cost_eur", "export_revenue_eur", "grid_import_kwh", "public_charge_kwh")
 """The KPIs of a run that its operation is worked out from."""
+Bill = Mapping[str, float]
+
+
+class Costs(NamedTuple):
+    """What a vehicle costs apart from its electricity: the keys of its table, with defaults filled in."""
+
+    price_eur: float
+    life_years: int
+    upkeep_eur_per_km: float
+    co2_kg: float
+    toll_eur_per_km: float = 0.0
+    consumption_l_per_100km: float = 0.0
+
+
+class Driven(NamedTuple):
+    """A vehicle, and how far it goes in a year."""
+
+    drive: Drive
+    name: str
+    costs: Costs
+    distance_km: float
+
+
+# By preset: the costs of the electric vehicle, and those of a combustion one in its place.
+# Vans and lorries are those of LIFT (Dietermann et al. 2025, section 4.2.5), and cars have the upkeep and
+# CO₂ of its vans. Assumed are all prices, a car's life and consumption, and the share of toll roads by
+# which each toll is multiplied.
+_CAR = Costs(40_000, 12, 0.0275, 13_870), Costs(35_000, 12, 0.0339, 8622, 0, 6)
+_COSTS = {
+    "large": _CAR,
+    "midsize": _CAR,
+    "van": (Costs(55_000, 6, 0.0275, 13_870), Costs(40_000, 6, 0.0339, 8622, 0, 15)),
+    "urban-lorry": (Costs(160_000, 6, 0.1051, 26_700), Costs(85_000, 6, 0.1577, 16_200, 0.137 * 0.3, 19)),
+    "regional-lorry": (Costs(250_000, 6, 0.1324, 59_000), Costs(115_000, 6, 0.185, 31_200, 0.242 * 0.6, 23)),
+    "heavy-lorry": (Costs(280_000, 6, 0.1324, 84_600), Costs(125_000, 6, 0.185, 54_000, 0.269 * 0.8, 27)),
+}
+
+
+def driven(drive: Drive, member: VehicleEntry, terms: EconomicsSettings, distance_km: float) -> Driven:
+    """Each cost is the entry's own, or else the scenario's, or else that of the vehicle's preset."""
+    preset = member.vehicle.preset
+    electric, combustion = _COSTS[preset]
+    adjective, costs = ("Electric", electric) if drive == "vehicle" else ("Combustion", combustion)
+    for tables in (terms, member.economics):
+        given = getattr(tables, drive).model_dump(include=set(Costs._fields), exclude_none=True)
+        costs = costs._replace(**given)
+    noun = "vehicle" if _COSTS[preset] is _CAR else preset.replace("-", " ")
+    return Driven(drive, f"{adjective} {noun}", costs, distance_km)
 
 
 def charge_points(scenario: Scenario, inputs: Inputs) -> list[WallboxSettings]:
@@ -25,17 +76,12 @@ def charge_points(scenario: Scenario, inputs: Inputs) -> list[WallboxSettings]:
     Of fewer points, the most powerful are bought, since any of the vehicles may be plugged in together.
     """
     entries, period = scenario.vehicle_list(), inputs.period
-    wallboxes = [
-        entries[each.entry].wallbox
-        for each in inputs.vehicles
-        for _ in range(_at_once(each.journeys, period))
-    ]
+    wallboxes: list[WallboxSettings] = []
+    for _, entry, journeys in inputs.vehicles:
+        count = len(spaces(journeys, period, math.inf, False)) if isinstance(journeys, Visits) else 1
+        wallboxes += [entries[entry].wallbox] * count
     wallboxes.sort(key=lambda wallbox: (wallbox.rating_kw, wallbox.discharge_w), reverse=True)
     return wallboxes[: scenario.charging.points]
-
-
-def _at_once(journeys: Trips | Visits, period: Period) -> int:
-    return len(spaces(journeys, period, math.inf, False)) if isinstance(journeys, Visits) else 1
 
 
 def devices(scenario: Scenario, wallboxes: Sequence[WallboxSettings]) -> list[Investment]:
@@ -45,20 +91,17 @@ def devices(scenario: Scenario, wallboxes: Sequence[WallboxSettings]) -> list[In
 
 
 def project(
-    terms: EconomicsSettings,
-    investments: Sequence[Investment],
-    vehicles: Sequence[Driven],
-    bill: Mapping[str, float],
+    terms: EconomicsSettings, bought: Sequence[Investment], vehicles: Sequence[Driven], bill: Bill
 ) -> Project:
-    """`bill` holds the KPIs in `BILL` for one year."""
+    """Return the project of devices and vehicles. `bill` holds the KPIs in `BILL` for one year."""
     parts = [_at_the_meter(bill, terms.grid_co2_kg_per_kwh)]
     parts += [_on_the_road(vehicle, terms.combustion) for vehicle in vehicles]
     operation = Operation(*map(sum, zip(*parts, strict=True)))
-    return Project(terms, [*investments, *map(_vehicle, vehicles)], operation)
+    return Project(terms, [*bought, *map(_vehicle, vehicles)], operation)
 
 
-def _at_the_meter(bill: Mapping[str, float], co2_kg_per_kwh: float) -> Operation:
-    """LIFT, eq. 2, 3, 7 and 8."""
+def _at_the_meter(bill: Bill, co2_kg_per_kwh: float) -> Operation:
+    """Return the cost and CO₂ of a year's electricity (LIFT, eq. 2, 3, 7 and 8)."""
     return Operation(
         energy_eur=bill["net_cost_eur"] + bill["export_revenue_eur"],
         export_eur=bill["export_revenue_eur"],
@@ -67,7 +110,7 @@ def _at_the_meter(bill: Mapping[str, float], co2_kg_per_kwh: float) -> Operation
 
 
 def _on_the_road(vehicle: Driven, fuel: CombustionPrices) -> Operation:
-    """LIFT, eq. 4 to 6."""
+    """Return the cost and CO₂ of a year's fuel, maintenance and tolls (LIFT, eq. 4 to 6)."""
     costs, distance_km = vehicle.costs, vehicle.distance_km
     fuel_l = distance_km * costs.consumption_l_per_100km / 100
     return Operation(

@@ -48,6 +48,10 @@ class CashFlows(NamedTuple):
     def total(self) -> Floats:
         return self.sudden + self.gradual
 
+    def discounted(self, rate: float) -> tuple[Floats, Floats]:
+        """Return the gradual and the sudden flows at their present values."""
+        return finance.discounted(self.gradual, rate), finance.discounted(self.sudden, rate)
+
 
 @dataclass(frozen=True)
 class Project:
@@ -95,12 +99,9 @@ def _flows_of(investment: Investment, terms: EconomicsSettings) -> CashFlows:
     bought = finance.purchases(investment.life_years, years)
     bought_in = np.flatnonzero(bought).tolist()
     borrowed_eur, term_years = price_eur * loan.share, loan.term_years or investment.life_years
-    payment_eur = finance.loan_payment_eur(
-        borrowed_eur, loan.interest_rate, term_years, loan.payments_per_year
-    )
-    owed_eur = borrowed_eur * sum(
-        finance.debt_share(loan.interest_rate, term_years, years - year) for year in bought_in
-    )
+    rate = loan.interest_rate
+    payment_eur = finance.loan_payment_eur(borrowed_eur, rate, term_years, loan.payments_per_year)
+    owed_eur = borrowed_eur * sum(finance.debt_share(rate, term_years, years - year) for year in bought_in)
     worth_eur = price_eur * finance.residual_share(investment.life_years, years)
     return _no_flows(years)._replace(
         purchases=bought * (price_eur - borrowed_eur),

@@ -90,7 +90,7 @@ class Log:
         """Return measured and simulated energy, both without standby (Salehi 2024, table 2.3)."""
         kwh_per_w, idle_w = np.diff(self.edges_s) / WS_PER_KWH, idle_limit_w(self.frame)
 
-        def energies_kwh(ac_w: Floats, dc_w: Floats) -> dict[str, float]:
+        def energies_kwh(ac_w: Floats, dc_w: Floats) -> dict[str, Any]:
             return {
                 f"{path.name}_{side}": np.abs(power_w) @ (kwh_per_w * is_running(path, ac_w, dc_w, idle_w))
                 for side, power_w in (("ac", ac_w), ("dc", dc_w))

@@ -5,13 +5,15 @@ import pandas as pd
 
 from v2hsim.core.errors import InputError
 from v2hsim.core.records import as_records
-from v2hsim.core.timeline import HOUR_S, WS_PER_KWH, to_times
+from v2hsim.core.timeline import DAY_S, HOUR_S, WS_PER_KWH, Floats, to_times
 from v2hsim.engine.case import Case
 from v2hsim.engine.replay import Replay
 from v2hsim.engine.states import states_at
+from v2hsim.engine.supply import Supply
+from v2hsim.engine.window import LEAD_S
 from v2hsim.inputs.bundle import Inputs
-from v2hsim.outage.course import courses
-from v2hsim.outage.stepping import ENDINGS, Island, Outage, ride_out
+from v2hsim.outage.stepping import ENDINGS, Course, Island, Outage, ride_out
+from v2hsim.scenario.outage import OutageSettings
 from v2hsim.scenario.schema import Scenario
 from v2hsim.system import build_case
 
@@ -36,15 +38,13 @@ def durations(scenario: Scenario, inputs: Inputs, replay: Replay, step_s: int = 
 
     islands = as_records([_island(scenario, case)], Island)
     columns = {}
-    for prefix, course in zip((WITH_PV, WITHOUT_PV), courses(case, settings, step_s), strict=True):
+    for prefix, course in zip((WITH_PV, WITHOUT_PV), _courses(case, settings, step_s), strict=True):
         ended = outages.copy()
         ride_out(islands, course, settings.longest_h * HOUR_S // step_s, ended)
         columns[f"{prefix}bridged_h"] = ended["bridged_s"] / HOUR_S
         columns[f"{prefix}ending"] = pd.Categorical.from_codes(ended["ending"], ENDINGS)
-    columns |= {
-        "at_home": course.at_home[outages["first"]],
-        **{f"{store}_soc": soc for store, soc in states.items()},
-    }
+    columns["at_home"] = course.at_home[outages["first"]]
+    columns |= {f"{store}_soc": soc for store, soc in states.items()}
     return pd.DataFrame(columns, to_times(starts_s, period.timezone).rename("start"))
 
 
@@ -77,3 +77,38 @@ def _island(scenario: Scenario, case: Case) -> Island:
         protects_trips=car.rules.protects_trips,
         car_discharges_first=case.controller.vehicles_discharge_first,
     )
+
+
+def _courses(case: Case, settings: OutageSettings, step_s: int) -> tuple[Course, Course]:
+    """Return the course with PV and that without. The period repeats. `step_s` must divide an hour."""
+    period, stays = case.supply.period, case.vehicles[0].stays
+    edges_s = np.append(np.arange(period.start_s, period.end_s, step_s), period.end_s)
+    steps = len(edges_s) - 1
+    cycle = np.arange(steps + settings.longest_h * HOUR_S // step_s) % steps
+
+    # The car comes and goes at the start of the step in which it really does.
+    stay = np.searchsorted(stays["departure_s"], edges_s[1:])
+    at_home = stays["arrival_s"][stay] < edges_s[1:]
+    returns = stays[stays["arrival_s"] > period.start_s]
+    trip_ws = np.histogram(returns["arrival_s"], edges_s - 0.5, weights=returns["trip_ws"])[0][cycle]
+    if at_home[0] and not at_home[-1]:
+        trip_ws[steps::steps] += stays["trip_ws"][stay[-1]]
+
+    car = at_home[cycle], trip_ws, stays["target_ws"][stay][cycle]
+    with_pv_w, without_pv_w = _demands_w(case.supply, settings, step_s)
+    return Course(step_s, with_pv_w[cycle], *car), Course(step_s, without_pv_w[cycle], *car)
+
+
+def _demands_w(supply: Supply, settings: OutageSettings, step_s: int) -> Floats:
+    """The mean demand in each step: one row with PV, and one with the inverter switched off."""
+    pieces = []
+    for start_s in range(supply.period.start_s, supply.period.end_s, DAY_S):
+        end_s = min(start_s + DAY_S, supply.period.end_s)
+        window, _ = supply.window(start_s, end_s)
+        usual_w = supply.load.seconds(start_s, end_s)
+        load_w = np.minimum(usual_w * settings.load_share, settings.load_limit_w or np.inf)
+        with_pv_w = (window.house_w - window.pv_w)[LEAD_S:] - (usual_w - load_w)
+        firsts = np.arange(0, end_s - start_s, step_s)
+        sums_ws = [np.add.reduceat(power_w, firsts) for power_w in (with_pv_w, load_w + supply.peripherals_w)]
+        pieces.append(sums_ws / np.diff(firsts, append=end_s - start_s))
+    return np.hstack(pieces)

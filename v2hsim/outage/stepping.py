@@ -1,4 +1,4 @@
-"""One outage after the other, each followed until the house goes dark.
+"""Simulate outages step by step, each until the stores can no longer supply the house.
 
 A store that forms the grid follows the load at once, so there is no dead time and no settling, and a step can
 be long. What a store gains or loses at a power comes from the engine's own device functions.
@@ -7,16 +7,31 @@ be long. What a store gains or loses at a power comes from the engine's own devi
 import math
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from v2hsim.battery import Battery, battery_gain_w, operate
 from v2hsim.core.compiling import compiled, kernel
 from v2hsim.core.converter import Converter
 from v2hsim.core.records import Record
-from v2hsim.outage.course import Course
+from v2hsim.core.timeline import Floats
 from v2hsim.vehicle import Vehicle, VehicleLevels, arrive, vehicle_gain_w
 from v2hsim.wallbox import Wallbox
 
 ENDINGS = ("lasted", "empty", "overload", "no store")
 LASTED, EMPTY, OVERLOAD, NO_STORE = range(len(ENDINGS))
+
+
+class Course(NamedTuple):
+    """Load, sun and trips at each step, from the period's start until the longest outage after its end."""
+
+    step_s: int
+    demand_w: Floats
+    """What the stores must deliver. A surplus is negative."""
+    at_home: NDArray[np.bool_]
+    trip_ws: Floats
+    """The energy of the trips that end in this step."""
+    target_ws: Floats
 
 
 class Island(NamedTuple):
@@ -28,14 +43,14 @@ class Island(NamedTuple):
     battery: Battery
     battery_full_ws: float
     kept_ws: float
-    """What the car does not give."""
+    """The energy that the car keeps for driving."""
     car_stays: bool
     protects_trips: bool
     car_discharges_first: bool
 
 
 class Outage(Record):
-    """Its first step and the stored energies then; afterwards, how long it was bridged and its ending."""
+    """One outage: its first step and the stored energies. `ride_out` adds the time bridged and the ending."""
 
     first: int
     vehicle_ws: float

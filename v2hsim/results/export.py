@@ -76,13 +76,11 @@ def _iso_times(times: pd.Series) -> np.ndarray:
 
 def _with_iso_times(table: pd.DataFrame) -> pd.DataFrame:
     """The table with its times as text. Those that are missing stay so."""
-    known = {name: times.dropna() for name, times in table.select_dtypes("datetimetz").items()}
-    texts = {
-        name: pd.Series(_iso_times(times), times.index).str.decode("ascii")
-        for name, times in known.items()
-        if len(times)
-    }
-    return table.assign(**dict.fromkeys(known) | texts)
+    texts = {}
+    for name, times in table.select_dtypes("datetimetz").items():
+        known = times.dropna()
+        texts[name] = pd.Series(_iso_times(known), known.index).str.decode("ascii") if len(known) else None
+    return table.assign(**texts)
 
 
 def _write_csv(pieces: Pieces, path: Path, compressed: bool = False) -> None:
@@ -99,16 +97,13 @@ def _write_csv(pieces: Pieces, path: Path, compressed: bool = False) -> None:
 
 def _append_table(table: pd.DataFrame, file: Any) -> None:
     table = _with_iso_times(table)
-    texts = {
-        name: values.map(lambda value: _defused(as_text(value)), na_action="ignore")
-        for name, values in table.items()
-        if values.dtype.kind == "O"
-    }
-    table.assign(**texts).to_csv(file, index=False, header=False, lineterminator="\n")
+    for name in [name for name in table if table[name].dtype.kind == "O"]:
+        table[name] = table[name].map(lambda value: _defused(as_text(value)), na_action="ignore")
+    table.to_csv(file, index=False, header=False, lineterminator="\n")
 
 
 def _append_series(piece: pd.DataFrame, file: Any) -> None:
-    """Arrow writes numbers several times as fast as pandas."""
+    """Append a piece of a series with Arrow, which writes numbers several times as fast as pandas."""
     from pyarrow import csv
 
     # Adding 0 turns -0.0 into 0.0.
@@ -151,7 +146,7 @@ def _fill_sheet(sheet: Any, bold: Any, pieces: Pieces) -> None:
 
 
 def _write_cell(sheet: Any, row: int, column: int, value: Any) -> None:
-    """By its type: the sheet's own `write` would guess formulas and links from a text."""
+    """Write a cell by its type: the sheet's own `write` would guess formulas and links from a text."""
     if isinstance(value, bool):
         sheet.write_boolean(row, column, value)
     elif isinstance(value, float | int):
@@ -168,11 +163,8 @@ def _write_parquet(pieces: Pieces, path: Path) -> None:
         writer = None
         for piece in pieces:
             # A column has one type, so labels that are lists or of mixed types become text.
-            mixed = {
-                name: piece[name].map(as_text, na_action="ignore")
-                for name in piece
-                if piece[name].dtype == object
-            }
-            table = pa.Table.from_pandas(piece.assign(**mixed), preserve_index=False)
+            mixed = [name for name in piece if piece[name].dtype == object]
+            texts = {name: piece[name].map(as_text, na_action="ignore") for name in mixed}
+            table = pa.Table.from_pandas(piece.assign(**texts), preserve_index=False)
             writer = writer or stack.enter_context(ParquetWriter(path, table.schema))
             writer.write_table(table)

@@ -29,29 +29,29 @@ from v2hsim.scenario.inputs import SERIES
 from v2hsim.scenario.schema import Scenario
 
 MAX_DATASET_BYTES = 2**33
+_SIGNS_OF_DAMAGE = (OSError, LookupError, ValueError, TypeError, AttributeError, RuntimeError, OverflowError)
 
 
 def read_study(path: str | Path) -> StudyResult:
     with _opened(path) as file:
-        about = json.loads(_dataset(file, "study")[()].tobytes())
+        about = _about(file)
         failures = [Failure(dict(labels), str(reason)) for labels, reason in about["failures"]]
         runs = list(_runs(file))
         _require(bool(runs), "it holds no runs")
-        return StudyResult(
-            _text(file.attrs["kind"]), runs, failures, about["details"], int(file.attrs["unfinished"])
-        )
+        kind = _text(file.attrs["kind"])
+        return StudyResult(kind, runs, failures, about["details"], int(file.attrs["unfinished"]))
 
 
 def read_plan(path: str | Path) -> dict[str, str]:
     """The fingerprint of each run that the study set out to do."""
     with _opened(path) as file:
-        return dict(json.loads(_dataset(file, "study")[()].tobytes())["planned"])
+        return dict(_about(file)["planned"])
 
 
 def read_series_step(path: str | Path) -> str | None:
     """The step at which the study was asked to store series."""
     with _opened(path) as file:
-        return json.loads(_dataset(file, "study")[()].tobytes()).get("series_step")
+        return _about(file).get("series_step")
 
 
 def read_versions(path: str | Path) -> tuple[int, str]:
@@ -72,10 +72,8 @@ def _opened(path: str | Path) -> Iterator[h5py.File]:
             if _text(file.attrs.get("program", "")) != PROGRAM:
                 raise foreign
             if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
-                raise InputError(
-                    f"{path} has format {version}, and this V2Hsim reads up to {FORMAT_VERSION}. "
-                    "Upgrade V2Hsim."
-                )
+                mismatch = f"{path} has format {version}, and this V2Hsim reads up to {FORMAT_VERSION}."
+                raise InputError(f"{mismatch} Upgrade V2Hsim.")
             yield file
     except InputError:
         raise
@@ -87,18 +85,9 @@ def _opened(path: str | Path) -> Iterator[h5py.File]:
         ) from None
     except PermissionError:
         raise InputError(f"{path} may not be read. Check its permissions.") from None
-    except (
-        OSError,
-        LookupError,
-        ValueError,
-        TypeError,
-        AttributeError,
-        RuntimeError,
-        OverflowError,
-    ) as error:
-        raise InputError(
-            f"{path} is truncated or damaged ({error}). Copy it again, or rerun the study."
-        ) from None
+    except _SIGNS_OF_DAMAGE as error:
+        cure = "Copy it again, or rerun the study."
+        raise InputError(f"{path} is truncated or damaged ({error}). {cure}") from None
 
 
 def _require(condition: Any, fault: str) -> None:
@@ -121,33 +110,29 @@ def _dataset(file: h5py.File, path: str) -> h5py.Dataset:
     return node
 
 
+def _about(file: h5py.File) -> dict[str, Any]:
+    return json.loads(_dataset(file, "study")[()].tobytes())
+
+
 def _runs(file: h5py.File) -> Iterator[RunResult]:
-    table, monthly, scenarios, all_sources = (
-        _dataset(file, name)[()] for name in ("runs", "monthly", "scenarios", "sources")
-    )
+    table, monthly = _dataset(file, "runs")[()], _dataset(file, "monthly")[()]
+    scenarios, all_sources = _dataset(file, "scenarios")[()], _dataset(file, "sources")[()]
     numeric = [name for name in table.dtype.names if table.dtype[name].kind in "if"]
     # A column that the ledger gained after the file was written had nothing to record.
     absent = np.zeros(len(monthly))
     ledger = np.column_stack([monthly[name] if name in monthly.dtype.names else absent for name in COLUMNS])
     first_rows = np.searchsorted(monthly["run"], np.arange(len(table) + 1))
-    signal_of, scenario_of, period_of = (
-        cache(partial(_signal, file)),
-        cache(restored),
-        cache(Period),
-    )
+    signal_of, scenario_of, period_of = (cache(partial(_signal, file)), cache(restored), cache(Period))
     trips_of = cache(partial(_trips, _optional(file, "inputs/trips")))
     visits_of = cache(partial(_visits, _optional(file, "inputs/visits")))
     vehicle_rows = _optional(file, "vehicles")
     # Format 1 does not say which keys were given.
     all_given = _dataset(file, "given")[()] if file.attrs["format_version"] > 1 else ["[]"] * len(table)
 
-    for number, (row, values_text, given_text, sources_text) in enumerate(
-        zip(table, scenarios, all_given, all_sources, strict=True)
-    ):
-        scenario, sources = (
-            scenario_of(bytes(values_text), frozenset(json.loads(given_text))),
-            json.loads(sources_text),
-        )
+    stored_runs = zip(table, scenarios, all_given, all_sources, strict=True)
+    for number, (row, values_text, given_text, sources_text) in enumerate(stored_runs):
+        scenario = scenario_of(bytes(values_text), frozenset(json.loads(given_text)))
+        sources = json.loads(sources_text)
         period = period_of(int(sources["start_s"]), int(sources["end_s"]), scenario.site.timezone)
         signals = {kind: sources.get(kind) and signal_of(sources[kind]) for kind in SERIES}
         for signal in (signals["load"], *filter(None, signals.values())):
@@ -157,20 +142,14 @@ def _runs(file: h5py.File) -> Iterator[RunResult]:
             for o in sources["origins"]
         )
         listed = [_listed(each, scenario, trips_of, visits_of) for each in sources.get("fleet", ())]
-        vehicles = (
-            [_vehicle(each) for each in _rows(vehicle_rows, "run", number)]
-            if vehicle_rows is not None
-            else []
-        )
-        names, is_solved = sorted(vehicle["vehicle"] for vehicle in vehicles), scenario.strategies()[0].solver
-        _require(
-            is_solved or names == sorted({each.name for each in listed}), "the vehicles are not the fleet's"
-        )
+        own_rows = () if vehicle_rows is None else _rows(vehicle_rows, "run", number)
+        vehicles = [_vehicle(each) for each in own_rows]
+        is_fleet = sorted(each["vehicle"] for each in vehicles) == sorted({each.name for each in listed})
+        _require(scenario.strategies()[0].solver or is_fleet, "the vehicles are not the fleet's")
         if sources["trips"] is not None:
             listed = [VehicleInput("car", 0, trips_of(sources["trips"], sources["household"]))]
-        inputs = Inputs(
-            period, **signals, pv_quantity=sources["pv_quantity"], vehicles=tuple(listed), origins=origins
-        )
+        quantity = sources["pv_quantity"]
+        inputs = Inputs(period, **signals, pv_quantity=quantity, vehicles=tuple(listed), origins=origins)
 
         values = {name: row[name].item() for name in numeric if name not in sources["labels"]}
         kpis = {name: None if math.isnan(value) else value for name, value in values.items()}
@@ -181,13 +160,10 @@ def _runs(file: h5py.File) -> Iterator[RunResult]:
 
 def _account(monthly: Any, kpis: dict[str, float], scenario: Scenario, inputs: Inputs) -> Account:
     """Return a stored run's account. A store that the file does not know was empty."""
-    start_kwh, end_kwh = (
-        {
-            store.name: kpis.get(f"{store.name}_{when}_{store.unit}", 0.0) * store.kwh_per_unit
-            for store in STORES
-        }
-        for when in ("start", "end")
-    )
+    start_kwh, end_kwh = {}, {}
+    for store in STORES:
+        start_kwh[store.name] = kpis.get(f"{store.name}_start_{store.unit}", 0.0) * store.kwh_per_unit
+        end_kwh[store.name] = kpis.get(f"{store.name}_end_{store.unit}", 0.0) * store.kwh_per_unit
     varying = scenario.tariff.varies(inputs.prices is not None)
     return Account(monthly, start_kwh, end_kwh, kpis.get("peak_import_kw", 0.0), inputs.period.years, varying)
 
@@ -222,18 +198,13 @@ def _listed(
 
 def _signal(file: h5py.File, name: str) -> Signal:
     node = _dataset(file, f"inputs/{name}")
-    start_s, step_s, values = (
-        int(node.attrs["start_s"]),
-        int(node.attrs["step_s"]),
-        np.asarray(node[()], float),
-    )
+    start_s, step_s = int(node.attrs["start_s"]), int(node.attrs["step_s"])
+    values = np.asarray(node[()], float)
     _require(1 <= step_s <= HOUR_S and values.ndim == 1 and np.isfinite(values).all(), f"{name} is invalid")
     if "detail" not in node.attrs:
         return Signal(start_s, step_s, values)
-    kind = _text(node.attrs["detail"])
-    return DetailedSignal(
-        start_s, step_s, values, "load" if kind == "load" else "pv", int(node.attrs["seed"])
-    )
+    is_load, seed = _text(node.attrs["detail"]) == "load", int(node.attrs["seed"])
+    return DetailedSignal(start_s, step_s, values, "load" if is_load else "pv", seed)
 
 
 def _trips(table: Any, number: int, household: str | None) -> Trips:

@@ -44,7 +44,8 @@ class Writer:
     def __init__(
         self, path: Path, inputs: Sequence[Inputs], planned: Mapping[str, str], series_step: str | None
     ) -> None:
-        self._path, self._planned, self._series_step = path, planned, series_step
+        self._path, self._series_step = path, series_step
+        self._plan = {"planned": planned, "series_step": series_step}
         if series_step:
             _check_size(inputs, series_step)
         self._names: dict[Signal | Trips | Visits | None, Any] = {None: None}
@@ -65,12 +66,7 @@ class Writer:
             _write_texts(file, "scenarios", [run.scenario.model_dump_json() for run in study.runs])
             _write_texts(file, "given", [json.dumps(sorted(given_keys(run.scenario))) for run in study.runs])
             _write_texts(file, "sources", [json.dumps(self._sources(run)) for run in study.runs])
-            about: dict[str, Any] = {
-                "details": study.details,
-                "failures": study.failures,
-                "planned": self._planned,
-            }
-            about["series_step"] = self._series_step
+            about = {"details": study.details, "failures": study.failures, **self._plan}
             text = np.frombuffer(json.dumps(about).encode(), np.uint8)
             file.create_carray("/", "study", obj=text, filters=_ZLIB_TEXT)
             if self._series_step and with_series:
@@ -130,7 +126,7 @@ def _in_memory(image: bytes | None) -> Iterator[tables.File]:
 
 
 def _annotate(node: tables.Node, **attributes: str | int) -> None:
-    """PyTables would pickle anything but a NumPy scalar."""
+    """Set attributes as NumPy scalars, because PyTables would pickle anything else."""
     for name, value in attributes.items():
         node._v_attrs[name] = np.bytes_(value) if isinstance(value, str) else np.int64(value)
 
@@ -144,9 +140,8 @@ def _records(frame: pd.DataFrame) -> np.ndarray:
         values.to_numpy() if values.dtype.kind in "bif" else _utf8(values.fillna(""))
         for _, values in frame.items()
     ]
-    return np.rec.fromarrays(
-        columns, [(name, column.dtype) for name, column in zip(frame, columns, strict=True)]
-    )
+    fields = [(name, column.dtype) for name, column in zip(frame, columns, strict=True)]
+    return np.rec.fromarrays(columns, fields)
 
 
 def _utf8(values: Any) -> np.ndarray:

@@ -15,9 +15,8 @@ def _known_timezone(name: str) -> str:
         ZoneInfo(name)
     except (KeyError, ValueError, OSError):
         hint = suggestion(name, sorted(available_timezones()))
-        hint = (
-            hint if hint.startswith("Did") else "Use a name such as Europe/Berlin, UTC or Etc/GMT-1 (UTC+1)."
-        )
+        if not hint.startswith("Did"):
+            hint = "Use a name such as Europe/Berlin, UTC or Etc/GMT-1 (UTC+1)."
         raise ValueError(f"there is no such time zone. {hint}") from None
     return name
 

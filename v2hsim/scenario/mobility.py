@@ -26,11 +26,9 @@ class Mobility(Section):
     @field_validator("annual_km")
     @classmethod
     def _only_a_duty_goes_far(cls, annual_km: float | None, info: ValidationInfo) -> float | None:
-        if (annual_km or 0) > HOUSEHOLD_MOST_KM and not info.data.get("duty"):
-            raise ValueError(
-                f"a household drives at most {HOUSEHOLD_MOST_KM} km. Lower it, or set mobility.duty"
-            )
-        return annual_km
+        if (annual_km or 0) <= HOUSEHOLD_MOST_KM or info.data.get("duty"):
+            return annual_km
+        raise ValueError(f"a household drives at most {HOUSEHOLD_MOST_KM} km. Lower it, or set mobility.duty")
 
     @field_validator("routine", mode="before")
     @classmethod

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from v2hsim.core.errors import InputError
+from v2hsim.core.timeline import DAY_S
 from v2hsim.core.week import DAYS, day_of, days_of, plain, time_of_day_s
 
-_DAY_S = 86_400
-_WEEK_S = 7 * _DAY_S
+_WEEK_S = 7 * DAY_S
 _TOP_SPEED_KM_H = 200
 _LINE = re.compile(
     r"(?P<days>[a-z][a-z ,-]*?)[ ,]+(?P<departure>\d\d?:\d\d)-"
@@ -44,23 +44,19 @@ def _parse_line(line: str) -> list[WeeklyTrip]:
     days = days_of(match["days"])
     departure_s = time_of_day_s(match["departure"])
     duration_s = time_of_day_s(match["arrival"]) - departure_s
+    if match["return_day"] and len(days) > 1:
+        raise ValueError('a day of return needs one day of departure, as in "Fri 16:00-Sun 20:00, 300 km"')
     if match["return_day"]:
-        if len(days) > 1:
-            raise ValueError(
-                'a day of return needs one day of departure, as in "Fri 16:00-Sun 20:00, 300 km"'
-            )
-        duration_s = (duration_s + (day_of(match["return_day"]) - days[0]) * _DAY_S) % _WEEK_S
+        duration_s = (duration_s + (day_of(match["return_day"]) - days[0]) * DAY_S) % _WEEK_S
     elif duration_s < 0:
-        duration_s += _DAY_S
+        duration_s += DAY_S
     if duration_s == 0:
         raise ValueError("the car returns at the moment that it leaves. Give a later time or a day of return")
     distance_km = float(match["km"])
     if distance_km > _TOP_SPEED_KM_H * duration_s / 3600:
         raise ValueError(f"that is faster than {_TOP_SPEED_KM_H} km/h. Check the times and the distance")
-    starts_s = (day * _DAY_S + departure_s for day in days)
-    return [
-        WeeklyTrip(start % _WEEK_S, start % _WEEK_S + duration_s, distance_km, line) for start in starts_s
-    ]
+    starts_s = ((day * DAY_S + departure_s) % _WEEK_S for day in days)
+    return [WeeklyTrip(start_s, start_s + duration_s, distance_km, line) for start_s in starts_s]
 
 
 def _refuse_overlap(week: list[WeeklyTrip]) -> None:
@@ -69,6 +65,6 @@ def _refuse_overlap(week: list[WeeklyTrip]) -> None:
         following = week[position]
         if trip.arrival_s > following.departure_s + weeks_later * _WEEK_S:
             raise InputError(
-                f'"{trip.line}" and "{following.line}" overlap on {DAYS[following.departure_s // _DAY_S]}. '
+                f'"{trip.line}" and "{following.line}" overlap on {DAYS[following.departure_s // DAY_S]}. '
                 "The car must be home before it leaves again"
             )

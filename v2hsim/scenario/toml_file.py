@@ -6,6 +6,7 @@ import textwrap
 import tomllib
 from collections.abc import Iterator
 from itertools import groupby
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -36,7 +37,18 @@ _VEHICLES_EXAMPLE = """
 
 
 def read_scenario(path: str | Path) -> Scenario:
-    """The scenario in a TOML file. Paths in it are taken relative to that file."""
+    """Read a scenario from a TOML file.
+
+    Parameters
+    ----------
+    path : str or Path
+        A file such as `v2hsim init` writes. Paths in it are taken relative to that file.
+
+    Examples
+    --------
+    >>> scenario = v2hsim.read_scenario("scenario.toml")
+    >>> v2hsim.run(scenario.with_settings({"battery.capacity_kwh": 10}))
+    """
     path = Path(path)
     try:
         settings = dict(dotted(tomllib.loads(_text(path.read_bytes()))))
@@ -50,9 +62,8 @@ def read_scenario(path: str | Path) -> Scenario:
         }
         return scenario.with_settings(files)
     except OSError as error:
-        raise InputError(
-            f"{path}: {error.strerror}. Check the path, or write a scenario with `v2hsim init`."
-        ) from None
+        cure = "Check the path, or write a scenario with `v2hsim init`."
+        raise InputError(f"{path}: {error.strerror}. {cure}") from None
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{path} is not valid TOML: {error}. Write key = value, with a decimal point in numbers, "
@@ -108,10 +119,7 @@ def to_toml(value: Any) -> str:
 def tables() -> Iterator[tuple[str, Section, list[str]]]:
     """Each TOML table of a scenario: its name, its defaults, and its keys."""
     for table, keys in groupby((key for key in KEYS if "." in key), lambda key: key.rpartition(".")[0]):
-        section: Any = Scenario()
-        for name in table.split("."):
-            section = getattr(section, name)
-        yield table, section, list(keys)
+        yield table, attrgetter(table)(Scenario()), list(keys)
 
 
 def meaning(key: str) -> str:

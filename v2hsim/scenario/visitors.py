@@ -101,12 +101,8 @@ class Visitors(FileSettings):
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        defaults = {key: field.default for key, field in type(self).model_fields.items()}
-        generating = [
-            key for key, value in self if value != defaults[key] and key not in FileSettings.model_fields
-        ]
-        if self.file is not None and generating:
-            raise ValueError(
-                f"{generating[0]} shapes generated visitors, but a file is given. Keep one of them"
-            )
+        for key, field in type(self).model_fields.items():
+            is_generating = key not in FileSettings.model_fields and getattr(self, key) != field.default
+            if is_generating and self.file is not None:
+                raise ValueError(f"{key} shapes generated visitors, but a file is given. Keep one of them")
         return self

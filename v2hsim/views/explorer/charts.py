@@ -36,7 +36,7 @@ class _Line(NamedTuple):
 
 
 class Charts:
-    """`whole` is the run's envelope over its period. `draw` fills the charts for whatever `window` shows."""
+    """The charts of the run whose full envelope is `whole`. `draw` fills them for what `window` shows."""
 
     def __init__(self, whole: Envelope, period: Period) -> None:
         self._period = period
@@ -64,7 +64,7 @@ class Charts:
 
     def _columns(self, view: Envelope) -> dict[str, Any]:
         """Each interval twice, at its start and at its end, so that it is drawn level."""
-        columns = {}
+        columns: dict[str, Any] = {}
         for row, name in enumerate(view.names):
             scale = 1e-3 if name.endswith("_w") else 1 if _panel_of(name) == _COUNTS else 100
             for ending, values in {"_low": view.low, "": view.mean, "_high": view.high}.items():
@@ -72,11 +72,8 @@ class Charts:
         columns[_SURPLUS] = columns["pv_ac_w"] - columns["load_w"] - columns["auxiliary_w"]
         columns[_AWAY] = 100 - columns["at_home"]
         labels = clock.labels(view.edges_s[:-1], view.step_s, self._period.timezone)
-        return {
-            **columns,
-            "time_s": np.repeat(view.edges_s, 2)[1:-1].astype(float),
-            "label": np.repeat(labels, 2).tolist(),
-        }
+        columns["time_s"] = np.repeat(view.edges_s, 2)[1:-1].astype(float)
+        return columns | {"label": np.repeat(labels, 2).tolist()}
 
     def _panel(self, title: str, lines: list[_Line]) -> figure:
         chart = figure(height=_HEIGHTS[title], x_range=self.window, y_axis_label=title, tools="", **_FRAME)
@@ -95,14 +92,16 @@ class Charts:
             legend.append(("PV surplus", [surplus]))
             tips.append(("PV surplus", f"@{_SURPLUS}{{0.000}}"))
         for name, label, color, _ in lines:
-            legend.append((label, _band_and_line(chart, self._source, name, color)))
+            look: dict[str, Any] = {"source": self._source, "color": color}
+            band = chart.varea("time_s", f"{name}_low", f"{name}_high", alpha=0.25, level="underlay", **look)
+            mean = chart.line("time_s", name, line_width=1.5, line_join="round", **look)
+            legend.append((label, [band, mean]))
             digits = "{0.0}" if title in (_CHARGE, _COUNTS) else "{0.000}"
             tips.append((label, f"@{name}{digits} (@{name}_low{digits} to @{name}_high{digits})"))
         items = [models.LegendItem(label=label, renderers=drawn) for label, drawn in legend]
         style = {"border_line_color": None, "label_text_font_size": "12px", "padding": 0, "margin": 10}
-        chart.add_layout(
-            models.Legend(items=items, location="top_left", click_policy="hide", **style), "right"
-        )
+        box = models.Legend(items=items, location="top_left", click_policy="hide", **style)
+        chart.add_layout(box, "right")
         self._add_tools(chart, tips)
         return chart
 
@@ -127,19 +126,14 @@ class Charts:
         strip.varea(columns["time_s"], 0, columns["pv_ac_w"], color=palette.PV, alpha=0.6)
         strip.line(columns["time_s"], columns["load_w"], color=palette.LOAD)
         frame = models.RangeTool(x_range=self.window, start_gesture="pan")
-        frame.overlay.update(
-            fill_color=palette.ACCENT,
-            fill_alpha=0.15,
-            line_color=palette.WALLBOX,
-            line_dash="solid",
-            line_width=1.5,
-        )
+        frame.overlay.update(fill_color=palette.ACCENT, fill_alpha=0.15)
+        frame.overlay.update(line_color=palette.WALLBOX, line_dash="solid", line_width=1.5)
         strip.add_tools(frame)
         return strip
 
 
 def _lines(whole: Envelope) -> list[_Line]:
-    """One for each column that is drawn. The vehicles of a small fleet have their own."""
+    """Return a line for each column that is drawn. The vehicles of a small fleet have their own."""
     in_use, own_colors, lines = _in_use(whole), palette.of_vehicles(whole.names), []
     for row, name in enumerate(whole.names):
         vehicle = name.rpartition(".")[0]
@@ -170,23 +164,12 @@ def _in_use(whole: Envelope) -> list[str]:
 
 
 def _panel_of(name: str) -> str | None:
-    """A power that has no place of its own is taken for a store's."""
+    """Return the panel that shows a column, if any. A power that is not in `_PANELS` counts as a store's."""
     if name.endswith("_soc"):
         return _CHARGE
     if name.startswith("vehicles_") and "." not in name:
         return _COUNTS
     return _PANELS.get(name, _STORES) if name.endswith("_w") and name != "auxiliary_w" else None
-
-
-def _band_and_line(
-    chart: figure, source: models.ColumnDataSource, name: str, color: str
-) -> list[models.GlyphRenderer]:
-    return [
-        chart.varea(
-            "time_s", f"{name}_low", f"{name}_high", source=source, color=color, alpha=0.25, level="underlay"
-        ),
-        chart.line("time_s", name, source=source, color=color, line_width=1.5, line_join="round"),
-    ]
 
 
 def _style(chart: Any, ticker: models.Ticker) -> None:

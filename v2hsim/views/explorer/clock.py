@@ -19,9 +19,8 @@ def ticks(start_s: float, end_s: float, timezone: str) -> dict[int, str]:
     locator.intervald |= dict.fromkeys([dates.MINUTELY, dates.SECONDLY], (1, 2, 5, 10, 15, 30))
     start, end = (datetime.fromtimestamp(second, UTC).astimezone(zone) for second in (start_s, end_s))
     days = locator.tick_values(start, end)
-    labels = dates.ConciseDateFormatter(locator, zone, _FORMATS, zero_formats=_FORMATS_AT_ZERO).format_ticks(
-        days
-    )
+    formatter = dates.ConciseDateFormatter(locator, zone, _FORMATS, zero_formats=_FORMATS_AT_ZERO)
+    labels = formatter.format_ticks(days)
     return {round(time.timestamp()): label for time, label in zip(dates.num2date(days), labels, strict=True)}
 
 

@@ -28,23 +28,19 @@ class Envelope:
     high: np.ndarray
 
     def merged(self, start_s: int, end_s: int, step_s: int) -> "Envelope":
-        """A window whose ends are among the edges, at a multiple of the step."""
+        """Return a coarser envelope. Its ends must be in `edges_s`, and its step a multiple of this one."""
         first, last = np.searchsorted(self.edges_s, [start_s, end_s])
         cuts = np.arange(0, last - first, step_s // self.step_s)
         edges_s = np.append(self.edges_s[first + cuts], end_s)
         sums = self.mean[:, first:last] * np.diff(self.edges_s[first : last + 1])
-        return Envelope(
-            self.names,
-            step_s,
-            edges_s,
-            np.minimum.reduceat(self.low[:, first:last], cuts, axis=1),
-            np.add.reduceat(sums, cuts, axis=1) / np.diff(edges_s),
-            np.maximum.reduceat(self.high[:, first:last], cuts, axis=1),
-        )
+        low = np.minimum.reduceat(self.low[:, first:last], cuts, axis=1)
+        mean = np.add.reduceat(sums, cuts, axis=1) / np.diff(edges_s)
+        high = np.maximum.reduceat(self.high[:, first:last], cuts, axis=1)
+        return Envelope(self.names, step_s, edges_s, low, mean, high)
 
 
 class Zoom:
-    """Goes through a run's seconds once. Wide views come from what it keeps, narrow ones from a replay."""
+    """The envelopes of one run. Wide views come from one kept at `KEPT_STEP_S`, narrow ones from a replay."""
 
     def __init__(self, replay: Replay, period: Period) -> None:
         self._replay, self._period = replay, period
@@ -66,10 +62,9 @@ class Zoom:
         parts = []
         for values in _whole_intervals(self._replay.seconds(start_s, end_s), step_s):
             cuts = np.arange(0, values.shape[1], step_s)
-            low, total, high = (
-                how.reduceat(values, cuts, axis=1) for how in (np.minimum, np.add, np.maximum)
-            )
-            parts.append(np.array([low, total / np.diff(cuts, append=values.shape[1]), high], np.float32))
+            low, high = np.minimum.reduceat(values, cuts, axis=1), np.maximum.reduceat(values, cuts, axis=1)
+            mean = np.add.reduceat(values, cuts, axis=1) / np.diff(cuts, append=values.shape[1])
+            parts.append(np.array([low, mean, high], np.float32))
         edges_s = np.append(np.arange(start_s, end_s, step_s), end_s)
         return Envelope(self._names, step_s, edges_s, *np.concatenate(parts, axis=2))
 

@@ -1,4 +1,4 @@
-"""One visitor's page: which run is picked, and which window of it is shown."""
+"""One visitor's page: the table of runs, which run is picked, and which window of it is shown."""
 
 # Bokeh's type stubs lack many of its models.
 # mypy: disable-error-code="attr-defined, name-defined"
@@ -7,24 +7,33 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from html import escape
 
+import pandas as pd
 from bokeh import models
 from bokeh.document import Document
 
 from v2hsim.core.errors import InputError
 from v2hsim.core.timeline import DAY_S, HOUR_S
 from v2hsim.results import series
-from v2hsim.results.outcome import Labels, RunResult, describe
+from v2hsim.results.file_format import unit_of
+from v2hsim.results.outcome import Labels, RunResult, as_text, describe
+from v2hsim.results.summary import HEADLINE
 from v2hsim.views import overview, palette, sentences
 from v2hsim.views.explorer import clock
 from v2hsim.views.explorer.charts import Charts
 from v2hsim.views.explorer.envelopes import Zoom
-from v2hsim.views.explorer.runs_table import runs_table
+from v2hsim.views.presentation import displayed, title_of
 from v2hsim.views.view import View
 
 _SPANS_S = {"All": 2**40, "Month": 30 * DAY_S, "Week": 7 * DAY_S, "Day": DAY_S, "Hour": HOUR_S, "Minute": 60}
 _SETTLE_MS = 60
 """A drag changes the window many times a second. Changes within this time are answered as one."""
 _HINT = "Scroll to zoom, drag to move, click a legend entry to hide it."
+
+
+_ROW_PX = 26
+_MOST_ROWS = 6
+_WIDEST_PX = 1400
+_KPIS = [*HEADLINE, "self_consumption", "wallbox_discharge_kwh", "losses_kwh"]
 
 
 class Page:
@@ -53,9 +62,8 @@ class Page:
         heading.text = f'<b style="font-size: 20px; margin-right: 12px">{escape(name)}</b> {escape(summary)}'
         parts = [heading, table, self._about, self._warning, self._controls(), self._stage]
         document.title = f"{name} · V2Hsim"
-        document.add_root(
-            models.Column(children=parts, sizing_mode="stretch_width", styles={"padding": "8px 16px"})
-        )
+        page = models.Column(children=parts, sizing_mode="stretch_width", styles={"padding": "8px 16px"})
+        document.add_root(page)
         self._pick([0])
 
     def _controls(self) -> models.Row:
@@ -151,3 +159,41 @@ def _introduction(number: int, run: RunResult, labels: Labels) -> str:
 
 def _text(name: str, **styles: str) -> models.Div:
     return models.Div(name=name, styles=styles, disable_math=True, sizing_mode="stretch_width")
+
+
+def runs_table(view: View) -> models.DataTable:
+    """The labels that tell the runs apart, and their main KPIs. Its source's rows are the run numbers."""
+    named = pd.DataFrame([view.study.short_labels(run.labels) for run in view.result.runs])
+    labels = [key for key in named if named[key].map(as_text).nunique() > 1] or ["profile"]
+    table = view.result.table.reset_index().assign(**named)
+    data, columns = {}, []
+    for key in ["run", *labels, *(key for key in _KPIS if key in table)]:
+        values, formatter = _kpi_cells(key, table[key]) if key in _KPIS else _label_cells(table[key])
+        data[key] = values.to_numpy()
+        # Bokeh escapes cells, but takes titles for HTML.
+        title = title_of(key)
+        longest = max(len(title), values.map(as_text).str.len().max() if key in labels else 0)
+        width = 24 + 7 * min(int(longest), 40)
+        columns.append(models.TableColumn(field=key, title=escape(title), formatter=formatter, width=width))
+    scrolls = sum(column.width for column in columns) > _WIDEST_PX
+    return models.DataTable(
+        source=models.ColumnDataSource(data),
+        columns=columns,
+        index_position=None,
+        autosize_mode="none" if scrolls else "force_fit",
+        reorderable=False,
+        row_height=_ROW_PX,
+        height=_ROW_PX * (min(len(table), _MOST_ROWS) + 1) + (20 if scrolls else 4),
+        sizing_mode="stretch_width",
+        name="runs",
+    )
+
+
+def _label_cells(values: pd.Series) -> tuple[pd.Series, models.CellFormatter]:
+    """Numbers stay numbers, so that 6 sorts before 10."""
+    return values if values.dtype.kind in "if" else values.map(as_text), models.StringFormatter()
+
+
+def _kpi_cells(key: str, values: pd.Series) -> tuple[pd.Series, models.CellFormatter]:
+    values, decimals = displayed(values, unit_of(key))
+    return values, models.NumberFormatter(format=f"{0:.{decimals}f}", nan_format="–")

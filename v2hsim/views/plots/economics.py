@@ -3,11 +3,9 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
-from v2hsim.core.timeline import Floats
 from v2hsim.economics import finance
-from v2hsim.economics.project import CashFlows
 from v2hsim.results.investment import comparison_of
 from v2hsim.views import palette
 from v2hsim.views.plots.style import INK, MUTED, legend_below, number
@@ -25,24 +23,20 @@ _KINDS_OF_COST = {
 
 
 def cumulative_cost(figure: Figure, view: View) -> None:
-    """Both curves end at their net present cost. Below them is the gap, which they hardly show."""
+    """Plot the discounted cost so far of system and baseline, and below it their small difference."""
     comparison = comparison_of(view.result, [view.run])
     rate = comparison.system.terms.discount_rate
-
-    def curve(flows: CashFlows) -> tuple[Floats, Floats]:
-        return finance.running_total(
-            finance.discounted(flows.gradual, rate), finance.discounted(flows.sudden, rate)
-        )
-
+    system = finance.running_total(*comparison.system.cash_flows.discounted(rate))
+    baseline = finance.running_total(*comparison.baseline.cash_flows.discounted(rate))
     figure.set_figheight(4.8)
     costs, gap = figure.subplots(2, sharex=True, height_ratios=[3, 2])
     name = comparison.baseline_name
     label = "Baseline" if name == "own" else f"Baseline: {INVESTMENT_BASELINES[name]}"
-    costs.plot(*curve(comparison.system.cash_flows), color=palette.WALLBOX, label="System", zorder=3)
-    costs.plot(*curve(comparison.baseline.cash_flows), color=palette.GRID, ls="--", label=label)
+    costs.plot(*system, color=palette.WALLBOX, label="System", zorder=3)
+    costs.plot(*baseline, color=palette.GRID, ls="--", label=label)
     costs.set(title=f"Cost so far, discounted at {rate * 100:g} %")
 
-    years, gain_eur = curve(comparison.gains)
+    years, gain_eur = finance.running_total(*comparison.gains.discounted(rate))
     gap.plot(years, gain_eur, color=INK)
     for side, colour in ((np.maximum, palette.BATTERY), (np.minimum, palette.LOSSES)):
         where = side(gain_eur, 0) == gain_eur
@@ -90,9 +84,8 @@ def front(figure: Figure, view: View) -> None:
     if least is not None:
         axes.axvline(least * 100, color=MUTED, ls="--", lw=0.8, label="Least autarky")
     if (best := table.iloc[0])["feasible"]:
-        axes.plot(
-            best["x"], best["y"], "*", color=palette.LOSSES, markersize=12, label=f"Best: run {best['run']}"
-        )
+        label = f"Best: run {best['run']}"
+        axes.plot(best["x"], best["y"], "*", color=palette.LOSSES, markersize=12, label=label)
     room, last = np.ptp(table[["x", "y"]].to_numpy(), axis=0) / 25, np.full(2, -np.inf)
     for run, *point in edge[["run", "x", "y"]].itertuples(index=False):
         if (abs(point - last) > room).any():
@@ -113,7 +106,5 @@ def _by_year(axes: Axes) -> None:
 
 
 def _in_euros(axes: Axes) -> None:
-    axes.yaxis.set_major_formatter(
-        FuncFormatter(lambda value, _: number(value, np.ptp(axes.get_ylim()) * 10))
-    )
+    axes.yaxis.set_major_formatter(lambda value, _: number(value, np.ptp(axes.get_ylim()) * 10))
     axes.grid(axis="y")

@@ -25,10 +25,9 @@ def draw(figure: Figure, view: View) -> None:
             _months(by_month, outages[f"{prefix}bridged_h"], side, colour)
     if longest_h <= 240:
         by_length.set_xticks(np.arange(0, longest_h + 1, 24))
-    by_length.set(
-        title=f"Outages of any length (dots: {', '.join(map(str, LENGTHS_H))} h)", xlim=(0, longest_h)
-    )
-    by_length.set(xlabel="Length of the outage, h", ylabel="Share that is bridged, %", ylim=(0, 102))
+    by_length.set(title=f"Outages of any length (dots: {', '.join(map(str, LENGTHS_H))} h)")
+    by_length.set(xlabel="Length of the outage, h", xlim=(0, longest_h))
+    by_length.set(ylabel="Share that is bridged, %", ylim=(0, 102))
     by_month.set(title=f"Outages of {_BY_MONTH_H} h", xlabel="Month in which it begins")
     for axes in (by_length, by_month):
         axes.grid(axis="y")

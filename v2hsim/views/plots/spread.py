@@ -24,10 +24,9 @@ def distribution(figure: Figure, view: View) -> None:
     panels = figure.subplots(2, values.shape[1], sharex="col", sharey="row", squeeze=False)
     for (counts, points), (key, column) in zip(panels.T, values.items(), strict=True):
         known = column.dropna()
+        bins = "sturges" if len(known) < 50 else 16
         # Rounding keeps values that differ only by noise from getting bins of no width.
-        counts.hist(
-            known.round(6), "sturges" if len(known) < 50 else 16, color=palette.ACCENT, ec="white", lw=0.5
-        )
+        counts.hist(known.round(6), bins, color=palette.ACCENT, ec="white", lw=0.5)
         counts.set_title(f"Mean {number(known.mean(), known.abs().max())}")
         counts.yaxis.set_major_locator(MaxNLocator(5, integer=True))
         points.scatter(column, distance_km, 12, palette.VEHICLE, alpha=0.65, lw=0, label="A profile")
@@ -73,9 +72,8 @@ def sweep(figure: Figure, view: View) -> None:
             marker = _MARKERS[named.index(place)] if place in named and len(mean) <= 25 else ""
             # The space keeps a name that begins with an underscore in the legend.
             label = f" {fitted(name, 44)}" if others and place in named else None
-            axes.plot(
-                mean.index, mean, color=colour, marker=marker, label=label, lw=1.4 if place in named else 0.5
-            )
+            width = 1.4 if place in named else 0.5
+            axes.plot(mean.index, mean, color=colour, marker=marker, label=label, lw=width)
             if view.profiles > 1:
                 axes.fill_between(mean.index, low, high, color=colour, alpha=0.18, lw=0)
         axes.set_ylabel(axis_label(key, view.study.labels))
@@ -84,9 +82,8 @@ def sweep(figure: Figure, view: View) -> None:
         if axes.get_subplotspec().is_last_row():
             axes.set_xlabel(x_label)
     if view.profiles > 1:
-        figure.axes[-1].fill_between(
-            [], [], color=palette.GRID if others else colours[0], alpha=0.25, lw=0, label=_SPREAD
-        )
+        shade = palette.GRID if others else colours[0]
+        figure.axes[-1].fill_between([], [], color=shade, alpha=0.25, lw=0, label=_SPREAD)
     some = f" ({len(named)} of {len(lines)} lines)" * (len(named) < len(lines))
     legend_below(figure, 2, title=fitted(", ".join(others), 90) + some)
 
@@ -116,10 +113,8 @@ def _bars(figure: Figure, view: View, keys: list[str]) -> None:
             axes.annotate(text, (x, row), (3, 0), textcoords="offset points", va="center", size="small")
         left = min(np.nan_to_num(np.fmin(mean, low)).min(), 0)
         room = (right.max() - left) or 1
-        axes.set(
-            xlabel=axis_label(key, view.study.labels, 16),
-            xlim=(left - 0.04 * room * (left < 0), right.max() + 0.4 * room),
-        )
+        axes.set_xlabel(axis_label(key, view.study.labels, 16))
+        axes.set_xlim(left - 0.04 * room * (left < 0), right.max() + 0.4 * room)
         axes.locator_params(axis="x", nbins=3 if len(panels) < 4 else 2)
         axes.axvline(0, color=INK, lw=0.6)
         axes.spines["left"].set_visible(False)
@@ -141,8 +136,6 @@ def _names(view: View, keys: list[str]) -> pd.Series:
     return pd.Series([", ".join(as_text(run.labels[key]) for key in keys) for run in view.result.runs])
 
 
-def _statistics(
-    values: pd.Series, by: pd.Series, sort: bool = False
-) -> tuple[pd.Series, pd.Series, pd.Series]:
+def _statistics(values: pd.Series, by: pd.Series, sort: bool = False) -> tuple[pd.Series, ...]:
     groups = values.groupby(by, sort=sort)
     return groups.mean(), groups.quantile(0.1), groups.quantile(0.9)

@@ -52,7 +52,7 @@ _STYLE = {
 
 @contextmanager
 def styled() -> Iterator[None]:
-    """Matplotlib's settings for the time being. The user's own are left as they are."""
+    """Apply the package's Matplotlib style within the block, and restore the user's afterwards."""
     with matplotlib.style.context(_STYLE, after_reset=True), warnings.catch_warnings():
         # A name in a script that the font lacks shows as boxes, which says enough.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
@@ -77,22 +77,21 @@ class StyledFigure(Figure):
 
 def legend_below(figure: Figure, columns: int = 6, **options: Any) -> None:
     """One legend for all axes, with each label once."""
-    entries = {
-        label: handle
-        for axes in figure.axes
-        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
-    }
+    entries: dict[str, Any] = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
     if entries:
         figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns, **options)
 
 
 def printable(text: str) -> str:
-    """SVG cannot hold control characters."""
+    """Replace control characters, which SVG cannot hold, with spaces."""
     return "".join(character if character.isprintable() else " " for character in text)
 
 
 def fitted(text: str, width: int, lines: int = 2) -> str:
-    """A user's text within a box. The middle gives way, since names mostly differ at their ends."""
+    """Wrap a user's text to fit a box. If need be, cut its middle, as names mostly differ at their ends."""
     text, room = printable(text), width * lines
     if len(text) > room:
         text = f"{text[: room // 2 - 1]}…{text[-(room // 2) :]}"

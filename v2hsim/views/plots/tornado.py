@@ -35,9 +35,8 @@ def _changes(axes: Axes, table: pd.DataFrame) -> list[str]:
         shared = len(ends) == 2 and (ends["saving_change_eur"] < 0).nunique() == 1
         for shift, value, change in zip((-0.2, 0.2), ends["value"], ends["saving_change_eur"], strict=False):
             side = _side(value, base)
-            bar = axes.barh(
-                row + shift * shared, change, 0.36 if shared else 0.6, color=_COLOURS[side], label=side
-            )
+            height = 0.36 if shared else 0.6
+            bar = axes.barh(row + shift * shared, change, height, color=_COLOURS[side], label=side)
             text = f"{number(change, largest, '+')} at {fitted(value, 12, 1)}"
             axes.bar_label(bar, [text], padding=3, size="small")
     reach = 1.8 * largest or 1
@@ -57,8 +56,8 @@ def _indices(axes: Axes, table: pd.DataFrame) -> list[str]:
     if "total_share" in table:
         axes.set_xlabel("Share of the saving's variance, %, with 95 % confidence")
         bars = [
-            (label, 100 * table[f"{stem}_share"], 100 * table[f"{stem}_ci_share"])
-            for label, stem in (("With interactions", "total"), ("Alone", "first_order"))
+            ("With interactions", 100 * table["total_share"], 100 * table["total_ci_share"]),
+            ("Alone", 100 * table["first_order_share"], 100 * table["first_order_ci_share"]),
         ]
     else:
         axes.set_xlabel("Effect on the saving over the range, €")

@@ -47,15 +47,12 @@ class _Programme:
 
     def require(self, limit: Floats, equal: bool = False, where: Any = slice(None), **factors: Any) -> None:
         """The sum of the variables, each times its factor or matrix, is at most `limit`."""
-        matrices = {
-            name: factor
-            if sparse.issparse(factor)
-            else sparse.diags_array(np.full(self._count, factor, float))
-            for name, factor in factors.items()
-        }
-        self._rows[equal].append(
-            ({name: matrix.tocsr()[where] for name, matrix in matrices.items()}, limit[where])
-        )
+        matrices = {}
+        for name, factor in factors.items():
+            if not sparse.issparse(factor):
+                factor = sparse.diags_array(np.full(self._count, factor, float))
+            matrices[name] = factor.tocsr()[where]
+        self._rows[equal].append((matrices, limit[where]))
 
     def solve(self) -> dict[str, Floats]:
         low, high, cost = (np.concatenate(parts) for parts in zip(*self._variables.values(), strict=True))
@@ -66,11 +63,9 @@ class _Programme:
         return dict(zip(self._variables, np.split(found.x.clip(low, high), ends[:-1]), strict=True))
 
     def _stacked(self, equal: bool) -> tuple[Any, Floats]:
+        sizes = {name: len(low) for name, (low, _, _) in self._variables.items()}
         blocks = [
-            [
-                matrices.get(name, sparse.csr_array((len(limit), len(low))))
-                for name, (low, _, _) in self._variables.items()
-            ]
+            [matrices.get(name, sparse.csr_array((len(limit), size))) for name, size in sizes.items()]
             for matrices, limit in self._rows[equal]
         ]
         return sparse.block_array(blocks), np.concatenate([limit for _, limit in self._rows[equal]])
@@ -87,9 +82,8 @@ def solve(case: Case, time: TimeGrid) -> Solution:
     # A surplus in one second cannot cover a deficit in another, unless it goes through a store.
     programme.require(-time.deficit_kwh, imported=-1, car_to_house=-1, battery_out=-1)
     # Only house and stores can take import. That keeps the bound finite where import is cheaper than export.
-    programme.require(
-        time.deficit_kwh, False, time.import_eur_per_kwh <= time.export_eur_per_kwh, imported=1, **into_stores
-    )
+    is_cheaper = time.import_eur_per_kwh <= time.export_eur_per_kwh
+    programme.require(time.deficit_kwh, False, is_cheaper, imported=1, **into_stores)
     return Solution(programme.solve(), car_efficiency, battery_efficiency)
 
 
@@ -146,21 +140,14 @@ def _add_battery(programme: _Programme, case: Case, time: TimeGrid) -> float:
     gain_w = partial(battery_gain_w, battery)
     charge_w, discharge_w = _limits_w(battery.converter, time) if battery.present else (0.0, 0.0)
     efficiency = float(_best_efficiency(gain_w, charge_w)[-1])
-    step_kwh, kwh_per_w = (
-        _one_step_kwh(gain_w, charge_w, discharge_w) * battery.present,
-        time.duration_s / WS_PER_KWH,
-    )
+    step_kwh = _one_step_kwh(gain_w, charge_w, discharge_w) * battery.present
+    kwh_per_w, count = time.duration_s / WS_PER_KWH, len(time.month)
     programme.add("battery_in", high=charge_w * kwh_per_w)
     programme.add("battery_out", high=discharge_w * kwh_per_w)
     programme.add("battery", -step_kwh, case.capacities_ws["battery"] / WS_PER_KWH + step_kwh)
     if battery.present:
         taken = 1 / _best_efficiency(gain_w, -discharge_w)[-1]
-        programme.require(
-            np.zeros(len(kwh_per_w)),
-            battery=_change(len(kwh_per_w)),
-            battery_in=-efficiency,
-            battery_out=taken,
-        )
+        programme.require(np.zeros(count), battery=_change(count), battery_in=-efficiency, battery_out=taken)
     return efficiency
 
 

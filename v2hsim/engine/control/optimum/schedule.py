@@ -33,9 +33,8 @@ class Schedule:
         ledgers = np.zeros(len(time.supply_sums), case.layout.ledger)
         counts = {entry.name for entry in ENTRIES if entry.kind == COUNT}
         for name, values in self._entries().items():
-            ledgers[name] = np.bincount(time.month, values, len(ledgers)) * (
-                1 if name in counts else WS_PER_KWH
-            )
+            factor = 1 if name in counts else WS_PER_KWH
+            ledgers[name] = np.bincount(time.month, values, len(ledgers)) * factor
         quarter = time.edges_s[:-1] // QUARTER_S - time.edges_s[0] // QUARTER_S
         ends_ws = [amounts[store][-1] * WS_PER_KWH for store in ("car", "battery")]
         peak_ws = np.bincount(quarter, amounts["imported"]).max() * WS_PER_KWH
@@ -62,12 +61,9 @@ class Schedule:
     def _entries(self) -> dict[str, Any]:
         case, time, (amounts, car_efficiency, battery_efficiency) = self._case, self._time, self._solution
         entries: dict[str, Any] = self._flows()
-        from_public_kwh = amounts["public"] * case.vehicles[0].thresholds.public_efficiency
-        car_kwh = (
-            np.diff(amounts["car"], prepend=case.vehicles[0].start_ws / WS_PER_KWH)
-            + time.trip_kwh
-            - from_public_kwh
-        )
+        car = case.vehicles[0]
+        from_public_kwh = amounts["public"] * car.thresholds.public_efficiency
+        car_kwh = np.diff(amounts["car"], prepend=car.start_ws / WS_PER_KWH) + time.trip_kwh - from_public_kwh
         for store, efficiency, stored_kwh in (
             ("wallbox", car_efficiency, car_kwh),
             ("battery", battery_efficiency, np.diff(amounts["battery"], prepend=0)),
@@ -98,16 +94,12 @@ class Schedule:
             window, _ = case.supply.window(chunk.start_s, chunk.end_s)
             interval = np.searchsorted(time.edges_s, np.arange(chunk.start_s, chunk.end_s), side="right") - 1
             samples = np.zeros(len(interval), case.layout.sample)
-            ports, pv_w = (
-                samples["ports"],
-                window.pv_w[LEAD_S:] - (amounts["curtailed"] * w_per_kwh)[interval],
-            )
+            ports = samples["ports"]
+            pv_w = window.pv_w[LEAD_S:] - (amounts["curtailed"] * w_per_kwh)[interval]
             ports["house"], ports["pv"] = window.house_w[LEAD_S:], -np.maximum(pv_w, 0)
             ports["wallbox"], ports["battery"] = wallbox_w[interval], battery_w[interval]
             samples["grid_w"] = ports["wallbox"] + ports["battery"] + ports["house"] - pv_w
-            samples["vehicle_ws"], samples["at_home"] = (
-                amounts["car"][interval] * WS_PER_KWH,
-                time.at_home[interval],
-            )
+            samples["vehicle_ws"] = amounts["car"][interval] * WS_PER_KWH
+            samples["at_home"] = time.at_home[interval]
             samples["levels"]["battery"] = amounts["battery"][interval] * WS_PER_KWH
             yield chunk.start_s, columns_of(case, window, samples)
