@@ -75,7 +75,7 @@ class Driver(NamedTuple):
     early_departure_s: int = 0
     seed: int = 0
     number: int = 0
-    """In a fleet, where several may keep the same hours."""
+    """The vehicle's number in a fleet. It gives drivers with the same trips different random draws."""
 
 
 def day_needs(departure_s: Seconds, energies: Floats, timezone: str) -> Floats:

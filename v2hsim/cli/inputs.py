@@ -88,12 +88,12 @@ def inspect(file: str, kind: Any, site_timezone: str, as_json: bool, **options: 
     with naming_flags():
         settings = FileSettings(**options)
     report = inspect_file(file, kind, settings, site_timezone)
-    click.echo(json.dumps(report, indent=2) if as_json else _table(report))
+    click.echo(json.dumps(report, indent=2) if as_json else _inspection_table(report))
     for note in report["notes"]:
         click.echo(note, err=as_json)
 
 
-def _table(report: dict[str, Any]) -> str:
+def _inspection_table(report: dict[str, Any]) -> str:
     known = [(key, *row) for key, row in _INSPECT_ROWS.items() if report.get(key) is not None]
     rows = [(name, form.format(report[key])) for key, name, form in known]
     if report.get("quantity") == "pv_dc_w_per_kwp":

@@ -36,7 +36,7 @@ def check_writable(
 
 @contextmanager
 def replacing(path: Path, cure: str = "Make room or choose another path") -> Iterator[Path]:
-    """A draft to write to. It takes the place of `path` once it is complete and on the disk."""
+    """Yield a temporary path to write to. The file replaces `path` once it is complete and on the disk."""
     draft = _draft_of(path)
     try:
         yield draft

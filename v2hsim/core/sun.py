@@ -94,5 +94,5 @@ def _gradually(values: Floats, known: NDArray[np.bool_], parts: int) -> Floats:
 
 
 def _ratio(numerator: Floats, denominator: Floats) -> Floats:
-    """0 where the denominator is too small to be light."""
+    """Return the ratio of two irradiances, or 0 where the denominator is practically zero."""
     return np.divide(numerator, denominator, out=np.zeros_like(denominator), where=denominator > 1e-9)

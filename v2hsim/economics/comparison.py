@@ -13,6 +13,8 @@ from v2hsim.economics.project import CashFlows, Operation, Project
 from v2hsim.inputs.bundle import Inputs
 from v2hsim.scenario.schema import Scenario
 
+_Kpis = Mapping[str, Any]
+
 
 @dataclass(frozen=True)
 class Comparison:
@@ -24,12 +26,7 @@ class Comparison:
 
     @classmethod
     def of(
-        cls,
-        scenario: Scenario,
-        inputs: Inputs,
-        baseline: Baseline,
-        kpis: Mapping[str, Any],
-        vehicles: Sequence[Mapping[str, Any]],
+        cls, scenario: Scenario, inputs: Inputs, baseline: Baseline, kpis: _Kpis, vehicles: Sequence[_Kpis]
     ) -> Self:
         """`kpis` and `vehicles` are a run's, with `simulated_years` and the baseline's `BILL` added."""
         terms, years, entries = scenario.economics, kpis["simulated_years"], scenario.vehicle_list()

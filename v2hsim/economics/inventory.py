@@ -35,12 +35,10 @@ class Costs(NamedTuple):
 
 
 class Driven(NamedTuple):
-    """A vehicle, and how far it goes in a year."""
+    """A vehicle's purchase, and what a year of driving it takes apart from electricity."""
 
-    drive: Drive
-    name: str
-    costs: Costs
-    distance_km: float
+    purchase: Investment
+    operation: Operation
 
 
 # By preset: the costs of the electric vehicle, and those of a combustion one in its place.
@@ -67,7 +65,9 @@ def driven(drive: Drive, member: VehicleEntry, terms: EconomicsSettings, distanc
         given = getattr(tables, drive).model_dump(include=set(Costs._fields), exclude_none=True)
         costs = costs._replace(**given)
     noun = "vehicle" if _COSTS[preset] is _CAR else preset.replace("-", " ")
-    return Driven(drive, f"{adjective} {noun}", costs, distance_km)
+    name = f"{adjective} {noun}"
+    purchase = Investment(drive, name, costs.price_eur, costs.life_years, co2_kg=costs.co2_kg)
+    return Driven(purchase, _on_the_road(costs, distance_km, terms.combustion))
 
 
 def charge_points(scenario: Scenario, inputs: Inputs) -> list[WallboxSettings]:
@@ -94,10 +94,9 @@ def project(
     terms: EconomicsSettings, bought: Sequence[Investment], vehicles: Sequence[Driven], bill: Bill
 ) -> Project:
     """Return the project of devices and vehicles. `bill` holds the KPIs in `BILL` for one year."""
-    parts = [_at_the_meter(bill, terms.grid_co2_kg_per_kwh)]
-    parts += [_on_the_road(vehicle, terms.combustion) for vehicle in vehicles]
+    parts = [_at_the_meter(bill, terms.grid_co2_kg_per_kwh), *(vehicle.operation for vehicle in vehicles)]
     operation = Operation(*map(sum, zip(*parts, strict=True)))
-    return Project(terms, [*bought, *map(_vehicle, vehicles)], operation)
+    return Project(terms, [*bought, *(vehicle.purchase for vehicle in vehicles)], operation)
 
 
 def _at_the_meter(bill: Bill, co2_kg_per_kwh: float) -> Operation:
@@ -109,17 +108,11 @@ def _at_the_meter(bill: Bill, co2_kg_per_kwh: float) -> Operation:
     )
 
 
-def _on_the_road(vehicle: Driven, fuel: CombustionPrices) -> Operation:
+def _on_the_road(costs: Costs, distance_km: float, fuel: CombustionPrices) -> Operation:
     """Return the cost and CO₂ of a year's fuel, maintenance and tolls (LIFT, eq. 4 to 6)."""
-    costs, distance_km = vehicle.costs, vehicle.distance_km
     fuel_l = distance_km * costs.consumption_l_per_100km / 100
     return Operation(
         energy_eur=fuel_l * fuel.fuel_eur_per_l,
         distance_eur=distance_km * (costs.upkeep_eur_per_km + costs.toll_eur_per_km),
         co2_kg=fuel_l * fuel.fuel_co2_kg_per_l,
     )
-
-
-def _vehicle(vehicle: Driven) -> Investment:
-    costs = vehicle.costs
-    return Investment(vehicle.drive, vehicle.name, costs.price_eur, costs.life_years, co2_kg=costs.co2_kg)

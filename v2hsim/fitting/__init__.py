@@ -2,7 +2,7 @@
 
 `device.fit_device` runs these stages:
 
-    table, columns            read a file into `Data`
+    table, headers            read a file into `Data`
     datasheet, measurement    extract operating points
     curve                     fit one loss curve for each direction of power flow
     replay                    simulate a logged set-point and compare with the log

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from v2hsim.core.errors import InputError
-from v2hsim.fitting.columns import assume_watts, efficiency_fraction
 from v2hsim.fitting.data import INVERTER, INVERTER_OUTPUT_KEY, SIDES, Data, OperatingPoints, PowerPath, Side
+from v2hsim.fitting.headers import assume_watts, efficiency_fraction
 
 _NUMBER = r"(\d+(?:\.\d*)?|\.\d+)"
 _POINT = re.compile(rf"{_NUMBER}(kw|w|%|)[=:]{_NUMBER}%?", re.IGNORECASE)

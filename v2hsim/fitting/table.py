@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from v2hsim.core.timeline import Floats
-from v2hsim.fitting import columns
+from v2hsim.fitting import headers
 from v2hsim.fitting.data import SIDES, Data, Side
 from v2hsim.inputs.readers.dates import NO_TIME
 from v2hsim.inputs.readers.file_formats import open_table
@@ -52,7 +52,7 @@ def read_data(source: str | Path | pd.DataFrame, settings: FileSettings, side: S
 def _find_columns(table: Table, side: Side | None) -> dict[str, Column]:
     found: dict[str, list[Column]] = {}
     for column in table.columns:
-        if len(column.filled) and (quantity := columns.quantity_of(column.name)):
+        if len(column.filled) and (quantity := headers.quantity_of(column.name)):
             found.setdefault(side if side and quantity == "power" else quantity, []).append(column)
     if {"ac", "dc"} <= set(found):
         found = {quantity: found[quantity] for quantity in ("ac", "dc", "set_point") if quantity in found}
@@ -65,7 +65,7 @@ def _find_columns(table: Table, side: Side | None) -> dict[str, Column]:
     for quantity, (first, *others) in found.items():
         if others:
             raise table.request.error(f"{first} and {others[0]} hold the same quantity. Remove one.")
-        if quantity == "power" and first.name in columns.INPUT_OR_OUTPUT:
+        if quantity == "power" and first.name in headers.INPUT_OR_OUTPUT:
             raise table.request.error(f"{first} may be AC or DC power. Say which in its name, or by --side.")
     return {quantity: first for quantity, (first, *_) in found.items()}
 
@@ -77,20 +77,20 @@ def _values(table: Table, data: Data, quantity: str, column: Column) -> pd.Serie
         name, column = f"{name} %", replace(column, cells=pc.replace_substring(column.cells, "%", ""))
     values = pd.Series(read_numbers(table, column), data.frame.index)
     if quantity.endswith("efficiency"):
-        return columns.efficiency_fraction(data, values).rename(quantity)
-    if columns.sign_of(name) < 0:
+        return headers.efficiency_fraction(data, values).rename(quantity)
+    if headers.sign_of(name) < 0:
         values = -values.abs()
     if unit := find_unit(unit_suffix(column)) or find_unit(name):
         return (values * unit.factor).rename(f"{quantity}_w")
-    if columns.is_share(name):
-        return columns.share_fraction(data, values, columns.is_percent(name)).rename(f"{quantity}_share")
+    if headers.is_share(name):
+        return headers.share_fraction(data, values, headers.is_percent(name)).rename(f"{quantity}_share")
     advice = f"Put the unit in the name of {column}, as in {quantity}_kw."
-    return columns.assume_watts(data, values, advice).rename(f"{quantity}_w")
+    return headers.assume_watts(data, values, advice).rename(f"{quantity}_w")
 
 
 def _time_s(table: Table) -> Floats | None:
     for column in table.columns:
-        if column.content == "number" and (unit_s := columns.seconds_per_unit(column.name)):
+        if column.content == "number" and (unit_s := headers.seconds_per_unit(column.name)):
             return read_numbers(table, column) * unit_s
     clocks = [column for column in table.columns if column.content == "time"]
     if time := find_time_axis(table.columns).main:
@@ -104,12 +104,12 @@ def _time_s(table: Table) -> Floats | None:
 
 def _apply_directions(table: Table, data: Data) -> None:
     """Turn a column that says "charging" or "discharging" into the sign of the powers."""
-    column = next((c for c in table.columns if c.content == "text" and c.name in columns.DIRECTION), None)
+    column = next((c for c in table.columns if c.content == "text" and c.name in headers.DIRECTION), None)
     if column is None:
         return
     frame = data.frame
     texts = pd.Series(column.cells.to_numpy()).set_axis(np.arange(len(column.cells)) + table.first_line)
-    signs = texts[frame.index].map(columns.sign_of)
+    signs = texts[frame.index].map(headers.sign_of)
     for name in frame.filter(regex="_(w|share)$"):
         frame[name] = frame[name].mask(signs != 0, frame[name].abs() * signs)
     if "efficiency" in frame:

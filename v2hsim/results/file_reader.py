@@ -122,7 +122,7 @@ def _runs(file: h5py.File) -> Iterator[RunResult]:
     absent = np.zeros(len(monthly))
     ledger = np.column_stack([monthly[name] if name in monthly.dtype.names else absent for name in COLUMNS])
     first_rows = np.searchsorted(monthly["run"], np.arange(len(table) + 1))
-    signal_of, scenario_of, period_of = (cache(partial(_signal, file)), cache(restored), cache(Period))
+    signal_of, scenario_of, period_of = cache(partial(_signal, file)), cache(restored), cache(Period)
     trips_of = cache(partial(_trips, _optional(file, "inputs/trips")))
     visits_of = cache(partial(_visits, _optional(file, "inputs/visits")))
     vehicle_rows = _optional(file, "vehicles")
@@ -212,10 +212,8 @@ def _trips(table: Any, number: int, household: str | None) -> Trips:
     departure_s, arrival_s = (rows[name].astype(np.int64) for name in ("departure_s", "arrival_s"))
     times = np.column_stack([departure_s, arrival_s]).ravel()
     _require((np.diff(times) >= 0).all() and (abs(times) < 2**40).all(), "trips are out of order")
-    energy_kwh, distance_km = (
-        rows[name].astype(float) if np.isfinite(rows[name]).all() else None
-        for name in ("energy_kwh", "distance_km")
-    )
+    amounts = rows["energy_kwh"], rows["distance_km"]
+    energy_kwh, distance_km = (each.astype(float) if np.isfinite(each).all() else None for each in amounts)
     _require(energy_kwh is not None or distance_km is not None, "trips have no energy")
     return Trips(departure_s, arrival_s, energy_kwh, distance_km, household=household)
 

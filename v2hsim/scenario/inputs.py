@@ -20,16 +20,14 @@ class InputKind(NamedTuple):
     """What that series holds. For PV, `Inputs.pv_quantity` says."""
 
 
-KINDS = {
-    kind.name: kind
-    for kind in (
-        InputKind("load", is_stored=True, quantity="load_w"),
-        InputKind("pv", needs_location=True, is_stored=True),
-        InputKind("weather", needs_location=True),
-        InputKind("mobility"),
-        InputKind("prices", is_stored=True, quantity="price_eur_per_kwh"),
-    )
-}
+_KINDS = (
+    InputKind("load", is_stored=True, quantity="load_w"),
+    InputKind("pv", needs_location=True, is_stored=True),
+    InputKind("weather", needs_location=True),
+    InputKind("mobility"),
+    InputKind("prices", is_stored=True, quantity="price_eur_per_kwh"),
+)
+KINDS = {kind.name: kind for kind in _KINDS}
 SERIES = [name for name, kind in KINDS.items() if kind.is_stored]
 NO_TRIPS_FILE = "none"
 """In place of a file of trips, this means that there is no car."""

@@ -60,7 +60,7 @@ class Visitors(FileSettings):
     @field_validator("file", mode="before")
     @classmethod
     def _is_no_number(cls, value: Any) -> Any:
-        """`visitors = 5` is short for a file, but hardly meant as one."""
+        """Refuse `visitors = 5`, which the shorthand for `visitors.file` would take as a path."""
         if isinstance(value, int):
             raise ValueError("give the path of a file of stays, or a table such as { per_day = 5 }")
         return value

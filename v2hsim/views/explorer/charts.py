@@ -40,13 +40,9 @@ class Charts:
 
     def __init__(self, whole: Envelope, period: Period) -> None:
         self._period = period
-        self.window: Any = models.Range1d(
-            start=period.start_s,
-            end=period.end_s,
-            bounds=(period.start_s, period.end_s),
-            min_interval=min(SHORTEST_VIEW_S, period.end_s - period.start_s),
-            name="window",
-        )
+        start_s, end_s = period.start_s, period.end_s
+        self.window: Any = models.Range1d(start=start_s, end=end_s, bounds=(start_s, end_s), name="window")
+        self.window.min_interval = min(SHORTEST_VIEW_S, end_s - start_s)
         self._source = models.ColumnDataSource(self._columns(whole), name="view")
         self._ticker = models.FixedTicker()
         self._crosshair = models.Span(dimension="height", line_color=palette.GRID)

@@ -28,8 +28,6 @@ _SPANS_S = {"All": 2**40, "Month": 30 * DAY_S, "Week": 7 * DAY_S, "Day": DAY_S, 
 _SETTLE_MS = 60
 """A drag changes the window many times a second. Changes within this time are answered as one."""
 _HINT = "Scroll to zoom, drag to move, click a legend entry to hide it."
-
-
 _ROW_PX = 26
 _MOST_ROWS = 6
 _WIDEST_PX = 1400
@@ -168,7 +166,12 @@ def runs_table(view: View) -> models.DataTable:
     table = view.result.table.reset_index().assign(**named)
     data, columns = {}, []
     for key in ["run", *labels, *(key for key in _KPIS if key in table)]:
-        values, formatter = _kpi_cells(key, table[key]) if key in _KPIS else _label_cells(table[key])
+        values, formatter = table[key], models.StringFormatter()
+        if key in _KPIS:
+            values, decimals = displayed(values, unit_of(key))
+            formatter = models.NumberFormatter(format=f"{0:.{decimals}f}", nan_format="–")
+        elif values.dtype.kind not in "if":  # Numbers stay numbers, so that 6 sorts before 10.
+            values = values.map(as_text)
         data[key] = values.to_numpy()
         # Bokeh escapes cells, but takes titles for HTML.
         title = title_of(key)
@@ -187,13 +190,3 @@ def runs_table(view: View) -> models.DataTable:
         sizing_mode="stretch_width",
         name="runs",
     )
-
-
-def _label_cells(values: pd.Series) -> tuple[pd.Series, models.CellFormatter]:
-    """Numbers stay numbers, so that 6 sorts before 10."""
-    return values if values.dtype.kind in "if" else values.map(as_text), models.StringFormatter()
-
-
-def _kpi_cells(key: str, values: pd.Series) -> tuple[pd.Series, models.CellFormatter]:
-    values, decimals = displayed(values, unit_of(key))
-    return values, models.NumberFormatter(format=f"{0:.{decimals}f}", nan_format="–")

@@ -18,12 +18,13 @@ from v2hsim.grid import QUARTER_S
 from v2hsim.vehicle import vehicle_gain_w
 
 _LADDER = np.geomspace(1e-3, 1, 700)
+"""The shares of a power limit (rungs) at which the efficiency is evaluated."""
 _BETWEEN_RUNGS = 1 + 1e-5
 """The best efficiency may lie between two rungs, and be this much higher."""
 
 
 class Solution(NamedTuple):
-    """Energies in kWh for each interval; `car` and `battery` are those stored at its end."""
+    """The optimum's energies in kWh for each interval; `car` and `battery` are those stored at its end."""
 
     amounts: Mapping[str, Floats]
     car_efficiency: float
@@ -157,7 +158,7 @@ def _change(count: int) -> Any:
 
 
 def _limits_w(converter: Converter, time: TimeGrid) -> tuple[float, float]:
-    """A converter without limits is still never asked for more than its rating or the residual power."""
+    """Return finite power limits: no converter is asked for more than its rating plus the residual power."""
     most_w = max(converter.charge_rating_w, converter.discharge_rating_w)
     most_w += max(time.largest_surplus_w.max(), time.largest_deficit_w.max())
     return min(converter.charge_limit_w, most_w), min(converter.discharge_limit_w, most_w)

@@ -1,4 +1,4 @@
-"""Identify the columns of a table to fit: the quantity by the name, and a missing unit by the values."""
+"""Identify the columns of a table to fit by their headers, and a missing unit by the size of the values."""
 
 import re
 
