@@ -12,7 +12,6 @@ from v2hsim.kpis import FLOWS, LOSSES
 from v2hsim.outage.durations import durations
 from v2hsim.results import fleet_tables, investment
 from v2hsim.results.hints import Figure
-from v2hsim.results.monthly import monthly_table
 from v2hsim.results.outcome import StudyResult
 from v2hsim.results.remarks import scenario_notes
 from v2hsim.results.series import Time
@@ -116,7 +115,7 @@ class Results(Sequence[Run]):
     @property
     def monthly(self) -> pd.DataFrame:
         """A row for each run and calendar month, with its flows and losses."""
-        return monthly_table(self._study)
+        return self._study.monthly()
 
     @property
     def vehicles(self) -> pd.DataFrame:

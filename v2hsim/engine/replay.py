@@ -3,6 +3,9 @@
 from bisect import bisect_right
 from typing import Protocol
 
+import numpy as np
+
+from v2hsim.core.timeline import Floats
 from v2hsim.engine.account import Account
 from v2hsim.engine.case import Case
 from v2hsim.engine.executors import make_executor
@@ -22,6 +25,24 @@ class Replay(Protocol):
 def replay_of(case: Case) -> Replay:
     solver = case.foresight and case.foresight.strategy.solver
     return solver(case) if solver else _Stepped(case)
+
+
+def states_at(case: Case, replay: Replay, times_s: np.ndarray) -> dict[str, Floats]:
+    """Return each store's state of charge as these seconds begin. They ascend, and may include the end.
+
+    A vehicle that is away keeps the state with which it left.
+    """
+    period = case.supply.period
+    states = {
+        name: np.full(len(times_s), level_ws / (case.capacities_ws[name] or np.inf))
+        for name, level_ws in case.start_levels_ws.items()
+    }
+    for first_s, columns in replay.seconds(period.start_s, period.end_s):
+        # A replay gives the state at the end of each second.
+        within = slice(*np.searchsorted(times_s, [first_s, first_s + len(columns["at_home"])], side="right"))
+        for name, values in states.items():
+            values[within] = columns[f"{name}_soc"][times_s[within] - 1 - first_s]
+    return states
 
 
 class _Stepped:

@@ -126,6 +126,15 @@ class StudyResult:
         undefined = [name for name in table if table[name].isna().all()]
         return table.astype(dict.fromkeys(undefined, float))
 
+    def monthly(self) -> pd.DataFrame:
+        """A row for each run and calendar month, with its flows and losses."""
+        periods = [run.inputs.period for run in self.runs]
+        months = {period: period.months.strftime("%Y-%m") for period in set(periods)}
+        table = pd.DataFrame(np.vstack([run.account.monthly for run in self.runs]), columns=list(COLUMNS))
+        table.insert(0, "month", np.concatenate([months[period] for period in periods]))
+        table.insert(0, "run", np.repeat(range(len(periods)), [len(months[period]) for period in periods]))
+        return table
+
     @cached_property
     def complete_profiles(self) -> pd.DataFrame:
         """The rows of the profiles that have a run of every variant, or all rows if no profile has."""

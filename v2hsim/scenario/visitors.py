@@ -60,7 +60,7 @@ class Visitors(FileSettings):
     @field_validator("file", mode="before")
     @classmethod
     def _is_no_number(cls, value: Any) -> Any:
-        """`visitors = 5` is short for a file, but hardly meant as one."""
+        """Refuse `visitors = 5`, which the shorthand for `visitors.file` would take as a path."""
         if isinstance(value, int):
             raise ValueError("give the path of a file of stays, or a table such as { per_day = 5 }")
         return value
@@ -101,12 +101,8 @@ class Visitors(FileSettings):
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        defaults = {key: field.default for key, field in type(self).model_fields.items()}
-        generating = [
-            key for key, value in self if value != defaults[key] and key not in FileSettings.model_fields
-        ]
-        if self.file is not None and generating:
-            raise ValueError(
-                f"{generating[0]} shapes generated visitors, but a file is given. Keep one of them"
-            )
+        for key, field in type(self).model_fields.items():
+            is_generating = key not in FileSettings.model_fields and getattr(self, key) != field.default
+            if is_generating and self.file is not None:
+                raise ValueError(f"{key} shapes generated visitors, but a file is given. Keep one of them")
         return self
