@@ -120,12 +120,12 @@ class Results(Sequence[Run]):
     @property
     def vehicles(self) -> pd.DataFrame:
         """For fleets: a row for each run and vehicle."""
-        return fleet_tables.vehicle_table(self._study)
+        return fleet_tables.of_all_runs(self._study, fleet_tables.vehicles_of)
 
     @property
     def stays(self) -> pd.DataFrame:
         """For fleets: a row for each run and stay."""
-        return fleet_tables.stay_table(self._study)
+        return fleet_tables.of_all_runs(self._study, fleet_tables.stays_of)
 
     @property
     def unfinished(self) -> int:

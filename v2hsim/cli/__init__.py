@@ -2,7 +2,6 @@
 
 import atexit
 import gc
-import logging
 from typing import Any
 
 import click
@@ -10,7 +9,7 @@ import click
 from v2hsim import __version__
 from v2hsim.cli import inputs, results
 from v2hsim.cli.studies import study_command
-from v2hsim.core.errors import InputError
+from v2hsim.core.errors import InputError, log
 from v2hsim.studies import STUDIES
 
 # Each command imports the heavy libraries inside its function, so that --help answers at once.
@@ -40,22 +39,15 @@ class _Commands(click.Group):
             raise _Refusal(str(error)) from None
 
 
-class _ToStderr(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        click.echo(record.getMessage(), err=True)
-
-
-_HANDLER = _ToStderr()
-
-
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="v2hsim")
 def main() -> None:
     """Simulate vehicle-to-home charging second by second, with every loss."""
+    from v2hsim.cli.notes import TO_STDERR
+
     # Importing the libraries makes a million lasting objects. Searching them for garbage again and again,
     # and once more on the way out, would take a fifth of a short run.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
-    logger = logging.getLogger("v2hsim")
-    logger.setLevel(logging.INFO)
-    logger.addHandler(_HANDLER)
+    log().setLevel("INFO")
+    log().addHandler(TO_STDERR)

@@ -8,7 +8,8 @@ from rich import box
 from rich.console import Console, Group
 from rich.table import Table
 
-from v2hsim.results.outcome import RunResult, StudyResult, describe
+from v2hsim.results.outcome import RunResult, StudyResult
+from v2hsim.results.summary import describe
 from v2hsim.studies import view_of
 from v2hsim.views import fleet, overview
 from v2hsim.views.presentation import formatted, formatted_tables

@@ -1,7 +1,6 @@
 """Compilation with numba: the two decorators and their cache."""
 
 import hashlib
-import logging
 import os
 import re
 import tempfile
@@ -15,6 +14,8 @@ import numba
 import platformdirs
 from numba.core import event
 from numba.extending import overload, register_jitable
+
+from v2hsim.core.errors import log
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -122,7 +123,7 @@ class _Announcer(event.Listener):
                 if _cache_folder(Path(function.__code__.co_filename))
                 else "Its cache cannot be written. To compile only once, set NUMBA_CACHE_DIR to a folder."
             )
-            logging.getLogger("v2hsim").info("Compiling the simulator. %s", prospect)
+            log().info("Compiling the simulator. %s", prospect)
 
     def on_end(self, compilation: event.Event) -> None:
         """numba requires this method."""

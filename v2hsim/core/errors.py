@@ -1,7 +1,8 @@
-"""The one error that users are meant to see."""
+"""What users are told: the one error that they are meant to see, and the log of notes and warnings."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Any
 
 
 class InputError(ValueError):
@@ -14,3 +15,10 @@ def suggestion(wrong: str, choices: Iterable[str]) -> str:
     if nearest := get_close_matches(wrong, choices, n=1):
         return f"Did you mean {nearest[0]}?"
     return f"Choose from: {', '.join(choices)}."
+
+
+def log() -> Any:
+    """Return the package's logger. It is imported here, since `v2hsim --help` has no use for it."""
+    import logging
+
+    return logging.getLogger("v2hsim")

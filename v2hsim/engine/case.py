@@ -75,13 +75,9 @@ class Case:
         return self.foresight is not None and self.foresight.strategy.solver is not None
 
     @property
-    def shares_blocks(self) -> bool:
-        return not (self.foresight or self.logs_stays)
-
-    @property
     def family(self) -> Any:
         """Equal for cases that can share the outcomes of blocks, and mostly do."""
-        if not self.shares_blocks:
+        if self.foresight or self.logs_stays:
             return self
         hardware = [(name, setup.hardware) for name, setup in self.devices.items()]
         vehicles = [(each.wallbox, each.hardware, each.rules.on_arrival) for each in self.vehicles]

@@ -17,7 +17,8 @@ import pyarrow as pa
 from v2hsim.core.errors import InputError
 from v2hsim.core.files import replacing
 from v2hsim.results import series
-from v2hsim.results.outcome import RunResult, as_text
+from v2hsim.results.outcome import RunResult
+from v2hsim.results.summary import as_text
 
 EXCEL_ROWS = 1_048_575
 """What a sheet holds below its header."""

@@ -24,7 +24,7 @@ from v2hsim.inputs.bundle import Inputs
 from v2hsim.inputs.synthetic.detail import DetailedSignal
 from v2hsim.mobility import Trips, Visits
 from v2hsim.results.file_format import FORMAT_VERSION, PROGRAM, unit_of
-from v2hsim.results.fleet_tables import has_fleet, vehicle_table
+from v2hsim.results.fleet_tables import of_all_runs, vehicles_of
 from v2hsim.results.outcome import RunResult, StudyResult
 from v2hsim.results.series import edges_s
 from v2hsim.scenario.given import given_keys
@@ -57,7 +57,8 @@ class Writer:
             _annotate(file.root, format_version=FORMAT_VERSION, program=PROGRAM, program_version=__version__)
             _annotate(file.root, kind=study.kind, unfinished=study.unfinished)
             frames = {"runs": study.table, "monthly": study.monthly()}
-            frames |= {"vehicles": vehicle_table(study)} if has_fleet(study) else {}
+            if any(run.vehicles for run in study.runs):
+                frames["vehicles"] = of_all_runs(study, vehicles_of)
             for name, frame in frames.items():
                 _write_table(file, "/", name, frame)
             names = list(dict.fromkeys(name for frame in frames.values() for name in frame))

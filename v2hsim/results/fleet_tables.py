@@ -43,20 +43,9 @@ def stays_of(run: RunResult) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def has_fleet(study: StudyResult) -> bool:
-    return any(run.vehicles for run in study.runs)
-
-
-def vehicle_table(study: StudyResult) -> pd.DataFrame:
-    return _of_all_runs(study, vehicles_of)
-
-
-def stay_table(study: StudyResult) -> pd.DataFrame:
-    return _of_all_runs(study, stays_of)
-
-
-def _of_all_runs(study: StudyResult, table_of: Callable[[RunResult], pd.DataFrame]) -> pd.DataFrame:
-    if not has_fleet(study):
-        raise InputError(_NO_FLEET)
+def of_all_runs(study: StudyResult, table_of: Callable[[RunResult], pd.DataFrame]) -> pd.DataFrame:
+    """Return the rows that `vehicles_of` or `stays_of` gives for each run, with the run's number."""
     tables = {number: table_of(run) for number, run in enumerate(study.runs) if run.vehicles}
+    if not tables:
+        raise InputError(_NO_FLEET)
     return pd.concat(tables, names=["run"]).reset_index("run").reset_index(drop=True)

@@ -1,7 +1,5 @@
 """The outcome of a run and of a study, as the package passes them around."""
 
-import json
-import logging
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,12 +9,13 @@ import numpy as np
 import pandas as pd
 
 from v2hsim import kpis
-from v2hsim.core.errors import InputError
+from v2hsim.core.errors import InputError, log
 from v2hsim.engine.account import COLUMNS, Account
 from v2hsim.engine.replay import Replay, replay_of
 from v2hsim.inputs.bundle import Inputs
 from v2hsim.results import series
 from v2hsim.results.remarks import scenario_notes
+from v2hsim.results.summary import describe
 from v2hsim.results.vehicle_kpis import stay_kpis
 from v2hsim.scenario.schema import Scenario
 from v2hsim.system import build_case
@@ -26,19 +25,6 @@ _REPLAY_TOLERANCE = 1e-6
 Labels = Mapping[str, Any]
 Kpis = Mapping[str, Any]
 """Numbers, and None where one is undefined."""
-
-
-def as_text(value: Any) -> str:
-    """A label's value for people to read."""
-    value = value.item() if isinstance(value, np.generic) else value
-    if isinstance(value, float):
-        return f"{value:.12g}"
-    return value if isinstance(value, str) else json.dumps(value)
-
-
-def describe(labels: Labels) -> str:
-    """A run's name, which no other run of its study has."""
-    return ", ".join(as_text(v) if "." not in key else f"{key}={as_text(v)}" for key, v in labels.items())
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +68,7 @@ class RunResult:
         """The run, simulated again. It warns if that no longer gives the stored KPIs."""
         replay = replay_of(build_case(self.scenario, self.inputs))
         if drift := self.drift_of(replay):
-            logging.getLogger("v2hsim").warning(drift)
+            log().warning(drift)
         return replay
 
     def drift_of(self, replay: Replay) -> str | None:

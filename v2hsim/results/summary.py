@@ -1,11 +1,27 @@
-"""Building blocks for the summaries of studies."""
+"""Building blocks for the summaries of studies: names of runs, headline KPIs and means."""
 
-from v2hsim.results.hints import DataFrame, StudyResult
+import json
+from typing import Any
+
+from v2hsim.results.hints import DataFrame, Labels, StudyResult
 
 HEADLINE = ["grid_import_kwh", "grid_export_kwh", "autarky"]
 HEADLINE += ["net_cost_eur", "saving_eur", "saving_vs_solar_eur"]
 HEADLINE += ["net_present_cost_eur", "net_present_value_eur", "max_wallbox_premium_eur"]
 """The KPIs that a table shows unless its study chooses others."""
+
+
+def as_text(value: Any) -> str:
+    """A label's value for people to read."""
+    value = value.item() if getattr(value, "shape", None) == () else value
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    return value if isinstance(value, str) else json.dumps(value)
+
+
+def describe(labels: Labels) -> str:
+    """A run's name, which no other run of its study has."""
+    return ", ".join(as_text(v) if "." not in key else f"{key}={as_text(v)}" for key, v in labels.items())
 
 
 def headline(result: StudyResult) -> list[str]:
@@ -20,8 +36,6 @@ def side_by_side(result: StudyResult) -> list[str]:
 
 def means(runs: DataFrame, labels: list[str], kpis: list[str]) -> DataFrame:
     """A row for each combination of the values of `labels`, with the mean of each KPI over the profiles."""
-    from v2hsim.results.outcome import as_text
-
     # Lists cannot be grouped by, so such values become text.
     groups = [runs[key].map(as_text) if runs[key].dtype == object else runs[key] for key in labels]
     return runs[kpis].groupby(groups, sort=False, dropna=False).mean().reset_index()

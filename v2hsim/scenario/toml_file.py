@@ -1,7 +1,6 @@
 """Scenarios as TOML: reading a file or a `KEY=VALUE`, and writing a file to start from."""
 
 import json
-import logging
 import textwrap
 import tomllib
 from collections.abc import Iterator
@@ -12,7 +11,7 @@ from typing import Any
 
 from charset_normalizer import from_bytes
 
-from v2hsim.core.errors import InputError
+from v2hsim.core.errors import InputError, log
 from v2hsim.core.parameters import Section
 from v2hsim.scenario.inputs import NO_TRIPS_FILE
 from v2hsim.scenario.schema import KEYS, Scenario, dotted, field_of, is_optional_number
@@ -82,7 +81,7 @@ def _text(content: bytes) -> str:
         match = from_bytes(content, cp_isolation=["utf_16", "utf_16_le", "utf_16_be", "utf_32"]).best()
         text = str(match) if match else content.decode("cp1252", errors="replace")
         if not match:
-            logging.getLogger("v2hsim").warning("The scenario is not UTF-8, and is read as Windows-1252.")
+            log().warning("The scenario is not UTF-8, and is read as Windows-1252.")
     if not text.strip():
         raise InputError("the file is empty. Write one to start from with `v2hsim init`.")
     return "\n".join(text.splitlines())

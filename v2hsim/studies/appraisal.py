@@ -1,11 +1,10 @@
 """Adds investment KPIs to runs. Each needs one more simulation: that of its baseline."""
 
-import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from v2hsim.ageing import wear
-from v2hsim.core.errors import InputError
+from v2hsim.core.errors import InputError, log
 from v2hsim.economics.baselines import SHARED_SECTIONS, Baseline, Settings, baseline_of, settings_of
 from v2hsim.economics.comparison import Comparison
 from v2hsim.economics.inventory import BILL
@@ -60,7 +59,7 @@ def appraised(plan: Plan, baseline: ScenarioSource = None) -> Plan:
 def _warn_of_unused(baseline: Scenario, scenario: Scenario) -> None:
     for name in SHARED_SECTIONS:
         if name in baseline.model_fields_set and getattr(baseline, name) != getattr(scenario, name):
-            logging.getLogger("v2hsim").warning(
+            log().warning(
                 "The baseline's [%s] is not used: it has the scenario's house, inputs and trips.", name
             )
 

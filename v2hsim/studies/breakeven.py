@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from functools import cache
 from itertools import pairwise
-from statistics import fmean
 from typing import Any
 
 from v2hsim.core.errors import InputError
 from v2hsim.results.hints import Scenario, StudyResult
+from v2hsim.results.summary import as_text
 from v2hsim.studies.options import option
 from v2hsim.studies.plan import Plan, Setup, Variant
 from v2hsim.studies.study import Study
@@ -41,7 +41,7 @@ class Breakeven(Study):
         @cache
         def saving_eur(value: float) -> float:
             result = self.trial(setup, Variant({key: value}, scenario.with_settings({key: value})))
-            return fmean(run.kpis["saving_vs_solar_eur"] for run in result.runs)
+            return float(result.table["saving_vs_solar_eur"].mean())
 
         def crosses(pair: tuple[float, float]) -> bool:
             """Where a key switches discharging off, the two draw level without one ever being ahead."""
@@ -81,7 +81,6 @@ class Breakeven(Study):
 
     @classmethod
     def sentences(cls, result: StudyResult) -> list[str]:
-        from v2hsim.results.outcome import as_text
         from v2hsim.views.terms import terms_of
 
         details, run = result.details, result.runs[0]

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import logging
 import re
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -15,12 +14,13 @@ from typing import Any
 import numpy as np
 
 from v2hsim import __version__
-from v2hsim.core.errors import InputError
+from v2hsim.core.errors import InputError, log
 from v2hsim.core.files import check_writable
 from v2hsim.core.timeline import Period, Signal
 from v2hsim.mobility import Trips, Visits
-from v2hsim.results.outcome import RunResult, StudyResult, describe
+from v2hsim.results.outcome import RunResult, StudyResult
 from v2hsim.results.series import edges_s
+from v2hsim.results.summary import describe
 from v2hsim.scenario.inputs import KINDS, SERIES
 from v2hsim.scenario.schema import Scenario
 from v2hsim.scenario.vehicles import FILE_TABLES
@@ -124,7 +124,7 @@ class Checkpointer:
                 f"version has changed, first for {changed[0]}. Restore them, or start anew with --overwrite."
             )
         finished = {describe(run.labels): run for run in study.runs}
-        logging.getLogger("v2hsim").info("%d of %d runs are done already.", len(finished), len(tasks))
+        log().info("%d of %d runs are done already.", len(finished), len(tasks))
         return {
             task: replace(run, scenario=task.scenario, inputs=task.inputs)
             for task in tasks

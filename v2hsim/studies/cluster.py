@@ -12,7 +12,7 @@ from typing import Any
 from uuid import uuid4
 
 from v2hsim import __version__
-from v2hsim.core.errors import InputError
+from v2hsim.core.errors import InputError, log
 from v2hsim.core.timeline import Signal
 from v2hsim.engine.account import Account
 from v2hsim.engine.case import Case
@@ -38,7 +38,7 @@ def simulate_on_cluster(
     with client, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")
         if not client.nthreads():
-            logging.getLogger("v2hsim").info("Waiting for a worker to join %s.", address)
+            log().info("Waiting for a worker to join %s.", address)
         # Series are tasks and not scattered data, so that the scheduler can restore them if workers die.
         shared: dict[Signal, Any] = {}
         groups = {}

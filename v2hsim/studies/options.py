@@ -52,7 +52,7 @@ def parse_settings(texts: Sequence[str]) -> dict[str, Any]:
     return {key: parse_value(value, key) for key, value in map(split_setting, texts)}
 
 
-@dataclass
+@dataclass(repr=False, eq=False)
 class StudyOptions:
     """The options that every study takes."""
 

@@ -1,11 +1,10 @@
 """`v2hsim peak`: the lowest peak limit that the reserves hold, by bisection (Jörck 2021, section 5.2.2)."""
 
-import logging
 import math
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from v2hsim.core.errors import InputError
+from v2hsim.core.errors import InputError, log
 from v2hsim.results.hints import DataFrame, Kpis, Profile, RunResult, StudyResult
 from v2hsim.studies.plan import Plan, Setup, Variant, refuse_bound_or_fleet
 from v2hsim.studies.study import Study
@@ -133,7 +132,7 @@ def _check_reserve(setup: Setup, profile: Profile) -> None:
 
 def _peak_w(trial: Callable[[Mapping[str, float]], RunResult], limit_w: int) -> float:
     peak_w = trial({"grid.peak_limit_w": limit_w}).kpis["peak_import_kw"] * 1000
-    logging.getLogger("v2hsim").info("A limit of %d W gives a peak of %.0f W.", limit_w, peak_w)
+    log().info("A limit of %d W gives a peak of %.0f W.", limit_w, peak_w)
     return peak_w
 
 

@@ -23,9 +23,9 @@ class SingleRun(Study):
 
     @classmethod
     def summary(cls, result: StudyResult) -> DataFrame:
-        from v2hsim.results.fleet_tables import has_fleet, vehicles_of
+        from v2hsim.results.fleet_tables import vehicles_of
 
-        return vehicles_of(result.runs[0]) if has_fleet(result) else super().summary(result)
+        return vehicles_of(result.runs[0]) if result.runs[0].vehicles else super().summary(result)
 
     @classmethod
     def answer(cls, result: StudyResult) -> list[str]:

@@ -1,6 +1,5 @@
 """Works through a plan: on all cores or on a cluster, with each distinct case simulated once."""
 
-import logging
 import math
 from collections import defaultdict
 from collections.abc import Generator, Sequence
@@ -8,11 +7,12 @@ from contextlib import closing
 from functools import partial
 from itertools import groupby
 
-from v2hsim.core.errors import InputError
+from v2hsim.core.errors import InputError, log
 from v2hsim.engine.account import Account
 from v2hsim.engine.case import Case
 from v2hsim.engine.driver import simulate
-from v2hsim.results.outcome import Failure, RunResult, StudyResult, describe
+from v2hsim.results.outcome import Failure, RunResult, StudyResult
+from v2hsim.results.summary import describe
 from v2hsim.studies.checkpoints import Checkpointer
 from v2hsim.studies.options import StudyOptions
 from v2hsim.studies.plan import Plan
@@ -40,7 +40,7 @@ def execute(plan: Plan, how: StudyOptions | None = None) -> StudyResult:
     tasks, failures = prepare(plan, partial(_check_cancelled, how))
     checkpointer = Checkpointer(how)
     for failure in failures:
-        logging.getLogger("v2hsim").warning("Leaving out %s: %s", describe(failure.labels), failure.reason)
+        log().warning("Leaving out %s: %s", describe(failure.labels), failure.reason)
     outcomes: dict[Task, RunResult | Failure] = dict(checkpointer.begin(plan, tasks))
 
     def so_far() -> StudyResult:

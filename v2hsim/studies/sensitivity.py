@@ -1,12 +1,12 @@
 """`v2hsim sensitivity`: how the saving responds to each key, one at a time or by Morris or Sobol."""
 
-import logging
 import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any, ClassVar
 
-from v2hsim.core.errors import InputError, suggestion
+from v2hsim.core.errors import InputError, log, suggestion
 from v2hsim.results.hints import DataFrame, Kpis, Labels, RunResult, Scenario, StudyResult
+from v2hsim.results.summary import as_text
 from v2hsim.studies.options import option
 from v2hsim.studies.plan import Plan, Setup, Variant
 from v2hsim.studies.study import Study
@@ -119,7 +119,7 @@ def _allows(scenario: Scenario, key: str, value: Any) -> bool:
     from v2hsim.scenario.schema import refusal
 
     if reason := refusal(scenario, key, value):
-        logging.getLogger("v2hsim").info("Leaving out %s = %s. %s", key, value, reason)
+        log().info("Leaving out %s = %s. %s", key, value, reason)
     return not reason and value != scenario[key]
 
 
@@ -181,8 +181,6 @@ def _has_effects(summary: DataFrame) -> bool:
 def _changes(result: StudyResult) -> DataFrame | None:
     """The change in the saving for each value tried, the largest first."""
     import pandas as pd
-
-    from v2hsim.results.outcome import as_text
 
     # A trip file may name its own vehicle, so the profiles need not start from the same value.
     bases = [run.labels for run in result.runs if run.labels["parameter"] == "base"]

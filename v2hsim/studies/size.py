@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 from v2hsim.core.errors import InputError
 from v2hsim.results.hints import Comparison, DataFrame, Kpis, RunResult, Series, StudyResult
-from v2hsim.results.summary import HEADLINE
+from v2hsim.results.summary import HEADLINE, as_text
 from v2hsim.studies.options import option
 from v2hsim.studies.plan import Plan, Setup, Variant, refuse_fleet
 from v2hsim.studies.study import Study
@@ -136,8 +136,6 @@ def _best_first(run: RunResult) -> tuple[float, float]:
 
 def _described(comparison: Comparison, candidate: Series, chosen: list[str]) -> str:
     """A candidate's devices, and whatever else was chosen that their names do not tell."""
-    from v2hsim.results.outcome import as_text
-
     names = [each.name for each in comparison.system.investments] or ["no PV and no battery"]
     keys = [key for key in chosen if key not in _SIZES and key in candidate.dropna()]
     keys = [key for key in keys if key != "battery.reserve_kwh" or candidate[key] > 0]
@@ -146,8 +144,6 @@ def _described(comparison: Comparison, candidate: Series, chosen: list[str]) -> 
 
 def _edges(table: DataFrame, chosen: list[str]) -> Iterator[str]:
     """A best size at the end of its range may only be the best that was tried."""
-    from v2hsim.results.outcome import as_text
-
     for key in _SIZES:
         if key in chosen and table[key].nunique() > 1:
             value = table[key].iloc[0]

@@ -52,7 +52,7 @@ class Study(StudyOptions):
     """Precedes the name on each of the report's tiles."""
 
     def __init_subclass__(cls, kw_only: bool = True) -> None:
-        STUDIES[cls.name] = dataclass(cls, kw_only=kw_only)
+        STUDIES[cls.name] = dataclass(cls, kw_only=kw_only, repr=False, eq=False)
 
     @classmethod
     def options(cls) -> list[Field]:

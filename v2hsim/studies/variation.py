@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
-from decimal import Decimal, InvalidOperation
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -117,10 +116,12 @@ def _values(key: str, text: str) -> list[Any]:
 
 
 def _range(key: str, text: str) -> list[Any]:
+    from decimal import Decimal
+
     try:
         start, stop, step = map(Decimal, text.split(":"))
         count = math.floor((stop - start) / step) + 1
-    except (InvalidOperation, ArithmeticError, ValueError):
+    except (ArithmeticError, ValueError):
         count = 0
     if count < 1:
         raise InputError(f"{key}={text} is not a range. Write START:STOP:STEP, as in 6:16:2.")

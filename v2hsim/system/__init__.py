@@ -1,6 +1,5 @@
 """From a scenario and its inputs to a case for the engine."""
 
+# ruff: noqa: F401
 from v2hsim.system.baselines import BASELINES, on_arrival_baseline, solar_baseline, with_strategy
 from v2hsim.system.case import build_case
-
-__all__ = ["BASELINES", "build_case", "on_arrival_baseline", "solar_baseline", "with_strategy"]

@@ -6,7 +6,7 @@ import pandas as pd
 
 from v2hsim.kpis import KPIS
 from v2hsim.results.file_format import unit_of
-from v2hsim.results.outcome import as_text
+from v2hsim.results.summary import as_text
 from v2hsim.views.view import View
 
 _NAMES = {

@@ -8,7 +8,8 @@ import pandas as pd
 from v2hsim.economics.comparison import Comparison
 from v2hsim.engine.control.strategies import SOLAR
 from v2hsim.outage.durations import kept_range_km
-from v2hsim.results.outcome import RunResult, StudyResult, describe
+from v2hsim.results.outcome import RunResult, StudyResult
+from v2hsim.results.summary import describe
 from v2hsim.views import caveats
 from v2hsim.views.terms import terms_of
 from v2hsim.views.wording import euros, saves, span

@@ -12,6 +12,7 @@ note, and raise an `InputError` that names the setting to use where the content 
 `series`, `weather`, `trips` and `visits` hold the entry points that run these stages.
 """
 
+# ruff: noqa: F401
 from v2hsim.inputs.readers.inspection import inspect_file
 from v2hsim.inputs.readers.request import Kind, Source
 from v2hsim.inputs.readers.series import Reading, read_load, read_prices, read_pv
@@ -19,20 +20,3 @@ from v2hsim.inputs.readers.sun import Location
 from v2hsim.inputs.readers.trips import TripsReading, read_trips
 from v2hsim.inputs.readers.visits import VisitsReading, read_visits
 from v2hsim.inputs.readers.weather import WeatherReading, read_weather
-
-__all__ = [
-    "Kind",
-    "Location",
-    "Reading",
-    "Source",
-    "TripsReading",
-    "VisitsReading",
-    "WeatherReading",
-    "inspect_file",
-    "read_load",
-    "read_prices",
-    "read_pv",
-    "read_trips",
-    "read_visits",
-    "read_weather",
-]

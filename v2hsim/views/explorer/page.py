@@ -15,8 +15,8 @@ from v2hsim.core.errors import InputError
 from v2hsim.core.timeline import DAY_S, HOUR_S
 from v2hsim.results import series
 from v2hsim.results.file_format import unit_of
-from v2hsim.results.outcome import Labels, RunResult, as_text, describe
-from v2hsim.results.summary import HEADLINE
+from v2hsim.results.outcome import Labels, RunResult
+from v2hsim.results.summary import HEADLINE, as_text, describe
 from v2hsim.views import overview, palette, sentences
 from v2hsim.views.explorer import clock
 from v2hsim.views.explorer.charts import Charts

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from v2hsim.core.errors import InputError, suggestion
 from v2hsim.core.files import check_writable, replacing
 from v2hsim.results.hints import Study
-from v2hsim.results.outcome import describe
+from v2hsim.results.summary import describe
 from v2hsim.views.parts import Plot
 from v2hsim.views.plots.catalogue import RUN_PLOTS, suitable
 from v2hsim.views.plots.style import MUTED, StyledFigure, printable, styled

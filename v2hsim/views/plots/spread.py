@@ -6,7 +6,7 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from v2hsim.results.outcome import as_text
+from v2hsim.results.summary import as_text
 from v2hsim.views import palette
 from v2hsim.views.plots.style import INK, axis_label, fitted, legend_below, number
 from v2hsim.views.view import View

@@ -3,7 +3,8 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from v2hsim.results.outcome import StudyResult, as_text
+from v2hsim.results.outcome import StudyResult
+from v2hsim.results.summary import as_text
 from v2hsim.scenario.schema import Scenario, dotted, field_of
 from v2hsim.scenario.vehicles import VehicleEntry
 

@@ -7,8 +7,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from v2hsim import __version__
-from v2hsim.results.outcome import describe
-from v2hsim.results.summary import headline
+from v2hsim.results.summary import describe, headline
 from v2hsim.views import fleet, overview
 from v2hsim.views.plots import render, suitable
 from v2hsim.views.presentation import formatted, formatted_tables
