@@ -54,12 +54,14 @@ def dispatch(site: Any, bus: Any, vehicles: Any, order: Any, any_flags: int, del
         _share_out(site, tally, vehicles, order, room_w, URGENT, FULL_POWER)
     tally.deciding_w = tally.left_w
 
-    if _precedes_battery(site, any_flags & CHARGES_FIRST, 0.0, tally.deciding_w):
+    may_act = has(any_flags, stores.MAY_CHARGE | stores.MAY_DISCHARGE | stores.TRADING)
+    if may_act and _precedes_battery(site, any_flags & CHARGES_FIRST, 0.0, tally.deciding_w):
         _serve(site, tally, vehicles, order, any_flags, BEFORE_BATTERY)
     for_battery_w = bus.battery_request_w - tally.awake_w
     bus.battery_set_w = battery_set_point_w(site, for_battery_w, max(tally.owed_w, 0.0))
     tally.left_w -= bus.battery_set_w
-    _serve(site, tally, vehicles, order, any_flags, AFTER_BATTERY)
+    if may_act:
+        _serve(site, tally, vehicles, order, any_flags, AFTER_BATTERY)
 
     bus.left_w = request_w - (tally.charging_w + max(bus.battery_set_w, 0.0))
     room_w = min(room_for_cars_w(site.grid, bus.left_w), site.sharing.limit_w - tally.charging_w)

@@ -62,20 +62,19 @@ def work_out(
     clear(outcome.ledger)
     clear(outcome.changes)
     stores, changes, controller = stores_of(run), _changes_of(outcome), run.site.controller
-    imported_ws, now_s, at_rest = 0.0, start_s, False
-    second = second_at(window, controller, now_s)
+    imported_ws, now_s, before = 0.0, start_s, read_fields(run, "state")
+    last = second_at(window, controller, now_s)
     while now_s < end_s:
-        alike = _seconds_alike(run.site, window, second, now_s, end_s) if at_rest else 0
+        second, alike = second_at(window, controller, now_s), 1
+        if second == last and now_s > start_s and read_fields(run, "state") == before:
+            alike = max(_seconds_alike(run.site, window, second, now_s, end_s), 1)
         if alike > 1:
             clear(spare)
-        else:
-            alike, second = 1, second_at(window, controller, now_s)
-        before = read_fields(run, "state")
+        last, before = second, read_fields(run, "state")
         ledger = spare if alike > 1 else outcome.ledger
         imported_ws += step(run, window, second, now_s, ledger, no_samples) * alike
         if alike > 1:
             add(outcome.ledger, spare, alike)
-        at_rest = read_fields(run, "state") == before
         for place in range(len(stores)):
             change = changes[place]
             total_ws = change.total_ws = change.total_ws + stores[place].gain_w * alike
