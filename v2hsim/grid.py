@@ -74,7 +74,8 @@ class GridSettings(Section):
     peak_limit_w: float | None = Field(None, ge=0, le=MAX_POWER_W)
     """Stores spend their reserve on import above this, and refill it below. Default: the import limit."""
     expected_load_w: float = Field(1000, ge=0, le=MAX_POWER_W)
-    """The part of the import limit that is left for the house when an emergency charge is timed."""
+    """The part of the import limit that is left for the house when an emergency charge is timed. Unless
+    it is set, the load of the same hours in the past week counts where that is higher."""
 
     def grid(self) -> Grid:
         limits = self.import_limit_w, self.export_limit_w, self.peak_limit_w

@@ -1,6 +1,6 @@
 """From the ledger to the KPIs that users quote."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from v2hsim.core.device import COUNT, LOSS, SOURCE, USE, Entry, StoreKind
@@ -46,10 +46,15 @@ def costs_eur(account: Account, tariff: TariffSettings) -> dict[str, float]:
     costs = {
         "import_cost_eur": totals["varying_import_eur"] if import_varies else flat_import,
         "public_cost_eur": totals["public_charge_kwh"] * tariff.public_eur_per_kwh,
-        "demand_cost_eur": account.peak_import_kw * tariff.demand_eur_per_kw * account.years,
+        "demand_cost_eur": account.billed_kw_years * tariff.demand_eur_per_kw,
     }
     revenue = totals["varying_export_eur"] if export_varies else flat_export
     return {**costs, "export_revenue_eur": revenue, "net_cost_eur": sum(costs.values()) - revenue}
+
+
+def cheapest(accounts: Sequence[Account], tariff: TariffSettings) -> Account:
+    """Return the first of the accounts with the lowest net cost."""
+    return min(accounts, key=lambda account: costs_eur(account, tariff)["net_cost_eur"])
 
 
 def throughput_kwh(totals: Totals) -> float:
@@ -131,6 +136,7 @@ _NAMED = [
     _cost("net_cost_eur"),
     _saving("saving_eur"),
     _saving("saving_vs_solar_eur", "saving vs solar"),
+    _saving("saving_from_discharging_eur"),
     Kpi("balance_error_kwh", lambda run: balance_error_kwh(run.account)),
     *_totals("pv_dc_kwh"),
     Kpi("losses_kwh", lambda run: sum(run.totals[loss] for loss in LOSSES)),

@@ -61,11 +61,17 @@ class Stay(Record):
     departure_s: int
     announced_s: int
     target_ws: float
+    aim_ws: float
+    """What an emergency charge goes up to: the target, or more if later stays may be too short."""
+    gain_share: float
+    """The part of the vehicle's fastest gain that the site's load is expected to leave."""
+    margin_s: int
+    """How long before the departure an emergency charge is timed to end, if a limit may delay it."""
     wanted_ws: float
     """By a visitor. It is negative for one who takes as much as there is."""
 
 
-NO_CAR = np.array([(NEVER, 0.0, False, NEVER, NEVER, 0.0, 0.0)], Stay.dtype)
+NO_CAR = np.array([(NEVER, 0.0, False, NEVER, NEVER, 0.0, 0.0, 1.0, 0, 0.0)], Stay.dtype)
 
 
 class Driver(NamedTuple):
@@ -98,7 +104,8 @@ def stays(
     table["arrival_s"] = np.append(period.start_s, trips.arrival_s)
     table["trip_ws"] = np.append(0.0, trip_ws)
     table["departure_s"] = np.append(trips.departure_s, NEVER)
-    table["target_ws"] = np.append(target_ws, 0.0)
+    table["target_ws"] = table["aim_ws"] = np.append(target_ws, 0.0)
+    table["gain_share"] = 1.0
     # The first departure tells profiles apart, so that their drivers do not all forget on the same days.
     rng = np.random.default_rng([driver.seed, *abs(trips.departure_s[:1]), driver.number])
     plugging, hurry = rng.random((len(table), 2)).T

@@ -38,7 +38,7 @@ class TariffSettings(Section):
     export: Literal["fixed", "spot", "fixed-unless-negative"] = "fixed"
     """What export earns: export_eur_per_kwh, the day-ahead price, or the former but 0 at negative prices."""
     demand_eur_per_kw: float = Field(0, ge=0, le=10_000)
-    """A year's charge for the highest 15-minute mean of the import. A shorter period pays its share."""
+    """The charge for each year's highest 15-minute mean of the import. Part of a year pays its share."""
 
     @field_validator("windows", mode="before")
     @classmethod

@@ -30,9 +30,13 @@ TAPERING = 1 << 12
 BELOW_SAFETY = stores.MEMORY << 1
 BELOW_TARGET = stores.MEMORY << 2
 LATE = stores.MEMORY << 3
+WAS_LATE = stores.MEMORY << 4
+"""Under a limit, what an emergency charge has brought is not discharged again."""
 
 STEPS_IN_HAND = 2
 """An emergency charge is timed to end this many seconds before the departure."""
+SPARE_WS = 100 * 3600.0
+"""An emergency charge that ends early adds this for the car's own draw until it leaves."""
 SHORT_BY_WS = 10 * 3600.0
 """A trip begins short if the car lacks more than 10 Wh of its target."""
 
@@ -130,6 +134,9 @@ class VehicleRecord(Record):
     """The departure while at home, and the arrival while away."""
     announced_s: int
     target_ws: float
+    aim_ws: float
+    gain_share: float
+    margin_s: int
 
 
 class VehiclePower(NamedTuple):
@@ -197,12 +204,16 @@ def arrive(levels: VehicleLevels, energy_ws: float, trip_ws: float) -> tuple[flo
 
 
 @compiled
-def is_late(was_late: bool, levels: VehicleLevels, energy_ws: float, target_ws: float, left_s: int) -> bool:
+def is_late(vehicle: VehicleRecord, energy_ws: float, now_s: int) -> bool:
     """True from when waiting any longer would miss the target until it is met (eq. 2.11, 2.12)."""
-    if was_late or energy_ws >= target_ws:
-        return energy_ws < target_ws
-    gain_ws = levels.fastest_gain_w * max(left_s - STEPS_IN_HAND, 0)
-    return _untapered_ws(levels, energy_ws) + gain_ws < _untapered_ws(levels, target_ws)
+    levels, aim_ws = vehicle.thresholds, vehicle.aim_ws
+    if has(vehicle.flags, LATE):
+        return energy_ws < (aim_ws + SPARE_WS if vehicle.margin_s else aim_ws)
+    if energy_ws >= aim_ws:
+        return False
+    left_s = max(vehicle.announced_s - now_s - vehicle.margin_s - STEPS_IN_HAND, 0)
+    gain_ws = levels.fastest_gain_w * vehicle.gain_share * left_s
+    return _untapered_ws(levels, energy_ws) + gain_ws < _untapered_ws(levels, aim_ws)
 
 
 @compiled
@@ -214,7 +225,7 @@ def follow_trips(vehicle: VehicleRecord, stays: Any, now_s: int, ledger: Any) ->
             ledger.trips += 1
             ledger.short_trips += cells.level_ws < vehicle.target_ws - SHORT_BY_WS
             ledger.shortfall += max(vehicle.target_ws - cells.level_ws, 0.0)
-            vehicle.flags &= ~(LATE | stores.TRADING)
+            vehicle.flags &= ~(LATE | WAS_LATE | stores.TRADING)
             vehicle.stay += 1
             vehicle.next_move_s = stays[vehicle.stay].arrival_s
         else:
@@ -225,6 +236,7 @@ def follow_trips(vehicle: VehicleRecord, stays: Any, now_s: int, ledger: Any) ->
             ledger.loss_public_charging += loss_ws
             vehicle.next_move_s, vehicle.announced_s = stay.departure_s, stay.announced_s
             vehicle.target_ws, vehicle.plugs_in = stay.target_ws, stay.plugs_in
+            vehicle.aim_ws, vehicle.gain_share, vehicle.margin_s = stay.aim_ws, stay.gain_share, stay.margin_s
         vehicle.at_home, vehicle.has_moved = not vehicle.at_home, True
 
 
@@ -241,15 +253,17 @@ def vehicle_flags(vehicle: VehicleRecord, level_ws: float, now_s: int) -> int:
     full = stores.is_full(has(before, stores.FULL), level_ws, levels.full_ws, levels.recharge_ws)
     below_safety = is_below(has(before, BELOW_SAFETY), level_ws, levels.safety_ws, levels.band_ws)
     below_target = is_below(has(before, BELOW_TARGET), level_ws, vehicle.target_ws, levels.band_ws)
-    late = is_late(has(before, LATE), levels, level_ws, vehicle.target_ws, vehicle.announced_s - now_s)
-    flags = AT_HOME | PLUGGED_IN | EMPTY * (level_ws <= 0)
+    late = is_late(vehicle, level_ws, now_s)
+    was_late = has(before, WAS_LATE) or (late and vehicle.margin_s > 0)
+    flags = AT_HOME | PLUGGED_IN | EMPTY * (level_ws <= 0) | WAS_LATE * was_late
     flags |= stores.FULL * full | BELOW_SAFETY * below_safety | BELOW_TARGET * below_target | LATE * late
     if (below_safety or late) and level_ws < levels.full_ws:
         return flags | FULL_POWER | EMERGENCY | tapering
 
     if not full:
         flags |= stores.MAY_CHARGE | tapering
-    floor_ws = max(levels.safety_ws, vehicle.target_ws if rules.protects_trips else 0.0) + levels.band_ws
+    kept_ws = vehicle.aim_ws if was_late or rules.protects_trips else 0.0
+    floor_ws = max(levels.safety_ws, kept_ws) + levels.band_ws
     if rules.discharges:
         flags |= stores.MAY_DISCHARGE * (level_ws > floor_ws)
         if levels.reserve_ws > 0:

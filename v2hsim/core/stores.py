@@ -41,6 +41,8 @@ class ControlPlan(Record):
     discharge_above_w: float
     trade_until_ws: float
     """The level at which the store stops buying or selling."""
+    value_eur_per_kwh: float
+    """What a further kWh in the store is worth. Of vehicles that buy, the one with the highest goes first."""
 
 
 @compiled

@@ -1,7 +1,10 @@
 """Time as the simulator sees it: whole Unix seconds, periods, and series with an even step."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -70,6 +73,19 @@ class Period:
         local = firsts.tz_localize(self.timezone, ambiguous=True, nonexistent="shift_forward")
         within_s = [first_s for first_s in to_seconds(local).tolist() if self.start_s < first_s < self.end_s]
         return [self.start_s, *within_s, self.end_s]
+
+    @cached_property
+    def billing_years(self) -> list["Period"]:
+        """The period in years from its start. The last may be shorter, or up to a day longer."""
+        start = self.start.tz_localize(None)
+        clock = pd.DatetimeIndex([start + pd.DateOffset(years=n) for n in range(1, math.ceil(self.years))])
+        within_s = to_seconds(clock.tz_localize(self.timezone, ambiguous=True, nonexistent="shift_forward"))
+        edges_s = [self.start_s, *within_s.tolist(), self.end_s]
+        return [Period(start_s, end_s, self.timezone) for start_s, end_s in pairwise(edges_s)]
+
+    def year_at(self, times_s: Any) -> Any:
+        """Return the number of the billing year that a time lies in, or that of each of several."""
+        return np.searchsorted([year.end_s for year in self.billing_years], times_s, side="right")
 
     @property
     def months(self) -> pd.DatetimeIndex:

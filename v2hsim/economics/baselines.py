@@ -1,20 +1,22 @@
 """What an investment is compared with."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from v2hsim.core.errors import InputError
 from v2hsim.economics.inventory import devices
 from v2hsim.inputs.bundle import Inputs
+from v2hsim.scenario.given import given_keys
 from v2hsim.scenario.schema import Scenario, dotted
-from v2hsim.system import with_strategy
+from v2hsim.system import one_way_controls, with_strategy
 from v2hsim.wallbox import WallboxSettings
 
 SHARED_SECTIONS = ("site", "inputs", "mobility")
 """A baseline is always the same house with the same trips."""
 _OWN_SECTIONS = ("wallbox", "battery", "control")
 _DEFAULTS = Scenario()
+_NO_BATTERY = {"battery.capacity_kwh": 0, "battery.reserve_kwh": 0}
 # With every key given, so that in a `[[vehicles]]` entry it inherits none.
 _AC_WALLBOX = dict(WallboxSettings(preset="ac"))
 
@@ -27,6 +29,8 @@ class Baseline(NamedTuple):
     scenario: Scenario
     has_car: bool
     """Whether it has the electric vehicles."""
+    planned: Sequence[Scenario] = ()
+    """The same devices under a strategy that plans. Where that is cheaper, it replaces `scenario`."""
 
     def with_vehicles(self, house: Inputs, inputs: Inputs) -> Inputs:
         """`house` with the vehicles of `inputs`, or with none if the baseline has none."""
@@ -44,13 +48,16 @@ def baseline_of(scenario: Scenario, has_car: bool, own: Settings | None = None) 
         return Baseline("own", _own(scenario, own), has_car)
     name = scenario.economics.baseline or ("solar" if has_car else "grid")
     if name == "grid":
-        nothing = {"pv.peak_power_kwp": 0, "battery.capacity_kwh": 0, "battery.reserve_kwh": 0}
-        bare = scenario.with_settings({**nothing, "grid.peak_limit_w": None})
-        return Baseline(name, _one_way(bare, "on-arrival"), has_car)
+        bare = scenario.with_settings({**_NO_BATTERY, "pv.peak_power_kwp": 0, "grid.peak_limit_w": None})
+        return Baseline(name, one_way_system(bare, "on-arrival"), has_car)
+    if name == "one-way" and not has_car:
+        return Baseline(name, scenario.with_settings(_NO_BATTERY), has_car)
     if not has_car:
         raise InputError(f'economics.baseline = "{name}" needs a car. Set it to "grid", or give trips.')
-    if name == "solar":
-        return Baseline(name, _one_way(scenario, "solar"), has_car=True)
+    if name in ("solar", "one-way"):
+        system = scenario.with_settings(_NO_BATTERY) if name == "one-way" else scenario
+        solar, *planned = (one_way_system(system, control) for control in one_way_controls(scenario))
+        return Baseline(name, solar, True, planned)
     if any(member.is_visitors and member.count for member in scenario.vehicles):
         raise InputError(
             'economics.baseline = "combustion" replaces the site\'s own vehicles, and no visitors. '
@@ -64,7 +71,14 @@ def settings_of(baseline: Scenario) -> dict[str, Any]:
     return dict(dotted(baseline.model_dump(mode="json", exclude_unset=True, exclude=set(SHARED_SECTIONS))))
 
 
-def _one_way(scenario: Scenario, strategy: str) -> Scenario:
+def as_baseline_of(baseline: Scenario, systems: Sequence[Scenario]) -> Scenario:
+    """Return the baseline with each key stated that any system sets, so that it takes none of them over."""
+    values = dict(dotted(baseline.model_dump(exclude={*SHARED_SECTIONS, *_OWN_SECTIONS, "vehicles"})))
+    keys = {key for system in systems for key in given_keys(system)} & values.keys()
+    return baseline.with_settings({key: values[key] for key in keys})
+
+
+def one_way_system(scenario: Scenario, strategy: str) -> Scenario:
     """Return the system with one-way wallboxes and no vehicle's reserve. One that is one-way is kept."""
     settings: dict[str, Any] = {"vehicle.reserve_kwh": 0}
     for prefix, entry in scenario.entries_in_use().items():

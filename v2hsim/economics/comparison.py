@@ -23,6 +23,8 @@ class Comparison:
     baseline_name: str
     demand_kwh: float
     """What the load and driving take in a year."""
+    baseline_plans: float = 0.0
+    """The share of the runs in which the baseline is cheaper with a strategy that plans than with solar."""
 
     @classmethod
     def of(
@@ -45,7 +47,13 @@ class Comparison:
         ours = project_of(scenario, inputs, "vehicle", "")
         their_inputs = baseline.with_vehicles(inputs, inputs)
         theirs = project_of(baseline.scenario, their_inputs, "combustion", "baseline_")
-        return cls(ours, theirs, baseline.name, kpis["load_kwh"] / years + kpis["driving_kwh"] / years)
+        demand_kwh = kpis["load_kwh"] / years + kpis["driving_kwh"] / years
+        return cls(ours, theirs, baseline.name, demand_kwh, kpis.get("baseline_plans", 0.0))
+
+    def purchases(self) -> dict[str, Counter[Investment]]:
+        """Return what `both` sides buy, what only the `system` does, and what only the `baseline`."""
+        ours, theirs = Counter(self.system.investments), Counter(self.baseline.investments)
+        return {"both": ours & theirs, "system": ours - theirs, "baseline": theirs - ours}
 
     @property
     def gains(self) -> CashFlows:

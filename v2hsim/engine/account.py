@@ -28,8 +28,8 @@ class Account:
     """By the name of each store that the site has."""
     end_kwh: Mapping[str, float]
     peak_import_kw: float
-    years: float
-    """The length of the period."""
+    billed_kw_years: float
+    """The sum over the billing years of each one's peak, times its length in years."""
     varying: tuple[bool, bool]
     """Whether the ledger has priced the import, and the export."""
     by_vehicle: Any = None
@@ -42,17 +42,24 @@ class Account:
         return dict(zip(COLUMNS, self.monthly.sum(axis=0).tolist(), strict=True))
 
 
-def account_of(case: Case, monthly: Floats, end_levels_ws: Sequence[float], peak_ws: float) -> Account:
-    """Return a case's account. The levels are in the order of `case.start_levels_ws`."""
+def account_of(case: Case, monthly: Floats, end_levels_ws: Sequence[float], peaks_ws: Floats) -> Account:
+    """Return a case's account. Levels are in the order of `case.start_levels_ws`, peaks by year."""
+    peaks_kw, years = peaks_ws / QUARTER_S / 1000, case.supply.period.billing_years
     starts_ws, (imported, exported) = case.start_levels_ws, case.supply.prices
     return Account(
         monthly,
         start_kwh={name: level_ws / WS_PER_KWH for name, level_ws in starts_ws.items()},
         end_kwh={name: float(ws) / WS_PER_KWH for name, ws in zip(starts_ws, end_levels_ws, strict=True)},
-        peak_import_kw=float(peak_ws) / QUARTER_S / 1000,
-        years=case.supply.period.years,
+        peak_import_kw=float(peaks_kw.max()),
+        billed_kw_years=float(peaks_kw @ [year.years for year in years]),
         varying=(imported is not None, exported is not None),
     )
+
+
+def read_meters(meters: np.ndarray, peaks_ws: Floats) -> None:
+    """Raise a billing year's `peaks_ws` to the peaks of the meters, and reset those."""
+    np.maximum(peaks_ws, meters["peak_ws"], out=peaks_ws)
+    meters["peak_ws"] = 0.0
 
 
 def ledger_table(ledgers: np.ndarray, supply_sums: Any = 0.0) -> Floats:

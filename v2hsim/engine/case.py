@@ -32,6 +32,7 @@ class Foresight(NamedTuple):
     tariff: TariffSettings
     day_ahead: bool
     """Whether varying prices are published only the day before."""
+    expected_load_w: float
 
 
 class VehicleCase(NamedTuple):
@@ -127,7 +128,7 @@ def fill_vehicles(records: np.ndarray, vehicles: Sequence[VehicleCase], start_s:
         for field in ("wallbox", "hardware", "thresholds", "rules"):
             record[field] = getattr(vehicle, field)
         stay = vehicle.stays[0]
-        for field in ("target_ws", "announced_s", "plugs_in"):
+        for field in ("target_ws", "aim_ws", "gain_share", "margin_s", "announced_s", "plugs_in"):
             record[field] = stay[field]
         record["store"]["level_ws"], record["stay"] = in_grains(vehicle.start_ws), first_stay
         record["at_home"] = stay["arrival_s"] <= start_s

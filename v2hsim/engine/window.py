@@ -1,5 +1,6 @@
 """The inputs of the step: the period in chunks, a chunk's window of seconds, and one second of that."""
 
+from bisect import bisect_right
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
@@ -21,8 +22,10 @@ class Chunk(NamedTuple):
 
 
 def chunks(period: Period, chunk_s: int = CHUNK_S) -> Iterator[Chunk]:
-    """The period in pieces of at most `chunk_s`, none of which spans two months."""
-    for month, (first_s, last_s) in enumerate(pairwise(period.month_edges_s)):
+    """Return the period in pieces of at most `chunk_s`, none of which spans two months or billing years."""
+    edges_s = {*period.month_edges_s, *(year.end_s for year in period.billing_years)}
+    for first_s, last_s in pairwise(sorted(edges_s)):
+        month = bisect_right(period.month_edges_s, first_s) - 1
         for start_s in range(first_s, last_s, chunk_s):
             yield Chunk(start_s, min(start_s + chunk_s, last_s), month)
 

@@ -165,7 +165,8 @@ def _account(monthly: Any, kpis: dict[str, float], scenario: Scenario, inputs: I
         start_kwh[store.name] = kpis.get(f"{store.name}_start_{store.unit}", 0.0) * store.kwh_per_unit
         end_kwh[store.name] = kpis.get(f"{store.name}_end_{store.unit}", 0.0) * store.kwh_per_unit
     varying = scenario.tariff.varies(inputs.prices is not None)
-    return Account(monthly, start_kwh, end_kwh, kpis.get("peak_import_kw", 0.0), inputs.period.years, varying)
+    billed_kw_years = kpis.get("demand_cost_eur", 0.0) / (scenario.tariff.demand_eur_per_kw or 1.0)
+    return Account(monthly, start_kwh, end_kwh, kpis.get("peak_import_kw", 0.0), billed_kw_years, varying)
 
 
 def _optional(file: h5py.File, path: str) -> Any:

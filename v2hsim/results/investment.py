@@ -1,6 +1,5 @@
 """Investment KPIs turned back into the comparison of system and baseline, and its tables."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 import pandas as pd
@@ -45,13 +44,11 @@ def both_sides(comparison: Comparison) -> pd.DataFrame:
 
 def purchases(comparison: Comparison) -> pd.DataFrame:
     """A row for each device, which says whether the system, the baseline or both buy it."""
-    ours, theirs = Counter(comparison.system.investments), Counter(comparison.baseline.investments)
-    shares = {"both": ours & theirs, "system": ours - theirs, "baseline": theirs - ours}
     rows = [
         {"device": each.name, "count": bought[each], "bought_by": side}
         | {"price_eur": each.price_eur, "life_years": each.life_years}
-        for each in ours | theirs
-        for side, bought in shares.items()
+        for each in dict.fromkeys([*comparison.system.investments, *comparison.baseline.investments])
+        for side, bought in comparison.purchases().items()
         if each in bought
     ]
     table = pd.DataFrame(rows)

@@ -6,7 +6,7 @@ from typing import Any
 from v2hsim.results.hints import DataFrame, Labels, StudyResult
 
 HEADLINE = ["grid_import_kwh", "grid_export_kwh", "autarky"]
-HEADLINE += ["net_cost_eur", "saving_eur", "saving_vs_solar_eur"]
+HEADLINE += ["net_cost_eur", "saving_eur", "saving_vs_solar_eur", "saving_from_discharging_eur"]
 HEADLINE += ["net_present_cost_eur", "net_present_value_eur", "max_wallbox_premium_eur"]
 """The KPIs that a table shows unless its study chooses others."""
 
@@ -25,8 +25,9 @@ def describe(labels: Labels) -> str:
 
 
 def headline(result: StudyResult) -> list[str]:
-    """The keys of `HEADLINE` that the result has."""
-    return [name for name in HEADLINE if name in result.table]
+    """The keys of `HEADLINE` that the result has. That of discharging needs a vehicle that may."""
+    names = [name for name in HEADLINE if name in result.table]
+    return [name for name in names if "discharging" not in name or result.table[name].notna().any()]
 
 
 def side_by_side(result: StudyResult) -> list[str]:

@@ -67,10 +67,11 @@ class Loan(Section):
 class EconomicsSettings(Section):
     """The terms of an investment. They change no simulation."""
 
-    baseline: Literal["solar", "grid", "combustion"] | None = None
-    """solar: the same PV and battery, with solar charging from a one-way AC wallbox. grid: no PV and no
-    battery, and that wallbox charges on arrival. combustion: the same PV and battery, and a combustion
-    vehicle. Default: solar, or grid for `size` and where there is no car."""
+    baseline: Literal["solar", "one-way", "grid", "combustion"] | None = None
+    """solar: the same PV and battery, with solar charging from a one-way AC wallbox, or with smart if the
+    scenario has that and it is cheaper. one-way: the same, but no battery. grid: no PV and no battery, and
+    that wallbox charges on arrival. combustion: the same PV and battery, and a combustion vehicle.
+    Default: solar; one-way for `compare`; grid for `size` and where there is no car."""
     project_years: Years = 20
     """The period over which costs and CO₂ are summed (Jörck 2021)."""
     discount_rate: Rate = 0.03

@@ -61,7 +61,7 @@ class AgeingStudy(Study):
 
     @classmethod
     def tiles(cls, result: StudyResult) -> DataFrame:
-        return result.table.filter(regex="full_cycles").agg(["mean"])
+        return result.table.filter(regex="full_cycles")
 
 
 def _kpis(run: RunResult) -> Kpis:

@@ -22,24 +22,28 @@ class Appraisal:
     own_baseline: Settings | None = None
     """In place of the baseline that the scenario names."""
 
-    def baseline(self, sources: Sources, scenario: Scenario, inputs: Inputs) -> tuple[Scenario, Inputs]:
-        """What to simulate beside the run. It has the run's calendar and trips, but its own PV."""
+    def baseline(self, sources: Sources, scenario: Scenario, inputs: Inputs) -> tuple[list[Scenario], Inputs]:
+        """Return the baseline under each control, and its inputs: the run's trips, but its own PV."""
         baseline = self._baseline(scenario, inputs)
         house = sources.house(baseline.scenario, inputs.period.start.year)
-        return baseline.scenario, baseline.with_vehicles(house, inputs)
+        return [baseline.scenario, *baseline.planned], baseline.with_vehicles(house, inputs)
 
     def kpis(
-        self, scenario: Scenario, inputs: Inputs, own: Kpis, vehicles: Sequence[Kpis], theirs: Kpis
+        self, scenario: Scenario, inputs: Inputs, own: Kpis, vehicles: Sequence[Kpis], theirs: Sequence[Kpis]
     ) -> Kpis:
-        """The investment KPIs, given the run's KPIs and the baseline's, with all that recomputes them."""
-        basis = {f"baseline_{key}": theirs[key] for key in BILL} | {"simulated_years": inputs.period.years}
-        baseline = self._baseline(scenario, inputs)
-        comparison = Comparison.of(scenario, inputs, baseline, {**own, **basis}, vehicles)
+        """Return the investment KPIs against the cheapest of `theirs`, with all that recomputes them."""
+        best = min(theirs, key=lambda kpis: kpis["net_cost_eur"])
+        basis = {f"baseline_{key}": best[key] for key in BILL} | {"simulated_years": inputs.period.years}
+        basis["baseline_plans"] = int(best is not theirs[0])
+        comparison = Comparison.of(
+            scenario, inputs, self._baseline(scenario, inputs), {**own, **basis}, vehicles
+        )
         return comparison.kpis() | basis
 
     def ageing_kpis(self, sources: Sources, run: RunResult) -> Kpis:
         """The wear of the run's cells, against that in the baseline."""
-        return wear.wear_kpis(run.scenario, run.inputs, *self.baseline(sources, run.scenario, run.inputs))
+        options, inputs = self.baseline(sources, run.scenario, run.inputs)
+        return wear.wear_kpis(run.scenario, run.inputs, options[-run.kpis["baseline_plans"]], inputs)
 
     def _baseline(self, scenario: Scenario, inputs: Inputs) -> Baseline:
         return baseline_of(scenario, inputs.has_vehicles, self.own_baseline)

@@ -13,7 +13,7 @@ from v2hsim.studies.options import option
 from v2hsim.studies.plan import Plan, Setup
 from v2hsim.studies.study import Study
 from v2hsim.views.parts import FeaturedRun, Plot, TitledTable, drawn_by
-from v2hsim.views.wording import NOTABLE_EUR, euros, saves
+from v2hsim.views.wording import euros, saves
 
 PROFILES_PER_HOUSEHOLD = 50
 DISTANCE_CLASSES_KM = {
@@ -37,7 +37,7 @@ class Batch(Study):
         "distribution": Plot(drawn_by("spread.distribution"), "How the profiles differ", "kpi")
     }
     averages_profiles = False
-    tile_prefix = "mean "
+    answer_first = True
 
     economics: bool = option("Add the KPIs of `v2hsim economics` to each run.", default=False)
 
@@ -68,16 +68,15 @@ class Batch(Study):
 
     @classmethod
     def sentences(cls, result: StudyResult) -> list[str]:
-        from v2hsim.views.sentences import baseline_name, investment_tally, saving_split
+        from v2hsim.views.investment import investment_tally
+        from v2hsim.views.sentences import baseline_name, discharging, saving_split
 
         table, with_cars = result.table, [run for run in result.runs if run.inputs.has_vehicles]
         savings, baseline = table["saving_eur"], baseline_name((with_cars or result.runs)[0])
         spread = f"savings: {euros(savings.min())} to {euros(savings.max())}"
-        sentences = [f"On average it {saves(savings.mean())} {baseline} ({spread})."]
-        if with_cars:
-            wins = (table["saving_vs_solar_eur"] > NOTABLE_EUR).sum()
-            sentences += [*saving_split(result.runs), f"It beats solar for {wins} of {len(table)} profiles."]
-        return sentences + investment_tally(result)
+        overall = f"On average the system {saves(savings.mean())} {baseline} ({spread})."
+        split = saving_split(with_cars) if with_cars else []
+        return [*discharging(result.runs), overall, *split, *investment_tally(result)]
 
     @classmethod
     def tables(cls, result: StudyResult) -> Iterator[TitledTable]:
@@ -92,7 +91,7 @@ class Batch(Study):
 
     @classmethod
     def tiles(cls, result: StudyResult) -> DataFrame:
-        return result.table.filter(HEADLINE).agg(["mean"])
+        return result.table.filter(HEADLINE)
 
     @classmethod
     def featured(cls, result: StudyResult) -> FeaturedRun:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, field
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -12,7 +12,7 @@ from v2hsim.results.summary import means, side_by_side
 from v2hsim.studies.options import ScenarioSource, option
 from v2hsim.studies.plan import Plan, Setup, Variant
 from v2hsim.studies.study import Study
-from v2hsim.views.parts import Plot, drawn_by
+from v2hsim.views.parts import Plot, TitledTable, drawn_by
 
 DEFAULT_BATTERY_KWH = 10
 _NOISE_EUR = 1e-6
@@ -22,13 +22,15 @@ class Compare(Study, kw_only=False):
     """Set systems side by side.
 
     Two or more scenario files are compared with each other. From one, or none, the usual systems are made.
+    With --economics those are what a buyer chooses from: a one-way or a bidirectional wallbox, with or
+    without a home battery.
     """
 
     name = "compare"
     example = 'v2hsim.compare().summary.set_index("system")["net_cost_eur"]'
     plots: ClassVar = {"systems": Plot(drawn_by("spread.systems"), "The systems side by side", "kpi")}
-    labels: ClassVar = {"possible_saving_share": "of possible"}
-    compares_variants = True
+    labels: ClassVar = {"possible_saving_share": "of possible", "saving_vs_baseline_eur": "saving"}
+    compares_variants = answer_first = True
 
     scenario: ScenarioSource = field(default=None, init=False)  # `scenarios` takes its place
     scenarios: ScenarioSource | Sequence[ScenarioSource] | Mapping[str, ScenarioSource] = option(
@@ -37,6 +39,8 @@ class Compare(Study, kw_only=False):
         repeatable=True,
         parse=lambda files: files[0] if len(files) == 1 else files,
     )
+    _: KW_ONLY
+    economics: bool = option("Compare investments, over their life.", default=False)
 
     def setup(self, scenario: ScenarioSource = None) -> Setup:
         first: Any = next(iter(_named(self.scenarios).values()), self.scenarios)
@@ -47,23 +51,96 @@ class Compare(Study, kw_only=False):
         for name, scenario in _named(self.scenarios).items():
             own = super().setup(scenario)
             variants.append(Variant({"system": name}, own.scenario, profiles=own.profiles))
+        if self.economics:
+            return self._of_investments(setup, variants)
         usual = _of_a_fleet if setup.scenario.vehicles else _of_one_car
         return Plan(self.name, setup.sources, variants or usual(setup.scenario), setup.profiles)
 
+    def _of_investments(self, setup: Setup, given: list[Variant]) -> Plan:
+        """Return the plan of the `given` systems against the first of them, or that of a buyer's choices."""
+        from v2hsim.economics.baselines import as_baseline_of
+        from v2hsim.studies.appraisal import appraised
+
+        variants = given or _to_buy(setup.scenario, any(profile.has_car for profile in setup.profiles))
+        plan, systems = Plan(self.name, setup.sources, variants, setup.profiles), [v.scenario for v in given]
+        return appraised(plan, as_baseline_of(setup.scenario, systems) if given else None)
+
     @classmethod
     def summary(cls, result: StudyResult) -> DataFrame:
-        kpis = [*side_by_side(result), *result.table.filter(["possible_saving_share"])]
-        return means(cls.comparable(result), ["system"], kpis)
+        kpis = [*side_by_side(result), *result.table.filter(["possible_saving_share", "investment_eur"])]
+        table = means(cls.comparable(result), ["system"], kpis)
+        costs_eur = table.set_index("system")["net_cost_eur"]
+        return table.assign(saving_vs_baseline_eur=costs_eur[_baseline(table)] - table["net_cost_eur"])
+
+    @classmethod
+    def tables(cls, result: StudyResult) -> Iterator[TitledTable]:
+        """Each run's own savings have baselines that differ from row to row, and are left out."""
+        table = cls.summary(result)
+        own = ["saving_eur", "saving_vs_solar_eur", "saving_from_discharging_eur", "max_wallbox_premium_eur"]
+        shown = table.drop(columns=[*own, "saving_vs_baseline_eur"], errors="ignore")
+        shown.insert(list(shown).index("net_cost_eur") + 1, "saving_vs_baseline_eur", table.iloc[:, -1])
+        yield TitledTable(f"Savings are against: {_baseline(table)}", shown)
+
+    @classmethod
+    def tiles(cls, result: StudyResult) -> DataFrame:
+        return cls.summary(result).filter(["saving_vs_baseline_eur", "net_cost_eur", "net_present_value_eur"])
 
     @classmethod
     def sentences(cls, result: StudyResult) -> list[str]:
-        from v2hsim.views.sentences import cheapest
+        from v2hsim.views.sentences import cheapest, discharging
 
         table = cls.summary(result)
         if "possible_saving_share" in table and len(table) > 1:
             bounds = [run.labels["system"] for run in result.runs if run.scenario.strategies()[0].solver]
             table = table[~table["system"].isin(bounds)]
-        return cheapest(result, table, ["system"])
+        sentences = cheapest(result, table, ["system"])
+        if "saving_from_discharging_eur" in table and table["saving_from_discharging_eur"].notna().any():
+            best = table["system"][table["saving_from_discharging_eur"].idxmax()]
+            finding = discharging([run for run in result.runs if run.labels["system"] == best])[0]
+            sentences.insert(1, f"At best ({best}): {finding}")
+        return sentences
+
+
+def _baseline(summary: DataFrame) -> str:
+    """Return the system that all rows are compared with: the one that charges on arrival, or the first."""
+    return "on-arrival" if "on-arrival" in set(summary["system"]) else summary["system"].iloc[0]
+
+
+def _battery_kwh(scenario: Scenario) -> float:
+    own = [entry.count for entry in scenario.entries_in_use().values() if not entry.is_visitors]
+    return scenario.battery.capacity_kwh or DEFAULT_BATTERY_KWH * max(sum(own), 1)
+
+
+def _to_buy(scenario: Scenario, has_car: bool) -> list[Variant]:
+    """Return a one-way and a bidirectional wallbox, each without and with a home battery.
+
+    A scenario that cannot discharge gets the reference wallbox, or the strategy smart, as far as it needs to.
+    """
+    from v2hsim.economics.baselines import one_way_system
+    from v2hsim.system import one_way_controls, with_strategy
+    from v2hsim.wallbox import WallboxSettings
+
+    # All rows share these two baselines, since neither has a battery.
+    baseline = "grid" if scenario.economics.baseline == "grid" else "one-way"
+    scenario, battery_kwh = scenario.with_settings({"economics.baseline": baseline}), _battery_kwh(scenario)
+    wallboxes = {"no car": scenario}
+    if has_car:
+        own = {prefix: entry for prefix, entry in scenario.entries_in_use().items() if not entry.is_visitors}
+        if not any(entry.wallbox.discharge_w for entry in own.values()):
+            scenario = scenario.with_settings({f"{prefix}wallbox": dict(WallboxSettings()) for prefix in own})
+        if not any(each.discharges and not each.solver for each in scenario.strategies()):
+            scenario = with_strategy(scenario, "smart")
+        one_way = one_way_system(scenario, one_way_controls(scenario)[-1])
+        wallboxes = {"one-way wallbox": one_way, "bidirectional wallbox": scenario}
+    batteries = {
+        "": {"capacity_kwh": 0, "reserve_kwh": 0},
+        f", {battery_kwh:g} kWh battery": {"capacity_kwh": battery_kwh},
+    }
+    return [
+        Variant({"system": wallbox + battery}, system.with_settings({"battery": keys}))
+        for battery, keys in batteries.items()
+        for wallbox, system in wallboxes.items()
+    ]
 
 
 def _of_a_fleet(scenario: Scenario) -> list[Variant]:
@@ -73,7 +150,7 @@ def _of_a_fleet(scenario: Scenario) -> list[Variant]:
     own = [member for member in scenario.members() if member.count and not member.is_visitors]
     best = "v2h" if any(member.wallbox.discharge_w for member in own) else "solar"
     strategies = ["on-arrival", "solar", best] + ["smart"] * bool(own)
-    battery_kwh = scenario.battery.capacity_kwh or DEFAULT_BATTERY_KWH * max(sum(m.count for m in own), 1)
+    battery_kwh = _battery_kwh(scenario)
     plain = scenario.with_settings({"battery.capacity_kwh": 0})
     with_battery = scenario.with_settings({"battery.capacity_kwh": battery_kwh})
     systems = {
@@ -88,7 +165,7 @@ def _of_a_fleet(scenario: Scenario) -> list[Variant]:
 
 def _of_one_car(scenario: Scenario) -> list[Variant]:
     """The systems of Salehi (2024, figure 3.10), and the other strategies for the scenario's own devices."""
-    battery_kwh = scenario.battery.capacity_kwh or DEFAULT_BATTERY_KWH
+    battery_kwh = _battery_kwh(scenario)
     other = "reference" if scenario.wallbox.preset == "measured" else "measured"
     plain = scenario.with_settings({"battery.capacity_kwh": 0, "control.strategy": "v2h"})
     on_arrival = plain.with_settings({"control.strategy": "on-arrival"})

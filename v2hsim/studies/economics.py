@@ -21,7 +21,8 @@ _DECISIVE = ["net_present_value_eur", "payback_years", "irr", "max_wallbox_premi
 class EconomicsStudy(Study):
     """Show whether the system pays over its life.
 
-    Without --baseline: against the same PV and battery, with solar charging from a one-way AC wallbox.
+    Without --baseline: against the same PV and battery, with a one-way AC wallbox. That charges by solar,
+    or by smart if the scenario has that strategy and it is cheaper.
     Prices and terms are the keys of [economics].
     """
 
@@ -53,14 +54,14 @@ class EconomicsStudy(Study):
     @classmethod
     def sentences(cls, result: StudyResult) -> list[str]:
         from v2hsim.results.investment import comparison_of
-        from v2hsim.views.sentences import INVESTMENT_BASELINES, investment_verdict
+        from v2hsim.views.investment import investment_baseline, investment_verdict
 
         comparison = comparison_of(result)
         if (abs(comparison.gains.total) < NOTABLE_EUR).all():
-            baseline = INVESTMENT_BASELINES[comparison.baseline_name]
+            baseline = investment_baseline(comparison)
             advice = "Choose another baseline with economics.baseline or --baseline."
             return [f"The system costs the same as {baseline}, year for year.", advice]
-        sentences = [investment_verdict(comparison), _payback(comparison), _return(comparison)]
+        sentences = [*investment_verdict(comparison), _payback(comparison), _return(comparison)]
         sentences += [*_premium(comparison), _co2(comparison), *caveats.investment(result.runs)]
         if "vehicle_full_cycles" in result.table and (wear := wear_sentences(result, "the baseline")):
             sentences += ["Ageing is not part of these sums.", *wear]

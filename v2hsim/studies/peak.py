@@ -78,7 +78,7 @@ class PeakShaving(Study):
 
     @classmethod
     def tiles(cls, result: StudyResult) -> DataFrame:
-        return result.table[_KPIS].agg(["min", "max"])
+        return result.table[_KPIS]
 
 
 def lowest_limit_w(

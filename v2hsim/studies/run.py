@@ -14,7 +14,7 @@ class SingleRun(Study):
 
     name = "run"
     example = 'v2hsim.run(settings={"battery.capacity_kwh": 10}).kpis["saving_eur"]'
-    is_single_run = json_object = True
+    is_single_run = answer_first = json_object = True
 
     def plan(self, setup: Setup) -> Plan:
         if (count := len(setup.profiles)) > 1:

@@ -88,7 +88,7 @@ class Sizing(Study):
     @classmethod
     def sentences(cls, result: StudyResult) -> list[str]:
         from v2hsim.results.investment import comparison_of
-        from v2hsim.views.sentences import investment_verdict
+        from v2hsim.views.investment import investment_verdict
 
         table, least, chosen = cls.summary(result), result.details["min_autarky"], result.details["chosen"]
         best = table.iloc[0] if table["feasible"].any() else table.loc[table["autarky"].fillna(0).idxmax()]
@@ -102,7 +102,7 @@ class Sizing(Study):
             verdict = f"None of the {len(table)} candidates reaches {least * 100:g} % autarky."
             return [verdict, f"The nearest is: {system}.", cost, "Try larger sizes with --vary.", *notes]
         condition = "" if least is None else f" with at least {least * 100:g} % autarky"
-        gain = [investment_verdict(comparison)] if abs(best["net_present_value_eur"]) > NOTABLE_EUR else []
+        gain = investment_verdict(comparison) if abs(best["net_present_value_eur"]) > NOTABLE_EUR else []
         return [f"The cheapest system{condition} is: {system}.", cost, *gain, *_edges(table, chosen), *notes]
 
     @classmethod

@@ -48,8 +48,6 @@ class Study(StudyOptions):
     """The means of variants are compared, so all must be taken over the same profiles."""
     states_savings: ClassVar[bool] = True
     """The answer rests on costs or savings, which a short period skews."""
-    tile_prefix: ClassVar[str] = ""
-    """Precedes the name on each of the report's tiles."""
 
     def __init_subclass__(cls, kw_only: bool = True) -> None:
         STUDIES[cls.name] = dataclass(cls, kw_only=kw_only, repr=False, eq=False)
@@ -100,7 +98,8 @@ class Study(StudyOptions):
     def answer(cls, result: StudyResult) -> list[str]:
         """The study's sentences, and the caveats that apply to any study."""
         short_period = caveats.short_period(result.runs) if cls.states_savings else []
-        return [*cls.sentences(result), *short_period, *caveats.of_strategies(result.runs)]
+        autarky = caveats.negative_autarky(result.runs)
+        return [*cls.sentences(result), *short_period, *caveats.of_strategies(result.runs), *autarky]
 
     @classmethod
     def tables(cls, result: StudyResult) -> Iterable[TitledTable]:
@@ -109,9 +108,9 @@ class Study(StudyOptions):
 
     @classmethod
     def tiles(cls, result: StudyResult) -> DataFrame:
-        """The KPIs at the top of the report, a column each. Two rows make a range."""
+        """The KPIs at the top of the report, a column each. Of several rows, it shows mean and spread."""
         table = cls.summary(result).filter(HEADLINE)
-        return (table if table.shape[1] else result.table.filter(HEADLINE)).agg(["min", "max"])
+        return table if table.shape[1] else result.table.filter(HEADLINE)
 
     @classmethod
     def featured(cls, result: StudyResult) -> FeaturedRun:

@@ -1,7 +1,7 @@
 """From a plan to the engine's cases, and from their accounts to results."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,7 +18,7 @@ from v2hsim.results.vehicle_kpis import site_kpis, vehicle_kpis
 from v2hsim.scenario.schema import Scenario
 from v2hsim.studies.appraisal import fit_to_appraise
 from v2hsim.studies.plan import Plan, Variant
-from v2hsim.system import BASELINES, build_case
+from v2hsim.system import baselines_of, build_case
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,26 +30,29 @@ class Task:
     scenario: Scenario
     inputs: Inputs
     own: Case
-    baselines: Mapping[str, Case]
+    baselines: Mapping[str, Sequence[Case]]
     related: Mapping[Any, Case]
-    alternative: tuple[Scenario, Case] | None
-    """The baseline of the variant's appraisal."""
+    alternatives: Sequence[tuple[Scenario, Case]]
+    """The baseline of the variant's appraisal, under each control that it may have."""
 
     @property
     def cases(self) -> list[Case]:
-        alternatives = [self.alternative[-1]] if self.alternative else []
-        return [self.own, *self.baselines.values(), *self.related.values(), *alternatives]
+        baselines = [case for cases in self.baselines.values() for case in cases]
+        return [self.own, *baselines, *self.related.values(), *(case for _, case in self.alternatives)]
 
     def finish(self, accounts: Mapping[Case, Account]) -> RunResult | Failure:
         """The result, given the account of each of its cases."""
         account = accounts[self.own]
-        baselines = {saving: accounts[case] for saving, case in self.baselines.items()}
+        baselines = {
+            saving: kpis.cheapest([accounts[case] for case in cases], self.scenario.tariff)
+            for saving, cases in self.baselines.items()
+            if cases
+        }
         vehicles = vehicle_kpis(self.own, account) if self.own.logs_stays else []
         variant, scenario, inputs = self.variant, self.scenario, self.inputs
         own = kpis.run_kpis(account, scenario.tariff, baselines) | site_kpis(self.own, account, vehicles)
-        if variant.appraisal and self.alternative:
-            other, case = self.alternative
-            theirs = kpis.run_kpis(accounts[case], other.tariff, {})
+        if variant.appraisal:
+            theirs = [kpis.run_kpis(accounts[case], other.tariff, {}) for other, case in self.alternatives]
             own |= variant.appraisal.kpis(scenario, inputs, own, vehicles, theirs)
         if variant.derive:
             related = {
@@ -91,20 +94,22 @@ def prepare(
 def _task(
     plan: Plan, case_of: Callable[..., Case], variant: Variant, profile: Profile, labels: Labels
 ) -> Task:
-    sources, baselines = plan.sources, BASELINES if plan.with_savings else {}
+    sources, alternatives = plan.sources, []
     scenario, inputs = sources.gather(variant.scenario, profile)
-    alternative = None
+    baselines = baselines_of(scenario, inputs.has_vehicles) if plan.with_savings else {}
     if variant.appraisal:
         inputs = fit_to_appraise(scenario, inputs)
-        other, other_inputs = variant.appraisal.baseline(sources, scenario, inputs)
-        alternative = other, case_of(other, other_inputs)
+        others, other_inputs = variant.appraisal.baseline(sources, scenario, inputs)
+        alternatives = [(other, case_of(other, other_inputs)) for other in others]
     return Task(
         labels={**labels, **{key: to_jsonable_python(scenario[key]) for key in variant.shown}},
         variant=variant,
         scenario=scenario,
         inputs=inputs,
         own=case_of(scenario, inputs),
-        baselines={saving: case_of(baseline(scenario), inputs) for saving, baseline in baselines.items()},
+        baselines={
+            saving: [case_of(each, inputs) for each in options] for saving, options in baselines.items()
+        },
         related={name: case_of(*sources.gather(other, profile)) for name, other in variant.related.items()},
-        alternative=alternative,
+        alternatives=alternatives,
     )

@@ -29,10 +29,26 @@ def on_arrival_baseline(scenario: Scenario) -> Scenario:
     return on_arrival.model_copy(update={"control": control, "battery": NO_BATTERY})
 
 
-def solar_baseline(scenario: Scenario) -> Scenario:
-    """What `saving_vs_solar_eur` refers to: the same system, with only the strategy changed."""
-    return with_strategy(scenario, "solar")
+def one_way_controls(scenario: Scenario) -> list[str]:
+    """Return the strategies of which a one-way wallbox gets the better: solar, and the scenario's planner."""
+    return ["solar", *(strategy.name for strategy in scenario.strategies() if strategy.planner)]
 
 
-BASELINES = {"saving_eur": on_arrival_baseline, "saving_vs_solar_eur": solar_baseline}
-"""For each saving, the scenario that it refers to."""
+def one_way_twins(scenario: Scenario) -> list[Scenario]:
+    """What `saving_from_discharging_eur` refers to: the cheapest of these. Empty if no vehicle discharges."""
+    entries = scenario.entries_in_use()
+    if not any(map(scenario.discharges, entries.values())):
+        return []
+    one_way = {f"{prefix}wallbox.discharge_w": 0 for prefix in entries}
+    # Under solar no vehicle discharges anyway, so that twin is the baseline of `saving_vs_solar_eur`.
+    solar, *planned = (with_strategy(scenario, name) for name in one_way_controls(scenario))
+    return [solar, *(each.with_settings(one_way) for each in planned)]
+
+
+def baselines_of(scenario: Scenario, has_vehicles: bool) -> dict[str, list[Scenario]]:
+    """Return for each saving the scenarios that it refers to. Of several, the cheapest counts."""
+    return {
+        "saving_eur": [on_arrival_baseline(scenario)],
+        "saving_vs_solar_eur": [with_strategy(scenario, "solar")],
+        "saving_from_discharging_eur": one_way_twins(scenario) if has_vehicles else [],
+    }

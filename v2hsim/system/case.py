@@ -40,6 +40,7 @@ def build_case(scenario: Scenario, inputs: Inputs) -> Case:
     planning = _planning_strategy(strategies, [name for name in devices if name != "battery"])
     sharing = _sharing(scenario, vehicles)
     is_listed = bool(scenario.vehicles and inputs.vehicles) or sharing.points < len(vehicles)
+    day_ahead, expected_w = inputs.prices is not None, scenario.grid.expected_load_w
     return Case(
         _supply(scenario, inputs, tuple(series for setup in devices.values() for series in setup.series)),
         grid,
@@ -47,7 +48,7 @@ def build_case(scenario: Scenario, inputs: Inputs) -> Case:
         sharing,
         devices,
         vehicles,
-        Foresight(planning, control, scenario.tariff, inputs.prices is not None) if planning else None,
+        Foresight(planning, control, scenario.tariff, day_ahead, expected_w) if planning else None,
         logs_stays=is_listed and not (planning and planning.solver),
     )
 

@@ -13,10 +13,10 @@ from v2hsim.mobility import NO_CAR, Stay, Visits
 def spaces(visits: Visits, period: Period, capacity_ws: float, guaranteed: bool) -> list[np.ndarray]:
     """The stays on each of as few spaces as will hold all visitors."""
     stays = Stay.zeros(len(visits.arrival_s))
-    stays["arrival_s"], stays["plugs_in"] = visits.arrival_s, True
+    stays["arrival_s"], stays["plugs_in"], stays["gain_share"] = visits.arrival_s, True, 1.0
     stays["departure_s"] = stays["announced_s"] = visits.departure_s
     stays["wanted_ws"] = np.nan_to_num(np.minimum(visits.wanted_kwh * WS_PER_KWH, capacity_ws), nan=-1.0)
-    stays["target_ws"] = np.maximum(stays["wanted_ws"], 0) * guaranteed
+    stays["target_ws"] = stays["aim_ws"] = np.maximum(stays["wanted_ws"], 0) * guaranteed
     stays = stays[(visits.departure_s > period.start_s) & (visits.arrival_s < period.end_s)]
 
     users: list[list[int]] = []

@@ -9,6 +9,7 @@ from v2hsim.inputs.bundle import Inputs
 from v2hsim.mobility import NO_CAR, Driver, Trips, Visits, stays
 from v2hsim.scenario.schema import Scenario
 from v2hsim.scenario.vehicles import VehicleEntry
+from v2hsim.system.emergencies import counted_on_w, timed
 from v2hsim.system.parking import spaces
 from v2hsim.vehicle import ChargingRules, VehicleLevels, VehicleSettings, vehicle_gain_w
 
@@ -46,7 +47,7 @@ def vehicle_cases(scenario: Scenario, inputs: Inputs) -> tuple[VehicleCase, ...]
             # What a visitor arrives with is unknown, so there is no safety range to defend.
             space = case._replace(thresholds=levels._replace(safety_ws=-math.inf), start_ws=0.0)
             cases += [space._replace(for_visitors=True, stays=table) for table in parking[name]]
-    return tuple(cases)
+    return tuple(timed(scenario, inputs.load, period, case, count) for case in cases)
 
 
 def _vehicle_case(scenario: Scenario, entry: VehicleEntry, kwh_per_km: float, count: int) -> VehicleCase:
@@ -56,12 +57,9 @@ def _vehicle_case(scenario: Scenario, entry: VehicleEntry, kwh_per_km: float, co
     wallbox = entry.wallbox.wallbox(on, scenario.control.response(entry.wallbox, on))
     hardware, rating_w = car.vehicle(on, strategy.sleep_after_s), entry.wallbox.charge_w
 
-    # An emergency charge is timed as if all vehicles needed theirs at once.
-    room_w = max(scenario.grid.grid().import_limit_w - scenario.grid.expected_load_w, 0.0)
-    point_share = scenario.charging.points_for(count) / count
-    counted_on_w = min(rating_w * point_share, min(room_w, scenario.charging.cap_w) / count)
-    fastest_w = max(vehicle_gain_w(wallbox, hardware, counted_on_w), 0.0)
-    slowest_w = vehicle_gain_w(wallbox, hardware, min(counted_on_w, rating_w * car.taper_end_share))
+    shared_w = float(counted_on_w(scenario, rating_w, count, scenario.grid.expected_load_w))
+    fastest_w = max(vehicle_gain_w(wallbox, hardware, shared_w), 0.0)
+    slowest_w = vehicle_gain_w(wallbox, hardware, min(shared_w, rating_w * car.taper_end_share))
     if car.taper_soc < 1 and slowest_w <= 0 < fastest_w:
         raise InputError(
             "vehicle.taper_end_share leaves less than the losses, so the car never fills. Raise it."

@@ -19,6 +19,14 @@ def of_strategies(runs: Sequence[RunResult]) -> Iterable[str]:
     return dict.fromkeys(each.caveat for run in runs for each in run.scenario.strategies() if each.caveat)
 
 
+def negative_autarky(runs: Sequence[RunResult]) -> Iterator[str]:
+    if any((run.kpis["autarky"] or 0) < 0 for run in runs):
+        yield (
+            "A negative autarky means that more is bought than load and driving need: losses, and what is "
+            "sold or left in the stores, exceed what PV covers."
+        )
+
+
 def visitors(runs: Sequence[RunResult]) -> Iterator[str]:
     if any(run.inputs.has_visitors for run in runs):
         yield "Visitors pay nothing here, so energy that they do not get counts as a saving."

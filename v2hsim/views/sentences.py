@@ -5,33 +5,30 @@ from statistics import fmean
 
 import pandas as pd
 
-from v2hsim.economics.comparison import Comparison
 from v2hsim.engine.control.strategies import SOLAR
 from v2hsim.outage.durations import kept_range_km
 from v2hsim.results.outcome import RunResult, StudyResult
 from v2hsim.results.summary import describe
 from v2hsim.views import caveats
+from v2hsim.views.investment import investment_tally
 from v2hsim.views.terms import terms_of
-from v2hsim.views.wording import euros, saves, span
+from v2hsim.views.wording import NOTABLE_EUR, euros, one_way_control, saves, span
 
-INVESTMENT_BASELINES = {
-    "solar": "solar charging from a one-way wallbox",
-    "grid": "buying all energy from the grid",
-    "combustion": "driving with fuel",
-    "own": "the baseline",
-}
+_DISCHARGING = "saving_from_discharging_eur"
 
 
 def verdict(run: RunResult) -> list[str]:
-    """What one run's system saves, and how well it supplies the vehicles."""
+    """What discharging and the whole system save in one run, and how well the vehicles are supplied."""
     kpis, baseline = run.kpis, baseline_name(run)
-    saving_eur = kpis["saving_eur"]
-    sentences = [] if saving_eur is None else [f"{saves(saving_eur).capitalize()} {baseline}."]
+    sentences = discharging([run])
+    if (saving_eur := kpis["saving_eur"]) is not None:
+        saving = f"{saves(saving_eur)} {baseline}."
+        sentences.append(f"In all, the system {saving}" if sentences else saving[0].upper() + saving[1:])
     sentences += [*saving_split([run]), *caveats.short_period([run]), *caveats.of_strategies([run])]
     shares = {"autarky": kpis["autarky"], "self-consumption": kpis["self_consumption"]}
     if defined := [f"{name} {share * 100:.1f} %" for name, share in shares.items() if share is not None]:
         sentences.append(", ".join(defined).capitalize() + ".")
-    sentences += terms_of(run).supply(run)
+    sentences += [*caveats.negative_autarky([run]), *terms_of(run).supply(run)]
     if kpis["over_limit_s"]:
         sentences.append(f"The import was over its limit for {kpis['over_limit_s']:.0f} s.")
     return sentences
@@ -44,32 +41,41 @@ def baseline_name(run: RunResult) -> str:
     return "charging on arrival" + " without a battery" * (run.scenario.battery.capacity_kwh > 0)
 
 
-def saving_split(runs: Sequence[RunResult]) -> list[str]:
-    """Which part of the saving one-way solar charging would make too, and which is left to discharging."""
-    scenario = runs[0].scenario
-    if not runs[0].inputs.has_vehicles or runs[0].kpis.get("saving_vs_solar_eur") is None:
+def discharging(runs: Sequence[RunResult]) -> list[str]:
+    """What discharging alone is worth, on average over the runs. Nothing where no vehicle may discharge."""
+    runs = [run for run in runs if run.kpis.get(_DISCHARGING) is not None]
+    if not runs:
         return []
-    total, rest = (fmean(run.kpis[key] for run in runs) for key in ("saving_eur", "saving_vs_solar_eur"))
+    scenario, savings_eur = runs[0].scenario, [run.kpis[_DISCHARGING] for run in runs]
+    plans = fmean(run.kpis[_DISCHARGING] < run.kpis["saving_vs_solar_eur"] for run in runs)
+    entries = [entry for entry in runs[0].inputs.entries(scenario) if scenario.discharges(entry)]
+    sleeps = (scenario.strategy_of(e).sleep_after_s or e.vehicle.sleep_after_s is not None for e in entries)
+    subject = "Discharging"
+    if scenario.strategies()[0].solver:
+        subject += ", with perfect foresight,"
+    elif not any(sleeps):
+        subject += f", and keeping the {terms_of(runs[0]).word('Car').lower()} awake for it,"
+    finding = f"{subject} {saves(fmean(savings_eur))} one-way {one_way_control(plans)}"
+    if len(runs) == 1:
+        return [f"{finding}."]
+    wins = sum(saving_eur > NOTABLE_EUR for saving_eur in savings_eur)
+    spread = f"That ranges from {span(savings_eur, 0)} €, and is positive in {wins} of {len(runs)} runs."
+    return [f"{finding}, on average.", spread]
+
+
+def saving_split(runs: Sequence[RunResult]) -> list[str]:
+    """Which part of the saving needs no discharging, or else how it compares with solar charging."""
+    scenario, kpis = runs[0].scenario, runs[0].kpis
+    if not runs[0].inputs.has_vehicles or kpis.get("saving_vs_solar_eur") is None:
+        return []
     with_battery = ", with the battery," * (scenario.battery.capacity_kwh > 0)
     timing = f"One-way charging at the right time{with_battery}"
-    car, others = terms_of(runs[0]).word("Car").lower(), set(scenario.strategies()) - {SOLAR}
-    if not others:
-        return [f"{timing} makes all of that: the {car} never discharges."]
-    if not all(each.discharges for each in others):
-        return [f"It {saves(rest)} one-way solar charging."]
-    entries = runs[0].inputs.entries(scenario)
-    discharges = any(entry.wallbox.discharge_w for entry in entries)
-    if any(each.planner or each.solver for each in others):
-        cause = "Planning ahead" + " and discharging" * discharges
-    elif not discharges:
-        cause = f"Keeping the {car} awake"
-    elif all(entry.vehicle.sleep_after_s is None for entry in entries):
-        cause = f"Discharging, and keeping the {car} awake for it,"
-    else:
-        cause = "Discharging"
-    effect = "saves" if total >= rest else "costs"
-    first = f"{timing} {effect} {euros(abs(total - rest))}."
-    return [first, f"{cause} {'adds' if rest >= 0 else 'takes away'} {euros(abs(rest))}."]
+    if all(run.kpis.get(_DISCHARGING) is not None for run in runs):
+        one_way_eur = fmean(run.kpis["saving_eur"] - run.kpis[_DISCHARGING] for run in runs)
+        return [f"{timing} {saves(one_way_eur)} that."]
+    if scenario.strategies() == [SOLAR]:
+        return [f"{timing} makes all of that: the {terms_of(runs[0]).word('Car').lower()} never discharges."]
+    return [f"It {saves(fmean(run.kpis['saving_vs_solar_eur'] for run in runs))} one-way solar charging."]
 
 
 def cheapest(result: StudyResult, table: pd.DataFrame, labels: list[str]) -> list[str]:
@@ -88,27 +94,6 @@ def cheapest(result: StudyResult, table: pd.DataFrame, labels: list[str]) -> lis
         f"The net cost is lowest, {euros(best['net_cost_eur'])}, with {name}. Investments are not counted.",
         *[f"There, the fleet leaves {lacking_kwh} kWh short in all."] * bool(lacking_kwh),
         *caveats.visitors(result.runs),
-    ]
-
-
-def investment_verdict(comparison: Comparison) -> str:
-    value_eur, terms = comparison.net_present_value_eur, comparison.system.terms
-    pays, direction = ("pays", "less") if value_eur >= 0 else ("does not pay", "more")
-    baseline = INVESTMENT_BASELINES[comparison.baseline_name]
-    return (
-        f"The system {pays}: over {terms.project_years} years it costs {euros(abs(value_eur))} "
-        f"{direction} than {baseline}, discounted at {terms.discount_rate * 100:g} %."
-    )
-
-
-def investment_tally(result: StudyResult) -> list[str]:
-    """In how many runs the investment pays. Nothing for runs without investment KPIs."""
-    if (values_eur := result.table.get("net_present_value_eur")) is None:
-        return []
-    return [
-        f"As an investment it pays in {(values_eur > 0).sum()} of {len(values_eur)} runs, with a net present "
-        f"value of {span(values_eur, 0)} € against its baseline.",
-        *caveats.investment(result.runs),
     ]
 
 

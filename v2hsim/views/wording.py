@@ -25,3 +25,13 @@ def span(values: Iterable[float], decimals: int, sign: str = "") -> str:
     """The lowest to the highest value, or one number if they read the same."""
     values = sorted(values)
     return " to ".join(dict.fromkeys(f"{value:{sign}z.{decimals}f}" for value in (values[0], values[-1])))
+
+
+def one_way_control(planned_share: float) -> str:
+    """Name the control of a one-way baseline, given the share of the runs in which it plans."""
+    return " or ".join(["solar"] * (planned_share < 1) + ["smart"] * (planned_share > 0)) + " charging"
+
+
+def listed(words: Iterable[str]) -> str:
+    """Return the words as in "a, b and c"."""
+    return " and ".join(", ".join(words).rsplit(", ", 1))

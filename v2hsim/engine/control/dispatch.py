@@ -4,6 +4,7 @@ Vehicles that must charge at full power come first. Then come the vehicles that 
 battery, and the other vehicles. Each is offered what those before it leave.
 """
 
+import math
 from typing import Any
 
 from v2hsim.core import stores
@@ -47,18 +48,21 @@ def dispatch(site: Any, bus: Any, vehicles: Any, order: Any, any_flags: int, del
     """
     tally, request_w = _new_tally(site), bus.wallbox_request_w
     tally.left_w, tally.owed_w = request_w, -delivered_w
+    unserved_w = 0.0
     if has(any_flags, FULL_POWER):
         room_w = emergency_room_w(site.grid, request_w, site.battery.state.converter_w)
         if site.sharing.car_to_car:
             room_w += _lent_w(vehicles, order)
         _share_out(site, tally, vehicles, order, room_w, URGENT, FULL_POWER)
+        if room_w < site.sharing.limit_w:
+            unserved_w = _unserved_w(site, tally, vehicles, order)
     tally.deciding_w = tally.left_w
 
     may_act = has(any_flags, stores.MAY_CHARGE | stores.MAY_DISCHARGE | stores.TRADING)
     if may_act and _precedes_battery(site, any_flags & CHARGES_FIRST, 0.0, tally.deciding_w):
         _serve(site, tally, vehicles, order, any_flags, BEFORE_BATTERY)
     for_battery_w = bus.battery_request_w - tally.awake_w
-    bus.battery_set_w = battery_set_point_w(site, for_battery_w, max(tally.owed_w, 0.0))
+    bus.battery_set_w = battery_set_point_w(site, for_battery_w, max(tally.owed_w, 0.0), unserved_w)
     tally.left_w -= bus.battery_set_w
     if may_act:
         _serve(site, tally, vehicles, order, any_flags, AFTER_BATTERY)
@@ -155,6 +159,17 @@ def _offer(site: Any, tally: Tally, vehicle: VehicleRecord, request_w: float, ur
         tally.owed_w += more_discharging_w
     vehicle.set_w = set_w
     return set_w - before_w
+
+
+@compiled
+def _unserved_w(site: Any, tally: Tally, vehicles: Any, order: Any) -> float:
+    """Return what the import limit withholds from the vehicles that must charge at full power."""
+    unserved_w = 0.0
+    for index in order:
+        vehicle = vehicles[index]
+        if has(vehicle.flags, FULL_POWER):
+            unserved_w += full_power_w(vehicle, math.inf) - vehicle.set_w
+    return min(unserved_w, site.sharing.limit_w - tally.charging_w)
 
 
 @compiled

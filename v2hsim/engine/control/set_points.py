@@ -34,11 +34,12 @@ def vehicle_set_point_w(site: Any, vehicle: VehicleRecord, request_w: float, owe
 
 
 @compiled
-def battery_set_point_w(site: Any, request_w: float, owed_w: float) -> float:
+def battery_set_point_w(site: Any, request_w: float, owed_w: float, unserved_w: float) -> float:
+    """The battery makes room within the limit for `unserved_w`, which vehicles take once it is delivered."""
     battery = site.battery
     if not battery.hardware.present:
         return 0.0
-    converter, room_w = battery.hardware.converter, site.grid.peak_limit_w + request_w
+    converter, room_w = battery.hardware.converter, site.grid.peak_limit_w + request_w - unserved_w
     return _store_set_point_w(site, battery, converter, request_w, room_w, owed_w)
 
 
@@ -54,7 +55,10 @@ def _store_set_point_w(
     elif has(flags, stores.IN_RESERVE) and request_w < 0:
         wanted_w = 0.0
     elif has(flags, stores.SELLS) and not has(flags, stores.IN_RESERVE):
-        wanted_w = max(-converter.discharge_rating_w, min(request_w - export_limit_w + offset_w, 0.0))
+        # A store that is to sell still takes what would be curtailed.
+        beyond_w = request_w - export_limit_w
+        wanted_w = beyond_w if beyond_w > 0 else min(beyond_w + offset_w, 0.0)
+        wanted_w = max(wanted_w, -converter.discharge_rating_w)
     elif -plan.discharge_above_w < request_w < plan.charge_above_w:
         # Even a surplus that is not worth taking is better taken than curtailed.
         wanted_w = max(request_w - export_limit_w, 0.0)

@@ -9,7 +9,7 @@ from v2hsim.core.records import parts_of
 from v2hsim.core.stores import Store
 from v2hsim.core.timeline import Floats
 from v2hsim.devices import SUPPLY_ENTRIES
-from v2hsim.engine.account import Account, account_of, ledger_table
+from v2hsim.engine.account import Account, account_of, ledger_table, read_meters
 from v2hsim.engine.case import Case, fill_vehicles
 from v2hsim.engine.executors.blocks import BlockCache, advance_by_blocks
 from v2hsim.engine.executors.plain import step_by_plan, step_through
@@ -31,15 +31,18 @@ class RunGroup:
         months = len(period.month_edges_s) - 1
         self._supply_sums = np.zeros((months, len(SUPPLY_ENTRIES)))
         self._ledgers = np.zeros((months, len(cases)), self._layout.ledger)
+        self._peaks_ws = np.zeros((len(period.billing_years), len(cases)))
 
     def advance(self, window: Window, supply_sums: Floats, month: int, cache: BlockCache | None) -> None:
         self._supply_sums[month] += supply_sums
         if cache and not self._planner:
             outcomes = cache.outcomes(self._layout)
             advance_by_blocks(self._runs, self._stays, window, self._ledgers[month], outcomes)
-            return
-        for run, ledger in zip(self._runs, self._ledgers[month], strict=True):
-            self._step_each_second(run, window, ledger, 0)
+        else:
+            for run, ledger in zip(self._runs, self._ledgers[month], strict=True):
+                self._step_each_second(run, window, ledger, 0)
+        year = self.cases[0].supply.period.year_at(window.start_s)
+        read_meters(self._runs["site"]["meter"], self._peaks_ws[year])
 
     def state(self) -> Any:
         return self._runs.copy()
@@ -59,6 +62,5 @@ class RunGroup:
 
     def accounts(self) -> list[Account]:
         levels_ws = np.transpose([store["level_ws"] for store in parts_of(self._runs, Store)])
-        peaks_ws = self._runs["site"]["meter"]["peak_ws"]
         monthly = (ledger_table(ledgers, self._supply_sums) for ledgers in self._ledgers.T)
-        return list(map(account_of, self.cases, monthly, levels_ws, peaks_ws))
+        return list(map(account_of, self.cases, monthly, levels_ws, self._peaks_ws.T))

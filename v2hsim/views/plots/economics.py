@@ -8,8 +8,8 @@ from matplotlib.ticker import MaxNLocator
 from v2hsim.economics import finance
 from v2hsim.results.investment import comparison_of
 from v2hsim.views import palette
+from v2hsim.views.investment import investment_baseline
 from v2hsim.views.plots.style import INK, MUTED, legend_below, number
-from v2hsim.views.sentences import INVESTMENT_BASELINES
 from v2hsim.views.view import View
 
 _KINDS_OF_COST = {
@@ -31,7 +31,7 @@ def cumulative_cost(figure: Figure, view: View) -> None:
     figure.set_figheight(4.8)
     costs, gap = figure.subplots(2, sharex=True, height_ratios=[3, 2])
     name = comparison.baseline_name
-    label = "Baseline" if name == "own" else f"Baseline: {INVESTMENT_BASELINES[name]}"
+    label = "Baseline" if name == "own" else f"Baseline: {investment_baseline(comparison)}"
     costs.plot(*system, color=palette.WALLBOX, label="System", zorder=3)
     costs.plot(*baseline, color=palette.GRID, ls="--", label=label)
     costs.set(title=f"Cost so far, discounted at {rate * 100:g} %")

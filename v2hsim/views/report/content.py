@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from v2hsim import __version__
 from v2hsim.results.summary import describe, headline
 from v2hsim.views import fleet, overview
@@ -28,6 +30,7 @@ class Tile(NamedTuple):
     name: str
     value: str
     unit: str
+    spread: str
 
 
 def contents(view: View) -> dict[str, Any]:
@@ -61,12 +64,14 @@ def contents(view: View) -> dict[str, Any]:
 
 
 def _tiles(view: View) -> Iterator[Tile]:
-    """The study's headline KPIs, the savings first."""
-    values = view.study.tiles(view.result).dropna(axis="columns")
-    values = values[sorted(values, key=lambda key: not key.startswith("saving"))]
-    for title, cells in formatted(values, view.study.labels).items():
+    """The study's headline KPIs, the savings first, and of those the one from discharging."""
+    values = view.study.tiles(view.result).dropna(axis="columns", how="all")
+    values = values[sorted(values, key=lambda key: ("discharging" not in key, not key.startswith("saving")))]
+    tail, within = (0.1, "8 in 10:") if len(values) >= 10 else (0, "all:")
+    rows = pd.DataFrame([values.mean(), values.quantile(tail), values.quantile(1 - tail)])
+    for title, (mean, low, high) in formatted(rows, view.study.labels).items():
         name, _, unit = title.rpartition(", ")
-        yield Tile(view.study.tile_prefix + name, " to ".join(cells.unique()), unit)
+        yield Tile("mean " * (low != high) + name, mean, unit, f"{within} {low} to {high}" * (low != high))
 
 
 def _warnings(view: View) -> Iterator[str]:

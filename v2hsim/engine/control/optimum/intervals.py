@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from v2hsim.core.timeline import WS_PER_KWH, Floats, Seconds, Signal
+from v2hsim.core.timeline import WS_PER_KWH, Floats, Period, Seconds, Signal
 from v2hsim.devices import SUPPLY_ENTRIES
 from v2hsim.engine.case import Case
 from v2hsim.engine.window import LEAD_S, chunks
@@ -21,6 +21,8 @@ class TimeGrid:
     house_kwh: Floats
     surplus_kwh: Floats
     deficit_kwh: Floats
+    over_limit_kwh: Floats
+    """The surplus beyond the export limit."""
     largest_surplus_w: Floats
     largest_deficit_w: Floats
     import_eur_per_kwh: Floats
@@ -37,6 +39,11 @@ class TimeGrid:
     def duration_s(self) -> Seconds:
         return np.diff(self.edges_s)
 
+    def quarters(self, period: Period) -> tuple[Seconds, Seconds]:
+        """Return each interval's quarter of an hour, and each quarter's billing year, counted from 0."""
+        _, firsts, quarter = np.unique(self.edges_s[:-1] // QUARTER_S, return_index=True, return_inverse=True)
+        return quarter, period.year_at(self.edges_s[firsts])
+
 
 def time_grid_of(case: Case) -> TimeGrid:
     assert case.foresight
@@ -49,16 +56,16 @@ def time_grid_of(case: Case) -> TimeGrid:
     edges_s = np.unique(np.concatenate(cuts_s).clip(period.start_s, period.end_s))
     starts_s = edges_s[:-1]
 
-    sums, peaks = np.zeros((3, len(starts_s))), np.zeros((2, len(starts_s)))
+    sums, peaks = np.zeros((4, len(starts_s))), np.zeros((2, len(starts_s)))
     supply_sums = np.zeros((pieces[-1].month + 1, len(SUPPLY_ENTRIES)))
     for chunk in pieces:
         window, chunk_sums = case.supply.window(chunk.start_s, chunk.end_s)
         supply_sums[chunk.month] += chunk_sums
         within = slice(*np.searchsorted(starts_s, [chunk.start_s, chunk.end_s]))
         house_w, residual_w = window.house_w[LEAD_S:], (window.pv_w - window.house_w)[LEAD_S:]
-        powers_w = np.array([house_w, np.maximum(residual_w, 0), np.maximum(-residual_w, 0)])
+        powers_w = np.maximum([house_w, residual_w, -residual_w, residual_w - case.grid.export_limit_w], 0)
         sums[:, within] = np.add.reduceat(powers_w, starts_s[within] - chunk.start_s, axis=1) / WS_PER_KWH
-        peaks[:, within] = np.maximum.reduceat(powers_w[1:], starts_s[within] - chunk.start_s, axis=1)
+        peaks[:, within] = np.maximum.reduceat(powers_w[1:3], starts_s[within] - chunk.start_s, axis=1)
 
     latest = np.searchsorted(stays["arrival_s"], starts_s, side="right") - 1
     at_home = (latest >= 0) & (stays["departure_s"][latest] > starts_s)
@@ -73,6 +80,7 @@ def time_grid_of(case: Case) -> TimeGrid:
         house_kwh=sums[0],
         surplus_kwh=sums[1],
         deficit_kwh=sums[2],
+        over_limit_kwh=sums[3],
         largest_surplus_w=peaks[0],
         largest_deficit_w=peaks[1],
         import_eur_per_kwh=imported.at(starts_s) if imported else flat * tariff.import_eur_per_kwh,

@@ -90,16 +90,20 @@ def solve(case: Case, time: TimeGrid) -> Solution:
 
 def _add_grid(programme: _Programme, case: Case, time: TimeGrid) -> None:
     assert case.foresight
-    limit_w, count = case.grid.export_limit_w, len(time.month)
+    period, limit_w, count = case.supply.period, case.grid.export_limit_w, len(time.month)
+    converters = case.vehicles[0].wallbox.converter, case.devices["battery"].hardware.converter
+    # A limit out of reach is left out, so that the solver picks the same of several equally cheap schedules.
+    if limit_w > time.largest_surplus_w.max() + sum(_limits_w(each, time)[1] for each in converters):
+        limit_w = np.inf
     programme.add("imported", cost=time.import_eur_per_kwh)
     programme.add("exported", high=limit_w * time.duration_s / WS_PER_KWH, cost=-time.export_eur_per_kwh)
-    programme.add("curtailed", high=time.surplus_kwh * (limit_w < np.inf))
-    if price := case.foresight.tariff.demand_eur_per_kw * case.supply.period.years:
-        quarter = time.edges_s[:-1] // QUARTER_S - time.edges_s[0] // QUARTER_S
+    programme.add("curtailed", high=time.over_limit_kwh)
+    if price := case.foresight.tariff.demand_eur_per_kw:
+        (quarter, year), lengths = time.quarters(period), [each.years for each in period.billing_years]
         by_quarter = sparse.csr_array((np.full(count, HOUR_S / QUARTER_S), (quarter, np.arange(count))))
-        programme.add("peak_kw", cost=price, size=1)
-        all_quarters = sparse.csr_array(-np.ones((quarter[-1] + 1, 1)))
-        programme.require(np.zeros(quarter[-1] + 1), imported=by_quarter, peak_kw=all_quarters)
+        programme.add("peak_kw", cost=price * np.array(lengths), size=len(lengths))
+        of_year = sparse.csr_array((-np.ones(len(year)), (np.arange(len(year)), year)))
+        programme.require(np.zeros(len(year)), imported=by_quarter, peak_kw=of_year)
 
 
 def _add_car(programme: _Programme, case: Case, time: TimeGrid) -> float:

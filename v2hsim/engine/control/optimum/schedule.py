@@ -13,7 +13,6 @@ from v2hsim.engine.control.optimum.intervals import time_grid_of
 from v2hsim.engine.control.optimum.programme import solve
 from v2hsim.engine.samples import Seconds, columns_of
 from v2hsim.engine.window import LEAD_S, chunks
-from v2hsim.grid import QUARTER_S
 
 # The grid's flows come first, so that import and export stay exactly those of the solution, and then the
 # house's. What is left at the end would flow from a store into itself, and is dropped on both sides.
@@ -34,10 +33,11 @@ class Schedule:
         for name, values in self._entries().items():
             factor = 1 if name in counts else WS_PER_KWH
             ledgers[name] = np.bincount(time.month, values, len(ledgers)) * factor
-        quarter = time.edges_s[:-1] // QUARTER_S - time.edges_s[0] // QUARTER_S
         ends_ws = [amounts[store][-1] * WS_PER_KWH for store in ("car", "battery")]
-        peak_ws = np.bincount(quarter, amounts["imported"]).max() * WS_PER_KWH
-        self.account = account_of(case, ledger_table(ledgers, time.supply_sums), ends_ws, peak_ws)
+        quarter, year = time.quarters(case.supply.period)
+        peaks_ws = np.zeros(year[-1] + 1)
+        np.maximum.at(peaks_ws, year, np.bincount(quarter, amounts["imported"]) * WS_PER_KWH)
+        self.account = account_of(case, ledger_table(ledgers, time.supply_sums), ends_ws, peaks_ws)
 
     def _flows(self) -> dict[str, Floats]:
         amounts, time = self._solution.amounts, self._time

@@ -1,14 +1,15 @@
 """What the energy manager knows, by quarter of an hour, and the forecast ensemble that it makes from that."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from v2hsim.battery import BatteryRecord, battery_gain_w
+from v2hsim.battery import battery_gain_w
 from v2hsim.core.compiling import compiled
 from v2hsim.core.records import Record
-from v2hsim.core.timeline import DAY_S, Period, Seconds, to_times
+from v2hsim.core.timeline import DAY_S, Floats, Period, Seconds, Signal, to_times
 from v2hsim.engine.case import Case
 from v2hsim.engine.window import LEAD_S, Window
 from v2hsim.grid import QUARTER_S
@@ -23,6 +24,7 @@ WEATHER_DAYS = 4
 """Each forecast repeats the PV and load of this many past days in a row, so some are bright, some dull."""
 DAYS_APART = 2
 """How much further back the days of each forecast lie than those of the one before."""
+_MEMORY = ((FORECASTS - 1) * DAYS_APART + WEATHER_DAYS) * DAY
 
 
 class Quarter(Record):
@@ -33,6 +35,12 @@ class Quarter(Record):
     after_battery_w: float
     """What a plainly run battery would have left of the residual power, for the car."""
     battery_ws: float
+
+    # Filled in as the quarter begins.
+    has_past: bool
+    """Whether a whole day has been recorded."""
+    curtails_for: int
+    """For how many more quarters the forecasts may hold a surplus above the export limit."""
 
     # To be read only up to `published`.
     import_eur_per_kwh: float
@@ -70,15 +78,22 @@ def quarters_of(case: Case) -> Any:
     numbers = np.arange(period.end_s // QUARTER_S - first + HORIZON + 2)
     times_s = (first + numbers) * QUARTER_S
     quarters = Quarter.zeros(len(numbers))
-    middles_s = times_s + QUARTER_S // 2
     for name, prices in (("import_eur_per_kwh", imported), ("export_eur_per_kwh", exported)):
-        quarters[name] = prices.at(middles_s) if prices else getattr(foresight.tariff, name)
+        quarters[name] = _means(prices, times_s) if prices else getattr(foresight.tariff, name)
     priced = np.searchsorted(times_s, period.end_s)
     published = _published(times_s, period.timezone) if foresight.day_ahead else priced
     quarters["published"] = np.minimum(published, priced)
     anew = (numbers % PLAN_EVERY == 0) | (np.diff(quarters["published"], prepend=0) != 0)
     quarters["planned_in"] = np.maximum.accumulate(numbers * anew)
     return quarters
+
+
+def _means(prices: Signal, starts_s: Seconds) -> Floats:
+    """Return the mean price of each quarter of an hour. The first and last price hold beyond the series."""
+    step_s = math.gcd(prices.step_s, prices.start_s, QUARTER_S)
+    offsets_s = range(0, QUARTER_S, step_s)
+    first = prices.at(starts_s)
+    return first + sum(prices.at(starts_s + offset_s) - first for offset_s in offsets_s) / len(offsets_s)
 
 
 def trip_calendar(stays: Any, period: Period, count: int) -> Any:
@@ -89,7 +104,7 @@ def trip_calendar(stays: Any, period: Period, count: int) -> Any:
     quarters["at_home"] = (since >= 0) & (stays["announced_s"][since] >= times_s + QUARTER_S)
     left = -(-departures_s // QUARTER_S)
     back = np.maximum(arrivals_s // QUARTER_S, np.append(0, left[:-1]))
-    np.maximum.at(quarters["target_ws"], left[left < count], stays["target_ws"][left < count])
+    np.maximum.at(quarters["target_ws"], left[left < count], stays["aim_ws"][left < count])
     np.add.at(quarters["trip_ws"], back[back < count], stays["trip_ws"][back < count])
     return quarters
 
@@ -102,14 +117,17 @@ def _published(times_s: Seconds, timezone: str) -> Seconds:
 
 
 @compiled
-def record_quarter(quarters: Any, ended: int, battery: BatteryRecord, window: Window, now_s: int) -> None:
+def record_quarter(quarters: Any, ended: int, site: Any, window: Window, now_s: int) -> None:
     """Record the residual power of the quarter that ends at `now_s`."""
     # The lead of the window always reaches back to the start of the quarter.
     end = now_s - window.start_s + LEAD_S
     residual_w = 0.0
     for second in range(end - QUARTER_S, end):
         residual_w += (window.pv_w[second] - window.house_w[second]) / QUARTER_S
-    quarter, converter = quarters[ended], battery.hardware.converter
+    quarter, following, battery = quarters[ended], quarters[ended + 1], site.battery
+    following.has_past, converter = ended + 1 >= DAY, battery.hardware.converter
+    is_over = max(residual_w, window.pv_w[end] - window.house_w[end]) > site.grid.export_limit_w
+    following.curtails_for = _MEMORY if is_over else quarter.curtails_for - 1
     quarter.residual_w = quarter.after_battery_w = residual_w
     if battery.hardware.present:
         before_ws = quarters[ended - 1].battery_ws if ended else 0.0

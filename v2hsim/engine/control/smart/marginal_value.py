@@ -8,6 +8,8 @@ programming over values instead of levels, and needs neither a grid of levels no
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from v2hsim.battery import Battery, battery_gain_w
 from v2hsim.core.compiling import compiled, kernel
 from v2hsim.core.timeline import Floats
@@ -15,6 +17,7 @@ from v2hsim.engine.case import Case, VehicleCase
 from v2hsim.engine.control.smart import forecast
 from v2hsim.engine.control.smart.forecast import DAY, FORECASTS, HORIZON, PLAN_EVERY, Forecast, calendar_index
 from v2hsim.grid import QUARTER_S
+from v2hsim.mobility import NEVER
 from v2hsim.vehicle import Vehicle, vehicle_gain_w
 from v2hsim.wallbox import Wallbox
 
@@ -23,6 +26,8 @@ NEAR = 3 * DAY // 2
 """Further ahead than this, every fourth quarter stands for its hour."""
 BATTERY_HORIZON = 2 * DAY
 _WORST_EFFICIENCY = 0.85
+_IN_TURNS = 0.95
+"""What is left of a shared power when stores take turns: at each change, one must wake up and settle."""
 
 
 class PlannedStore(NamedTuple):
@@ -34,12 +39,17 @@ class PlannedStore(NamedTuple):
     battery: Battery
     least_ws: float
     full_ws: float
+    charge_w: float
     buy_w: float
+    """Its part of the charge points and of the limit on all charging."""
     discharge_w: float
     min_charge_w: float
     min_discharge_w: float
     sells: bool
     residual_share: float
+    connection_share: float
+    import_limit_w: float
+    expected_load_w: float
     export_limit_w: float
 
 
@@ -48,6 +58,11 @@ def planned_store(case: Case, vehicle: VehicleCase, is_vehicle: bool) -> Planned
     assert case.foresight
     battery = case.devices["battery"]
     converter = vehicle.wallbox.converter if is_vehicle else battery.hardware.converter
+    count, sharing = len(case.vehicles), case.sharing
+    cap_w = min(converter.charge_rating_w, sharing.limit_w if is_vehicle else np.inf)
+    part_w = min(cap_w * sharing.points, sharing.limit_w) / count if is_vehicle else cap_w
+    part_w *= _IN_TURNS if part_w < cap_w else 1.0
+    buyers = sum(each.stays["arrival_s"][0] < NEVER for each in case.vehicles) + battery.hardware.present
     return PlannedStore(
         is_vehicle,
         vehicle.wallbox,
@@ -55,13 +70,17 @@ def planned_store(case: Case, vehicle: VehicleCase, is_vehicle: bool) -> Planned
         battery.hardware,
         least_ws=vehicle.thresholds.safety_ws if is_vehicle else 0.0,
         full_ws=(vehicle if is_vehicle else battery).thresholds.full_ws,
-        buy_w=min(converter.charge_rating_w, case.grid.peak_limit_w),
+        charge_w=min(cap_w, case.grid.peak_limit_w),
+        buy_w=part_w,
         discharge_w=converter.discharge_rating_w,
         min_charge_w=converter.min_charge_w,
         min_discharge_w=converter.min_discharge_w,
-        sells=case.foresight.control.discharge_to_grid,
-        # Each vehicle counts on an equal part of the residual power.
-        residual_share=1 / len(case.vehicles) if is_vehicle else 1.0,
+        sells=case.foresight.control.discharge_to_grid and case.grid.export_limit_w > 0,
+        # Each vehicle counts on an equal part of the residual power, and each store on one of the connection.
+        residual_share=1 / count if is_vehicle else 1.0,
+        connection_share=_IN_TURNS / buyers if buyers > 1 else 1.0,
+        import_limit_w=case.grid.peak_limit_w,
+        expected_load_w=case.foresight.expected_load_w,
         export_limit_w=case.grid.export_limit_w,
     )
 
@@ -76,7 +95,7 @@ def gain_w(store: PlannedStore, ac_w: float) -> float:
 @compiled
 def _bill(store: PlannedStore, then: Forecast, ac_w: float) -> float:
     """Return the site's cost per second, in W·€/kWh, if the store takes `ac_w`."""
-    grid_w = max(ac_w - then.residual_w * store.residual_share, -store.export_limit_w)
+    grid_w = max(ac_w - then.residual_w * store.residual_share, -store.export_limit_w * store.residual_share)
     return grid_w * (then.import_eur_per_kwh if grid_w > 0 else then.export_eur_per_kwh)
 
 
@@ -126,16 +145,22 @@ def _before_trips(curve: Floats, store: PlannedStore, quarter: Any) -> None:
 @compiled
 def _before_step(curve: Floats, values: Floats, store: PlannedStore, then: Forecast, quarters: int) -> None:
     """The store rests, follows the residual power, buys or sells: whichever pays most at each value."""
-    follow_w = min(max(then.residual_w * store.residual_share, -store.discharge_w), store.buy_w)
+    residual_w = then.residual_w * store.residual_share
+    follow_w = min(max(residual_w, -store.discharge_w), store.buy_w)
     if -store.min_discharge_w <= follow_w <= store.min_charge_w:
         follow_w = 0.0
-    sell_w = -store.discharge_w if store.sells else 0.0
-    rest, rest_bill = gain_w(store, 0.0), _bill(store, then, 0.0)
+    # At rest, and when it is to sell, a store takes what would be curtailed.
+    beyond_w = min(residual_w - store.export_limit_w * store.residual_share, store.buy_w)
+    rest_w = beyond_w if beyond_w > store.min_charge_w else 0.0
+    sell_w = max(beyond_w, -store.discharge_w) if store.sells and beyond_w < 0 else rest_w
+    room_w = store.import_limit_w + (then.residual_w or -store.expected_load_w)
+    buy_w = max(min(store.buy_w, room_w * store.connection_share), 0.0)
+    rest, rest_bill = gain_w(store, rest_w), _bill(store, then, rest_w)
     follow, follow_bill = gain_w(store, follow_w), _bill(store, then, follow_w)
     sell, sell_bill = gain_w(store, sell_w), _bill(store, then, sell_w)
-    buy, buy_bill = gain_w(store, store.buy_w), _bill(store, then, store.buy_w)
+    buy, buy_bill = gain_w(store, buy_w), _bill(store, then, buy_w)
     # The loop is vectorised only if it reads no record.
-    safety_ws, full_ws, buy_cost = store.least_ws, store.full_ws, then.import_eur_per_kwh * store.buy_w
+    safety_ws, full_ws, buy_cost = store.least_ws, store.full_ws, then.import_eur_per_kwh * buy_w
     for rung in range(VALUES):
         value = values[rung]
         best = (value * rest - rest_bill, rest)
@@ -155,7 +180,8 @@ def _better(one: tuple[float, float], other: tuple[float, float]) -> tuple[float
 @compiled
 def marginal_value(values: Floats, curves_ws: Floats, ahead: int, level_ws: float) -> float:
     """Return the value of a kWh at `level_ws`, as the mean over the forecasts."""
-    total = 0.0
+    # An empty store lies up to one second's energy below 0, and so below every curve.
+    total, level_ws = 0.0, max(level_ws, 0.0)
     for member in range(FORECASTS):
         rungs_above = 0
         for rung in range(1, VALUES):

@@ -18,6 +18,8 @@ from v2hsim.grid import QUARTER_S
 
 WAKING_SHARE = 0.3
 """Waking up and falling asleep are counted as this share on top of the car's draw while it works."""
+DOUBT = 0.03
+"""The share by which a marginal value may be off. It is also rounded down, by up to a step of its ladder."""
 _POWER_LADDER = 1.1
 _BISECTIONS = 12
 
@@ -43,7 +45,7 @@ class SmartPlanner(NamedTuple):
         quarters, values, calendars, battery = self.quarters, self.values, self.calendars, site.battery
         now, begins = now_s // QUARTER_S - self.start_s // QUARTER_S, now_s % QUARTER_S == 0
         if begins and now > 0:
-            forecast.record_quarter(quarters, now - 1, battery, window, now_s)
+            forecast.record_quarter(quarters, now - 1, site, window, now_s)
         planned_in, of_battery, batterys_ws = quarters[now].planned_in, self.stores[-1], self.curves_ws[-1]
         renews = now_s == window.start_s or (begins and planned_in == now)
         if renews:
@@ -112,14 +114,24 @@ def _instruct(
     store: Any, plan: ControlPlan, level_ws: float, values: Floats, curves_ws: Floats, ahead: int, prices: Any
 ) -> int:
     """Write a store's plan. Return BUYS, SELLS or 0."""
-    value = marginal_value(values, curves_ws, ahead, level_ws)
-    plan.charge_above_w = _least_paying_w(store, value, prices.export_eur_per_kwh, store.buy_w)
-    plan.discharge_above_w = _least_paying_w(store, value, prices.import_eur_per_kwh, -store.discharge_w)
+    value = plan.value_eur_per_kwh = marginal_value(values, curves_ws, ahead, level_ws)
+    imported, exported, buy_w = prices.import_eur_per_kwh, prices.export_eur_per_kwh, store.charge_w
+    plan.charge_above_w = _least_paying_w(store, value, exported, buy_w)
+    plan.discharge_above_w = _least_paying_w(store, value, imported, -store.discharge_w)
+    if not store.is_vehicle:
+        # The battery leaves the plain rule only for a better price. A forecast cannot be trusted to find
+        # a power at which it would run more efficiently.
+        highest = value + max(value * DOUBT, 2 * (values[1] - values[0]))
+        if prices.curtails_for <= 0 and _least_paying_w(store, highest, exported, buy_w) < np.inf:
+            plan.charge_above_w = 0.0
+        if _least_paying_w(store, value * (1 - DOUBT), imported, -store.discharge_w) < np.inf:
+            plan.discharge_above_w = 0.0
 
-    if _profit(store, value, prices.import_eur_per_kwh, store.buy_w) > 0:
-        trade, price, power_w, bound_ws = BUYS, prices.import_eur_per_kwh, store.buy_w, store.full_ws
-    elif store.sells and _profit(store, value, prices.export_eur_per_kwh, -store.discharge_w) > 0:
-        trade, price, power_w, bound_ws = SELLS, prices.export_eur_per_kwh, -store.discharge_w, 0.0
+    sell_w = -min(store.discharge_w, store.export_limit_w)
+    if _profit(store, value, imported, buy_w) > 0:
+        trade, price, power_w, bound_ws = BUYS, imported, buy_w, store.full_ws
+    elif store.sells and prices.has_past and _profit(store, value, exported, sell_w) > 0:
+        trade, price, power_w, bound_ws = SELLS, exported, sell_w, 0.0
     else:
         return 0
     for _ in range(_BISECTIONS):

@@ -5,12 +5,14 @@ from typing import Any
 import numpy as np
 
 from v2hsim.core.compiling import compiled, kernel
-from v2hsim.core.stores import MAY_CHARGE, MAY_DISCHARGE, TRADING, has
+from v2hsim.core.stores import BUYS, MAY_CHARGE, MAY_DISCHARGE, TRADING, has
 from v2hsim.engine.executors.fleet.records import Fleet, FleetVehicle
 from v2hsim.engine.executors.fleet.unbroken import hand_out_points, set_quotas
 from v2hsim.engine.site import EQUAL, FAIR, LEAST_SLACK, Sharing
 from v2hsim.mobility import NEVER
 from v2hsim.vehicle import EMERGENCY, FULL_POWER, PLUGGED_IN, vehicle_gain_w
+
+_CRITICAL_S = 900
 
 
 @kernel
@@ -32,6 +34,7 @@ def rank(sharing: Sharing, fleet: Fleet, now_s: int, surplus_w: float) -> None:
 
     for index in parked:
         vehicles[index].tier = _claim(vehicles[index], surplus_w)
+        vehicles[index].urgency = _urgency(vehicles[index], len(vehicles), now_s)
     _sort(vehicles, parked)
     for place, index in enumerate(parked):
         vehicles[index].gets_point = place < sharing.points and has(vehicles[index].flags, PLUGGED_IN)
@@ -72,20 +75,38 @@ def _claim(vehicle: FleetVehicle, surplus_w: float) -> int:
         # A vehicle that would only be topped up gives way to one that has yet to reach its target.
         return 0 if vehicle.store.level_ws < vehicle.target_ws or has(flags, EMERGENCY) else 1
     if has(flags, TRADING | (MAY_CHARGE if surplus_w > 0 else MAY_DISCHARGE)):
-        return 2
-    return 3 if has(flags, PLUGGED_IN) else 4
+        return 2 if has(flags, TRADING) else 3
+    return 4 if has(flags, PLUGGED_IN) else 5
+
+
+@compiled
+def _urgency(vehicle: FleetVehicle, count: int, now_s: int) -> float:
+    """Return the time that an emergency charge has to spare with the whole connection to itself.
+
+    Under a limit, emergencies are served in that order. The sharing policy decides only among those
+    that have next to none, since not all of them may then be supplied. Purchases go by their value.
+    """
+    if not (vehicle.margin_s and has(vehicle.flags, EMERGENCY)):
+        return -vehicle.plan.value_eur_per_kwh if has(vehicle.flags, BUYS) else np.inf
+    wallbox, shared_w = vehicle.wallbox, vehicle.thresholds.fastest_gain_w * vehicle.gain_share
+    alone_w = vehicle_gain_w(wallbox, vehicle.hardware, wallbox.converter.charge_rating_w)
+    gain_w = min(alone_w, shared_w * count)
+    spare_s = vehicle.announced_s - now_s - (vehicle.target_ws - vehicle.store.level_ws) / max(gain_w, 1.0)
+    is_critical = vehicle.store.level_ws < vehicle.target_ws and spare_s < _CRITICAL_S
+    return -np.inf if is_critical else spare_s
 
 
 @compiled
 def _sort(vehicles: Any, order: Any) -> None:
-    """Sort by tier, rank and place in the list. Insertion needs no memory, and the lists are short."""
+    """Sort by tier, urgency, rank and place in the list. Insertion needs no memory, and lists are short."""
     for place in range(1, len(order)):
         index = order[place]
-        key = (vehicles[index].tier, vehicles[index].rank, index)
-        while (
-            place
-            and (vehicles[order[place - 1]].tier, vehicles[order[place - 1]].rank, order[place - 1]) > key
-        ):
+        while place and _key(vehicles, order[place - 1]) > _key(vehicles, index):
             order[place] = order[place - 1]
             place -= 1
         order[place] = index
+
+
+@compiled
+def _key(vehicles: Any, index: int) -> tuple[int, float, float, int]:
+    return vehicles[index].tier, vehicles[index].urgency, vehicles[index].rank, index

@@ -52,6 +52,8 @@ class FleetVehicle(VehicleRecord):
     for_visitors: bool
     gets_point: bool
     tier: int
+    urgency: float
+    """Orders the vehicles of a tier before their rank does."""
     rank: float
     turn: int
     quota_ws: float
