@@ -18,8 +18,10 @@ from v2hsim.grid import QUARTER_S
 
 WAKING_SHARE = 0.3
 """Waking up and falling asleep are counted as this share on top of the car's draw while it works."""
+MISSED_SHARE = 1 / (forecast.FORECASTS + 1)
+"""The chance that the coming days are worse than all forecasts, if they are as likely as any of them."""
 DOUBT = 0.03
-"""The share by which a marginal value may be off. It is also rounded down, by up to a step of its ladder."""
+"""The share by which the battery's marginal value must exceed the import price before it holds back."""
 _POWER_LADDER = 1.1
 _BISECTIONS = 12
 
@@ -116,13 +118,14 @@ def _instruct(
     """Write a store's plan. Return BUYS, SELLS or 0."""
     value = plan.value_eur_per_kwh = marginal_value(values, curves_ws, ahead, level_ws)
     imported, exported, buy_w = prices.import_eur_per_kwh, prices.export_eur_per_kwh, store.charge_w
-    plan.charge_above_w = _least_paying_w(store, value, exported, buy_w)
+    # A surplus that is refused may have to be bought later, though no forecast says so.
+    risk = max(imported - value, 0.0) * MISSED_SHARE if prices.curtails_for <= 0 else 0.0
+    plan.charge_above_w = _least_paying_w(store, value + risk, exported, buy_w)
     plan.discharge_above_w = _least_paying_w(store, value, imported, -store.discharge_w)
     if not store.is_vehicle:
         # The battery leaves the plain rule only for a better price. A forecast cannot be trusted to find
         # a power at which it would run more efficiently.
-        highest = value + max(value * DOUBT, 2 * (values[1] - values[0]))
-        if prices.curtails_for <= 0 and _least_paying_w(store, highest, exported, buy_w) < np.inf:
+        if risk and plan.charge_above_w < np.inf:
             plan.charge_above_w = 0.0
         if _least_paying_w(store, value * (1 - DOUBT), imported, -store.discharge_w) < np.inf:
             plan.discharge_above_w = 0.0
