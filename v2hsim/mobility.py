@@ -53,10 +53,12 @@ class Visits:
 
 
 class Stay(Record):
-    """One stay at home: the energy of the trip that led to it, and the target for the one that ends it."""
+    """One stay at home: the trip that led to it, and the target for the one that ends it."""
 
     arrival_s: int
     trip_ws: float
+    trip_s: int
+    """That trip's whole duration, even if it began before the period."""
     plugs_in: bool
     departure_s: int
     announced_s: int
@@ -65,7 +67,7 @@ class Stay(Record):
     """By a visitor. It is negative for one who takes as much as there is."""
 
 
-NO_CAR = np.array([(NEVER, 0.0, False, NEVER, NEVER, 0.0, 0.0)], Stay.dtype)
+NO_CAR = np.array([(NEVER, 0.0, 0, False, NEVER, NEVER, 0.0, 0.0)], Stay.dtype)
 
 
 class Driver(NamedTuple):
@@ -95,7 +97,10 @@ def stays(
     trip_ws = trips.energies_kwh(kwh_per_100km) * WS_PER_KWH
     target_ws = np.minimum(day_needs(trips.departure_s, trip_ws, period.timezone) + return_ws, full_ws)
     table = Stay.zeros(len(trips) + 1)
-    table["arrival_s"] = np.append(period.start_s, trips.arrival_s)
+    # A trip counts when it arrives. One that ends with the period would count neither here nor in the next.
+    arrival_s = trips.arrival_s - ((trips.arrival_s == period.end_s) & (trips.departure_s < period.end_s))
+    table["arrival_s"] = np.append(period.start_s, arrival_s)
+    table["trip_s"] = np.append(0, arrival_s - trips.departure_s)
     table["trip_ws"] = np.append(0.0, trip_ws)
     table["departure_s"] = np.append(trips.departure_s, NEVER)
     table["target_ws"] = np.append(target_ws, 0.0)

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 from v2hsim.core.errors import InputError
 from v2hsim.core.timeline import Period, to_seconds, to_times
-from v2hsim.inputs.trip_alignment import align_trips
-from v2hsim.mobility import Trips
+from v2hsim.inputs.trip_alignment import align_trips, align_visits
+from v2hsim.mobility import Trips, Visits
 
 BERLIN = "Europe/Berlin"
 
@@ -43,6 +43,7 @@ def clock(seconds, form="%a %H:%M"):
         ("2024-01-01", "2024-12-12", "2024", "2025"),
         ("2023-07-04", "2024-06-30", "2023-07", "2024-07"),
         ("2022-01-03", "2024-12-31", "2022", "2025"),
+        ("2022-02-10", "2024-11-05", "2022", "2025"),
     ],
 )
 def test_a_log_on_its_own_dates_comes_back_unchanged(first, last, start, end):
@@ -92,6 +93,41 @@ def test_trips_under_way_at_the_edges_are_kept():
     )
     assert clock(laid.departure_s, "%d %H") == ["01 08", "02 08", "03 08"]
     assert notes == []
+
+
+def with_holiday(departure, arrival, others):
+    """Return the trips of `others`, and one that displaces those that it overlaps, with its row."""
+    holiday = listed(pd.Timestamp(departure), pd.Timestamp(arrival))
+    free = (others.arrival_s < holiday.departure_s) | (others.departure_s > holiday.arrival_s)
+    ends = ("departure_s", "arrival_s")
+    trips = numbered(*(np.sort([*getattr(others, end)[free], *getattr(holiday, end)]) for end in ends))
+    return trips, np.searchsorted(trips.departure_s, holiday.departure_s[0])
+
+
+@pytest.mark.parametrize("years", [1, 2, 4])
+@pytest.mark.parametrize("departure", ["2024-12-31", "2024-12-27", "2024-10-01"])
+def test_a_log_that_opens_under_way_is_still_the_periods_own(departure, years):
+    trips, _ = with_holiday(departure, "2025-01-01 17:00", daily("2025-01-06", f"{2024 + years}-12-15"))
+    target = period("2025", f"{2025 + years}")
+    assert align_trips(trips, target, "Trips") == (trips, [])
+    visits, notes = align_visits(Visits(trips.departure_s, trips.arrival_s, trips.energy_kwh), target, "")
+    assert (list(visits.arrival_s), notes) == (list(trips.departure_s), [])
+
+
+@given(
+    first=st.integers(-20, 5), left=st.integers(0, 8), days=st.integers(1, 20), year=st.integers(2025, 2031)
+)
+def test_a_trip_that_the_period_cuts_arrives_once_even_where_the_log_wraps_round(first, left, days, year):
+    start = pd.Timestamp("2025") + pd.Timedelta(days=first)
+    departure = start + pd.Timedelta(days=left, hours=6)
+    others = daily(start, start + pd.Timedelta(days=360))
+    trips, row = with_holiday(departure, departure + pd.Timedelta(days=days), others)
+    target = Period.of_year(year, BERLIN)
+    laid, _ = align_trips(trips, target, "Trips")
+    departure_s, arrival_s = (times[laid.energy_kwh == row] for times in (laid.departure_s, laid.arrival_s))
+    assert arrival_s - departure_s == pytest.approx(days * 86_400)
+    assert (arrival_s <= target.end_s).sum() <= 1
+    assert (departure_s >= target.start_s).sum() <= 1
 
 
 def test_quiet_days_within_the_log_are_no_error():

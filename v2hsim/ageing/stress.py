@@ -23,6 +23,11 @@ class History(NamedTuple):
 
     time_s: Floats
     soc: Floats
+    period_s: tuple[float, float] = (-math.inf, math.inf)
+    """The time that counts. A trip that is under way at either end reaches beyond it."""
+    cycles_until_s: float = math.inf
+    """A trip's cycles count when it arrives, as its energy does. So they end where the last trip departs,
+    if that is still under way."""
 
 
 class Absence(NamedTuple):
@@ -34,7 +39,7 @@ class Absence(NamedTuple):
 def histories(case: Case, replay: Replay) -> dict[str, History]:
     """Return the history of "vehicle" and of "battery", for a case with at most one vehicle."""
     period, absences = case.supply.period, list(_absences(case))
-    just_left_s = np.array([absence.departure_s + 1 for absence in absences], np.int64)
+    just_left_s = np.array([max(absence.departure_s, period.start_s) + 1 for absence in absences], np.int64)
     times_s = np.union1d(np.arange(period.start_s, period.end_s, STEP_S), [*just_left_s, period.end_s])
     states = states_at(case, replay, times_s)
     vehicle_soc = states["vehicle"]
@@ -42,13 +47,15 @@ def histories(case: Case, replay: Replay) -> dict[str, History]:
     # A run holds the car's state while it is away, and takes the whole trip at its arrival.
     pieces, home_from = [], 0
     for absence, left in zip(absences, np.searchsorted(times_s, just_left_s), strict=True):
-        pieces.append((times_s[home_from:left], vehicle_soc[home_from:left]))
-        pieces.append(on_the_road(case.vehicles[0].thresholds, absence, vehicle_soc[left]))
+        if absence.departure_s >= period.start_s:
+            pieces.append((times_s[home_from:left], vehicle_soc[home_from:left]))
+        pieces.append(on_the_road(case.vehicles[0].thresholds, absence, vehicle_soc[left])[:2])
         home_from = int(np.searchsorted(times_s, absence.arrival_s, side="right"))
     pieces.append((times_s[home_from:], vehicle_soc[home_from:]))
     time_s, soc = np.hstack(pieces)
     distinct = np.diff(time_s, prepend=-np.inf) > 0
-    vehicle = History(time_s[distinct], soc[distinct])
+    until_s = next((each.departure_s for each in absences if each.arrival_s >= period.end_s), math.inf)
+    vehicle = History(time_s[distinct], soc[distinct], (period.start_s, period.end_s), until_s)
     return {"vehicle": vehicle, "battery": History(times_s.astype(float), states["battery"])}
 
 
@@ -68,12 +75,11 @@ def on_the_road(levels: VehicleLevels, absence: Absence, departure_soc: float) -
 
 
 def _absences(case: Case) -> Iterator[Absence]:
-    """Yield the absences that end within the period, which are the ones whose energy the run has taken."""
+    """Yield the absences that overlap the period, each with its real departure and arrival."""
     period = case.supply.period
-    departures_s = [period.start_s, *case.vehicles[0].stays["departure_s"][:-1]]
-    for departure_s, stay in zip(departures_s, case.vehicles[0].stays, strict=True):
-        if departure_s < stay["arrival_s"] < period.end_s:
-            yield Absence(departure_s, stay["arrival_s"], stay["trip_ws"])
+    for arrival_s, trip_s, trip_ws in case.vehicles[0].stays[["arrival_s", "trip_s", "trip_ws"]].tolist():
+        if trip_s and arrival_s > period.start_s and arrival_s - trip_s < period.end_s:
+            yield Absence(arrival_s - trip_s, arrival_s, trip_ws)
 
 
 class Dwell(NamedTuple):
@@ -108,13 +114,15 @@ class Stress(NamedTuple):
 
 
 def stress_of(history: History) -> Stress:
-    time_s, soc = history
+    time_s = history.time_s.clip(*history.period_s)
+    soc = np.interp(time_s, history.time_s, history.soc)
     return Stress(Dwell(np.diff(time_s), (soc[:-1] + soc[1:]) / 2), count_cycles(history))
 
 
 def count_cycles(history: History) -> Cycles:
     """Rainflow counting (ASTM E1049). A C-rate is a mean over the charge moved, so rests do not count."""
-    time_s, soc = history
+    counted = history.time_s <= history.cycles_until_s
+    time_s, soc = history.time_s[counted], history.soc[counted]
     found = np.array([cycle for cycle in rainflow.extract_cycles(soc.tolist()) if cycle[0] > 0])
     depth, mean_soc, count, first, last = found.reshape(-1, 5).T
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 from math import ceil, floor
 
 import numpy as np
+from numpy.typing import NDArray
 
 from v2hsim.core.errors import InputError
 from v2hsim.core.timeline import DAY_S, Period, Seconds
@@ -35,12 +36,12 @@ def align_trips(trips: Trips, period: Period, what: str) -> tuple[Trips, list[st
         return trips, []
     real_s = np.column_stack([trips.departure_s, trips.arrival_s])
     wall_s = to_wall_s(real_s, period.timezone)
-    rows, moved_s, outside = _copies(wall_s, period)
+    rows, moved_s, outside = _copies(wall_s, wall_s[:, 1], period)
     laid_s = real_s[rows]
     if (moved := moved_s != 0).any():
         laid_s[moved] = from_wall_s(wall_s[rows[moved]] + moved_s[moved, None], period.timezone)
         laid_s = untangled(laid_s)
-    kept = touching(laid_s, period)
+    kept = _counted(laid_s, rows, moved, period)
 
     log = f"{what} ({_date(wall_s[0, 0])} to {_date(wall_s[-1, 1])})"
     if outside == 1 and not kept.any() and not _is_a_year_or_more(_span_s(wall_s)):
@@ -62,12 +63,12 @@ def align_visits(visits: Visits, period: Period, what: str) -> tuple[Visits, lis
     wall_s = to_wall_s(visits.arrival_s, period.timezone)
     # Stays may overlap, so only their arrivals claim a place.
     arrivals_s = np.column_stack([wall_s, wall_s + 1])
-    rows, moved_s, outside = _copies(arrivals_s, period)
+    rows, moved_s, outside = _copies(arrivals_s, to_wall_s(visits.departure_s, period.timezone), period)
     moved_arrival_s = from_wall_s(wall_s[rows] + moved_s, period.timezone)
     arrival_s = np.where(moved_s, moved_arrival_s, visits.arrival_s[rows])
     laid_s = np.column_stack([arrival_s, arrival_s + (visits.departure_s - visits.arrival_s)[rows]])
     order = arrival_s.argsort(kind="stable")
-    kept = order[touching(laid_s[order], period)]
+    kept = order[_counted(laid_s[order], rows[order], moved_s[order] != 0, period)]
 
     log = f"{what} ({_date(wall_s[0])} to {_date(wall_s[-1])})"
     if outside == 1 and not len(kept) and not _is_a_year_or_more(_span_s(arrivals_s)):
@@ -77,6 +78,22 @@ def align_visits(visits: Visits, period: Period, what: str) -> tuple[Visits, lis
         )
     laid = Visits(laid_s[kept, 0], laid_s[kept, 1], visits.wanted_kwh[rows[kept]])
     return laid, _notes(log, moved_s[kept], outside, "stays", "nobody comes then")
+
+
+def _counted(laid_s: Seconds, rows: Seconds, moved: NDArray[np.bool_], period: Period) -> NDArray[np.bool_]:
+    """Return the mask of the placed trips that overlap `period`, without spare copies of one that it cuts.
+
+    A year is longer than 52 weeks, so a trip that is under way at one end may fit in whole at the other.
+    """
+    kept = touching(laid_s, period)
+    is_cut = (laid_s[:, 0] < period.start_s) | (laid_s[:, 1] > period.end_s)
+    years = ceil((period.end_s - period.start_s) / _LONGEST_YEAR_S)
+    for cut in np.flatnonzero(kept & is_cut):
+        whole = np.flatnonzero(kept & ~is_cut & (rows == rows[cut]))
+        if len(whole) >= years:
+            # A trip on its own dates is never the spare one.
+            kept[cut if moved[cut] else whole[-1]] = False
+    return kept
 
 
 def _span_s(wall_s: Seconds) -> Seconds:
@@ -98,14 +115,15 @@ def _is_of_the_period(span_s: Seconds, window_s: Seconds) -> bool:
     length_s = span_s[1] - span_s[0]
     together_s = max(span_s[1], window_s[1]) - min(span_s[0], window_s[0])
     whole_years_s = ceil(length_s / _LONGEST_YEAR_S) * _LONGEST_YEAR_S
-    overlaps = span_s[0] < window_s[1] and window_s[0] < span_s[1]
-    return bool(overlaps and together_s <= max(_LONGEST_YEAR_S, min(whole_years_s, length_s + _QUIET_S)))
+    longest_s = max(_LONGEST_YEAR_S, min(whole_years_s, length_s + _QUIET_S))
+    if _is_a_year_or_more(window_s):
+        # A log of several years may be quiet for up to half a year of them.
+        longest_s = max(longest_s, round(length_s / _YEAR_S) * _LONGEST_YEAR_S)
+    return bool(span_s[0] < window_s[1] and window_s[0] < span_s[1] and together_s <= longest_s)
 
 
 def _shifts_s(span_s: Seconds, window_s: Seconds) -> list[int]:
     """Return the shift of each copy of the log. The best copy comes first."""
-    if _is_of_the_period(span_s, window_s):
-        return [0]
     middle_day = np.array([span_s.sum() // 2 // DAY_S])
     # A year more on either side, for a trip that is still under way when the period begins.
     first, last = floor((window_s[0] - span_s[1]) / _YEAR_S), ceil((window_s[1] - span_s[0]) / _YEAR_S)
@@ -127,9 +145,14 @@ def _shifts_s(span_s: Seconds, window_s: Seconds) -> list[int]:
     return list(dict.fromkeys(nearest + wrapped))
 
 
-def _copies(wall_s: Seconds, period: Period) -> tuple[Seconds, Seconds, float]:
+def _copies(wall_s: Seconds, ends_s: Seconds, period: Period) -> tuple[Seconds, Seconds, float]:
     """Return the row and shift of each placed trip by new departure, and the period's uncovered share."""
     span_s, window_s = _span_s(wall_s), wall_window_s(period)
+    # A log may open with what is under way when the period begins. That does not make it any longer.
+    opens_under_way = (ends_s[wall_s[:, 0] < window_s[0]] >= window_s[0]).all()
+    own_s = _span_s(wall_s.clip(min=window_s[0])) if opens_under_way else span_s
+    if _is_of_the_period(own_s, window_s):
+        return np.arange(len(wall_s)), np.zeros(len(wall_s), np.int64), _share_outside(window_s, own_s[None])
     rows = moved_s = np.empty(0, np.int64)
     claimed_s = np.empty((0, 2), np.int64)
     for shift_s in _shifts_s(span_s, window_s):
