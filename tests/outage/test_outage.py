@@ -107,10 +107,57 @@ def test_a_driving_car_may_protect_its_next_trip():
     assert outages(settings, DARK, 1000, [(20 * HOUR, 21 * HOUR, 6)]).bridged_h.iloc[0] == approx(10 - 7)
 
 
-def test_a_trip_that_the_end_cuts_off_still_takes_its_energy():
-    settings = IDEAL | {"battery.capacity_kwh": 2}
-    found = outages(settings, [0] * 22 + [3000, 0], 1000, [(22 * HOUR, 30 * HOUR, 3)])
-    assert found.bridged_h.iloc[23] == approx(2 + 8 - 3)
+@pytest.mark.parametrize(("back_h", "hours"), [(25, 2 + 8 - 3), (26, 2)])
+@pytest.mark.parametrize("earlier", [[], [(-5 * HOUR, HOUR // 2, 1)]])
+def test_a_trip_that_the_end_cuts_off_keeps_its_arrival_and_its_energy(earlier, back_h, hours):
+    settings, trips = IDEAL | {"battery.capacity_kwh": 2}, [*earlier, (22 * HOUR, back_h * HOUR, 3)]
+    assert outages(settings, [0] * 22 + [3000, 0], 1000, trips).bridged_h.iloc[23] == approx(hours, abs=0.01)
+
+
+def test_a_trip_that_began_before_the_period_is_not_repeated_but_others_are():
+    settings = IDEAL | {"outage.car": "drives"}
+    found = outages(settings, DARK, 1000, [(-5 * HOUR, HOUR, 1), (3 * HOUR, 4 * HOUR, 1)]).iloc[23]
+    assert (found.bridged_h, found.ending) == (1 + 3, "no store")
+
+
+# 95 W of surplus give 51 W DC, which is 249 W less than this car draws.
+THIRSTY = CAR | {"vehicle.awake_w": 300, "outage.kept_range_km": 0}
+NET_DRAW_W = (300 - 51) / 0.96**0.5
+
+
+@pytest.mark.parametrize(
+    ("settings", "pv_w", "hours"),
+    [
+        ({"vehicle.capacity_kwh": 16.3}, 600, 64),
+        ({"outage.kept_range_km": 20}, 600, 8000 / NET_DRAW_W),
+        ({"vehicle.sleep_after_s": 60}, 510, 10_000 / (300 + 20) * 0.96**0.5),
+        ({}, 1000, 168),
+    ],
+    ids=["to empty", "to the kept range", "it cannot sleep", "the surplus covers the draw"],
+)
+def test_a_car_forms_the_grid_only_while_it_can_cover_its_own_draw(settings, pv_w, hours):
+    found = outages(THIRSTY | settings, DARK + pv_w, 500).iloc[0]
+    assert found.bridged_h == approx(hours, rel=0.01)
+    assert found.ending == ("lasted" if hours == 168 else "empty")
+
+
+@pytest.mark.parametrize(("pv_w", "hours"), [(510, 0), (1000, 168)])
+def test_an_empty_battery_forms_a_grid_only_while_it_charges(pv_w, hours):
+    assert outages({"battery.capacity_kwh": 5}, DARK + pv_w, 500, None).bridged_h.iloc[0] == hours
+
+
+def test_the_car_supplies_an_empty_batterys_standby_that_the_surplus_does_not():
+    settings = CAR | {"losses.conversion": False, "vehicle.awake_w": 0, "wallbox.standby_w": 0}
+    settings |= {"battery.capacity_kwh": 5, "battery.standby_w": 100, "battery.min_charge_w": 50}
+    assert outages(settings, DARK + 525, 500).bridged_h.iloc[0] == approx(8000 / (100 - 20))
+
+
+def test_a_car_below_its_kept_range_still_draws():
+    settings = IDEAL | {"losses.vehicle_draw": True, "vehicle.awake_w": 100, "vehicle.max_soc": 0.5}
+    settings |= {"battery.capacity_kwh": 2, "outage.kept_range_km": 49, "control.discharge_first": "vehicle"}
+    # The car feeds the house for 1/11 h. Then it loses 100 W until the surplus, of which it gets 300 Wh.
+    found = outages(settings, [3000, 0, 0, 3000 - 1000 / 11 + 300] + [0] * 20, 1000).iloc[1]
+    assert found.bridged_h == approx(3 + (300 - 100 * (3 - 1 / 11)) / 1100 + 2)
 
 
 def test_steps_of_a_minute_give_the_duration_to_a_minute():

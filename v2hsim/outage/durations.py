@@ -11,6 +11,7 @@ from v2hsim.engine.replay import Replay, states_at
 from v2hsim.engine.supply import Supply
 from v2hsim.engine.window import LEAD_S
 from v2hsim.inputs.bundle import Inputs
+from v2hsim.mobility import NEVER
 from v2hsim.outage.stepping import ENDINGS, Course, Island, Outage, ride_out
 from v2hsim.scenario.outage import OutageSettings
 from v2hsim.scenario.schema import Scenario
@@ -74,28 +75,46 @@ def _island(scenario: Scenario, case: Case) -> Island:
         kept_ws=kept_range_km(scenario) * car.kwh_per_km * WS_PER_KWH,
         car_stays=scenario.outage.car == "stays",
         protects_trips=car.rules.protects_trips,
-        car_discharges_first=case.controller.vehicles_discharge_first,
+        # The case's controller lacks this where the car does not discharge in the run.
+        car_discharges_first=scenario.control.discharge_first == "vehicle",
     )
 
 
 def _courses(case: Case, settings: OutageSettings, step_s: int) -> tuple[Course, Course]:
     """Return the course with PV and that without. The period repeats. `step_s` must divide an hour."""
-    period, stays = case.supply.period, case.vehicles[0].stays
-    edges_s = np.append(np.arange(period.start_s, period.end_s, step_s), period.end_s)
-    steps = len(edges_s) - 1
+    period = case.supply.period
+    steps = len(range(period.start_s, period.end_s, step_s))
     cycle = np.arange(steps + settings.longest_h * HOUR_S // step_s) % steps
+    edges_s = period.start_s + step_s * np.arange(len(cycle) + 1)
+    stays = _repeated(case.vehicles[0].stays, period.start_s, steps * step_s, edges_s[-1])
 
     # The car comes and goes at the start of the step in which it really does.
     stay = np.searchsorted(stays["departure_s"], edges_s[1:])
-    at_home = stays["arrival_s"][stay] < edges_s[1:]
     returns = stays[stays["arrival_s"] > period.start_s]
-    trip_ws = np.histogram(returns["arrival_s"], edges_s - 0.5, weights=returns["trip_ws"])[0][cycle]
-    if at_home[0] and not at_home[-1]:
-        trip_ws[steps::steps] += stays["trip_ws"][stay[-1]]
-
-    car = at_home[cycle], trip_ws, stays["target_ws"][stay][cycle]
+    trip_ws = np.histogram(returns["arrival_s"], edges_s - 0.5, weights=returns["trip_ws"])[0]
+    car = stays["arrival_s"][stay] < edges_s[1:], trip_ws, stays["target_ws"][stay]
     with_pv_w, without_pv_w = _demands_w(case.supply, settings, step_s)
     return Course(step_s, with_pv_w[cycle], *car), Course(step_s, without_pv_w[cycle], *car)
+
+
+def _repeated(stays: np.ndarray, start_s: int, length_s: int, until_s: int) -> np.ndarray:
+    """Return the stays, with the trips that depart within the period repeated up to `until_s`.
+
+    A trip that is under way at the period's end keeps its arrival, and displaces those that it overlaps.
+    """
+    departures_s, arrivals_s = stays["departure_s"], stays["arrival_s"]
+    own = np.flatnonzero(departures_s < start_s + length_s)
+    trips, shifts_s, back_s = own[:0], own[:0], arrivals_s[0]
+    for shift_s in range(0, until_s - start_s, length_s):
+        free = own[departures_s[own] + shift_s >= back_s]
+        trips, shifts_s = np.append(trips, free), np.append(shifts_s, np.full(len(free), shift_s))
+        back_s = (arrivals_s[free + 1] + shift_s).max(initial=back_s)
+    # Trip n ends stay n, and leads to stay n + 1.
+    repeated = stays[np.append(0, trips + 1)]
+    repeated["arrival_s"][1:] += shifts_s
+    repeated["departure_s"] = np.append(departures_s[trips] + shifts_s, NEVER)
+    repeated["target_ws"] = np.append(stays["target_ws"][trips], 0.0)
+    return repeated
 
 
 def _demands_w(supply: Supply, settings: OutageSettings, step_s: int) -> Floats:

@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 
 from v2hsim.battery import Battery, battery_gain_w, operate
 from v2hsim.core.compiling import compiled, kernel
-from v2hsim.core.converter import Converter
+from v2hsim.core.converter import Converter, convert
 from v2hsim.core.records import Record
 from v2hsim.core.timeline import Floats
-from v2hsim.vehicle import Vehicle, VehicleLevels, arrive, vehicle_gain_w
+from v2hsim.vehicle import Vehicle, VehicleLevels, arrive, supply, vehicle_gain_w
 from v2hsim.wallbox import Wallbox
 
 ENDINGS = ("lasted", "empty", "overload", "no store")
@@ -100,8 +100,13 @@ def _step(
         outage.ending, wallbox_w, battery_w = _share_out(island, car, battery, demand_w)
         if outage.ending != LASTED:
             return
-        car_w, car_s = _gain_until_limit(car, vehicle_gain_w(island.wallbox, island.vehicle, wallbox_w))
         cells_w, battery_s = _gain_until_limit(battery, battery_gain_w(island.battery, battery_w))
+        is_alone = not _forms_grid(battery, cells_w)
+        car_gain_w = _car_gain_w(island, wallbox_w, is_alone)
+        if is_alone and not _forms_grid(car, car_gain_w):
+            outage.ending = EMPTY
+            return
+        car_w, car_s = _gain_until_limit(car, car_gain_w)
         span_s = min(left_s, car_s, battery_s)
         outage.vehicle_ws = _energy_ws(car, car_w, span_s, car_s)
         outage.battery_ws = _energy_ws(battery, cells_w, span_s, battery_s)
@@ -118,14 +123,16 @@ def _share_out(
         # A PV inverter follows a grid, and cannot form one.
         return NO_STORE, 0.0, 0.0
     wallbox, converter = island.wallbox.converter, island.battery.converter
+    # A full store is offered the surplus too, and takes its standby from it. Otherwise it would chatter.
+    battery_w = _charging_w(converter, battery, -demand_w)
+    standby_w = operate(island.battery, 0.0, True, 0).ac_w
+    if battery_w > 0:
+        demand_w += battery_w if battery.energy_ws < battery.full_ws else min(standby_w, battery_w)
+    elif battery.connected and battery.energy_ws <= 0:
+        demand_w += standby_w
     if demand_w <= 0:
-        # A full store is offered the surplus too. Otherwise its standby would make it chatter.
-        battery_w = _charging_w(converter, battery, -demand_w)
-        taken_w = battery_w if battery.energy_ws < battery.full_ws else 0.0
-        return LASTED, _charging_w(wallbox, car, -demand_w - taken_w), battery_w
+        return LASTED, _charging_w(wallbox, car, -demand_w), battery_w
 
-    if battery.connected and battery.energy_ws <= 0:
-        demand_w += operate(island.battery, 0.0, True, 0).ac_w
     car_most_w, battery_most_w = _deliverable_w(wallbox, car), _deliverable_w(converter, battery)
     if demand_w > car_most_w + battery_most_w:
         return OVERLOAD if car_most_w + battery_most_w > 0 else EMPTY, 0.0, 0.0
@@ -139,7 +146,21 @@ def _share_out(
 @compiled
 def _charging_w(converter: Converter, store: IslandStore, surplus_w: float) -> float:
     takes_it = store.connected and surplus_w > converter.min_charge_w
-    return min(surplus_w, converter.charge_limit_w) if takes_it else 0.0
+    return convert(converter, min(surplus_w, converter.charge_limit_w))[0] if takes_it else 0.0
+
+
+@compiled
+def _car_gain_w(island: Island, ac_w: float, stays_awake: bool) -> float:
+    """A car that has to form the grid cannot sleep, even while no power flows."""
+    if stays_awake and ac_w == 0:
+        return supply(island.vehicle, 0.0, island.wallbox.converter.standby_w, False, False).stored_w
+    return vehicle_gain_w(island.wallbox, island.vehicle, ac_w)
+
+
+@compiled
+def _forms_grid(store: IslandStore, gain_w: float) -> bool:
+    """A store with nothing left to give forms a grid only while the surplus exceeds all that it draws."""
+    return store.connected and (store.energy_ws > store.floor_ws or gain_w > 0)
 
 
 @compiled
@@ -148,15 +169,21 @@ def _deliverable_w(converter: Converter, store: IslandStore) -> float:
 
 
 @compiled
+def _limit_ws(store: IslandStore, gain_w: float) -> float:
+    """The next level at which something changes. Below its floor, a store's own draw still drains it."""
+    if gain_w > 0:
+        return store.full_ws
+    return store.floor_ws if store.energy_ws > store.floor_ws else 0.0
+
+
+@compiled
 def _gain_until_limit(store: IslandStore, gain_w: float) -> tuple[float, float]:
-    """The store's gain, and for how long it can go on. At its floor or when full, it holds its level."""
-    way_ws = (store.full_ws if gain_w > 0 else store.floor_ws) - store.energy_ws
+    """The store's gain, and for how long it can go on. When empty or full, it holds its level."""
+    way_ws = _limit_ws(store, gain_w) - store.energy_ws
     return (gain_w, way_ws / gain_w) if store.connected and way_ws * gain_w > 0 else (0.0, math.inf)
 
 
 @compiled
 def _energy_ws(store: IslandStore, gain_w: float, span_s: float, limit_s: float) -> float:
     """A store that reaches its limit is put exactly there, so that rounding leaves no sliver to go."""
-    if span_s < limit_s:
-        return store.energy_ws + gain_w * span_s
-    return store.full_ws if gain_w > 0 else store.floor_ws
+    return store.energy_ws + gain_w * span_s if span_s < limit_s else _limit_ws(store, gain_w)
