@@ -2,6 +2,7 @@
 
 import json
 import math
+from itertools import product
 
 import numpy as np
 import pytest
@@ -35,7 +36,7 @@ def car_stress(trips):
 
 
 def test_naumann_calendar_loss_after_a_year_at_half_charge():
-    assert wear.fade(lfp, stress_of(hourly(*[0.5] * 25)), 25, repeats=365) == approx(0.042516, abs=5e-7)
+    assert wear.fade(lfp, stress_of(hourly(*[0.5] * 25)), 25, 365).after(1) == approx(0.042516, abs=5e-7)
 
 
 def test_naumann_cycle_loss_after_1000_full_cycles():
@@ -96,6 +97,33 @@ def test_all_driving_counts_as_cycles(trips):
     assert car_stress(trips).full_cycles == approx(sum(trip[2] for trip in trips) / 10, abs=5 / 36_000)
 
 
+def test_a_trip_that_the_period_cuts_keeps_its_pace_and_cycles_once():
+    begun = car_stress([(-6 * HOUR, 2 * HOUR, 4)])
+    assert list(begun.cycles.c_rate) == approx([0.4 / 8, 0.5])
+    assert begun.mean_soc == approx((2 * 0.65 + 0.8 * 0.8 + 7.2) / 10, abs=1e-3)
+    unfinished = car_stress([(8 * HOUR, 16 * HOUR, 4)])
+    assert unfinished.full_cycles == 0
+    assert unfinished.mean_soc == approx((8 + 2 * 0.95) / 10)
+    throughout = car_stress([(-5 * HOUR, 15 * HOUR, 4)])
+    assert (throughout.full_cycles, throughout.mean_soc) == (0, approx(0.8))
+
+
+def test_wear_costs_at_most_the_cells_and_the_extra_still_tells_two_worn_out_stores_apart():
+    settings = {"control.strategy": "v2h", "battery.capacity_kwh": 5, "ageing.horizon_years": 50}
+    scenario = v2hsim.Scenario().with_settings(CAR | settings)
+    gentler = scenario.with_settings({"battery.discharge_w": 3000, "control.strategy": "solar"})
+    inputs = make_inputs([9000, 0] * 2, [0, 9000] * 2, [(4 * HOUR - 60, 4 * HOUR - 30, 1)], HOUR)
+    found, reverse = (
+        wear.wear_kpis(a, inputs, b, inputs) for a, b in ((scenario, gentler), (gentler, scenario))
+    )
+    for store, model in product(wear.STORES, wear.MODELS):
+        key = f"{model}_annual_wear_eur"
+        assert found[f"{store}_{key}"] == found[f"{store}_baseline_{key}"] == 1500 / 50
+        assert 0 < abs(found[f"{store}_extra_{key}"]) < 1500 / 50
+        assert found[f"{store}_extra_{key}"] * found[f"{store}_extra_{model}_life_years"] < 0
+        assert found[f"{store}_extra_{key}"] == -reverse[f"{store}_extra_{key}"]
+
+
 def test_feeding_the_house_adds_cycles_and_lowers_the_state_of_charge():
     scenario = v2hsim.Scenario().with_settings(CAR | {"control.strategy": "v2h"})
     solar = scenario.with_settings({"control.strategy": "solar"})
@@ -114,6 +142,10 @@ def test_the_command_and_its_file(cli):
     row = json.loads(cli("show a.h5 --json").stdout)
     assert printed.startswith(f"The car makes {row['vehicle_full_cycles']:.1f} full cycles")
     assert printed in cli("show a.h5").stdout
+    # 5 kWh cost 1500 €, which NMC cells lose in less than the ten years.
+    assert row["battery_nmc_fade_share"] > 0.3
+    assert row["battery_nmc_annual_wear_eur"] == 150
+    assert f"NMC cells are worn out after {row['battery_nmc_life_years']:.1f} years" in printed
     # The ledger knows what went through the cells. Swings within a minute are all that counting misses.
     moved_kwh = row["battery_charge_kwh"] - row["loss_battery_charging_kwh"]
     moved_kwh += (

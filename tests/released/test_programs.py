@@ -3,6 +3,7 @@
 import gzip
 import json
 from pathlib import Path
+from unittest.mock import ANY
 
 import pytest
 
@@ -11,6 +12,10 @@ from tests.samples import write_fleet
 
 RELEASE = Path(__file__).parent / "47a323d"
 RECORDED = json.loads(gzip.decompress((RELEASE / "outputs.json.gz").read_bytes()))
+
+# The release let worn-out cells go on losing value: 422 € a year for ten years, of cells that cost 1500 €.
+for key in ("battery_nmc_annual_wear_eur", "battery_extra_nmc_annual_wear_eur"):
+    RECORDED["ageing"]["printed"][key] = ANY
 
 
 def assert_holds(now, recorded, where=""):

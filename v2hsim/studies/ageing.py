@@ -1,5 +1,6 @@
 """`v2hsim ageing`: what the strategy does to the cells of car and home battery."""
 
+import math
 from typing import ClassVar
 
 from v2hsim.results.hints import DataFrame, Kpis, RunResult, Series, StudyResult
@@ -50,7 +51,11 @@ class AgeingStudy(Study):
                 pd.Series({key: result.table[prefix + key].mean() for key in keys})
                 for prefix in (f"{store}_", f"{store}_extra_")
             )
-            cases = {"scenario": own, "baseline": own - extra, "extra": extra} if own.notna().any() else {}
+            other = own - extra
+            # Past the end of life, the extra cost is no plain difference. See `extra_wear_eur`.
+            stated = result.table.filter(like=f"{store}_baseline_").astype(float).mean()
+            other.update(stated.rename(lambda key: key.partition("_baseline_")[2]))
+            cases = {"scenario": own, "baseline": other, "extra": extra} if own.notna().any() else {}
             rows += [{"store": label, "case": case, **values} for case, values in cases.items()]
         return pd.DataFrame(rows, columns=["store", "case", *keys])
 
@@ -85,6 +90,7 @@ def wear_sentences(result: StudyResult, baseline: str) -> list[str]:
         if extra.fillna(0).abs().max() < 1e-9:
             cost = _over_models(own, "annual_wear_eur", 0)
             sentences += [f"{cycles}. {level}.", f"{lost}, which is worth {cost} € a year."]
+            sentences += _worn_out(result, str(store), compared=False)
             continue
         more = "more" if extra["full_cycles"] >= 0 else "fewer"
         sentences += [
@@ -92,9 +98,32 @@ def wear_sentences(result: StudyResult, baseline: str) -> list[str]:
             f"{level}, against {other['mean_soc'] * 100:.0f} %.",
             f"{lost}. The difference is {_over_models(extra * 100, 'fade_share', 1, '+')} points, "
             f"or {_over_models(extra, 'annual_wear_eur', 0, '+')} € a year.",
+            *_worn_out(result, str(store), compared=True),
         ]
     ranges = "The ranges span one LFP and one NMC cell model. Yours may lie outside."
     return sentences and [*sentences, ranges]
+
+
+def _worn_out(result: StudyResult, label: str, compared: bool) -> list[str]:
+    """A sentence for each cell model by which the store or the baseline's wears out within the horizon."""
+    from v2hsim.ageing.wear import MODELS
+
+    store = next(store for store, each in _STORES.items() if each == label)
+    lives = result.table.filter(like="_life_years").astype(float).mean().dropna()
+    sentences = []
+    for model in MODELS:
+        # Results of earlier releases state no life.
+        own = lives.get(f"{store}_{model}_life_years", math.inf)
+        other = own - lives.get(f"{store}_extra_{model}_life_years", 0)
+        if min(own, other) < result.runs[0].scenario.ageing.horizon_years:
+            against = (
+                f", and the baseline's after {other:.1f}. The difference in € is that of the earlier day"
+            )
+            sentences.append(
+                f"{model.upper()} cells are worn out after {own:.1f} years{against * compared}. "
+                "Their price is lost once, and new cells are not counted."
+            )
+    return sentences
 
 
 def _over_models(kpis: Series, key: str, decimals: int, sign: str = "") -> str:
