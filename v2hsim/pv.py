@@ -33,7 +33,7 @@ class Roof(Section):
     tilt_deg: float = Field(35, ge=0, le=90)
     """Angle to the horizontal."""
     azimuth_deg: float = Field(180, ge=0, le=360)
-    """The direction that the modules face: 90 is east, 180 south, 270 west."""
+    """The direction that the modules face: 90 is east, 180 south, 270 west. Unless set, the equator."""
     peak_power_kwp: float = Field(gt=0, le=1000)
     """Rated DC power of the modules on this roof."""
 
@@ -48,7 +48,7 @@ class PvSettings(Section):
     tilt_deg: float = Field(35, ge=0, le=90)
     """Angle of the modules to the horizontal."""
     azimuth_deg: float = Field(180, ge=0, le=360)
-    """The direction that the modules face: 90 is east, 180 south, 270 west."""
+    """The direction that the modules face: 90 is east, 180 south, 270 west. Unless set, the equator."""
     roofs: tuple[Roof, ...] = ()
     """Several planes, each with its own tilt_deg, azimuth_deg and peak_power_kwp."""
     albedo: float = Field(0.2, ge=0, le=1)

@@ -4,10 +4,11 @@ from v2hsim.core.timeline import Period, Seconds, to_time
 from v2hsim.inputs.bundle import Origin
 from v2hsim.inputs.cache import InputCache
 from v2hsim.inputs.readers import TripsReading
-from v2hsim.inputs.reference_year import POTSDAM, reference_temperature_c
+from v2hsim.inputs.reference_year import reference_temperature_c
 from v2hsim.inputs.synthetic.duties import with_usual_duty
 from v2hsim.inputs.synthetic.trips import generate_trips
 from v2hsim.inputs.trip_alignment import align_trips
+from v2hsim.inputs.zones import assumed_location
 from v2hsim.mobility import Trips
 from v2hsim.scenario.mobility import Mobility
 from v2hsim.scenario.schema import Scenario
@@ -25,6 +26,7 @@ def generated_trips(
     """Generate the trips of vehicle number `index`, at the scenario's site and with its seed."""
     settings = with_usual_duty(habits, car.preset)
     chosen = {key: getattr(car, key) for key in car.model_fields_set}
+    location = scenario.site.location or assumed_location(scenario.site.timezone)
     trips = cache.once(
         generate_trips,
         settings,
@@ -33,7 +35,7 @@ def generated_trips(
         index=index,
         vehicle=chosen.get("preset"),
         consumption_kwh_per_100km=chosen.get("consumption_kwh_per_100km"),
-        temp_air_c=cache.once(reference_temperature_c, *(scenario.site.location or POTSDAM)),
+        temp_air_c=cache.once(reference_temperature_c, *location),
     )
     use = f"{settings.duty} tours" if settings.duty else f"a {settings.household} household's car"
     return trips, Origin("mobility", "the scenario's weekly routine" if settings.routine else use, True)

@@ -1,8 +1,11 @@
-"""Typical weather for any place in Germany: the DWD's test reference years of 2010, which demandlib ships."""
+"""Typical weather for any place in Germany: the DWD's test reference years of 2010, which demandlib ships.
+
+For a site far from Germany, the nearest station's year is moved to the site's solar time and seasons.
+"""
 
 from functools import cache
 from importlib.util import find_spec
-from math import asin, cos, radians, sin, sqrt
+from math import asin, copysign, cos, radians, sin, sqrt
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +19,8 @@ POTSDAM = (52.38, 13.06)
 _YEAR = Period.of_year(2025, "Etc/GMT-1")
 _ZONE_MERIDIAN_DEG = 15
 _EARTH_RADIUS_KM = 6371
+_FAR_KM = 250
+_HALF_YEAR_H = 182 * 24
 _HEADER_LINES = 38
 _COLUMNS = {8: "temp_air_c", 13: "beam_w_m2", 14: "diffuse_w_m2", 15: "origin"}
 _ORIGIN_COMPUTED = 9
@@ -46,7 +51,7 @@ def reference_weather(latitude_deg: float, longitude_deg: float) -> tuple[Weathe
     table = _read(station)
     borders_h = _borders_h(table, longitude_deg=_STATIONS[station][1])
     beam, diffuse = (_on_full_hours(table[name], borders_h) for name in ("beam_w_m2", "diffuse_w_m2"))
-    ghi, dhi = Signal(_YEAR.start_s, HOUR_S, beam + diffuse), Signal(_YEAR.start_s, HOUR_S, diffuse)
+    ghi, dhi = (_at_site(values, latitude_deg, longitude_deg) for values in (beam + diffuse, diffuse))
     weather = Weather(ghi, dhi, reference_temperature_c(latitude_deg, longitude_deg))
     return weather, station, _distance_km(station, latitude_deg, longitude_deg)
 
@@ -54,7 +59,27 @@ def reference_weather(latitude_deg: float, longitude_deg: float) -> tuple[Weathe
 def reference_temperature_c(latitude_deg: float, longitude_deg: float) -> Signal:
     """Return the air temperature of `reference_weather` alone, which needs no heavy library."""
     at_end_c = _read(_nearest(latitude_deg, longitude_deg))["temp_air_c"]
-    return Signal(_YEAR.start_s, HOUR_S, (np.roll(at_end_c, 1) + at_end_c) / 2)
+    return _at_site((np.roll(at_end_c, 1) + at_end_c) / 2, latitude_deg, longitude_deg)
+
+
+def is_far(latitude_deg: float, longitude_deg: float) -> bool:
+    """Return whether no station's weather can be called the site's own."""
+    return _distance_km(_nearest(latitude_deg, longitude_deg), latitude_deg, longitude_deg) > _FAR_KM
+
+
+def sun_location(latitude_deg: float, longitude_deg: float) -> tuple[float, float]:
+    """Return the place whose sun goes with `reference_weather`. Its days are as long as the station's."""
+    if not is_far(latitude_deg, longitude_deg):
+        return latitude_deg, longitude_deg
+    return copysign(_STATIONS[_nearest(latitude_deg, longitude_deg)][0], latitude_deg or 1), longitude_deg
+
+
+def _at_site(hourly: Floats, latitude_deg: float, longitude_deg: float) -> Signal:
+    if not is_far(latitude_deg, longitude_deg):
+        return Signal(_YEAR.start_s, HOUR_S, hourly)
+    # The sun takes four minutes for each degree.
+    later_min = round(4 * (_STATIONS[_nearest(latitude_deg, longitude_deg)][1] - longitude_deg))
+    return Signal(_YEAR.start_s + 60 * later_min, HOUR_S, np.roll(hourly, _HALF_YEAR_H * (latitude_deg < 0)))
 
 
 def _nearest(latitude_deg: float, longitude_deg: float) -> str:

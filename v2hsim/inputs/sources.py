@@ -10,25 +10,29 @@ import numpy as np
 import pandas as pd
 
 from v2hsim.core.errors import InputError
-from v2hsim.core.timeline import Period, Signal, Weather
+from v2hsim.core.timeline import Period, Signal
 from v2hsim.inputs import readers
 from v2hsim.inputs.alignment import align_signal, align_weather
 from v2hsim.inputs.bundle import Inputs, Origin, PvQuantity, VehicleInput
 from v2hsim.inputs.cache import InputCache
 from v2hsim.inputs.journeys import aligned_trips, generated_trips, main_year
 from v2hsim.inputs.profiles import Profile
-from v2hsim.inputs.reference_year import POTSDAM, reference_weather
+from v2hsim.inputs.reference_year import POTSDAM, is_far, reference_weather, sun_location
+from v2hsim.inputs.site import Located, locate
 from v2hsim.inputs.synthetic.household import generate_load
 from v2hsim.inputs.synthetic.refine import refine_load, refine_pv
 from v2hsim.inputs.vehicle_list import gather_list
+from v2hsim.inputs.zones import Location, location_of_zone
 from v2hsim.pv import PvSettings, dc_w_per_kwp
-from v2hsim.scenario.inputs import KINDS
+from v2hsim.scenario.inputs import KINDS, SiteSettings
 from v2hsim.scenario.schema import Scenario
+from v2hsim.tariff import TariffSettings
 
 EXAMPLE_YEAR = 2025
 EXAMPLE_LOAD_KWH = 5010.0
-FAR_FROM_STATION_KM = 250
 COARSE_STEP_S = 60
+RETAIL_FROM_EUR_PER_KWH = 0.25
+"""A mean that German day-ahead prices did not reach even in 2022."""
 
 
 class Sources:
@@ -40,7 +44,8 @@ class Sources:
         self._cache = InputCache()
 
     def gather(self, scenario: Scenario, profile: Profile) -> tuple[Scenario, Inputs]:
-        """Return the scenario, with the vehicle that the profile was made for, and the run's inputs."""
+        """Return the `located` scenario, with the vehicle that the profile was made for, and its inputs."""
+        scenario = self.located(scenario).scenario
         if scenario.vehicles:
             return gather_list(self._cache, scenario, self.house)
         trips = self._read_trips(scenario, profile)
@@ -62,9 +67,10 @@ class Sources:
 
     def house(self, scenario: Scenario, year: int = EXAMPLE_YEAR) -> Inputs:
         """Return all inputs but the trips. They cover `year`, unless a file sets the period."""
+        scenario, location, site_origins = self.located(scenario)
         calendar = self._calendar(scenario, year)
         load, load_origin = self._load(scenario, calendar)
-        pv, quantity, pv_origins = self._pv(scenario, calendar)
+        pv, quantity, pv_origins = self._pv(scenario, calendar, location)
         prices, price_origins = self._prices(scenario, calendar)
 
         aligned: list[Period | Signal] = [calendar, *(signal for signal in (pv, prices) if signal)]
@@ -76,11 +82,21 @@ class Sources:
         if period != calendar:
             note = f"Only {period} is simulated, as the other inputs do not cover all of {calendar}."
             load_origin = _with_note(load_origin, note)
-        return Inputs(period, load, pv, quantity, prices, (), (load_origin, *pv_origins, *price_origins))
+        origins = (*site_origins, load_origin, *pv_origins, *price_origins)
+        return Inputs(period, load, pv, quantity, prices, (), origins)
+
+    def located(self, scenario: Scenario) -> Located:
+        """Return the scenario with the time zone and the azimuths that follow from the site's place."""
+        source, settings = self.source(scenario, "weather"), scenario.inputs.weather
+        stated = readers.StatedSite()
+        if source is not None and scenario.site.location is None:
+            stated = self._cache.keep(("site", settings), partial(readers.read_stated_site, source, settings))
+        models_pv = self.source(scenario, "pv") is None and scenario.pv.size_kwp > 0
+        return locate(scenario, stated, models_pv)
 
     def pv_series_quantity(self, scenario: Scenario) -> str | None:
         """Return the `Reading.quantity` of the user's PV series, or None without one."""
-        found = self._read(scenario, "pv")
+        found = self._read(self.located(scenario).scenario, "pv")
         return found and found.quantity
 
     def source(self, scenario: Scenario, kind: str) -> Any:
@@ -134,7 +150,9 @@ class Sources:
             origin = _with_note(origin, note)
         return self._detailed(scenario, signal, refine_load, origin)
 
-    def _pv(self, scenario: Scenario, period: Period) -> tuple[Signal | None, PvQuantity, list[Origin]]:
+    def _pv(
+        self, scenario: Scenario, period: Period, location: Location
+    ) -> tuple[Signal | None, PvQuantity, list[Origin]]:
         if found := self._read(scenario, "pv"):
             name = _name(self.source(scenario, "pv"))
             signal, notes = self._cache.once(align_signal, found.signal, period, name)
@@ -143,22 +161,23 @@ class Sources:
             signal, origin = self._detailed(scenario, signal, refine_pv, origin)
             return signal, cast(PvQuantity, found.quantity), [origin]
 
-        location = scenario.site.location
         if found := self._read(scenario, "weather"):
             weather, name, notes = found.weather, _name(self.source(scenario, "weather")), list(found.notes)
-            location = location or found.location
-            if location is None:
-                notes.append("The site is taken to be Potsdam. Set site.latitude_deg and site.longitude_deg.")
+            if not (scenario.site.location or found.location):
+                notes.append(_assumed_site_note(location))
         elif scenario.pv.size_kwp == 0:
             return None, "pv_dc_w_per_kwp", []
         else:
-            weather, name, notes = self._cache.once(_typical_weather, location or POTSDAM)
+            weather, station, _ = self._cache.once(reference_weather, *location)
+            name = f"the DWD test reference year of {station}"
+            notes = _stand_in_notes(scenario.site, location)
+            location = sun_location(*location)
         weather, shifts = self._cache.once(align_weather, weather, period, name)
         # A typical year has no dates of its own, so there is no shift to report.
         notes = notes + (shifts if found and not found.typical_year else [])
         origins = [Origin("weather", name, False, tuple(notes))]
 
-        signal = self._cache.once(dc_w_per_kwp, _per_kwp(scenario.pv), weather, *(location or POTSDAM))
+        signal = self._cache.once(dc_w_per_kwp, _per_kwp(scenario.pv), weather, *location)
         if scenario.inputs.refine == "synthetic" or (scenario.inputs.refine is None and not found):
             signal = self._cache.once(_with_clouds, signal, weather.ghi_w_m2.step_s, scenario.inputs.seed)
             origins.append(Origin("pv", "modelled from the weather, with passing clouds added", True))
@@ -171,7 +190,8 @@ class Sources:
             return None, []
         name = _name(self.source(scenario, "prices"))
         signal, notes = self._cache.once(align_signal, found.signal, period, name, by_clock=True)
-        return signal, [Origin("prices", name, False, (*found.notes, *notes))]
+        notes = [*found.notes, *notes, *_retail_notes(found.signal, scenario.tariff, name)]
+        return signal, [Origin("prices", name, False, tuple(notes))]
 
     def _detailed(
         self, scenario: Scenario, signal: Signal, refine: Callable[[Signal, int], Signal], origin: Origin
@@ -233,10 +253,31 @@ def _per_kwp(pv: PvSettings) -> PvSettings:
     return PvSettings(**pv.model_dump(exclude={"peak_power_kwp", "source_peak_power_kwp"}))
 
 
-def _typical_weather(location: tuple[float, float]) -> tuple[Weather, str, list[str]]:
-    weather, station, distance_km = reference_weather(*location)
-    far = f"The site is {distance_km:.0f} km from {station}, whose weather is used. Give --weather."
-    return weather, f"the DWD test reference year of {station}", [far] * (distance_km > FAR_FROM_STATION_KM)
+def _assumed_site_note(location: Location) -> str:
+    by_zone = f"at latitude {location[0]:.1f}° and longitude {location[1]:.1f}°, by its time zone"
+    place = "Potsdam" if location == POTSDAM else by_zone
+    return f"The site is taken to be {place}. Set site.latitude_deg and site.longitude_deg."
+
+
+def _stand_in_notes(site: SiteSettings, location: Location) -> list[str]:
+    if not is_far(*(site.location or location_of_zone(site.timezone))):
+        return []
+    moved = ", moved to its solar time" * is_far(*location) + " and by half a year" * (location[0] < 0)
+    return [
+        f"German weather stands in for a site far from Germany{moved}. The PV yield is therefore a German "
+        "one. Give the site's own weather with --weather."
+    ]
+
+
+def _retail_notes(prices: Signal, tariff: TariffSettings, name: str) -> list[str]:
+    mean = float(prices.values.mean())
+    if mean <= RETAIL_FROM_EUR_PER_KWH or not (tariff.surcharge_eur_per_kwh > 0 or tariff.vat > 0):
+        return []
+    return [
+        f"{name} looks like retail prices: its mean of {mean * 100:.0f} ct/kWh is far above a day-ahead "
+        "mean. Surcharge and VAT were added to it. If it includes them, set tariff.surcharge_eur_per_kwh=0 "
+        "and tariff.vat=0."
+    ]
 
 
 def _with_clouds(pv: Signal, weather_step_s: int, seed: int) -> Signal:

@@ -37,11 +37,12 @@ class SiteSettings(Section):
     """Where the house stands."""
 
     latitude_deg: float | None = Field(None, ge=-90, le=90)
-    """North is positive. Default: the weather file's, or else Potsdam's."""
+    """North is positive. Default: the weather file's, or else Potsdam's or, on another clock, the zone's."""
     longitude_deg: float | None = Field(None, ge=-180, le=180)
-    """East is positive. Default: the weather file's, or else Potsdam's."""
+    """East is positive. Default: as for latitude_deg."""
     timezone: Timezone = "Europe/Berlin"
-    """The zone of times without an offset, and of days and months in the results."""
+    """The zone of times without an offset, and of days and months in the results. Unless it is set, the
+    coordinates or else the weather file decide."""
 
     @property
     def location(self) -> tuple[float, float] | None:

@@ -50,7 +50,8 @@ class Sensitivity(Study):
 
         if self.method not in METHODS:
             raise InputError(f"There is no method {self.method!r}. {suggestion(self.method, METHODS)}")
-        base, has_prices = setup.scenario, setup.sources.source(setup.scenario, "prices") is not None
+        base = setup.sources.located(setup.scenario).scenario
+        has_prices = setup.sources.source(base, "prices") is not None
         values = checked(setup, self.vary or thesis_variation(base, has_prices))
         given = {key: to_jsonable_python(base[key]) for key in values}
         details: dict[str, Any] = {"method": self.method, "varied": list(values), "base": given}

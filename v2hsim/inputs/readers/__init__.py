@@ -19,4 +19,4 @@ from v2hsim.inputs.readers.series import Reading, read_load, read_prices, read_p
 from v2hsim.inputs.readers.sun import Location
 from v2hsim.inputs.readers.trips import TripsReading, read_trips
 from v2hsim.inputs.readers.visits import VisitsReading, read_visits
-from v2hsim.inputs.readers.weather import WeatherReading, read_weather
+from v2hsim.inputs.readers.weather import StatedSite, WeatherReading, read_stated_site, read_weather

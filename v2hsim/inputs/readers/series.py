@@ -16,9 +16,9 @@ from v2hsim.inputs.readers.file_formats import open_table
 from v2hsim.inputs.readers.plausibility import check_magnitude, check_night_generation, check_stuck_values
 from v2hsim.inputs.readers.raw_series import RawSeries, has_plain_names, read_raw_series, sum_series
 from v2hsim.inputs.readers.request import Request, Source
-from v2hsim.inputs.readers.sun import Location, location_of_zone
 from v2hsim.inputs.readers.table import Table
 from v2hsim.inputs.readers.units import Unit
+from v2hsim.inputs.zones import Location, location_of_zone
 from v2hsim.scenario.input_file import FileSettings
 
 _PLAIN = {"load": ("load_w", "W"), "prices": ("price_eur_per_kwh", "EUR/kWh")}

@@ -1,16 +1,9 @@
 """Approximate solar elevation to tell night from day, without the slow import of pvlib."""
 
-import re
-from functools import cache
-from importlib.resources import files
-
 import numpy as np
 
 from v2hsim.core.timeline import DAY_S, Floats, Seconds
-from v2hsim.inputs.reference_year import POTSDAM
-
-Location = tuple[float, float]
-"""Latitude and longitude in degrees."""
+from v2hsim.inputs.zones import Location
 
 
 def elevation_deg(times_s: Seconds, location: Location) -> Floats:
@@ -23,14 +16,3 @@ def elevation_deg(times_s: Seconds, location: Location) -> Floats:
     hour_angle = 2 * np.pi * (days % 1 - 0.5 + longitude_deg / 360 + early_min / 1440)
     sine = np.sin(lat) * np.sin(declination) + np.cos(lat) * np.cos(declination) * np.cos(hour_angle)
     return np.degrees(np.arcsin(np.clip(sine, -1, 1)))
-
-
-@cache
-def location_of_zone(timezone: str) -> Location:
-    """Return the location of the city that a time zone is named after, or else Potsdam's."""
-    cities = files("tzdata").joinpath("zoneinfo", "zone.tab").read_text(encoding="utf-8")
-    found = re.search(rf"\t([+-]\d\d)(\d\d)\d*([+-]\d\d\d)(\d\d)\d*\t{re.escape(timezone)}\s", cities)
-    if not found:
-        return POTSDAM
-    latitude, longitude = (int(found[at]) + int(found[at][0] + found[at + 1]) / 60 for at in (1, 3))
-    return latitude, longitude

@@ -13,10 +13,12 @@ from v2hsim.inputs.readers.request import Request, duration_text, quoted
 from v2hsim.inputs.readers.rows import Rows, rows_to_utc
 from v2hsim.inputs.readers.table import Column, Table
 from v2hsim.inputs.readers.time_columns import TimeColumns, find_time_columns
-from v2hsim.inputs.readers.timestamps import DAY_MS, HOUR_MS, NO_TIME, Millis, Timestamps
+from v2hsim.inputs.readers.timestamps import DAY_MS, HOUR_MS, NO_TIME, Millis, Timestamps, has_field
+from v2hsim.inputs.zones import zone_with
 
 _ZONE_REMARK = re.compile(r"(?i)time ?zone|zeitzone|tijdzone|times? (?:are )?in|zeit(?:en|angaben) in")
 _STANDARD_TIME = vocabulary.Words(whole="mez|cet")
+_OFFSET = re.compile(r"([+-])(\d\d?):?(\d\d)?$")
 _SUMMER_TIME = vocabulary.Words(whole="mesz|cest|europe")
 
 
@@ -91,6 +93,22 @@ def resolve_timezone(table: Table, time: TimeColumns | None) -> str:
                 raise request.error(f"its time zone {zone} is unknown. Set {request.setting('timezone')}.")
             return zone
     return request.site_timezone
+
+
+def stated_timezone(table: Table) -> str | None:
+    """Return the zone that the table's times are in, or one with their offsets, or else the site's."""
+    axis = find_time_axis(table.columns)
+    stamped = [
+        c for c in axis.columns if (has_field(c, "sign") if c.is_text else getattr(c.cells.type, "tz", None))
+    ]
+    if not stamped:
+        return resolve_timezone(table, axis.main)
+    if (named := getattr(stamped[0].cells.type, "tz", None)) in available_timezones():
+        return named
+    offsets = (found.groups("0") for cell in stamped[0].sample if (found := _OFFSET.search(cell)))
+    return zone_with(
+        {int(sign + hours) * 3600 + int(sign + minutes) * 60 for sign, hours, minutes in offsets}
+    )
 
 
 def _timezone_column_text(table: Table) -> str:

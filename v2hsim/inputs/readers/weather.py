@@ -3,6 +3,7 @@
 import io
 import re
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,12 +18,13 @@ from v2hsim.inputs.readers.plausibility import check_magnitude, check_night_gene
 from v2hsim.inputs.readers.raw_series import RawSeries, has_plain_names, read_raw_series, sum_series
 from v2hsim.inputs.readers.request import Request, Source
 from v2hsim.inputs.readers.resampling import resample_signal
-from v2hsim.inputs.readers.sun import Location, location_of_zone
 from v2hsim.inputs.readers.table import Table
+from v2hsim.inputs.readers.time_axis import stated_timezone
 from v2hsim.inputs.readers.time_columns import TYPICAL_YEAR
 from v2hsim.inputs.readers.units import CELSIUS, Unit
 from v2hsim.inputs.readers.vocabulary import Words
 from v2hsim.inputs.reference_year import POTSDAM
+from v2hsim.inputs.zones import GERMAN_ZONE, Location, assumed_location, location_of_zone, tells_a_place
 from v2hsim.scenario.input_file import FileSettings
 
 _DIFFUSE = Words("diff?uu?s", "dhi|ds 10|fd lberg|gd h")
@@ -67,6 +69,25 @@ class WeatherReading:
     notes: tuple[str, ...] = ()
 
 
+class StatedSite(NamedTuple):
+    """What a weather file says of where it is from."""
+
+    location: Location | None = None
+    timezone: str | None = None
+
+
+def read_stated_site(source: Source, settings: FileSettings) -> StatedSite:
+    """Return the file's location, or else the zone of its times. This needs no zone of the site."""
+    request = Request(source, "weather", settings, GERMAN_ZONE)
+    if known := _read_known_format(request):
+        return StatedSite(known.location)
+    table = open_table(request)
+    if location := _stated_location(table):
+        return StatedSite(location)
+    zone = stated_timezone(table)
+    return StatedSite(None, zone if zone and tells_a_place(zone) else None)
+
+
 def read_weather(
     source: Source, settings: FileSettings, timezone: str, *, location: Location | None = None
 ) -> WeatherReading:
@@ -76,6 +97,8 @@ def read_weather(
     gaps.check_gaps(request, found.ghi.signal)
     ghi = gaps.fill_gaps(request, found.ghi.signal, "global irradiance")
     place = location or found.location
+    if place is None and assumed_location(timezone) != POTSDAM:
+        place = assumed_location(timezone)
     dhi = _diffuse(request, ghi, found.dhi_w_m2, place)
     weather = Weather(ghi, dhi, _temperature(request, ghi, found.temp_air_c, place))
     return WeatherReading(weather, found.location, found.typical_year, request.named_notes())
@@ -234,6 +257,8 @@ def _read_known_format(request: Request) -> _KnownFormat | None:
             frame = frame[(frame.index.month != 2) | (frame.index.day != 29)]
             frame.index = frame.index.map(lambda time: time.replace(year=TYPICAL_YEAR))
         request.note(f"Read as {form}.")
+        if not (abs(location[0]) <= 90 and abs(location[1]) <= 180):
+            raise ValueError(f"there is no place at latitude {location[0]} and longitude {location[1]}")
         return _KnownFormat(frame.rename_axis("time"), (float(location[0]), float(location[1])), is_typical)
 
 
