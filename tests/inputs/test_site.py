@@ -1,6 +1,7 @@
 """Sites outside Germany: the clock, the roof, the weather that stands in, and retail prices."""
 
 from importlib.resources import files
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -38,6 +39,12 @@ def pv_w_per_kwp(inputs):
 def noon_h(inputs):
     pv_w = pv_w_per_kwp(inputs)
     return np.average(pv_w.index.hour + pv_w.index.minute / 60, weights=pv_w)
+
+
+def test_three_clear_winter_days_in_sydney():
+    weather = Path(__file__).parents[1] / "cases" / "southern_hemisphere" / "weather.csv"
+    run = v2hsim.run(settings=SYDNEY, load=LOAD, weather=weather, mobility="none")
+    assert run.kpis["pv_ac_kwh"] == approx(133.1, abs=0.05)
 
 
 def test_the_roof_faces_the_equator_unless_it_is_turned():

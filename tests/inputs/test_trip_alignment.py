@@ -80,6 +80,14 @@ def test_ten_years_have_a_trip_every_day_and_the_own_year_as_it_is():
     assert "3288 trips were repeated" in notes[0]
 
 
+@pytest.mark.parametrize(("last", "is_repeated"), [("2024-06-01", False), ("2024-03-05", True)])
+def test_a_log_of_the_periods_years_is_not_repeated_but_one_of_a_year_is(last, is_repeated):
+    trips = daily("2023-03-01", last)
+    laid, notes = align_trips(trips, period("2023", "2025"), "Trips")
+    assert (laid is not trips) == is_repeated
+    assert ("repeated" if is_repeated else "uncovered") in notes[0]
+
+
 def test_a_short_log_leaves_the_car_at_home_and_says_so():
     laid, notes = align_trips(daily("2017-03-01", "2017-03-31"), Period.of_year(2025, BERLIN), "Trips")
     assert len(laid) == 31

@@ -117,8 +117,10 @@ def _is_of_the_period(span_s: Seconds, window_s: Seconds) -> bool:
     whole_years_s = ceil(length_s / _LONGEST_YEAR_S) * _LONGEST_YEAR_S
     longest_s = max(_LONGEST_YEAR_S, min(whole_years_s, length_s + _QUIET_S))
     if _is_a_year_or_more(window_s):
-        # A log of several years may be quiet for up to half a year of them.
-        longest_s = max(longest_s, round(length_s / _YEAR_S) * _LONGEST_YEAR_S)
+        # A log of several years may be quiet for half a year, and one within the period for nearly a whole.
+        is_within = together_s == window_s[1] - window_s[0]
+        years = ceil((length_s - _QUIET_S) / _YEAR_S) if is_within else round(length_s / _YEAR_S)
+        longest_s = max(longest_s, years * _LONGEST_YEAR_S)
     return bool(span_s[0] < window_s[1] and window_s[0] < span_s[1] and together_s <= longest_s)
 
 
