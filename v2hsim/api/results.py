@@ -14,7 +14,7 @@ from v2hsim.results import fleet_tables, investment
 from v2hsim.results.hints import Figure
 from v2hsim.results.outcome import StudyResult
 from v2hsim.results.remarks import scenario_notes
-from v2hsim.results.series import Time
+from v2hsim.results.series import Time, warn_of_cut
 from v2hsim.scenario.schema import Scenario
 from v2hsim.studies import STUDIES, view_of
 from v2hsim.studies.plan import refuse_bound_or_fleet
@@ -70,8 +70,8 @@ class Run:
 
     @property
     def notes(self) -> list[str]:
-        """What was assumed, filled, shifted or cut in the inputs."""
-        return [*self._run.inputs.notes, *dict.fromkeys(scenario_notes([self._run]))]
+        """What was assumed, filled, shifted or cut in the inputs, and which settings have no effect."""
+        return [*dict.fromkeys(scenario_notes(self._study, [self._run])), *self._run.inputs.notes]
 
     def to_dict(self) -> dict[str, Any]:
         """Labels and KPIs, as `--json` prints them."""
@@ -79,7 +79,9 @@ class Run:
 
     def series(self, start: Time = None, end: Time = None, step: str = "15min") -> pd.DataFrame:
         """Mean powers and states of charge from `start` up to `end`, at a step such as "1s" or "1h"."""
-        return pd.concat(self._run.series(start, end, step))
+        table = pd.concat(self._run.series(start, end, step))
+        warn_of_cut(self._run.inputs.period, start, end)
+        return table
 
     def outages(self) -> pd.DataFrame:
         """For a grid failure that begins at each hour: how long it is bridged, and what ends that."""
@@ -140,7 +142,7 @@ class Results(Sequence[Run]):
 
     @property
     def notes(self) -> list[str]:
-        """What was assumed, filled, shifted or cut in the inputs."""
+        """What was assumed, filled, shifted or cut in the inputs, and which settings have no effect."""
         return self._study.notes
 
     def plot(

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import MISSING
+from dataclasses import MISSING, replace
 from inspect import Parameter, Signature, getdoc
 from typing import Any, ParamSpec, TypeVar, cast
 
@@ -11,6 +11,7 @@ from v2hsim.results.outcome import StudyResult
 from v2hsim.studies import Study, view_of
 from v2hsim.studies.checkpoints import check_results_file
 from v2hsim.studies.options import type_name
+from v2hsim.studies.request import request_of
 from v2hsim.studies.runner import execute
 from v2hsim.views import report
 
@@ -45,7 +46,8 @@ def run_study(study: Study) -> StudyResult:
     setup = study.setup()
     check_results_file(study, [setup.scenario])
     page = None if study.report is None else report.check_path(study.report, study.overwrite or study.resume)
-    result = execute(study.plan(setup), study)
+    result = execute(plan := study.plan(setup), study)
+    result = replace(result, request=request_of(study, setup, plan, result.runs))
     if page:
         report.write_report(view_of(result), page)
     return result

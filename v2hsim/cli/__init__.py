@@ -8,6 +8,7 @@ import click
 
 from v2hsim import __version__
 from v2hsim.cli import inputs, results
+from v2hsim.cli.options import StrictGroup
 from v2hsim.cli.studies import study_command
 from v2hsim.core.errors import InputError, log
 from v2hsim.studies import STUDIES
@@ -21,7 +22,7 @@ class _Refusal(click.ClickException):
     exit_code = 2
 
 
-class _Commands(click.Group):
+class _Commands(StrictGroup):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(dict.fromkeys(["run", *_INPUT_COMMANDS, *STUDIES, *_RESULT_COMMANDS]))
 

@@ -6,9 +6,11 @@ from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
-from v2hsim.cli.options import naming_flags, overwrite_option
+from v2hsim.cli.options import StrictGroup, naming_flags, note_unused, overwrite_option
 from v2hsim.core.errors import InputError
+from v2hsim.studies.options import parse_settings
 
 _KIND = click.Choice(["load", "pv", "weather", "mobility", "prices"])
 _DEVICE = click.Choice(["wallbox", "battery", "inverter"])
@@ -142,7 +144,6 @@ def fit(
     from v2hsim.fitting.device import fit_device
     from v2hsim.fitting.table import read_data
     from v2hsim.scenario.input_file import FileSettings
-    from v2hsim.scenario.toml_file import parse_value, split_setting
 
     if bool(file) == bool(charge or discharge or points):
         raise InputError("Give either a file, or points as in --charge 1kW=94.5,5kW=97.1,11kW=96.5.")
@@ -153,15 +154,20 @@ def fit(
     else:
         both = {"charge_efficiency": [*charge, *points], "discharge_efficiency": [*discharge, *points]}
         data = parse_points(both, side)
-    keys = {key: parse_value(value) for key, value in map(split_setting, settings)}
-    result = fit_device(data, device, parse_rating_w(rating) if rating else None, keys)
+    result = fit_device(data, device, parse_rating_w(rating) if rating else None, parse_settings(settings))
 
     click.echo(json.dumps(result.to_dict(), indent=2) if as_json else result.to_toml().rstrip())
     for note in result.notes:
         click.echo(f"Note: {note}", err=True)
+    if not file:
+        note_unused(
+            {f"--{name.replace('_', '-')}": value for name, value in reading.items()}, "no file is read"
+        )
+    elif {"ac_w", "dc_w"} <= set(data.frame):
+        note_unused({"--side": side}, "the file has both AC and DC power")
 
 
-@click.group()
+@click.group(cls=StrictGroup)
 def profiles() -> None:
     """Make synthetic mobility profiles."""
 
@@ -191,3 +197,5 @@ def generate(
     paths = write_profiles(settings, period, out, count=count, seed=seed, overwrite=overwrite)
     written = str(paths[0]) if count == 1 else f"{paths[0]} to {paths[-1].name}"
     click.echo(f"Wrote synthetic {settings.duty or settings.household} trips for {year}: {written}")
+    if click.get_current_context().get_parameter_source("household") != ParameterSource.DEFAULT:
+        note_unused({"--household": settings.duty}, "--duty takes its place")

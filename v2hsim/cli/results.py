@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from v2hsim.cli.options import json_option, overwrite_option, summary_option
+from v2hsim.cli.options import json_option, note_lone_summary, note_unused, overwrite_option, summary_option
 from v2hsim.core.errors import InputError
 from v2hsim.core.files import check_writable
 from v2hsim.studies import SingleRun, view_of
@@ -36,9 +36,10 @@ def show(results: str, number: int | None, as_json: bool, summary: bool) -> None
     if number is not None:
         run = result.run(number)
         heading += f"\nRun {number}: {describe(run.labels)}"
-        result = StudyResult(SingleRun.name, [run])
+        result = StudyResult(SingleRun.name, [run], details=result.details)
     click.echo(heading, err=as_json)
     print_result(result, as_json, summary)
+    note_lone_summary(summary, as_json)
 
 
 @click.command()
@@ -101,6 +102,8 @@ def plot(results: str, figure: str | None, out: str | None, overwrite: bool, **c
         if out is not None:
             raise InputError(f"Name the figure to write to {out}.\n{menu}")
         click.echo(menu)
+        unused = {"--from": choice["start"], "--to": choice["end"], "--kpi": choice["kpi"]}
+        note_unused(unused | {"--overwrite": overwrite}, "no figure is named")
         return
     path = None if out is None else plots.check_path(out, overwrite)
     # A plot that does not suit is the greater fault, so it is found before a missing --out.

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from v2hsim.cli.options import json_option, summary_option
+from v2hsim.cli.options import json_option, note_lone_summary, summary_option
 from v2hsim.studies import Study
 from v2hsim.studies.options import type_name
 
@@ -55,6 +55,7 @@ def _carry_out(study: type[Study], options: list[Field], as_json: bool, summary:
         click.echo(f"Stopped.{kept if given['out'] else ''}", err=True)
         raise SystemExit(130) from None
     print_result(result, as_json, summary)
+    note_lone_summary(summary, as_json)
     if given["report"]:
         click.echo(f"The report is in {Path(given['report']).resolve()}", err=True)
     if result.failures:

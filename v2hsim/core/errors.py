@@ -1,6 +1,6 @@
 """What users are told: the one error that they are meant to see, and the log of notes and warnings."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from typing import Any
 
@@ -15,6 +15,11 @@ def suggestion(wrong: str, choices: Iterable[str]) -> str:
     if nearest := get_close_matches(wrong, choices, n=1):
         return f"Did you mean {nearest[0]}?"
     return f"Choose from: {', '.join(choices)}."
+
+
+def no_effect(names: Sequence[str], reason: str) -> str:
+    """The note on options or scenario keys that do nothing."""
+    return f"{', '.join(names)}: {'It has' if len(names) == 1 else 'They have'} no effect, as {reason}."
 
 
 def log() -> Any:

@@ -57,6 +57,8 @@ def _known_settings(device: Device, rating_w: float | None, settings: Mapping[st
     ratings = {} if rating_w is None else {path.rating_key: float(rating_w) for path in PATHS[device]}
     given = ratings | dict(dotted(settings))
     scenario = Scenario().with_settings(given)
+    if ratings and all(scenario[key] != rating_w for key in ratings):
+        raise InputError(f"--rating contradicts {' and '.join(ratings)}. Keep one of them.")
     for key in given:
         if key.startswith(f"{device}.") and key.endswith(("loss_w", "_factor")):
             raise InputError(f"{key} is what the fit finds out. Do not set it.")

@@ -46,6 +46,7 @@ def export_series(run: RunResult, start: series.Time, end: series.Time, step: st
     write = _writer_for(path, rows)
     with replacing(path) as draft:
         write((piece.reset_index() for piece in run.series(start, end, step)), draft)
+    series.warn_of_cut(run.inputs.period, start, end)
     return rows
 
 

@@ -14,7 +14,7 @@ from v2hsim.engine.account import COLUMNS, Account
 from v2hsim.engine.replay import Replay, replay_of
 from v2hsim.inputs.bundle import Inputs
 from v2hsim.results import series
-from v2hsim.results.remarks import scenario_notes
+from v2hsim.results.remarks import Request, scenario_notes
 from v2hsim.results.summary import describe
 from v2hsim.results.vehicle_kpis import stay_kpis
 from v2hsim.scenario.schema import Scenario
@@ -104,6 +104,7 @@ class StudyResult:
     """What the study's summary needs beside the runs, such as the varied keys. It is plain JSON."""
     unfinished: int = 0
     """The number of runs that an interrupted study has yet to do."""
+    request: Request | None = None
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -134,7 +135,7 @@ class StudyResult:
     def notes(self) -> list[str]:
         """The notes on the inputs and scenarios of all runs, each once."""
         on_inputs = [note for run in self.runs for note in run.inputs.notes]
-        return list(dict.fromkeys([*on_inputs, *scenario_notes(self.runs)]))
+        return list(dict.fromkeys([*scenario_notes(self, self.runs), *on_inputs]))
 
     def run(self, number: int) -> RunResult:
         if not 0 <= number < len(self.runs):

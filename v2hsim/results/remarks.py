@@ -1,47 +1,104 @@
-"""Notes on scenario keys that were set but have no effect."""
+"""Notes on scenario keys that were set but have no effect. `unused_keys` knows which those are."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import reduce
+from operator import attrgetter
+from typing import NamedTuple
 
-from v2hsim.engine.control.strategies import STRATEGIES
-from v2hsim.results.hints import RunResult
+from v2hsim.core.errors import no_effect
+from v2hsim.core.parameters import Section
+from v2hsim.results.hints import RunResult, StudyResult
+from v2hsim.results.unused_keys import tables_of_other_commands, unused_keys
+from v2hsim.scenario.given import given_keys
 from v2hsim.scenario.schema import Scenario
+from v2hsim.scenario.vehicles import VehicleEntry
+from v2hsim.wallbox import wallbox_purchase
 
-_DEFAULTS = Scenario()
-
-
-def _unused_keys(run: RunResult) -> dict[str, str]:
-    """Return the scenario keys that have no effect on a run, each with the reason."""
-    scenario, unused = run.scenario, dict[str, str]()
-    if run.inputs.prices is None:
-        reason = "it applies to day-ahead prices, and there are none"
-        unused |= {"tariff.surcharge_eur_per_kwh": reason, "tariff.vat": reason}
-    else:
-        unused["tariff.import_eur_per_kwh"] = "day-ahead prices replace it"
-    if scenario.tariff.export == "spot":
-        unused["tariff.export_eur_per_kwh"] = "export earns the day-ahead price"
-    if not scenario.battery.capacity_kwh:
-        unused["battery.reserve_kwh"] = "there is no battery"
-    if not run.vehicles:
-        unused["charging.unbroken"] = "it is for [[vehicles]]"
-    followed = scenario.strategies()
-    for strategy in (each for each in STRATEGIES.values() if each not in followed):
-        unused |= dict.fromkeys(strategy.keys, f"it is for the strategy {strategy.name}")
-    return unused
+_DEFAULTS, _ENTRY_DEFAULTS = Scenario(), VehicleEntry()
 
 
-def scenario_notes(runs: Sequence[RunResult]) -> Iterator[str]:
-    """Settings that do not do what they seem to, in any of the runs."""
-    unused = [_unused_keys(run) for run in runs]
-    for key, reason in unused[0].items() if runs else ():
-        if all(key in each for each in unused) and any(run.scenario[key] != _DEFAULTS[key] for run in runs):
-            yield f"{key}: It has no effect, as {reason}."
+class Request(NamedTuple):
+    """What the user asked of a study. A results file does not keep it."""
+
+    typed: Sequence[str]
+    """The keys that options set or vary. An input that is given counts as its key `file`."""
+    scenarios: Sequence[Scenario]
+    """As they were given, before the study made its variants of them."""
+    notes: Sequence[str]
+    """On options that do nothing."""
+    alike: Sequence[str]
+    """The varied keys whose values all gave the same KPIs."""
+
+
+def scenario_notes(result: StudyResult, runs: Sequence[RunResult]) -> Iterator[str]:
+    """Options and settings that do not do what they seem to, in these runs of the study."""
+    request, keys_by_reason = result.request, defaultdict(list)
+    yield from request.notes if request else ()
+    reasons = dict.fromkeys(request.alike if request else (), "all values tried give the same results")
+    for key, reason in (reasons | _reasons(result, runs)).items():
+        keys_by_reason[reason].append(key)
+    yield from (no_effect(keys, reason) for reason, keys in keys_by_reason.items())
     for run in runs:
-        for vehicle, entry in zip(run.inputs.vehicles, run.inputs.entries(run.scenario), strict=True):
-            strategy = run.scenario.strategy_of(entry)
-            if entry.strategy not in (None, strategy.name):
-                yield f"{vehicle.name}: Visitors follow solar or on-arrival, and not {entry.strategy}."
-            never_sleeps = strategy.sleep_after_s is None and entry.vehicle.sleep_after_s is None
-            is_fine = entry.wallbox.discharge_w or strategy.charges_on_arrival or strategy.solver
-            if never_sleeps and not is_fine:
-                fault = f"Even at a one-way wallbox, {strategy.name} keeps a car awake."
-                yield f"control.strategy: {fault} Try solar."
+        yield from _on_vehicles(run)
+
+
+def _reasons(result: StudyResult, runs: Sequence[RunResult]) -> dict[str, str]:
+    """Return the user's keys that no run uses, each with the reason."""
+    typed = result.request.typed if result.request else result.details.get("varied", ())
+    # A scenario file may serve several commands.
+    others = tuple(f"{table}." for table in tables_of_other_commands(runs[0])) if runs else ()
+    written = sorted(key for key in _written(result, runs) if not _plain(key).startswith(others))
+    keys, reasons = list(dict.fromkeys([*typed, *written])), dict[str, str]()
+    # The last run is the most complete one in most studies, so its reasons are given.
+    for run in reversed(runs):
+        if not keys:
+            break
+        unused, given = unused_keys(result, run, keys), {*typed, *given_keys(run.scenario)}
+        keys = [key for key in keys if key in unused or key not in given]
+        reasons = {key: reason for key, reason in unused.items() if key in given} | reasons
+    return {key: reasons[key] for key in keys if key in reasons}
+
+
+def _written(result: StudyResult, runs: Sequence[RunResult]) -> set[str]:
+    """Return the keys that the user's scenarios change. In a results file, they are those of all runs."""
+    if result.request:
+        return set().union(*map(_changed, result.request.scenarios))
+    scenarios = {id(run.scenario): run.scenario for run in runs}
+    return reduce(set.intersection, map(_changed, scenarios.values())) if runs else set()
+
+
+def _changed(scenario: Scenario) -> set[str]:
+    """Return the keys that are given with another value than their default."""
+    tables: dict[str, tuple[Section, Section]] = {"": (scenario, _DEFAULTS)}
+    tables |= {f"vehicles.{n}.": (entry, _ENTRY_DEFAULTS) for n, entry in enumerate(scenario.vehicles, 1)}
+    return {
+        prefix + key
+        for prefix, (own, usual) in tables.items()
+        for key in given_keys(own)
+        if key == _plain(key) and attrgetter(key)(own) != attrgetter(key)(usual)
+    }
+
+
+def _plain(key: str) -> str:
+    """Return the key without the prefix of its entry."""
+    return key.split(".", 2)[2] if key.startswith("vehicles.") else key
+
+
+def _on_vehicles(run: RunResult) -> Iterator[str]:
+    entries, sizes = run.inputs.entries(run.scenario), defaultdict(set)
+    for vehicle, entry in zip(run.inputs.vehicles, entries, strict=True):
+        strategy = run.scenario.strategy_of(entry)
+        if entry.strategy not in (None, strategy.name):
+            yield f"{vehicle.name}: Visitors follow solar or on-arrival, and not {entry.strategy}."
+        never_sleeps = strategy.sleep_after_s is None and entry.vehicle.sleep_after_s is None
+        is_fine = entry.wallbox.discharge_w or strategy.charges_on_arrival or strategy.solver
+        if never_sleeps and not is_fine:
+            fault = f"Even at a one-way wallbox, {strategy.name} keeps a car awake."
+            yield f"control.strategy: {fault} Try solar."
+    if len(entries) > 1 and "economics" not in tables_of_other_commands(run):
+        for entry in entries:
+            sizes[wallbox_purchase(entry.wallbox, run.scenario.economics).kind].add(entry.wallbox.rating_kw)
+    for kind in sizes:
+        if len(sizes[kind]) > 1 and run.scenario[key := f"economics.{kind}.price_eur"] is not None:
+            yield f"{key}: Each of these charge points costs that, although their ratings differ."

@@ -7,7 +7,7 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
-from v2hsim.core.errors import InputError
+from v2hsim.core.errors import InputError, log
 from v2hsim.core.timeline import Floats, Period, Seconds, to_seconds, to_times
 
 Time = str | datetime | None
@@ -16,8 +16,8 @@ _UNITS_S = {"s": 1, "min": 60, "h": 3600}
 
 def window(period: Period, start: Time, end: Time) -> Period:
     """The part of `period` from `start` up to `end`. Times without an offset are local."""
-    start_s = period.start_s if start is None else _second(start, period.timezone)
-    end_s = period.end_s if end is None else _second(end, period.timezone)
+    start_s = period.start_s if start is None else second_of(start, period.timezone)
+    end_s = period.end_s if end is None else second_of(end, period.timezone)
     if start is not None and end is not None and end_s <= start_s:
         raise InputError(
             f"The window ends at {end}, which is not after its start, {start}. Give a later end."
@@ -29,7 +29,15 @@ def window(period: Period, start: Time, end: Time) -> Period:
     return Period(max(start_s, period.start_s), min(end_s, period.end_s), period.timezone)
 
 
-def _second(time: str | datetime, timezone: str) -> int:
+def warn_of_cut(period: Period, start: Time, end: Time) -> None:
+    """Warn if the window that the user asks for reaches beyond the run."""
+    times_s = {time: second_of(time, period.timezone) for time in (start, end) if time is not None}
+    if outside := [str(time) for time, s in times_s.items() if not period.start_s <= s <= period.end_s]:
+        fault = f"It is cut to the run, which is from {period} and does not reach {' or '.join(outside)}."
+        log().warning("Note on the window: %s", fault)
+
+
+def second_of(time: str | datetime, timezone: str) -> int:
     try:
         stamp = pd.Timestamp(datetime.fromisoformat(time.strip()) if isinstance(time, str) else time)
     except ValueError:

@@ -15,6 +15,7 @@ from v2hsim.scenario.schema import Scenario
 from v2hsim.scenario.toml_file import read_scenario
 from v2hsim.studies.options import ScenarioSource
 from v2hsim.studies.plan import Plan
+from v2hsim.studies.quotes import refuse_quotes
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ class Appraisal:
 
 def appraised(plan: Plan, baseline: ScenarioSource = None) -> Plan:
     """The plan with investment KPIs in each row. `baseline` replaces the one that the scenario names."""
+    refuse_quotes(variant.scenario for variant in plan.variants)
     own = None
     if baseline is not None:
         baseline = baseline if isinstance(baseline, Scenario) else read_scenario(baseline)

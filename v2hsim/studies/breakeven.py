@@ -64,6 +64,8 @@ class Breakeven(Study):
         """The key, and the values between which to look for a change of sign."""
         given = parse_variation([self.vary]) if "=" in self.vary else {self.vary.strip(): self.between or ()}
         ((key, values),) = given.items()
+        if self.between is not None and list(self.between) != list(values):
+            raise InputError(f"Both vary and between give a range for {key}. Keep one of them.")
         if [each.name for each in setup.scenario.strategies()] == ["solar"]:
             raise InputError("breakeven compares with the strategy solar. Set another control.strategy.")
         if key.startswith(("economics.", "ageing.", "outage.")):

@@ -10,7 +10,6 @@ from scipy.optimize import brentq
 
 from v2hsim.core.errors import InputError
 from v2hsim.core.timeline import DAY_S, HOUR_S, Floats, Period, Signal
-from v2hsim.economics.inventory import devices
 from v2hsim.grid import QUARTER_S
 from v2hsim.inputs.bundle import Inputs
 from v2hsim.scenario.schema import Scenario
@@ -62,19 +61,6 @@ def completed(scenario: Scenario, chosen: Sequence[Candidate]) -> list[Candidate
     keys = [key for key in full[0] if key in chosen[0] or any(each[key] != scenario[key] for each in full)]
     shortened = ({key: each[key] for key in keys} for each in full)
     return list({repr(each): each for each in shortened}.values())
-
-
-def refuse_quotes(scenarios: Sequence[Scenario]) -> None:
-    """Refuse one quoted price for several sizes of a device, since the largest would always win."""
-    names: dict[tuple[str, float], str] = {}
-    for scenario in scenarios:
-        for device in devices(scenario, [scenario.wallbox]):
-            quote_eur = scenario[key := f"economics.{device.kind}.price_eur"]
-            if quote_eur is not None and names.setdefault((key, quote_eur), device.name) != device.name:
-                raise InputError(
-                    f"{key} is the price of one size, but the size varies. Remove it, and set "
-                    f"economics.{device.kind}.fixed_eur and the price per unit beside it."
-                )
 
 
 def _with_dependent_keys(scenario: Scenario, candidate: Candidate) -> Candidate:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, MISSING, Field, dataclass, field
 from inspect import formatannotation
 from pathlib import Path
@@ -49,7 +49,23 @@ def parse_settings(texts: Sequence[str]) -> dict[str, Any]:
     """Scenario keys and their values, from texts such as `battery.capacity_kwh=10`."""
     from v2hsim.scenario.toml_file import parse_value, split_setting
 
-    return {key: parse_value(value, key) for key, value in map(split_setting, texts)}
+    return merged(("--set", {key: parse_value(value, key)}) for key, value in map(split_setting, texts))
+
+
+def merged(options: Iterable[tuple[str, Mapping[str, Any]]]) -> dict[str, Any]:
+    """The settings of several options, each with its flag, by dotted key. Refuses two values for one key."""
+    from v2hsim.scenario.schema import dotted
+
+    found: dict[str, tuple[str, Any]] = {}
+    for flag, settings in options:
+        for key, value in dotted(settings):
+            first_flag, first = found.setdefault(key, (flag, value))
+            is_file = key.endswith(".file") and isinstance(first, str) and isinstance(value, str)
+            if first is not value and (Path(first) != Path(value) if is_file else first != value):
+                both = f"{first_flag} and {flag} give" if first_flag != flag else f"{flag} gives"
+                values = " and ".join("none" if each is None else str(each) for each in (first, value))
+                raise InputError(f"{both} {key} two values, {values}. Keep one of them.")
+    return {key: value for key, (_, value) in found.items()}
 
 
 @dataclass(repr=False, eq=False)

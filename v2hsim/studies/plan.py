@@ -2,10 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Self
 
 from v2hsim.core.errors import InputError
 from v2hsim.results.hints import Appraisal, Kpis, Labels, Profile, RunResult, Scenario, Sources
+from v2hsim.studies.options import merged
+
+_TRIPS_KEY = "inputs.mobility.file"
 
 
 @dataclass(frozen=True)
@@ -17,6 +21,8 @@ class Setup:
     profiles: Sequence[Profile]
     has_own_trips: bool = True
     """False if the user names no trips. `profiles` then holds one generated profile."""
+    typed: Sequence[str] = ()
+    """The keys that options set. An input that is given counts as its key `file`."""
 
     @classmethod
     def of(
@@ -42,19 +48,32 @@ class Setup:
             scenario = Scenario() if scenario is None else read_scenario(scenario)
         given = {kind: source for kind, source in series.items() if source is not None}
         objects = {kind: each for kind, each in given.items() if isinstance(each, pd.Series | pd.DataFrame)}
-        files: dict[str, Any] = {}
-        if given.keys() & {"pv", "weather"}:
-            # PV and weather stand in for each other, so either overrides both.
-            files = {"inputs.pv.file": None, "inputs.weather.file": None}
-        files |= {f"inputs.{kind}.file": None if kind in objects else str(given[kind]) for kind in given}
-        scenario = scenario.with_settings({**(settings or {}), **switches, **files})
+        files = {kind: None if kind in objects else str(given[kind]) for kind in given}
+        options = [("--set", settings or {}), ("--without", switches)]
+        options += [(f"--{kind}", {f"inputs.{kind}.file": file}) for kind, file in files.items()]
+        typed = merged(options)
+        # PV and weather stand in for each other, so either overrides both of the scenario's.
+        rivals = ["inputs.pv.file", "inputs.weather.file"] if given.keys() & {"pv", "weather"} else []
+        scenario = scenario.with_settings(dict.fromkeys(rivals) | typed)
+        keys = [key for key, value in typed.items() if value is not None or not key.endswith(".file")]
+        keys += [f"inputs.{kind}.file" for kind in objects]
         if scenario.vehicles:
             if mobility is not None:
                 raise InputError(f"--mobility is for one vehicle. {TRIPS_OF_ENTRIES}.")
-            return cls(scenario, Sources(objects), [FLEET])
-        mobility = scenario.inputs.mobility.file if mobility is None else mobility
-        profiles = [GENERATED] if mobility is None else find_profiles(mobility)
-        return cls(scenario, Sources(objects), profiles, has_own_trips=mobility is not None)
+            return cls(scenario, Sources(objects), [FLEET], typed=keys)
+        file = scenario.inputs.mobility.file
+        trips = file if mobility is None else mobility
+        profiles = [GENERATED] if trips is None else find_profiles(trips)
+        if mobility is not None:
+            if file is not None and _TRIPS_KEY in typed and not _has_all(profiles, find_profiles(file)):
+                raise InputError(f"Both --mobility and --set {_TRIPS_KEY} give trips. Keep one of them.")
+            keys.append(_TRIPS_KEY)
+        return cls(scenario, Sources(objects), profiles, trips is not None, keys)
+
+
+def _has_all(profiles: Sequence[Profile], others: Sequence[Profile]) -> bool:
+    paths = {Path(each.source) for each in profiles if isinstance(each.source, str | Path)}
+    return all(Path(str(each.source)) in paths for each in others)
 
 
 @dataclass(frozen=True)
@@ -90,6 +109,8 @@ class Plan:
     """Sorts the results. Where it makes no difference, they stay in the order of variants and profiles."""
     with_savings: bool = True
     """Without them, no baselines are simulated."""
+    notes: Sequence[str] = ()
+    """On the study's own options that do nothing."""
 
 
 def refuse_fleet(scenario: Scenario, command: str, cure: str = "Keep one of the [[vehicles]].") -> None:

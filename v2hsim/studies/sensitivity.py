@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any, ClassVar
 
-from v2hsim.core.errors import InputError, log, suggestion
+from v2hsim.core.errors import InputError, log, no_effect, suggestion
 from v2hsim.results.hints import DataFrame, Kpis, Labels, RunResult, Scenario, StudyResult
 from v2hsim.results.summary import as_text
 from v2hsim.studies.options import option
@@ -58,12 +58,18 @@ class Sensitivity(Study):
             variants = [_variant(base, {"parameter": "base", **given}, {})]
             for key, choices in values.items():
                 variants += [_variant(base, {"parameter": key, **given, key: v}, {key: v}) for v in choices]
-            return Plan(self.name, setup.sources, variants, setup.profiles, details, _largest_first)
+            notes = [no_effect(["--samples"], "it is for morris and sobol")] * (self.samples is not None)
+            return Plan(
+                self.name, setup.sources, variants, setup.profiles, details, _largest_first, notes=notes
+            )
 
         details["bounds"] = [_bounds(key, choices, given[key]) for key, choices in values.items()]
-        samples = self.samples or METHODS[self.method]
+        samples = METHODS[self.method] if self.samples is None else self.samples
         details["points"] = _sample(details, samples, len(setup.profiles), base.inputs.seed)
-        return Plan(self.name, setup.sources, list(_sampled(base, details)), setup.profiles, details)
+        listed = ", ".join(key for key, choices in values.items() if len(choices) > 2)
+        notes = [f"{listed}: Only the lowest and the highest value count for {self.method}."] * bool(listed)
+        variants = list(_sampled(base, details))
+        return Plan(self.name, setup.sources, variants, setup.profiles, details, notes=notes)
 
     @classmethod
     def summary(cls, result: StudyResult) -> DataFrame:

@@ -47,7 +47,7 @@ class Sizing(Study):
     def plan(self, setup: Setup) -> Plan:
         """The candidates share one baseline for the investment. Their savings are not simulated."""
         from v2hsim.studies.appraisal import appraised
-        from v2hsim.studies.candidates import completed, refuse_quotes, usual_candidates
+        from v2hsim.studies.candidates import completed, usual_candidates
 
         base, least = setup.scenario, self.min_autarky
         by_hand = "sweep --economics --set economics.baseline=grid --vary pv.peak_power_kwp=50,100"
@@ -63,7 +63,6 @@ class Sizing(Study):
             return {"feasible": int(least is None or (own["autarky"] or 0.0) >= least)}
 
         variants = [Variant(each, base.with_settings(each), derive=feasible) for each in candidates]
-        refuse_quotes([variant.scenario for variant in variants])
         details = {"varied": list(candidates[0]), "chosen": list(chosen[0]), "min_autarky": least}
         plan = Plan(self.name, setup.sources, variants, setup.profiles, details, _best_first)
         return appraised(replace(plan, with_savings=False))

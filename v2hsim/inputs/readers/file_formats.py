@@ -15,6 +15,8 @@ from v2hsim.inputs.readers.table import Table
 
 def open_table(request: Request) -> Table:
     if isinstance(request.source, pd.Series | pd.DataFrame):
+        for key in ("sheet", "encoding"):
+            request.note_unused(key, "this is no file")
         with as_input_error(request, "a table of times and numbers"):
             return from_pandas(request, request.source)
     signature = first_bytes(request)
@@ -34,6 +36,7 @@ def open_table(request: Request) -> Table:
 
         with as_input_error(request, "a workbook (unpack a zip archive first)"):
             return read_workbook(request)
+    request.note_unused("sheet", "the file is plain text")
     return read_delimited(request)
 
 

@@ -85,6 +85,8 @@ def _convert_rows(table: Table, channel: Channel, unit: Unit, rows: Rows, *, is_
     zone = "UTC" if is_utc else resolve_timezone(table, axis.main)
     if is_utc:
         request.interpretation["timezone"] = "given with each time" if axis.main else "that of the start"
+        if axis.main:
+            request.note_unused("timezone", "the times state their own offset")
     else:
         rows = localize(request, rows, zone, axis)
         if not has_plain_names(channel):

@@ -57,6 +57,11 @@ class Request:
         if sentence not in self.notes:
             self.notes.append(sentence)
 
+    def note_unused(self, key: str, reason: str) -> None:
+        """Note that a setting has no effect, if it is given."""
+        if getattr(self.settings, key) is not None:
+            self.note(f"The setting {key} has no effect, as {reason}.")
+
     def named_notes(self) -> tuple[str, ...]:
         """Return the notes, each prefixed with the input's name."""
         name = self.name if self.is_pandas else Path(self.name).name

@@ -136,6 +136,7 @@ def read_event_times(
         raise request.error(f"only one of {start_word} and {end_word} has an offset from UTC. {advice}")
     if starts.is_utc:
         request.interpretation["timezone"] = "given with each time"
+        request.note_unused("timezone", "the times state their own offset")
         return rows, times_ms
     request.interpretation["timezone"] = zone = resolve_timezone(table, start)
     # Trip generators often ignore daylight saving time, which shows as a time in the hour skipped in spring.

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from v2hsim.core.errors import InputError, suggestion
 from v2hsim.core.files import check_writable, replacing
 from v2hsim.results.hints import Study
+from v2hsim.results.series import warn_of_cut
 from v2hsim.results.summary import describe
 from v2hsim.views.parts import Plot
 from v2hsim.views.plots.catalogue import RUN_PLOTS, suitable
@@ -37,6 +38,8 @@ def draw(view: View, name: str, studies: Iterable[type[Study]]) -> Figure:
         if is_given and not applies:
             raise InputError(f"The figure {name} takes no {option}. Leave it out.")
     figure = render(plot, view)
+    if plot.takes == "window":
+        warn_of_cut(view.run.inputs.period, view.start, view.end)
     source = textwrap.fill(printable(_source(view, plot.one_run)), 115, max_lines=3)
     figure.suptitle(source, x=0.008, ha="left", size="small", color=MUTED, parse_math=False)
     return figure

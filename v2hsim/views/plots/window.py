@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib import dates
 from matplotlib.axes import Axes
 
-from v2hsim.core.timeline import Floats, Period
+from v2hsim.core.timeline import Floats, Period, to_time
 from v2hsim.results import series
 from v2hsim.results.outcome import RunResult
 from v2hsim.views.view import View
@@ -45,12 +45,15 @@ def window_of(view: View) -> PlotWindow:
 def _span(view: View) -> Period:
     """The window asked for. Given one end, a day from there; given none, a telling day."""
     period, a_day = view.run.inputs.period, pd.DateOffset(days=1)
-    if view.start is None and view.end is None:
-        start = _telling_day(view.run)
-        return series.window(period, start, start + a_day)
-    span = series.window(period, view.start, view.end)
-    start = span.end - a_day if view.start is None else span.start
-    return series.window(span, start, start + a_day if view.end is None else span.end)
+    if view.start is not None and view.end is not None:
+        return series.window(period, view.start, view.end)
+    given = view.end if view.start is None else view.start
+    if given is None:
+        time = _telling_day(view.run)
+    else:
+        time = to_time(series.second_of(given, period.timezone), period.timezone)
+    start, end = (time, time + a_day) if view.end is None else (time - a_day, time)
+    return series.window(period, start, end)
 
 
 def _telling_day(run: RunResult) -> pd.Timestamp:

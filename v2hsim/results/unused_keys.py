@@ -1,0 +1,244 @@
+"""The scenario keys that a run does not use, each with the reason.
+
+A key that reaches only a baseline is used, since it changes the saving. tests/results/test_unused_keys.py
+holds these rules against the simulation.
+"""
+
+from collections.abc import Collection, Iterator, Sequence
+from fnmatch import fnmatchcase
+from typing import NamedTuple
+
+from v2hsim.engine.control.strategies import STRATEGIES
+from v2hsim.inputs.bundle import VehicleInput
+from v2hsim.mobility import Trips
+from v2hsim.results.hints import RunResult, StudyResult
+from v2hsim.scenario.input_file import FileSettings
+from v2hsim.scenario.inputs import KINDS
+from v2hsim.scenario.schema import Scenario
+from v2hsim.scenario.vehicles import INHERITED, VehicleEntry
+
+_KPI_OF_TABLE = {
+    "economics": "net_present_cost_eur",
+    "outage": "bridged_p50_h",
+    "ageing": "vehicle_full_cycles",
+}
+"""The tables that only some commands read, each with a KPI that shows that one did."""
+_OF_MECHANISM = {
+    "sizing": "inverter.output_w",
+    "conversion": "vehicle.*efficiency battery.efficiency wallbox.efficiency_shift inverter.loss_w",
+    "control": "*.dead_time_s *.time_constant_s control.offset_w *.min_*charge_w wallbox.dc_* *.wake_up_s",
+    "standby": "*.standby_w *.idle_w *.idle_s control.peripherals_w",
+    "vehicle_draw": "vehicle.awake_w vehicle.sleep_w",
+}
+
+
+class Rule(NamedTuple):
+    """Keys that have no effect. Both lists are of patterns such as `battery.*`, with spaces between."""
+
+    reason: str
+    keys: str
+    but: str = ""
+
+    def covers(self, key: str) -> bool:
+        is_listed = any(fnmatchcase(key, pattern) for pattern in self.keys.split())
+        return is_listed and not any(fnmatchcase(key, pattern) for pattern in self.but.split())
+
+
+def tables_of_other_commands(run: RunResult) -> list[str]:
+    return [table for table, kpi in _KPI_OF_TABLE.items() if kpi not in run.kpis]
+
+
+def unused_keys(result: StudyResult, run: RunResult, keys: Collection[str]) -> dict[str, str]:
+    """Return those of `keys` that have no effect on a run of the study, each with the reason."""
+    scenario, files = run.scenario, _files(result, run.scenario)
+    rules = [*_of_commands(run), *_of_devices(run), *_of_inputs(result, run, files), *_of_control(run)]
+    rules += _of_tariff(run)
+    if "economics" not in tables_of_other_commands(run) and any("economics." in key for key in keys):
+        rules += _of_prices(result, run)
+    entries, first_vehicles = scenario.vehicle_list(), {each.entry: each for each in run.inputs.vehicles}
+    of_entries = {
+        place: [*rules, *_of_vehicle(run, entries[place], vehicle, "mobility" in files)]
+        for place, vehicle in first_vehicles.items()
+    }
+
+    def reason_for(key: str) -> str | None:
+        table, _, name = key.partition(".")
+        if table == "vehicles" and name:
+            number, _, name = name.partition(".")
+            left_out = [Rule("the entry's count is 0", "*", but="count")]
+            return _reason(of_entries.get(int(number) - 1, left_out), name)
+        if table not in INHERITED or not of_entries:
+            return _reason(rules, key)
+        heirs = [place for place in of_entries if not _sets_its_own(scenario, place, table, name)]
+        reasons = [_reason(of_entries[place], key) for place in heirs] or ["every entry sets its own"]
+        return reasons[0] if all(reasons) else None
+
+    return {key: reason for key in keys if (reason := reason_for(key))}
+
+
+def _reason(rules: Sequence[Rule], key: str) -> str | None:
+    return next((rule.reason for rule in rules if rule.covers(key)), None)
+
+
+def _sets_its_own(scenario: Scenario, place: int, table: str, name: str) -> bool:
+    """An entry's dead time can only repeat the site's."""
+    is_own = bool(scenario.vehicles) and name in getattr(scenario.vehicles[place], table).model_fields_set
+    return is_own and name != "dead_time_s"
+
+
+def _files(result: StudyResult, scenario: Scenario) -> list[str]:
+    """Return the kinds of input that are known to be the user's."""
+    typed = result.request.typed if result.request else ()
+    return [kind for kind in KINDS if f"inputs.{kind}.file" in typed or getattr(scenario.inputs, kind).file]
+
+
+def _of_commands(run: RunResult) -> Iterator[Rule]:
+    for table in tables_of_other_commands(run):
+        yield Rule(f"[{table}] is not read here. `v2hsim {table}` reads it", f"{table}.*")
+    if "economics" not in tables_of_other_commands(run):
+        yield Rule("the cells are compared with those of the investment's baseline", "ageing.baseline")
+
+
+def _of_devices(run: RunResult) -> Iterator[Rule]:
+    scenario, inputs, battery = run.scenario, run.inputs, run.scenario.battery
+    if not scenario.pv.size_kwp:
+        yield Rule("the PV size is 0", "pv.* inverter.*", but="pv.peak_power_kwp")
+        yield Rule("the PV size is 0. A file can then only set the period", "inputs.pv.* inputs.weather.*")
+    if not battery.capacity_kwh:
+        keys = "battery.* ageing.battery_* control.discharge_first"
+        yield Rule("there is no battery (battery.capacity_kwh is 0)", keys, but="battery.capacity_kwh")
+    if not inputs.has_vehicles:
+        keys = (
+            "vehicle.* wallbox.* mobility.* charging.* inputs.mobility.* tariff.public_* losses.vehicle_draw "
+            "control.sharing control.protect_* control.discharge_first grid.expected_load_w outage.car "
+            "outage.kept_range_km ageing.baseline ageing.vehicle_*"
+        )
+        yield Rule("there is no car", keys, but="inputs.mobility.file")
+        if not battery.capacity_kwh:
+            keys = "control.* losses.control grid.peak_limit_w ageing.*"
+            yield Rule("there is no car and no battery", keys, but="control.peripherals_w")
+    if not battery.idle_s:
+        yield Rule("idle_s is 0", "battery.idle_w")
+    for name, is_on in scenario.losses:
+        if not is_on:
+            yield Rule(f"losses.{name} is switched off", _OF_MECHANISM.get(name, ""))
+    # A loss curve also gives the defaults of the least power and of the idle draw.
+    if not (scenario.losses.conversion or scenario.losses.control or scenario.losses.standby):
+        yield Rule("losses.conversion is switched off", "*charge_loss_w")
+
+
+def _of_inputs(result: StudyResult, run: RunResult, files: Sequence[str]) -> Iterator[Rule]:
+    scenario, inputs = run.scenario, run.inputs
+    # A results file does not say whether an input was a pandas object, or came from --mobility.
+    for kind in (kind for kind in KINDS if result.request and kind not in files):
+        yield Rule(f"no {kind} file is given", f"inputs.{kind}.*", but="*.file")
+    if "load" in files:
+        yield Rule("the load is given", "inputs.load_profile")
+    if all(origin.kind != "weather" for origin in inputs.origins):
+        sizes = "pv.*peak_power_kwp" + " pv.roofs" * (scenario.pv.peak_power_kwp is None)
+        yield Rule("a PV series takes the place of the PV model", "pv.*", but=sizes)
+    if inputs.pv_quantity == "pv_dc_w_per_kwp":
+        yield Rule("there is no PV series in W", "pv.source_peak_power_kwp")
+    if inputs.pv_quantity == "pv_ac_w":
+        yield Rule("the PV series is AC power, behind the inverter", "inverter.*")
+    cars = [entry.vehicle for entry in scenario.entries_in_use().values() if inputs.has_vehicles]
+    is_random = any(car.plug_in_share < 1 or car.early_departure_s for car in cars)
+    if not (inputs.synthetic or is_random or "points" in result.details):
+        yield Rule("nothing is synthetic or random", "inputs.seed")
+
+
+def _of_control(run: RunResult) -> Iterator[Rule]:
+    scenario, has_car = run.scenario, run.inputs.has_vehicles
+    entries = list(scenario.entries_in_use().values()) if has_car else []
+    followed = scenario.strategies()
+    if "ageing" not in tables_of_other_commands(run):
+        followed.append(STRATEGIES[scenario.ageing.baseline])
+    for strategy in (each for each in STRATEGIES.values() if each not in followed):
+        yield Rule(f"it is for the strategy {strategy.name}", " ".join(strategy.keys))
+    looks_ahead = any(strategy.planner or strategy.solver for strategy in followed)
+    if not (has_car or looks_ahead):
+        yield Rule("there is no car", "control.strategy")
+    if entries and all(entry.strategy for entry in entries):
+        yield Rule("every entry sets its own", "control.strategy")
+    if not any(_may_discharge(run, entry) for entry in entries):
+        yield Rule("no vehicle discharges", "control.protect_* control.discharge_first charging.car_to_car")
+    if not run.vehicles:
+        yield Rule("it is for [[vehicles]]", "charging.* control.sharing", but="*.points *.limit_w")
+    if not scenario.has_several_vehicles:
+        yield Rule("there is only one vehicle", "charging.turn_s charging.least_share_w charging.car_to_car")
+    if not scenario.charging.unbroken:
+        yield Rule("charging.unbroken is off", "charging.forecast")
+    if scenario.control.sharing != "equal":
+        yield Rule("control.sharing is not equal", "charging.least_share_w")
+    if scenario.grid.import_limit_w is None:
+        yield Rule("there is no grid.import_limit_w", "grid.expected_load_w")
+    reserves = [min(scenario.battery.reserve_kwh, scenario.battery.capacity_kwh)]
+    reserves += [entry.vehicle.reserve_kwh for entry in entries if _may_discharge(run, entry)]
+    if not (looks_ahead or any(reserves)):
+        yield Rule("no store that discharges has a reserve_kwh", "grid.peak_limit_w")
+
+
+def _of_tariff(run: RunResult) -> Iterator[Rule]:
+    if run.inputs.prices is None:
+        yield Rule("there are no day-ahead prices", "tariff.surcharge_eur_per_kwh tariff.vat")
+    else:
+        yield Rule("day-ahead prices replace it", "tariff.import_eur_per_kwh")
+    if run.scenario.tariff.export == "spot":
+        yield Rule("export earns the day-ahead price", "tariff.export_eur_per_kwh")
+
+
+def _of_prices(result: StudyResult, run: RunResult) -> Iterator[Rule]:
+    from v2hsim.results.investment import comparison_of
+
+    comparison, terms = comparison_of(result, [run]), run.scenario.economics
+    bought = {each.kind for side in (comparison.system, comparison.baseline) for each in side.investments}
+    has_own_baseline = result.details.get("own_baseline") is not None
+    if has_own_baseline:
+        yield Rule("--baseline takes its place", "economics.baseline")
+    if not terms.loan.share:
+        yield Rule("economics.loan.share is 0", "economics.loan.*", but="*.share")
+    for kind, prices in ((kind, prices) for kind, prices in terms if hasattr(prices, "price_eur")):
+        if kind not in bought:
+            yield Rule("neither the system nor its baseline buys that", f"economics.{kind}.*")
+        elif prices.price_eur is not None and not has_own_baseline:
+            by_size = f"economics.{kind}.fixed_eur economics.{kind}.eur_per_*"
+            yield Rule("price_eur gives the whole price", by_size)
+
+
+def _of_vehicle(run: RunResult, entry: VehicleEntry, vehicle: VehicleInput, has_file: bool) -> Iterator[Rule]:
+    """Yield the rules for an entry's own keys, and for those that it takes from the scenario."""
+    trips = vehicle.journeys
+    if not isinstance(trips, Trips):
+        keys = (
+            "mobility.* vehicle.*_range_km vehicle.consumption_* vehicle.public_efficiency "
+            "vehicle.plug_in_share vehicle.early_departure_s"
+        )
+        yield Rule("visitors make no trips", keys)
+        if entry.visitors.file is None:
+            reading = " ".join(f"visitors.{name}" for name in FileSettings.model_fields)
+            yield Rule("the visitors come from no file", reading, but="*.file")
+    elif has_file or entry.trips.file:
+        yield Rule("the trips are given", "mobility.*")
+        if trips.energy_kwh is not None and trips.distance_km is not None and trips.distance_km.any():
+            yield Rule("the trips give both energy and distance", "vehicle.consumption_*")
+    elif entry.mobility.routine or entry.mobility.duty:
+        yield Rule("a routine or a duty takes the place of its habits", "mobility.household")
+    if not _may_discharge(run, entry):
+        keys = "wallbox.*discharge_* vehicle.reserve_kwh"
+        # The rating also says what kind of wallbox is bought.
+        is_priced = "economics" not in tables_of_other_commands(run) or not entry.wallbox.discharge_w
+        yield Rule("the vehicle does not discharge", keys, but="wallbox.discharge_w" * is_priced)
+    if not entry.wallbox.dc_control:
+        yield Rule("wallbox.dc_control is off", "wallbox.dc_*charge_*")
+    if not entry.wallbox.idle_s:
+        yield Rule("idle_s is 0", "wallbox.idle_w")
+    if entry.vehicle.taper_soc == 1:
+        yield Rule("vehicle.taper_soc is 1", "vehicle.taper_end_share")
+
+
+def _may_discharge(run: RunResult, entry: VehicleEntry) -> bool:
+    """In an outage a car discharges whatever its strategy, and the baseline of its ageing may do so."""
+    others, scenario = tables_of_other_commands(run), run.scenario
+    in_baseline = "ageing" not in others and STRATEGIES[scenario.ageing.baseline].discharges
+    is_asked = "outage" not in others or in_baseline
+    return scenario.discharges(entry) or (is_asked and entry.wallbox.discharge_w > 0)

@@ -1,0 +1,24 @@
+"""Keeps a study from charging one quoted price for a device whose size it varies."""
+
+from collections.abc import Iterable
+
+from v2hsim.core.errors import InputError
+from v2hsim.economics.inventory import devices
+from v2hsim.scenario.schema import Scenario
+
+
+def refuse_quotes(scenarios: Iterable[Scenario]) -> None:
+    """Refuse one quoted price for several sizes of a device, since the largest would always win."""
+    names: dict[tuple[str, str, float], str] = {}
+    for scenario in scenarios:
+        for prefix, entry in scenario.entries_in_use().items():
+            for device in devices(scenario, [entry.wallbox]):
+                quote_eur = scenario[key := f"economics.{device.kind}.price_eur"]
+                if quote_eur is None:
+                    continue
+                if (first := names.setdefault((prefix, key, quote_eur), device.name)) != device.name:
+                    raise InputError(
+                        f"{key} is the price of one size, but the size varies ({first}; {device.name}). "
+                        f"Remove it, and set economics.{device.kind}.fixed_eur and the price per unit "
+                        "beside it."
+                    )
