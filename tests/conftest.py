@@ -1,5 +1,6 @@
 import os
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -29,11 +30,17 @@ def data():
     return Path(folder).resolve()
 
 
+@pytest.fixture(scope="session")
+def sample_files(tmp_path_factory):
+    write_inputs(path := tmp_path_factory.mktemp("samples"))
+    return path
+
+
 @pytest.fixture
-def folder(tmp_path, monkeypatch):
+def folder(tmp_path, monkeypatch, sample_files):
     """An empty working folder, but for three synthetic days around the end of May as plain input files."""
     monkeypatch.chdir(tmp_path)
-    write_inputs(tmp_path)
+    shutil.copytree(sample_files, tmp_path, dirs_exist_ok=True)
     return tmp_path
 
 

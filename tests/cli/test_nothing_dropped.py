@@ -122,11 +122,13 @@ def test_a_baseline_cannot_have_terms_of_its_own(cli):
     assert "as --baseline takes its place" in notes
 
 
-def test_a_results_file_keeps_the_notes_on_its_scenario(cli):
-    cli(f"run {FILES} --set battery.efficiency=0.9 --out r.h5")
+def test_a_results_file_keeps_the_notes_on_its_scenario(cli, folder):
+    write_fleet(folder)
+    cli(f"run {FLEET} --set battery.efficiency=0.9 --out r.h5")
     notes = cli("show r.h5 --summary").stderr
     assert "battery.efficiency: It has no effect" in notes
     assert "--summary: It has no effect" in notes
+    assert notes.count("no effect") == 2
 
 
 def test_a_window_beyond_the_run(cli, caplog):

@@ -139,7 +139,8 @@ TRIPS = "departure,arrival,energy_kwh\n2025-05-30T08:00,2025-05-30T12:00,5\n"
 )
 def test_bad_files(cli, folder, option, content, message):
     (folder / "bad.csv").write_text(content)
-    error = cli(f"run {HOUSE} {option} bad.csv", 2).stderr
+    files = {"--load": "load.csv", "--pv": "pv.csv", option: "bad.csv"}
+    error = cli("run " + " ".join(map(" ".join, files.items())), 2).stderr
     assert "bad.csv" in error
     assert message in error
 

@@ -158,7 +158,7 @@ def test_resume_accepts_inputs_that_have_only_moved(cli, simulated):
     rows = cli(f"{BATCH} --out r.h5 --json").stdout
     Path("load.csv").rename("meter.csv")
     simulated.clear()
-    assert cli(f"{BATCH} --load meter.csv --out r.h5 --resume --json").stdout == rows
+    assert cli(f"{BATCH.replace('load.csv', 'meter.csv')} --out r.h5 --resume --json").stdout == rows
     assert simulated == []
 
 

@@ -65,7 +65,9 @@ def _written(result: StudyResult, runs: Sequence[RunResult]) -> set[str]:
     if result.request:
         return set().union(*map(_changed, result.request.scenarios))
     scenarios = {id(run.scenario): run.scenario for run in runs}
-    return reduce(set.intersection, map(_changed, scenarios.values())) if runs else set()
+    shared = reduce(set.intersection, map(_changed, scenarios.values())) if runs else set()
+    # The file also holds the duty that an entry's vehicle preset has filled in.
+    return {key for key in shared if not key.endswith(".mobility.duty")}
 
 
 def _changed(scenario: Scenario) -> set[str]:
