@@ -26,13 +26,11 @@ INPUTS = {"load": "load.csv", "pv": "pv.csv", "mobility": "trips.csv"}
         ("profiles generate --out a --seed 1 --seed 2", "--seed takes one value"),
         ("inspect load.csv --kind load --step 60 --step-s 900", "takes one value"),
         ("inspect load.csv --kind load --cumulative --no-cumulative", "contradicts --no-cumulative"),
-        ("run --set battery.capacity_kwh=5 --set battery={capacity_kwh=6}", "two values, 5 and 6"),
         (f"run {FILES} --set inputs.load=pv.csv", "--set and --load give inputs.load.file two values"),
         (f"run {FILES} --set inputs.weather.file=weather.csv", "both a PV file and a weather file"),
         (f"run {FILES} --set inputs.mobility.file=none", "Both --mobility and --set"),
         ("run --without all --set losses.standby=true", "--set and --without give losses.standby"),
         (f"sensitivity {FILES} --method morris --samples 0", "--samples is 0"),
-        (f"{POINTS} --set control.dead_time_s=1 --set control.dead_time_s=2", "two values"),
         (f"{POINTS} --device inverter --set inverter.input_w=9000", "--rating contradicts"),
         (f"sweep {FILES} {QUOTE.format('battery')} battery.capacity_kwh=2,5,10", "price of one size"),
         (f"sweep {FILES} {QUOTE.format('pv')} pv.peak_power_kwp=2,5", "price of one size"),
@@ -157,3 +155,9 @@ def test_python_is_told_the_same(folder, monkeypatch):
     batches = runner._batches
     monkeypatch.setattr(runner, "_batches", lambda waves, how: batches(waves, runner.StudyOptions()))
     assert v2hsim.run(jobs=2, scheduler="unused", **INPUTS).notes[0].startswith("--jobs: It has no effect")
+
+
+def test_of_two_settings_of_a_key_the_last_counts_and_a_note_says_so(cli):
+    result = cli(f"run {FILES} --set battery.capacity_kwh=5 --set battery={{capacity_kwh=6}}")
+    assert "6 kWh battery" in result.stdout
+    assert "battery.capacity_kwh: It is set twice. 6 replaces 5." in result.stderr

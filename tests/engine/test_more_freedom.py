@@ -1,6 +1,7 @@
 """More freedom must never cost more: seeded properties over random houses, tariffs, limits and fleets.
 
-What the stores hold at the end is priced between the export and the import price. `smart` acts on forecasts,
+What the stores hold at the end is priced at 20 ct, or at 35 ct where no sun or cheap night refills them.
+ `smart` acts on forecasts,
 so it may miss by `ALLOWANCE` of the money that passes the meter.
 """
 
@@ -79,7 +80,8 @@ class Site:
         account = self.account(*keys, inputs=inputs)
         costs = kpis.costs_eur(account, self.scenario.tariff)
         turnover_eur = costs["import_cost_eur"] + abs(costs["export_revenue_eur"])
-        return costs["net_cost_eur"] - 0.2 * kpis.stored_kwh(account), turnover_eur
+        left_eur_per_kwh = 0.2 if account.totals["pv_ac_kwh"] or self.tariff == "night" else 0.35
+        return costs["net_cost_eur"] - left_eur_per_kwh * kpis.stored_kwh(account), turnover_eur
 
 
 def assert_no_dearer(free, bound):

@@ -10,7 +10,7 @@ from pathlib import Path
 from threading import Event
 from typing import Any, NamedTuple, TypeAlias
 
-from v2hsim.core.errors import InputError
+from v2hsim.core.errors import InputError, log
 from v2hsim.results.hints import MobilitySource, Scenario, Source
 
 ScenarioSource: TypeAlias = "Scenario | str | Path | None"
@@ -46,10 +46,17 @@ def type_name(option: Field) -> str:
 
 
 def parse_settings(texts: Sequence[str]) -> dict[str, Any]:
-    """Scenario keys and their values, from texts such as `battery.capacity_kwh=10`."""
+    """Scenario keys and their values, from texts such as `battery.capacity_kwh=10`. The last one counts."""
+    from v2hsim.scenario.schema import dotted
     from v2hsim.scenario.toml_file import parse_value, split_setting
 
-    return merged(("--set", {key: parse_value(value, key)}) for key, value in map(split_setting, texts))
+    settings: dict[str, Any] = {}
+    for key, text in map(split_setting, texts):
+        for name, value in dotted({key: parse_value(text, key)}):
+            if settings.get(name, value) != value:
+                log().warning("Note on %s: It is set twice. %s replaces %s.", name, value, settings[name])
+            settings[name] = value
+    return settings
 
 
 def merged(options: Iterable[tuple[str, Mapping[str, Any]]]) -> dict[str, Any]:

@@ -37,14 +37,18 @@ class Quarter(Record):
     battery_ws: float
 
     # Filled in as the quarter begins.
-    has_past: bool
-    """Whether a whole day has been recorded."""
     curtails_for: int
     """For how many more quarters the forecasts may hold a surplus above the export limit."""
 
     # To be read only up to `published`.
     import_eur_per_kwh: float
     export_eur_per_kwh: float
+    cheapest_eur_per_kwh: float
+    """The lowest import price of the last 24 hours."""
+    has_past: bool
+    """Whether a whole day has been recorded. Until then, nothing is sold."""
+    missed_share: float
+    """The chance that the coming days are worse than all distinct forecasts, if as likely as any of them."""
     published: int
     """The first quarter whose prices are not yet known in this one."""
     planned_in: int
@@ -80,6 +84,9 @@ def quarters_of(case: Case) -> Any:
     quarters = Quarter.zeros(len(numbers))
     for name, prices in (("import_eur_per_kwh", imported), ("export_eur_per_kwh", exported)):
         quarters[name] = _means(prices, times_s) if prices else getattr(foresight.tariff, name)
+    quarters["cheapest_eur_per_kwh"] = pd.Series(quarters["import_eur_per_kwh"]).rolling(DAY, 1).min()
+    quarters["missed_share"] = 1 / (np.clip(numbers // DAY, 1, FORECASTS) + 1)
+    quarters["has_past"] = numbers >= DAY
     priced = np.searchsorted(times_s, period.end_s)
     published = _published(times_s, period.timezone) if foresight.day_ahead else priced
     quarters["published"] = np.minimum(published, priced)
@@ -125,7 +132,7 @@ def record_quarter(quarters: Any, ended: int, site: Any, window: Window, now_s: 
     for second in range(end - QUARTER_S, end):
         residual_w += (window.pv_w[second] - window.house_w[second]) / QUARTER_S
     quarter, following, battery = quarters[ended], quarters[ended + 1], site.battery
-    following.has_past, converter = ended + 1 >= DAY, battery.hardware.converter
+    converter = battery.hardware.converter
     is_over = max(residual_w, window.pv_w[end] - window.house_w[end]) > site.grid.export_limit_w
     following.curtails_for = _MEMORY if is_over else quarter.curtails_for - 1
     quarter.residual_w = quarter.after_battery_w = residual_w

@@ -34,12 +34,15 @@ class PlannedStore(NamedTuple):
     """A vehicle or the battery, as the planner sees it."""
 
     is_vehicle: bool
+    is_absent: bool
+    """Whether it only stands in for the vehicle that a site lacks."""
     wallbox: Wallbox
     vehicle: Vehicle
     battery: Battery
     least_ws: float
     full_ws: float
     charge_w: float
+    """The power at which it buys when it is its turn."""
     buy_w: float
     """Its part of the charge points and of the limit on all charging."""
     discharge_w: float
@@ -63,14 +66,16 @@ def planned_store(case: Case, vehicle: VehicleCase, is_vehicle: bool) -> Planned
     part_w = min(cap_w * sharing.points, sharing.limit_w) / count if is_vehicle else cap_w
     part_w *= _IN_TURNS if part_w < cap_w else 1.0
     buyers = sum(each.stays["arrival_s"][0] < NEVER for each in case.vehicles) + battery.hardware.present
+    least_w = min(cap_w, case.grid.peak_limit_w / 2)
     return PlannedStore(
         is_vehicle,
+        vehicle.stays["arrival_s"][0] == NEVER,
         vehicle.wallbox,
         vehicle.hardware,
         battery.hardware,
         least_ws=vehicle.thresholds.safety_ws if is_vehicle else 0.0,
         full_ws=(vehicle if is_vehicle else battery).thresholds.full_ws,
-        charge_w=min(cap_w, case.grid.peak_limit_w),
+        charge_w=max(min(cap_w, case.grid.peak_limit_w - case.foresight.expected_load_w), least_w),
         buy_w=part_w,
         discharge_w=converter.discharge_rating_w,
         min_charge_w=converter.min_charge_w,
@@ -154,11 +159,13 @@ def _before_step(curve: Floats, values: Floats, store: PlannedStore, then: Forec
     rest_w = beyond_w if beyond_w > store.min_charge_w else 0.0
     sell_w = max(beyond_w, -store.discharge_w) if store.sells and beyond_w < 0 else rest_w
     room_w = store.import_limit_w + (then.residual_w or -store.expected_load_w)
-    buy_w = max(min(store.buy_w, room_w * store.connection_share), 0.0)
+    buy_w = max(min(store.buy_w, store.charge_w, room_w * store.connection_share), 0.0)
     rest, rest_bill = gain_w(store, rest_w), _bill(store, then, rest_w)
     follow, follow_bill = gain_w(store, follow_w), _bill(store, then, follow_w)
     sell, sell_bill = gain_w(store, sell_w), _bill(store, then, sell_w)
-    buy, buy_bill = gain_w(store, buy_w), _bill(store, then, buy_w)
+    turns = buy_w / store.charge_w if buy_w else 0.0
+    buy = turns * gain_w(store, store.charge_w) + (1 - turns) * gain_w(store, 0.0)
+    buy_bill = _bill(store, then, buy_w)
     # The loop is vectorised only if it reads no record.
     safety_ws, full_ws, buy_cost = store.least_ws, store.full_ws, then.import_eur_per_kwh * buy_w
     for rung in range(VALUES):

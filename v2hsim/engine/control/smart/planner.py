@@ -18,8 +18,6 @@ from v2hsim.grid import QUARTER_S
 
 WAKING_SHARE = 0.3
 """Waking up and falling asleep are counted as this share on top of the car's draw while it works."""
-MISSED_SHARE = 1 / (forecast.FORECASTS + 1)
-"""The chance that the coming days are worse than all forecasts, if they are as likely as any of them."""
 DOUBT = 0.03
 """The share by which the battery's marginal value must exceed the import price before it holds back."""
 _POWER_LADDER = 1.1
@@ -70,6 +68,10 @@ class SmartPlanner(NamedTuple):
         if instructed and battery.hardware.present:
             level_ws = battery.store.level_ws
             trade = _instruct(of_battery, battery.plan, level_ws, values, batterys_ws, ahead, prices)
+            # The battery counts on the surplus to refill it, so it sells none that a vehicle values more.
+            for place, index in enumerate(self.planned):
+                value = marginal_value(values, self.curves_ws[place], ahead, vehicles[index].store.level_ws)
+                trade &= ~(SELLS * (value > prices.export_eur_per_kwh and not self.stores[place].is_absent))
             battery.flags = battery.flags & ~(BUYS | SELLS) | trade
 
 
@@ -118,33 +120,50 @@ def _instruct(
     """Write a store's plan. Return BUYS, SELLS or 0."""
     value = plan.value_eur_per_kwh = marginal_value(values, curves_ws, ahead, level_ws)
     imported, exported, buy_w = prices.import_eur_per_kwh, prices.export_eur_per_kwh, store.charge_w
-    # A surplus that is refused may have to be bought later, though no forecast says so.
-    risk = max(imported - value, 0.0) * MISSED_SHARE if prices.curtails_for <= 0 else 0.0
-    plan.charge_above_w = _least_paying_w(store, value + risk, exported, buy_w)
+    # A surplus that is refused may have to be bought later, and one that is taken may cause curtailment.
+    at_stake = _if_short(value, prices) - value * prices.missed_share * (prices.curtails_for > 0)
+    plan.charge_above_w = _least_paying_w(store, at_stake, exported, buy_w)
     plan.discharge_above_w = _least_paying_w(store, value, imported, -store.discharge_w)
     if not store.is_vehicle:
         # The battery leaves the plain rule only for a better price. A forecast cannot be trusted to find
         # a power at which it would run more efficiently.
-        if risk and plan.charge_above_w < np.inf:
+        if prices.curtails_for <= 0 and plan.charge_above_w < np.inf:
             plan.charge_above_w = 0.0
         if _least_paying_w(store, value * (1 - DOUBT), imported, -store.discharge_w) < np.inf:
             plan.discharge_above_w = 0.0
 
-    sell_w = -min(store.discharge_w, store.export_limit_w)
-    if _profit(store, value, imported, buy_w) > 0:
-        trade, price, power_w, bound_ws = BUYS, imported, buy_w, store.full_ws
-    elif store.sells and prices.has_past and _profit(store, value, exported, sell_w) > 0:
-        trade, price, power_w, bound_ws = SELLS, exported, sell_w, 0.0
+    if _trade_pays(store, value, prices, BUYS):
+        trade, bound_ws = BUYS, store.full_ws
+    elif store.sells and prices.has_past and _trade_pays(store, value, prices, SELLS):
+        trade, bound_ws = SELLS, 0.0
     else:
         return 0
     for _ in range(_BISECTIONS):
         middle_ws = (level_ws + bound_ws) / 2
-        if _profit(store, marginal_value(values, curves_ws, ahead, middle_ws), price, power_w) > 0:
+        if _trade_pays(store, marginal_value(values, curves_ws, ahead, middle_ws), prices, trade):
             level_ws = middle_ws
         else:
             bound_ws = middle_ws
     plan.trade_until_ws = level_ws
     return trade
+
+
+@compiled
+def _if_short(value: float, prices: Any) -> float:
+    """Return a marginal value that allows for less sun, or longer trips, than any of the forecasts has."""
+    return value + max(prices.cheapest_eur_per_kwh - value, 0.0) * prices.missed_share
+
+
+@compiled
+def _trade_pays(store: PlannedStore, value: float, prices: Any, trade: int) -> bool:
+    imported, exported = prices.import_eur_per_kwh, prices.export_eur_per_kwh
+    if trade == SELLS:
+        sell_w = -min(store.discharge_w, store.export_limit_w)
+        return _profit(store, _if_short(value, prices), exported, sell_w) > 0
+    # The sun may yet fill the battery. A vehicle keeps what it has bought for a later trip.
+    if not store.is_vehicle:
+        value -= max(value - exported, 0.0) * prices.missed_share
+    return _profit(store, value, imported, store.charge_w) > 0
 
 
 @compiled
