@@ -35,8 +35,6 @@ WAS_LATE = stores.MEMORY << 4
 
 STEPS_IN_HAND = 2
 """An emergency charge is timed to end this many seconds before the departure."""
-SPARE_WS = 100 * 3600.0
-"""An emergency charge that ends early adds this for the car's own draw until it leaves."""
 SHORT_BY_WS = 10 * 3600.0
 """A trip begins short if the car lacks more than 10 Wh of its target."""
 
@@ -208,7 +206,9 @@ def is_late(vehicle: VehicleRecord, energy_ws: float, now_s: int) -> bool:
     """True from when waiting any longer would miss the target until it is met (eq. 2.11, 2.12)."""
     levels, aim_ws = vehicle.thresholds, vehicle.aim_ws
     if has(vehicle.flags, LATE):
-        return energy_ws < (aim_ws + SPARE_WS if vehicle.margin_s else aim_ws)
+        # A charge that ends early also covers what the car draws until it leaves.
+        draw_w = vehicle.hardware.awake_w + vehicle.wallbox.converter.standby_w
+        return energy_ws < aim_ws + draw_w * vehicle.margin_s
     if energy_ws >= aim_ws:
         return False
     left_s = max(vehicle.announced_s - now_s - vehicle.margin_s - STEPS_IN_HAND, 0)

@@ -73,7 +73,7 @@ def test_no_share_is_taken_of_nothing(cli):
         (f"batch {HOUSE} --mobility none --set battery.capacity_kwh=5", "the same house without a battery"),
         (f"sensitivity {HOUSE} --mobility none", "None of these parameters"),
         (f"losses {FILES} --without all", "Losses cost 0.00 €.\n"),
-        (f"run {FILES} --set wallbox.preset=ac", "Keeping the car awake"),
+        (f"run {FILES} --set wallbox.preset=ac", "keeps a car awake"),
         (f"run {FILES} --set control.strategy=optimum", "optimum is a bound"),
         (
             f"economics {FILES} --set control.strategy=optimum --set economics.scale_to_year=true",

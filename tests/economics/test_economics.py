@@ -51,7 +51,7 @@ def test_a_short_period_is_refused_or_said_to_be_scaled(cli):
     for command in ("economics", "size", "batch --economics"):
         assert "economics.scale_to_year=true" in cli(f"{command} {FILES}", status=2).stderr
     result = cli(f"economics {FILES} {SCALED}")
-    assert result.stdout.startswith("The system ")
+    assert result.stdout.startswith("Buying the bidirectional wallbox ")
     assert "scaled up from 3 days" in result.stdout
     assert "scaled up from 3 days" in result.stderr
 

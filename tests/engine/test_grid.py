@@ -90,10 +90,26 @@ def test_an_emergency_charge_begins_earlier_under_an_import_limit():
 
 
 def test_a_trip_begins_short_if_the_house_takes_more_than_expected():
-    case = make_case(CAR | {"grid.import_limit_w": 2800}, 0, np.full(10001, 1900), [(10000, 11000, 5)])
+    keys = {"grid.import_limit_w": 2800, "grid.expected_load_w": 1000}
+    case = make_case(CAR | keys, 0, np.full(10001, 1900), [(10000, 11000, 5)])
     figures = kpis_of(case)
     assert figures["short_trips"] == 1
     assert figures["shortfall_kwh"] == approx(3.9 - 0.9 * 7801 / 3600)
+
+
+def test_by_default_an_emergency_charge_expects_the_load_of_past_days():
+    load_w = ([400] * 5 + [2000] * 3 + [400] * 16) * 3
+    case = make_case(CAR | {"grid.import_limit_w": 2800}, 0, load_w, [(56 * 3600, 60 * 3600, 5)], 3600)
+    assert kpis_of(case)["short_trips"] == 0
+
+
+@pytest.mark.parametrize(("strategy", "days", "last_year"), [("v2h", 730, 1), ("optimum", 370, 5 / 365.25)])
+def test_a_demand_charge_is_billed_year_by_year(strategy, days, last_year):
+    load_w = np.full(days, 1000.0)
+    load_w[[100, -1]] = 11_000, 3000
+    keys = LOSSLESS | {"control.strategy": strategy, "pv.peak_power_kwp": 0}
+    (account,) = simulate([make_case(keys, 0, load_w, None, 86_400)])
+    assert (account.peak_import_kw, account.billed_kw_years) == approx((11, 11 + 3 * last_year))
 
 
 def test_the_export_limit_curtails_pv_as_a_named_loss():

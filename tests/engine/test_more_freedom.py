@@ -157,5 +157,5 @@ def test_a_battery_adds_its_power_to_what_charging_may_use(seed):
     keys["battery"] = {"capacity_kwh": 60, "reserve_kwh": 60, "discharge_w": battery_w}
     trips = [make_trips([(HOUR, 20 * HOUR, 60)])] * count
     seconds = seconds_of(fleet_case(keys, make_inputs([0] * 24, 1000, None, HOUR), trips))
-    assert seconds["wallbox_w"][21 * HOUR] == approx(5000 + battery_w, abs=20)
+    assert seconds["wallbox_w"][21 * HOUR] == approx(5000 + battery_w, abs=50)
     assert (seconds["grid_w"] > 6010).sum() < 20

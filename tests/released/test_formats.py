@@ -28,7 +28,9 @@ def test_it_opens_whole(path):
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
 def test_its_runs_replay_to_the_stored_series(path, caplog):
+    """The fleets have a limit, under which emergency charges began too late. Their replays say so."""
     for number, run in enumerate(v2hsim.open_results(path)):
+        caplog.clear()
         stored = pd.read_hdf(path, f"series/run_{number}").drop(columns="time_s")
-        assert run.series(step="1h")[list(stored)].to_numpy() == pytest.approx(stored.to_numpy(), abs=1)
-    assert "replay" not in caplog.text
+        holds = run.series(step="1h")[list(stored)].to_numpy() == pytest.approx(stored.to_numpy(), abs=1)
+        assert holds == ("replay" not in caplog.text) == (not run.scenario.vehicles)

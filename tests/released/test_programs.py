@@ -17,6 +17,16 @@ RECORDED = json.loads(gzip.decompress((RELEASE / "outputs.json.gz").read_bytes()
 for key in ("battery_nmc_annual_wear_eur", "battery_extra_nmc_annual_wear_eur"):
     RECORDED["ageing"]["printed"][key] = ANY
 
+CORRECTED = {
+    "run": "smart refused surplus that it later had to buy",
+    "fleet": "emergency charges under a limit began too late",
+}
+# The same fault of smart, in one row of this study.
+RECORDED["compare"]["printed"][6] = dict.fromkeys(RECORDED["compare"]["printed"][6], ANY)
+for name in CORRECTED:
+    RECORDED[name]["printed"] = dict.fromkeys(RECORDED[name]["printed"], ANY)
+    RECORDED[name]["opened"]["series"] = dict.fromkeys(RECORDED[name]["opened"]["series"], ANY)
+
 
 def assert_holds(now, recorded, where=""):
     """Every recorded value is still there. Later releases may add keys."""
@@ -39,6 +49,6 @@ def test_the_command_prints_what_it_did(name, folder):
 
 
 @pytest.mark.parametrize("name", STUDIES)
-def test_the_file_opens_and_replays_without_a_warning(name, caplog):
+def test_the_file_opens_and_warns_only_of_a_corrected_result(name, caplog):
     assert_holds(opened(RELEASE / f"{name}.h5"), RECORDED[name]["opened"])
-    assert "replay" not in caplog.text
+    assert ("replay" in caplog.text) == (name in CORRECTED)

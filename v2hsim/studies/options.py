@@ -53,7 +53,7 @@ def parse_settings(texts: Sequence[str]) -> dict[str, Any]:
     settings: dict[str, Any] = {}
     for key, text in map(split_setting, texts):
         for name, value in dotted({key: parse_value(text, key)}):
-            if settings.get(name, value) != value:
+            if name in settings and settings[name] != value:
                 log().warning("Note on %s: It is set twice. %s replaces %s.", name, value, settings[name])
             settings[name] = value
     return settings

@@ -12,8 +12,6 @@ from v2hsim.engine.site import EQUAL, FAIR, LEAST_SLACK, Sharing
 from v2hsim.mobility import NEVER
 from v2hsim.vehicle import EMERGENCY, FULL_POWER, PLUGGED_IN, vehicle_gain_w
 
-_CRITICAL_S = 900
-
 
 @kernel
 def rank(sharing: Sharing, fleet: Fleet, now_s: int, surplus_w: float) -> None:
@@ -32,9 +30,10 @@ def rank(sharing: Sharing, fleet: Fleet, now_s: int, surplus_w: float) -> None:
     if sharing.unbroken:
         set_quotas(sharing, fleet, parked, now_s)
 
+    overloaded_until_s = _overloaded_until_s(vehicles, parked, now_s)
     for index in parked:
         vehicles[index].tier = _claim(vehicles[index], surplus_w)
-        vehicles[index].urgency = _urgency(vehicles[index], len(vehicles), now_s)
+        vehicles[index].urgency = _urgency(vehicles[index], overloaded_until_s, now_s)
     _sort(vehicles, parked)
     for place, index in enumerate(parked):
         vehicles[index].gets_point = place < sharing.points and has(vehicles[index].flags, PLUGGED_IN)
@@ -80,20 +79,41 @@ def _claim(vehicle: FleetVehicle, surplus_w: float) -> int:
 
 
 @compiled
-def _urgency(vehicle: FleetVehicle, count: int, now_s: int) -> float:
-    """Return the time that an emergency charge has to spare with the whole connection to itself.
+def _needed_s(vehicle: FleetVehicle) -> float:
+    """Return how long an emergency charge under a limit takes to the target, at its part of the power."""
+    if not (vehicle.margin_s and has(vehicle.flags, EMERGENCY)):
+        return 0.0
+    gain_w = max(vehicle.thresholds.fastest_gain_w * vehicle.gain_share, 1.0)
+    return max(vehicle.target_ws - vehicle.store.level_ws, 0.0) / gain_w
 
-    Under a limit, emergencies are served in that order. The sharing policy decides only among those
-    that have next to none, since not all of them may then be supplied. Purchases go by their value.
+
+@compiled
+def _overloaded_until_s(vehicles: Any, parked: Any, now_s: int) -> int:
+    """Return the last departure by which the emergency charges that are due cannot all be done."""
+    until_s = now_s
+    for index in parked:
+        departure_s, due_s = vehicles[index].announced_s, 0.0
+        if departure_s > until_s and _needed_s(vehicles[index]):
+            for other in parked:
+                due_s += _needed_s(vehicles[other]) * (vehicles[other].announced_s <= departure_s)
+            until_s = departure_s if due_s > (departure_s - now_s) * len(vehicles) else until_s
+    return until_s
+
+
+@compiled
+def _urgency(vehicle: FleetVehicle, overloaded_until_s: int, now_s: int) -> float:
+    """Return what orders vehicles before the sharing policy does. The lowest is served first.
+
+    Under a limit, emergency charges go by the time that they have to spare, and the policy decides only
+    among those that cannot all be supplied. Purchases go by their value.
     """
     if not (vehicle.margin_s and has(vehicle.flags, EMERGENCY)):
         return -vehicle.plan.value_eur_per_kwh if has(vehicle.flags, BUYS) else np.inf
-    wallbox, shared_w = vehicle.wallbox, vehicle.thresholds.fastest_gain_w * vehicle.gain_share
-    alone_w = vehicle_gain_w(wallbox, vehicle.hardware, wallbox.converter.charge_rating_w)
-    gain_w = min(alone_w, shared_w * count)
-    spare_s = vehicle.announced_s - now_s - (vehicle.target_ws - vehicle.store.level_ws) / max(gain_w, 1.0)
-    is_critical = vehicle.store.level_ws < vehicle.target_ws and spare_s < _CRITICAL_S
-    return -np.inf if is_critical else spare_s
+    wallbox, lacking_ws = vehicle.wallbox, vehicle.target_ws - vehicle.store.level_ws
+    if lacking_ws > 0 and vehicle.announced_s <= overloaded_until_s:
+        return -np.inf
+    gain_w = max(vehicle_gain_w(wallbox, vehicle.hardware, wallbox.converter.charge_rating_w), 1.0)
+    return vehicle.announced_s - now_s - lacking_ws / gain_w if lacking_ws > 0 else float(NEVER)
 
 
 @compiled
