@@ -17,7 +17,7 @@ def rows(tariff: str, runs: pd.DataFrame) -> list[list[str]]:
         table = group.pivot(index="profile", columns=STRATEGY)
         gain, own = table["saving_vs_solar_eur"], table["saving_from_discharging_eur"]["smart"]
         euros = [*(gain[name].mean() for name in ("on-arrival", "v2h", "smart")), own.mean(), own.min()]
-        found.append([tariff, f"{len(table)} {half}", *(f"{amount:.1f}" for amount in euros)])
+        found.append([tariff, f"{len(table)} {half}", *(f"{amount:.0f}" for amount in euros)])
     return found
 
 

@@ -59,7 +59,7 @@ def discharging(runs: Sequence[RunResult]) -> list[str]:
     if len(runs) == 1:
         return [f"{finding}."]
     wins = sum(saving_eur > NOTABLE_EUR for saving_eur in savings_eur)
-    spread = f"That ranges from {span(savings_eur, 0)} €, and is positive in {wins} of {len(runs)} runs."
+    spread = f"Its saving is {span(savings_eur, 0)} €, and above 0 in {wins} of {len(runs)} runs."
     return [f"{finding}, on average.", spread]
 
 
@@ -72,7 +72,7 @@ def saving_split(runs: Sequence[RunResult]) -> list[str]:
     timing = f"One-way charging at the right time{with_battery}"
     if all(run.kpis.get(_DISCHARGING) is not None for run in runs):
         one_way_eur = fmean(run.kpis["saving_eur"] - run.kpis[_DISCHARGING] for run in runs)
-        return [f"{timing} {saves(one_way_eur)} that."]
+        return [f"{timing} alone {saves(one_way_eur)} {baseline_name(runs[0])}."]
     if scenario.strategies() == [SOLAR]:
         return [f"{timing} makes all of that: the {terms_of(runs[0]).word('Car').lower()} never discharges."]
     return [f"It {saves(fmean(run.kpis['saving_vs_solar_eur'] for run in runs))} one-way solar charging."]

@@ -66,6 +66,8 @@ class View:
         if len(self.kpis) > MOST_PANELS:
             raise InputError(f"A figure has room for {MOST_PANELS} KPIs. Leave some out.")
         usual = [key for key in HEADLINE if key in known and not key.startswith("grid_")]
+        if "saving_from_discharging_eur" in usual:
+            usual.remove("saving_vs_solar_eur")
         keys = list(dict.fromkeys(self.kpis or default or usual[-MOST_PANELS:]))
         values = self.study.comparable(self.result)[keys].reindex(table.index).astype(float)
         return values * [100 if unit_of(key) == "fraction" else 1 for key in keys]

@@ -44,7 +44,9 @@ def distribution(figure: Figure, view: View) -> None:
 
 
 def systems(figure: Figure, view: View) -> None:
-    _bars(figure, view, ["system"])
+    """By default without the savings of the whole system, whose baselines differ from row to row."""
+    kpis = ("autarky", "net_cost_eur", "saving_from_discharging_eur", "net_present_value_eur")
+    _bars(figure, view, ["system"], *view.result.table.filter(kpis).dropna(axis="columns", how="all"))
 
 
 def sweep(figure: Figure, view: View) -> None:
@@ -88,9 +90,9 @@ def sweep(figure: Figure, view: View) -> None:
     legend_below(figure, 2, title=fitted(", ".join(others), 90) + some)
 
 
-def _bars(figure: Figure, view: View, keys: list[str]) -> None:
+def _bars(figure: Figure, view: View, keys: list[str], *default: str) -> None:
     """A bar for each choice of the labels `keys`, in a panel for each KPI."""
-    values, names = view.values(), _names(view, keys)
+    values, names = view.values(*default), _names(view, keys)
     shown = list(names.unique())
     heading = ", ".join(key for key in keys if key != "system")
     if len(shown) > _MOST_ROWS:
