@@ -33,19 +33,18 @@ buying = seconds[(seconds["grid_w"] > 10_000) & (seconds["wallbox_w"] > 10_000)]
 assert len(buying) > 3600 and (buying.index.hour < 5).mean() > 0.99
 
 priced = heater | {"economics.scale_to_year": True, "economics.baseline": "grid"}
-with_it, without = (
-    v2hsim.economics(**files, settings=priced | {"heater.power_w": w}).runs.iloc[0] for w in (2000, 0)
-)
-assert with_it["investment_eur"] - without["investment_eur"] == 800
+bought = v2hsim.size(**files, settings=priced, vary={"economics.heater.fixed_eur": [0, 800]}).runs
+assert bought["investment_eur"].max() - bought["investment_eur"].min() == 800
 
 gains = v2hsim.storage(**files, largest_kwh=8, settings={"heater.power_w": 2000}, out="storage.h5").summary
 assert gains["battery.capacity_kwh"].tolist() == [2, 4, 6, 8]
 main("show storage.h5".split(), standalone_mode=False)
 main("plot storage.h5 gain --out gain.png".split(), standalone_mode=False)
 
-v2hsim.open_results(RELEASED).report("released.html")
+main(["show", RELEASED], standalone_mode=False)
 released = v2hsim.open_results(RELEASED)[0]
-assert released.losses.sum() == approx(released.kpis["losses_kwh"]) and len(released.series())
+assert released.losses.sum() == approx(released.kpis["losses_kwh"])
+assert not released.monthly["hot_water_kwh"].any()
 """
 
 

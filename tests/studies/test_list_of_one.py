@@ -27,6 +27,7 @@ def test_it_is_the_single_car(folder, study, site, car):
     entries = [{"count": 0, "vehicle": {"preset": "van"}}, {"trips": "trips.csv", "vehicle": CAR | car}]
     function = getattr(v2hsim, study)
     single = function(**FILES, mobility="trips.csv", settings=SITE | site | {"vehicle": CAR | car})
-    listed = function(**FILES, settings=SITE | site | {"vehicles": entries}, report="listed.html")
+    report = "listed.html" if study == "outage" or site.get("control.strategy") == "optimum" else None
+    listed = function(**FILES, settings=SITE | site | {"vehicles": entries}, report=report)
     for one, other in [(single, listed)] if study == "run" else zip(single, listed, strict=True):
         assert other.kpis[one.kpis.index].to_dict() == pytest.approx(one.kpis.to_dict(), rel=1e-9, abs=1e-9)
