@@ -133,3 +133,9 @@ def test_a_comparison_names_its_one_baseline_and_explains_a_negative_autarky(cli
     assert "A negative autarky means" in printed
     table = v2hsim.open_results("all.h5").summary
     assert (table["net_cost_eur"] + table["saving_vs_baseline_eur"]).std() < 1e-9
+
+
+def test_without_a_car_only_the_battery_is_to_buy(cli):
+    rows = json.loads(cli(f"compare {HOUSE} {YEAR} --mobility none --economics --json").stdout)
+    assert [row["system"] for row in rows] == ["no battery", "10 kWh battery"]
+    assert rows[0]["net_present_value_eur"] == 0

@@ -123,7 +123,7 @@ def _to_buy(scenario: Scenario, has_car: bool) -> list[Variant]:
     # All rows share these two baselines, since neither has a battery.
     baseline = "grid" if scenario.economics.baseline == "grid" else "one-way"
     scenario, battery_kwh = scenario.with_settings({"economics.baseline": baseline}), _battery_kwh(scenario)
-    wallboxes = {"no car": scenario}
+    wallboxes = {"": scenario}
     if has_car:
         own = {prefix: entry for prefix, entry in scenario.entries_in_use().items() if not entry.is_visitors}
         if not any(entry.wallbox.discharge_w for entry in own.values()):
@@ -137,7 +137,10 @@ def _to_buy(scenario: Scenario, has_car: bool) -> list[Variant]:
         f", {battery_kwh:g} kWh battery": {"capacity_kwh": battery_kwh},
     }
     return [
-        Variant({"system": wallbox + battery}, system.with_settings({"battery": keys}))
+        Variant(
+            {"system": (wallbox + battery).lstrip(", ") or "no battery"},
+            system.with_settings({"battery": keys}),
+        )
         for battery, keys in batteries.items()
         for wallbox, system in wallboxes.items()
     ]
