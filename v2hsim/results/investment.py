@@ -44,11 +44,12 @@ def both_sides(comparison: Comparison) -> pd.DataFrame:
 
 def purchases(comparison: Comparison) -> pd.DataFrame:
     """A row for each device, which says whether the system, the baseline or both buy it."""
+    shares = comparison.purchases()
     rows = [
         {"device": each.name, "count": bought[each], "bought_by": side}
         | {"price_eur": each.price_eur, "life_years": each.life_years}
         for each in dict.fromkeys([*comparison.system.investments, *comparison.baseline.investments])
-        for side, bought in comparison.purchases().items()
+        for side, bought in shares.items()
         if each in bought
     ]
     table = pd.DataFrame(rows)

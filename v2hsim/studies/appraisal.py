@@ -44,7 +44,7 @@ class Appraisal:
     def ageing_kpis(self, sources: Sources, run: RunResult) -> Kpis:
         """The wear of the run's cells, against that in the baseline."""
         options, inputs = self.baseline(sources, run.scenario, run.inputs)
-        return wear.wear_kpis(run.scenario, run.inputs, options[-run.kpis["baseline_plans"]], inputs)
+        return wear.wear_kpis(run.scenario, run.inputs, options[run.kpis["baseline_plans"]], inputs)
 
     def _baseline(self, scenario: Scenario, inputs: Inputs) -> Baseline:
         return baseline_of(scenario, inputs.has_vehicles, self.own_baseline)

@@ -77,8 +77,9 @@ class Compare(Study, kw_only=False):
         """Each run's own savings have baselines that differ from row to row, and are left out."""
         table = cls.summary(result)
         own = ["saving_eur", "saving_vs_solar_eur", "saving_from_discharging_eur", "max_wallbox_premium_eur"]
-        shown = table.drop(columns=[*own, "saving_vs_baseline_eur"], errors="ignore")
-        shown.insert(list(shown).index("net_cost_eur") + 1, "saving_vs_baseline_eur", table.iloc[:, -1])
+        shown = table.drop(columns=own, errors="ignore")
+        savings_eur = shown.pop("saving_vs_baseline_eur")
+        shown.insert(list(shown).index("net_cost_eur") + 1, savings_eur.name, savings_eur)
         yield TitledTable(f"Savings are against: {_baseline(table)}", shown)
 
     @classmethod

@@ -1,13 +1,12 @@
 """`v2hsim outage`: how long the stores bridge a grid failure."""
 
-from collections.abc import Iterable
 from typing import ClassVar
 
 from v2hsim.results.hints import DataFrame, Kpis, RunResult, StudyResult
 from v2hsim.studies.plan import Plan, Setup, Variant, refuse_bound_or_fleet
 from v2hsim.studies.study import Study
 from v2hsim.views.parts import FeaturedRun, Plot, drawn_by
-from v2hsim.views.wording import percent
+from v2hsim.views.wording import listed, percent
 
 
 class OutageStudy(Study):
@@ -52,8 +51,8 @@ class OutageStudy(Study):
         from v2hsim.views.sentences import outage_assumptions
 
         run, table = result.runs[0], cls.summary(result)
-        with_pv, without_pv = (_listed(map(percent, row)) for row in table.filter(like="h_share").to_numpy())
-        sentences = [f"Of outages of {_listed(map(str, LENGTHS_H))} hours, the house bridges {with_pv}."]
+        with_pv, without_pv = (listed(map(percent, row)) for row in table.filter(like="h_share").to_numpy())
+        sentences = [f"Of outages of {listed(map(str, LENGTHS_H))} hours, the house bridges {with_pv}."]
         if run.kpis["pv_dc_kwh"]:
             sentences.append(f"If PV cannot run without the grid, it bridges {without_pv}.")
         if (overload := table["overload_share"][0]) >= 0.05:
@@ -76,7 +75,3 @@ def _kpis(run: RunResult) -> Kpis:
     from v2hsim.outage import durations
 
     return durations.outage_kpis(durations.durations(run.scenario, run.inputs, run.replay))
-
-
-def _listed(words: Iterable[str]) -> str:
-    return " and ".join(", ".join(words).rsplit(", ", 1))

@@ -6,7 +6,16 @@ from pathlib import Path
 from typing import Any, Self
 
 from v2hsim.core.errors import InputError
-from v2hsim.results.hints import Appraisal, Kpis, Labels, Profile, RunResult, Scenario, Sources
+from v2hsim.results.hints import (
+    Appraisal,
+    Kpis,
+    Labels,
+    MobilitySource,
+    Profile,
+    RunResult,
+    Scenario,
+    Sources,
+)
 from v2hsim.studies.options import merged
 
 _TRIPS_KEY = "inputs.mobility.file"
@@ -29,7 +38,7 @@ class Setup:
         cls,
         scenario: Any = None,
         settings: Mapping[str, Any] | None = None,
-        mobility: Any = None,
+        mobility: MobilitySource | None = None,
         without: str | Sequence[str] | None = None,
         **series: Any,
     ) -> Self:

@@ -19,13 +19,14 @@ from v2hsim.views.view import View
 def draw(figure: Figure, view: View) -> None:
     window, terms = window_of(view), terms_of(view.run)
     frame, edges = window.means, window.edges
-    heights = [2.6, 1] if view.has_one_car or _stationary(view) or palette.of_vehicles(frame) else [1]
+    stationary = _stationary(view)
+    heights = [2.6, 1] if view.has_one_car or stationary or palette.of_vehicles(frame) else [1]
     panels = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
     figure.set_figheight(3.2 + len(heights) * 0.6)
     _powers(panels[0], frame, edges, terms)
     panels[0].set_title(window.title)
     if len(panels) > 1:
-        _states(panels[1], view, frame, edges)
+        _states(panels[1], view, frame, edges, stationary)
     window.label_time(panels[-1])
     figure.align_ylabels()
     legend_below(figure, columns=terms.legend_columns)
@@ -59,7 +60,7 @@ def _stationary(view: View) -> list[str]:
     return [f"{name}_soc" for name, full_ws in capacities_ws.items() if full_ws and name != "vehicle"]
 
 
-def _states(axes: Axes, view: View, frame: pd.DataFrame, edges: Floats) -> None:
+def _states(axes: Axes, view: View, frame: pd.DataFrame, edges: Floats, stationary: list[str]) -> None:
     middles = (edges[:-1] + edges[1:]) / 2
     if view.has_one_car:
         away = frame["at_home"].to_numpy() < 0.5
@@ -70,7 +71,7 @@ def _states(axes: Axes, view: View, frame: pd.DataFrame, edges: Floats) -> None:
     for name, colour in palette.of_vehicles(frame).items():
         label = f"State of {fitted(name, 16, lines=1)}"
         axes.plot(middles, frame[f"{name}.vehicle_soc"] * 100, color=colour, label=label)
-    for column in _stationary(view):
+    for column in stationary:
         axes.plot(middles, frame[column] * 100, color=palette.SERIES[column])
     axes.set(ylabel="State of\ncharge, %", ylim=(-2, 104), yticks=[0, 50, 100])
     axes.grid(axis="y")

@@ -1,7 +1,6 @@
 """The report: one HTML file that needs nothing else."""
 
 from pathlib import Path
-from typing import Any
 
 from v2hsim.core.errors import InputError
 from v2hsim.core.files import check_writable, replacing
@@ -20,8 +19,13 @@ def write_report(view: View, path: Path) -> None:
 
     from v2hsim.views.report.content import contents
 
-    options: dict[str, Any] = {"autoescape": True, "trim_blocks": True, "lstrip_blocks": True}
-    templates = Environment(loader=PackageLoader(__name__), undefined=StrictUndefined, **options)
+    templates = Environment(
+        loader=PackageLoader(__name__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
     page = templates.get_template("report.html").render(contents(view))
     with replacing(path) as draft:
         # A file's name need not be valid Unicode.

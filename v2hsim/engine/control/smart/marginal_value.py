@@ -117,7 +117,13 @@ def choose_values(quarters: Any, now: int, values: Floats) -> None:
 
 @kernel
 def fill_value_curves(
-    store: Any, quarters: Any, calendar: Any, now: int, notice: int, values: Floats, curves_ws: Floats
+    store: PlannedStore,
+    quarters: Any,
+    calendar: Any,
+    now: int,
+    notice: int,
+    values: Floats,
+    curves_ws: Floats,
 ) -> None:
     """Fill `curves_ws[forecast, quarter, value]` with the levels at each quarter's end until the renewal."""
     for member in range(FORECASTS):

@@ -70,8 +70,10 @@ class SmartPlanner(NamedTuple):
             trade = _instruct(of_battery, battery.plan, level_ws, values, batterys_ws, ahead, prices)
             # The battery counts on the surplus to refill it, so it sells none that a vehicle values more.
             for place, index in enumerate(self.planned):
-                value = marginal_value(values, self.curves_ws[place], ahead, vehicles[index].store.level_ws)
-                trade &= ~(SELLS * (value > prices.export_eur_per_kwh and not self.stores[place].is_absent))
+                if trade == SELLS and not self.stores[place].is_absent:
+                    own_ws, held_ws = self.curves_ws[place], vehicles[index].store.level_ws
+                    if marginal_value(values, own_ws, ahead, held_ws) > prices.export_eur_per_kwh:
+                        trade = 0
             battery.flags = battery.flags & ~(BUYS | SELLS) | trade
 
 
@@ -115,7 +117,13 @@ def _first_above_w(
 
 @kernel
 def _instruct(
-    store: Any, plan: ControlPlan, level_ws: float, values: Floats, curves_ws: Floats, ahead: int, prices: Any
+    store: PlannedStore,
+    plan: ControlPlan,
+    level_ws: float,
+    values: Floats,
+    curves_ws: Floats,
+    ahead: int,
+    prices: Any,
 ) -> int:
     """Write a store's plan. Return BUYS, SELLS or 0."""
     value = plan.value_eur_per_kwh = marginal_value(values, curves_ws, ahead, level_ws)

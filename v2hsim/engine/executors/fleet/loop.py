@@ -36,7 +36,9 @@ class FleetSamples(NamedTuple):
 
 
 @kernel
-def step_fleet(site: Any, fleet: Fleet, window: Window, start_s: int, end_s: int, samples: Any) -> None:
+def step_fleet(
+    site: Any, fleet: Fleet, window: Window, start_s: int, end_s: int, samples: FleetSamples
+) -> None:
     """Step from `start_s` to `end_s`."""
     status, vehicles, order, ledger = fleet.status, fleet.vehicles, fleet.order, fleet.ledgers[-1]
     for now_s in range(start_s, end_s):

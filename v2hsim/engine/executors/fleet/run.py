@@ -67,7 +67,9 @@ class FleetRun:
             columns[f"{vehicle.name}.vehicle_soc"] = seconds_of["vehicle_ws"] / vehicle.thresholds.capacity_ws
         return columns
 
-    def _step(self, state: tuple, window: Window, logs: Any, ledgers: Any, rows: int, own: int) -> tuple:
+    def _step(
+        self, state: tuple, window: Window, logs: Any, ledgers: Any, rows: int, own: int
+    ) -> loop.FleetSamples:
         (site,), (status,), vehicles, order, repeats = state
         start_s, forecast_ws = self._case.supply.period.start_s, self._forecast_ws
         fleet = Fleet(status, vehicles, order, repeats, ledgers, self._stays, logs, forecast_ws, start_s)
