@@ -1,6 +1,7 @@
 import os
 import shlex
 import shutil
+from gettext import NullTranslations
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,7 @@ from hypothesis import HealthCheck, settings
 
 from tests.samples import write_inputs
 from v2hsim.cli import main
+from v2hsim.core.language import catalogue
 
 settings.register_profile(
     "seeded",
@@ -54,3 +56,20 @@ def cli(folder):
         return result
 
     return invoke
+
+
+class _NoEnglish(NullTranslations):
+    """Fails a test that shows a text for which the catalogue has no translation."""
+
+    def gettext(self, text, *_):
+        pytest.fail(f"The catalogue lacks {text!r}. Mark it, and run python -m scripts.translations.")
+
+    ngettext = gettext
+
+    def pgettext(self, context, text):
+        self.gettext(f"{context}: {text}")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def no_text_stays_english():
+    catalogue("de").add_fallback(_NoEnglish())
