@@ -9,6 +9,7 @@ from babel.messages.extract import extract_from_dir
 
 import v2hsim
 from v2hsim.core.language import CATALOGUES, LANGUAGES, SOURCE_LANGUAGE
+from v2hsim.scenario import labels
 
 KEYWORDS = {"tr": None, "translatable": None, "tr_plural": (1, 2), "tr_in": ((1, "c"), 2)}
 SOURCES = [("**.py", "python"), ("**.html", "jinja2.ext:babel_extract")]
@@ -24,7 +25,7 @@ msgstr ""
 
 def declared_texts() -> Iterator[str]:
     """Yield the unmarked texts of declarations, which are translated where they are shown."""
-    yield from ()
+    yield from labels.declared_texts()
 
 
 def read(language: str) -> Catalog:

@@ -22,7 +22,7 @@ from v2hsim.core.converter import (
 )
 from v2hsim.core.device import LOSS, Device, DeviceSetup, Entry, Port, StoreKind, set_power
 from v2hsim.core.mechanisms import ALL_LOSSES, Mechanisms
-from v2hsim.core.parameters import Section
+from v2hsim.core.parameters import Section, choice_names
 from v2hsim.core.prices import Amount, Investment, Prices, Share, Years
 from v2hsim.core.records import Record
 from v2hsim.core.stores import ControlPlan, Store, has
@@ -195,8 +195,8 @@ PRESETS = {
 }
 
 
-def _from_preset(name: str, **bounds: Any) -> Any:
-    return Field(default_factory=lambda keys: getattr(PRESETS[keys["preset"]], name), **bounds)
+def _from_preset(name: str, **options: Any) -> Any:
+    return Field(default_factory=lambda keys: getattr(PRESETS[keys["preset"]], name), **options)
 
 
 def _rating_w(direction: str) -> Any:
@@ -219,19 +219,29 @@ class _BatterySize(Section):
 
     preset: str = "reference"
     coupling: Literal["ac", "dc"] = Field(
-        default_factory=lambda keys: "dc" if PRESETS[keys["preset"]].inverter else "ac"
+        default_factory=lambda keys: "dc" if PRESETS[keys["preset"]].inverter else "ac",
+        json_schema_extra=choice_names({"ac": "AC-coupled", "dc": "DC-coupled"}),
     )
     """ac: it has its own converter. dc: it shares the PV inverter. Default: ac, or dc for a hybrid preset."""
     capacity_kwh: float = _from_preset("capacity_kwh", ge=0, le=1e5)
     """Usable capacity. 0: no battery. Default: 0, or a hybrid preset's."""
-    c_rate: float | None = Field(None, gt=0, le=20)
+    c_rate: float | None = Field(None, gt=0, le=20, title="C-rate")
     """Sets both ratings from the capacity, in kW per kWh."""
 
 
 class BatterySettings(ConverterSettings, _BatterySize):
     """The home battery."""
 
-    preset: Literal["reference", "hybrid-5", "hybrid-10"] = "reference"
+    preset: Literal["reference", "hybrid-5", "hybrid-10"] = Field(
+        "reference",
+        json_schema_extra=choice_names(
+            {
+                "reference": "Own converter, any capacity",
+                "hybrid-5": "Hybrid system (5.84 kWh)",
+                "hybrid-10": "Hybrid system (10.77 kWh)",
+            }
+        ),
+    )
     """reference: the converter of the reference wallbox. hybrid-5, hybrid-10: measured DC-coupled systems of
     5.84 and 10.77 kWh, with their inverters of 5.5 and 10 kW."""
     charge_w: float = _rating_w("charge")
@@ -248,18 +258,20 @@ class BatterySettings(ConverterSettings, _BatterySize):
     """Its own dead time. Default: a hybrid preset's, or else control.dead_time_s."""
     time_constant_s: float | None = _from_preset("time_constant_s", ge=0, le=3600)
     """Its own time constant. Default: a hybrid preset's, or else control.time_constant_s."""
-    efficiency: float = _from_preset("efficiency", ge=0.1, le=1)
+    efficiency: float = _from_preset("efficiency", ge=0.1, le=1, title="Cell efficiency")
     """Round trip of the cells. Default: 0.96, or a hybrid preset's."""
-    recharge_soc: float = Field(0.98, gt=0, le=1)
+    recharge_soc: float = Field(0.98, gt=0, le=1, title="Recharge threshold")
     """Once full, the battery charges again below this state of charge."""
     reserve_share: float = Field(0, ge=0, le=1)
     """Sets reserve_kwh from the capacity."""
     reserve_kwh: float = Field(
-        default_factory=lambda keys: keys["reserve_share"] * keys["capacity_kwh"], ge=0
+        default_factory=lambda keys: keys["reserve_share"] * keys["capacity_kwh"],
+        ge=0,
+        title="Peak-shaving reserve",
     )
     """Kept for import above grid.peak_limit_w, and refilled from the grid below it. At most the capacity.
     Default: from reserve_share, and so 0."""
-    wear_eur_per_kwh: float = Field(0, ge=0, le=1e5)
+    wear_eur_per_kwh: float = Field(0, ge=0, le=1e5, title="Wear cost")
     """What smart and optimum count for each kWh that it discharges. It is not part of the bill."""
 
     @property
@@ -297,11 +309,17 @@ class BatteryPrices(Prices):
     """For the higher of its two ratings. Assumed."""
     life_years: Years = 10
     """It is then bought anew (Jörck 2021)."""
-    life_from: Literal["life_years", "lfp", "nmc"] = "life_years"
+    life_from: Literal["life_years", "lfp", "nmc"] = Field(
+        "life_years",
+        title="Source of the life",
+        json_schema_extra=choice_names(
+            {"life_years": "The stated life", "lfp": "Ageing of LFP cells", "nmc": "Ageing of NMC cells"}
+        ),
+    )
     """lfp, nmc: in place of life_years, it lasts until such cells are down to ageing.end_of_life_share."""
     upkeep_share: Share = 0.02
     """Running costs a year, as a share of the price (Jörck 2021)."""
-    co2_kg_per_kwh: Amount = 69
+    co2_kg_per_kwh: Amount = Field(69, title="CO₂ from manufacture")
     """Emitted in making it (LIFT 2025)."""
 
 

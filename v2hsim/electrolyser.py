@@ -112,23 +112,23 @@ def _make_hydrogen(machine: Electrolyser, ac_w: float, bus: Any, ledger: Any) ->
 class ElectrolyserSettings(Section):
     """The electrolyser and its compressor."""
 
-    rating_w: float = Field(0, ge=0, le=MAX_POWER_W)
+    rating_w: float = Field(0, ge=0, le=MAX_POWER_W, title="Rated power")
     """AC power, without the compressor's. 0: no electrolyser."""
-    min_share: float = Field(0.15, gt=0, le=1)
+    min_share: float = Field(0.15, gt=0, le=1, title="Minimum load")
     """The least power at which it runs, as a share of the rating (Möller 2026)."""
-    max_share: float = Field(1, gt=0, le=2)
+    max_share: float = Field(1, gt=0, le=2, title="Maximum load")
     """The most. Above 1 it runs in overload, which wears the stack fast."""
     efficiency_curve: Curve = (0.87, -0.11)
     """[a, b] for a + b·power/rating, at the higher heating value (fitted to Möller 2026)."""
-    start_up_s: int = Field(600, ge=0, le=86_400)
+    start_up_s: int = Field(600, ge=0, le=86_400, title="Start-up time")
     """After a cold start it draws its least power for this long, and makes no hydrogen (Möller 2026)."""
-    idle_s: int = Field(3600, ge=0, le=10**8)
+    idle_s: int = Field(3600, ge=0, le=10**8, title="Cooling time")
     """It is cold after this long without power. Assumed."""
-    standby_w: float = Field(10, ge=0, le=MAX_POWER_W)
+    standby_w: float = Field(10, ge=0, le=MAX_POWER_W, title="Standby power")
     """Drawn all the time. Assumed."""
     compressor_share: float = Field(0.11, ge=0, le=1)
     """What the compressor draws on top, as a share of the electrolyser's power (from Möller 2026)."""
-    heat_share: float = Field(0.25, ge=0, le=1)
+    heat_share: float = Field(0.25, ge=0, le=1, title="Usable waste heat")
     """The part of its loss that the hot-water store can use (from Möller 2026)."""
 
     @model_validator(mode="after")
@@ -148,7 +148,7 @@ class ElectrolyserPrices(MachinePrices):
     """For its rating (Möller 2026)."""
     stack_share: Share = 0.6
     """The stack's part of the price and the CO₂ that go by the rating (Möller 2026)."""
-    co2_kg_per_kw: Amount = 300
+    co2_kg_per_kw: Amount = Field(300, title="CO₂ from manufacture")
     """Emitted in making it. Assumed."""
 
 

@@ -113,18 +113,22 @@ def _step(site: Any, bus: Any, ledger: Any) -> None:
 class FuelCellSettings(Section):
     """The fuel cell. It needs a home battery."""
 
-    rating_w: float = Field(0, ge=0, le=MAX_POWER_W)
+    rating_w: float = Field(0, ge=0, le=MAX_POWER_W, title="Rated power")
     """AC power. 0: no fuel cell."""
     efficiency_curve: Curve = (0.575, -0.125)
     """[a, b] for a + b·power/rating, at the higher heating value (fitted to Möller 2026)."""
-    stage_shares: Annotated[tuple[Annotated[float, Field(gt=0, le=2)], ...], Four] = (1.2, 1, 0.6, 0.3)
+    stage_shares: Annotated[tuple[Annotated[float, Field(gt=0, le=2)], ...], Four] = Field(
+        (1.2, 1, 0.6, 0.3), title="Power stages"
+    )
     """Its power as a share of the rating: with an empty battery, below the second of soc_levels, below the
     third, and above that (Möller 2026)."""
-    dwell_s: int = Field(900, ge=0, le=86_400)
+    dwell_s: int = Field(900, ge=0, le=86_400, title="Dwell time")
     """It keeps a power, or stays off, for at least this long (Möller 2026)."""
-    soc_levels: Annotated[tuple[Annotated[float, Field(gt=0, le=1)], ...], Four] = (0.07, 0.29, 0.43, 0.64)
+    soc_levels: Annotated[tuple[Annotated[float, Field(gt=0, le=1)], ...], Four] = Field(
+        (0.07, 0.29, 0.43, 0.64), title="Switching levels"
+    )
     """The battery's states of charge: it starts below the first, and stops at the last (Möller 2026)."""
-    heat_share: float = Field(0.45, ge=0, le=1)
+    heat_share: float = Field(0.45, ge=0, le=1, title="Usable waste heat")
     """The part of its loss that the buffer can use (from Möller 2026)."""
 
     @model_validator(mode="after")
@@ -144,7 +148,7 @@ class FuelCellPrices(MachinePrices):
     """For its rating (Möller 2026)."""
     stack_share: Share = 0.54
     """The stack's part of the price and the CO₂ that go by the rating (Möller 2026)."""
-    co2_kg_per_kw: Amount = 500
+    co2_kg_per_kw: Amount = Field(500, title="CO₂ from manufacture")
     """Emitted in making it. Assumed."""
 
 

@@ -79,15 +79,17 @@ def count_import(meter: Meter, since_s: int, imported_ws: float) -> None:
 class GridSettings(Section):
     """The grid connection."""
 
+    labels_stand_alone = True
+
     import_limit_w: float | None = Field(None, ge=0, le=MAX_POWER_W)
     """Charging is throttled to keep the import below this, in an emergency too. Default: no limit."""
     export_limit_w: float | None = Field(None, ge=0, le=MAX_POWER_W)
     """PV is curtailed to keep the export below this. Default: no limit."""
-    curtail_at_negative_price: bool = False
+    curtail_at_negative_price: bool = Field(False, title="Curtail PV at negative prices")
     """Whether PV is also curtailed so that nothing is exported while the export price is below 0."""
-    peak_limit_w: float | None = Field(None, ge=0, le=MAX_POWER_W)
+    peak_limit_w: float | None = Field(None, ge=0, le=MAX_POWER_W, title="Peak-shaving limit")
     """Stores spend their reserve on import above this, and refill it below. Default: the import limit."""
-    expected_load_w: float = Field(1000, ge=0, le=MAX_POWER_W)
+    expected_load_w: float = Field(1000, ge=0, le=MAX_POWER_W, title="Load expected in an emergency charge")
     """The part of the import limit that is left for the house when an emergency charge is timed. Unless
     it is set, the load of the same hours in the past week counts where that is higher."""
 

@@ -141,19 +141,19 @@ def _finish(site: Any, bus: Any, ledger: Any) -> None:
 class HeatPumpSettings(Section):
     """The heat pump and its backup heater. The house has them if it has a demand for heat."""
 
-    source: Literal["air", "ground"] = "air"
+    source: Literal["air", "ground"] = Field("air", title="Heat source")
     """Where it takes its heat from."""
-    ground_c: float = Field(5, ge=-15, le=30)
+    ground_c: float = Field(5, ge=-15, le=30, title="Ground temperature")
     """The temperature of a ground source. Assumed."""
-    rating_w: float = Field(6000, gt=0, le=MAX_POWER_W)
+    rating_w: float = Field(6000, gt=0, le=MAX_POWER_W, title="Heat output")
     """The most heat that it delivers, at any temperature."""
-    min_share: float = Field(0.3, gt=0, le=1)
+    min_share: float = Field(0.3, gt=0, le=1, title="Minimum load")
     """The least heat that it delivers while it runs, as a share of the rating. Assumed."""
-    backup_w: float = Field(6000, ge=0, le=MAX_POWER_W)
+    backup_w: float = Field(6000, ge=0, le=MAX_POWER_W, title="Backup heater power")
     """The electric heater that supplies what an empty store lacks."""
-    min_run_s: int = Field(1200, ge=0, le=86_400)
+    min_run_s: int = Field(1200, ge=0, le=86_400, title="Minimum running time")
     """Once started, it runs at least this long (Möller 2026)."""
-    standby_w: float = Field(15, ge=0, le=MAX_POWER_W)
+    standby_w: float = Field(15, ge=0, le=MAX_POWER_W, title="Standby power")
     """Drawn all the time (the median of hplib's units)."""
     cop_factor: float = Field(1, ge=0.2, le=3)
     """Multiplies the COP, for a better or a worse unit."""
@@ -170,7 +170,7 @@ class HeatPumpPrices(Prices):
     """It is then bought anew (Möller 2026)."""
     upkeep_share: Share = 0.02
     """Running costs a year, as a share of the price. Assumed."""
-    co2_kg_per_kw: Amount = 200
+    co2_kg_per_kw: Amount = Field(200, title="CO₂ from manufacture")
     """Emitted in making it. Assumed."""
 
 

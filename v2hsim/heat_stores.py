@@ -113,11 +113,13 @@ def _balance(site: Any, bus: Any, ledger: Any) -> None:
 class HeatSettings(Section):
     """The demand for heat. With any, the house has a heat pump."""
 
-    space_kwh: float = Field(0, ge=0, le=1e8)
+    labels_stand_alone = True
+
+    space_kwh: float = Field(0, ge=0, le=1e8, title="Annual space heat")
     """Space heat a year, spread over the days by temperature. Above 0, it rescales inputs.space_heat."""
-    hot_water_kwh: float = Field(0, ge=0, le=1e8)
+    hot_water_kwh: float = Field(0, ge=0, le=1e8, title="Annual heat for hot water")
     """Heat for hot water a year, drawn at 7, 12, 19 and 20 o'clock. Above 0, it rescales inputs.hot_water."""
-    limit_c: float = Field(15, ge=-10, le=30)
+    limit_c: float = Field(15, ge=-10, le=30, title="Heating limit")
     """The house is heated on days whose mean air temperature is below this."""
 
 
@@ -126,13 +128,13 @@ class HeatStoreSettings(Section):
 
     volume_l: float = Field(300, ge=1, le=1e7)
     """Of water."""
-    flow_c: float = Field(55, ge=15, le=95)
+    flow_c: float = Field(55, ge=15, le=95, title="Flow temperature")
     """The temperature at which the heat pump charges it (Möller 2026)."""
-    loss_w: float = Field(100, ge=0, le=1e6)
+    loss_w: float = Field(100, ge=0, le=1e6, title="Heat loss")
     """The heat that it loses all the time."""
-    spread_k: float = Field(10, ge=1, le=80)
+    spread_k: float = Field(10, ge=1, le=80, title="Temperature spread")
     """Between the empty and the full store."""
-    raise_k: float = Field(0, ge=0, le=50)
+    raise_k: float = Field(0, ge=0, le=50, title="Temperature raise by PV")
     """Surplus PV heats the store by this much beyond full, as with SG Ready. 0: it does not."""
 
     def levels(self) -> HeatLevels:
@@ -151,7 +153,7 @@ class BufferSettings(HeatStoreSettings):
     """Of water, with that in the pipes and the equivalent of a heated floor."""
     flow_c: float = Field(40, ge=15, le=95)
     """The flow temperature at an air temperature of 0 °C (as for radiators in the When2Heat data set)."""
-    flow_slope: float = Field(1, ge=0, le=5)
+    flow_slope: float = Field(1, ge=0, le=5, title="Heating curve slope")
     """By how many K the flow gets warmer for each K that the air gets colder."""
     loss_w: float = Field(0, ge=0, le=1e6)
     """The heat that it loses all the time, other than to the heated rooms."""

@@ -67,7 +67,7 @@ class TankSettings(Section):
 
     capacity_kg: float = Field(100, ge=0.01, le=1e5)
     """Usable."""
-    start_share: float | None = Field(None, ge=0, le=1)
+    start_share: float | None = Field(None, ge=0, le=1, title="Starting level")
     """How full it starts. Default: as full as it ends, or 0.45 for less than a year or only one machine."""
 
 
@@ -82,7 +82,7 @@ class TankPrices(Prices):
     """It is then bought anew (Möller 2026)."""
     upkeep_share: Share = 0.02
     """Running costs a year, as a share of the price. Assumed."""
-    co2_kg_per_kg: Amount = 200
+    co2_kg_per_kg: Amount = Field(200, title="CO₂ from manufacture")
     """Emitted in making it. Assumed."""
 
 

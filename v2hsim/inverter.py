@@ -45,13 +45,13 @@ def invert(inverter: Inverter, dc_w: float) -> InverterPower:
 class InverterSettings(Section):
     """The PV inverter. A hybrid battery.preset gives all four keys defaults of its own."""
 
-    input_w: float | None = Field(None, gt=0, le=MAX_POWER_W)
+    input_w: float | None = Field(None, gt=0, le=MAX_POWER_W, title="DC rating")
     """DC rating. Default: 10214.5 W per 10 kWp."""
-    output_w: float | None = Field(None, gt=0, le=MAX_POWER_W)
+    output_w: float | None = Field(None, gt=0, le=MAX_POWER_W, title="AC rating")
     """AC rating. Default: 10000 W per 10 kWp."""
-    loss_w: Coefficients | None = None
+    loss_w: Coefficients | None = Field(None, title="Loss curve")
     """[a, b, c] of the loss, with p = DC power / input_w. Default: [140.6, 43.9, 28.9] per 10214.5 W."""
-    standby_w: float = Field(5, ge=0, le=MAX_POWER_W)
+    standby_w: float = Field(5, ge=0, le=MAX_POWER_W, title="Standby power")
     """Drawn from the house while the inverter delivers nothing."""
 
     def on_top_of(self, make: Inverter) -> "InverterSettings":

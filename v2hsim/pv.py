@@ -44,7 +44,7 @@ class PvSettings(Section):
 
     peak_power_kwp: float | None = Field(None, ge=0, le=MAX_PEAK_POWER_KWP)
     """Rated DC power; 0: no PV and no inverter. Roofs are scaled to it. Default: their sum, or else 10."""
-    source_peak_power_kwp: float | None = Field(None, gt=0)
+    source_peak_power_kwp: float | None = Field(None, gt=0, title="Peak power of the measured plant")
     """Size of the plant that a PV series in W came from. With it, the series can be resized."""
     tilt_deg: float = Field(35, ge=0, le=90)
     """Angle of the modules to the horizontal."""
@@ -52,9 +52,9 @@ class PvSettings(Section):
     """The direction that the modules face: 90 is east, 180 south, 270 west. Unless set, the equator."""
     roofs: tuple[Roof, ...] = ()
     """Several planes, each with its own tilt_deg, azimuth_deg and peak_power_kwp."""
-    albedo: float = Field(0.2, ge=0, le=1)
+    albedo: float = Field(0.2, ge=0, le=1, title="Ground albedo")
     """Share of the light that the ground reflects."""
-    heating_k: float = Field(29, ge=0, le=80)
+    heating_k: float = Field(29, ge=0, le=80, title="Module warming")
     """How much warmer than the air the modules get at 1000 W/m²."""
     thermal_time_constant_s: float = Field(600, ge=0, le=7200)
     """Lag of the module temperature; 0: none."""
@@ -217,11 +217,11 @@ class PvPrices(Prices):
     """For its peak power (LIFT 2025)."""
     life_years: Years = 20
     """It is then bought anew (Jörck 2021)."""
-    decline_rate: float = Field(0, ge=0, le=0.05)
+    decline_rate: float = Field(0, ge=0, le=0.05, title="Yearly decline")
     """The share of its output that it loses each year after its first: 0.005 is 0.5 %."""
     upkeep_share: Share = 0.01
     """Running costs a year, as a share of the price (Jörck 2021)."""
-    co2_kg_per_kwp: Amount = 798
+    co2_kg_per_kwp: Amount = Field(798, title="CO₂ from manufacture")
     """Emitted in making it (LIFT 2025)."""
 
 

@@ -9,7 +9,7 @@ from pydantic import Field, field_validator, model_validator
 
 from v2hsim.core.currency import Currency, is_near_the_euro
 from v2hsim.core.errors import InputError
-from v2hsim.core.parameters import Section
+from v2hsim.core.parameters import Section, choice_names
 from v2hsim.core.price_windows import price_table, prices_at
 from v2hsim.core.timeline import Floats, Period, Seconds, Signal, to_seconds
 
@@ -21,33 +21,51 @@ _MOST = 1e5
 class TariffSettings(Section):
     """Prices."""
 
+    labels_stand_alone = True
+
     import_eur_per_kwh: float = Field(0.35, ge=-_MOST, le=_MOST)
     """For energy from the grid, unless a price file or a window applies."""
     export_eur_per_kwh: float = Field(0.07, ge=-_MOST, le=_MOST)
     """For energy fed into the grid."""
-    public_eur_per_kwh: float = Field(0.59, ge=0, le=_MOST)
+    public_eur_per_kwh: float = Field(0.59, ge=0, le=_MOST, title="Public charging price")
     """For charging away from home."""
-    prices: Literal["day-ahead", "retail"] = "day-ahead"
+    prices: Literal["day-ahead", "retail"] = Field(
+        "day-ahead",
+        title="Kind of prices in the file",
+        json_schema_extra=choice_names({"day-ahead": "Day-ahead prices", "retail": "Retail prices"}),
+    )
     """What a price file holds. Surcharge and VAT are added to day-ahead prices, and nothing to retail."""
-    surcharge_eur_per_kwh: float = Field(0.215, ge=-_MOST, le=_MOST)
+    surcharge_eur_per_kwh: float = Field(0.215, ge=-_MOST, le=_MOST, title="Surcharge on day-ahead prices")
     """Grid fees, levies and margin on top of the day-ahead price, before VAT."""
     surcharge_windows: tuple[str, ...] = ()
     """Times with a surcharge of their own, in €/kWh before VAT, such as "Oct-Mar 17:00-20:00, 0.27"."""
     vat: float = Field(0.19, ge=0, le=1)
     """On the day-ahead price and the surcharge."""
-    windows: tuple[str, ...] = ()
+    windows: tuple[str, ...] = Field((), title="Import price windows")
     """Times with an import price of their own, in €/kWh with VAT: "Jun-Sep Mon-Fri 16:00-21:00, 0.45"."""
-    export: Literal["fixed", "spot", "fixed-unless-negative"] = "fixed"
+    export: Literal["fixed", "spot", "fixed-unless-negative"] = Field(
+        "fixed",
+        title="Kind of export price",
+        json_schema_extra=choice_names(
+            {
+                "fixed": "Fixed export price",
+                "spot": "Day-ahead price",
+                "fixed-unless-negative": "Fixed, but nothing at negative prices",
+            }
+        ),
+    )
     """What export earns: export_eur_per_kwh, the day-ahead price, or the former but 0 at negative prices."""
-    export_windows: tuple[str, ...] = ()
+    export_windows: tuple[str, ...] = Field((), title="Export price windows")
     """Times with an export price of their own, in €/kWh, such as "10:00-15:00, -0.01"."""
-    demand_eur_per_kw: float = Field(0, ge=0, le=1000 * _MOST)
+    demand_eur_per_kw: float = Field(0, ge=0, le=1000 * _MOST, title="Yearly demand charge")
     """The charge for each year's highest 15-minute mean of the import. Part of a year pays its share."""
-    demand_eur_per_kw_month: float = Field(0, ge=0, le=1000 * _MOST)
+    demand_eur_per_kw_month: float = Field(0, ge=0, le=1000 * _MOST, title="Monthly demand charge")
     """The same for each calendar month. Part of a month pays its share."""
-    net_metering: Literal["none", "monthly", "yearly"] = "none"
+    net_metering: Literal["none", "monthly", "yearly"] = Field(
+        "none", json_schema_extra=choice_names({"none": "No net metering"})
+    )
     """Within that calendar period export offsets import, kWh for kWh. What is over earns the export price."""
-    self_consumption_eur_per_kwh: float = Field(0, ge=0, le=_MOST)
+    self_consumption_eur_per_kwh: float = Field(0, ge=0, le=_MOST, title="Levy on self-consumption")
     """A levy on the PV energy that is used on site."""
     currency: Currency = "€"
     """The sign shown beside amounts of money, such as $ or CHF. Nothing is converted, and keys keep eur."""

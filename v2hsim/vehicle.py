@@ -12,7 +12,7 @@ from v2hsim.core.control import settle
 from v2hsim.core.converter import MAX_POWER_W, convert, resting
 from v2hsim.core.device import COUNT, ENERGY, LOSS, SOURCE, USE, Device, Entry, StoreKind
 from v2hsim.core.mechanisms import ALL_LOSSES, Mechanisms
-from v2hsim.core.parameters import Section
+from v2hsim.core.parameters import Section, choice_names
 from v2hsim.core.records import Record
 from v2hsim.core.stores import ControlPlan, PowerThreshold, Store, has, is_below
 from v2hsim.wallbox import Wallbox, regulated_w
@@ -358,50 +358,57 @@ def step_vehicle(vehicle: VehicleRecord, flags: int, spare_w: float, ledger: Any
 class VehicleSettings(Section):
     """The car."""
 
-    preset: Literal["large", "midsize", "van", "urban-lorry", "regional-lorry", "heavy-lorry"] = "large"
+    preset: Literal["large", "midsize", "van", "urban-lorry", "regional-lorry", "heavy-lorry"] = Field(
+        "large",
+        title="Type",
+        json_schema_extra=choice_names({"large": "Large car", "midsize": "Midsize car"}),
+    )
     """large: 85 kWh, 21.1 kWh/100 km. midsize: 51 kWh, 13.7. van: 81, 27. urban-lorry: 160, 65.
     regional-lorry: 400, 95. heavy-lorry: 480, 115. Unless set, a trip file may name its own."""
     capacity_kwh: float = Field(
-        default_factory=lambda keys: PRESETS[keys["preset"]].capacity_kwh, gt=0, le=5000
+        default_factory=lambda keys: PRESETS[keys["preset"]].capacity_kwh,
+        gt=0,
+        le=5000,
+        title="Battery capacity",
     )
     """Usable capacity. Default: the preset's."""
     consumption_kwh_per_100km: float = Field(
         default_factory=lambda keys: PRESETS[keys["preset"]].consumption_kwh_per_100km, gt=0, le=1000
     )
     """Used unless the trips give both energy and distance. Default: the preset's."""
-    awake_w: float = Field(150, ge=0, le=MAX_POWER_W)
+    awake_w: float = Field(150, ge=0, le=MAX_POWER_W, title="Draw while awake")
     """The car's own draw while it is plugged in; with on-arrival, only while it charges."""
-    efficiency: float = Field(0.96, ge=0.1, le=1)
+    efficiency: float = Field(0.96, ge=0.1, le=1, title="Cell efficiency")
     """Round trip of the cells."""
-    public_efficiency: float = Field(0.93, ge=0.1, le=1)
+    public_efficiency: float = Field(0.93, ge=0.1, le=1, title="Efficiency in public charging")
     """Of charging away from home."""
     safety_range_km: float = Field(75, ge=0)
     """Below this range the car charges at once, from the grid if need be."""
-    return_range_km: float = Field(40, ge=0)
+    return_range_km: float = Field(40, ge=0, title="Range on return")
     """The car comes home with at least this range. What it lacks is charged in public."""
-    band: float = Field(0.01, ge=0, le=0.5)
+    band: float = Field(0.01, ge=0, le=0.5, title="Hysteresis")
     """Hysteresis above the safety range and the departure target, as a share of the capacity."""
-    recharge_soc: float = Field(0.98, gt=0, le=1)
+    recharge_soc: float = Field(0.98, gt=0, le=1, title="Recharge threshold")
     """Once full, the car takes surplus again below this state of charge."""
     max_soc: float = Field(1, ge=0.1, le=1)
     """The car counts as full at this state of charge, and no target lies above it."""
-    taper_soc: float = Field(1, ge=0, le=1)
+    taper_soc: float = Field(1, ge=0, le=1, title="Taper threshold")
     """Above this state of charge, the charging power falls evenly. 1: it does not."""
-    taper_end_share: float = Field(0.25, ge=0.05, le=1)
+    taper_end_share: float = Field(0.25, ge=0.05, le=1, title="Charging power when full")
     """The share of wallbox.charge_w that is left of it at 100 %."""
-    sleep_after_s: float | None = Field(None, ge=0)
+    sleep_after_s: float | None = Field(None, ge=0, title="Time until sleep")
     """The car sleeps once its set-point has been 0 for longer. Default: never, or 60 with solar and smart."""
-    sleep_w: float = Field(0, ge=0, le=MAX_POWER_W)
+    sleep_w: float = Field(0, ge=0, le=MAX_POWER_W, title="Draw while asleep")
     """The sleeping car's draw, in place of awake_w and the wallbox's standby."""
-    wake_up_s: float = Field(10, ge=0, le=3600)
+    wake_up_s: float = Field(10, ge=0, le=3600, title="Wake-up time")
     """The car wakes once it has been wanted for longer, and at once for an emergency."""
-    plug_in_share: float = Field(1, ge=0, le=1)
+    plug_in_share: float = Field(1, ge=0, le=1, title="Plug-in probability")
     """The chance that the driver plugs in on arriving."""
     early_departure_s: int = Field(0, ge=0, le=86_400)
     """Each departure comes earlier than announced, by a random time up to this."""
-    reserve_kwh: float = Field(0, ge=0)
+    reserve_kwh: float = Field(0, ge=0, title="Peak-shaving reserve")
     """Kept above the safety range for import above grid.peak_limit_w, and refilled from the grid below it."""
-    wear_eur_per_kwh: float = Field(0, ge=0, le=1e5)
+    wear_eur_per_kwh: float = Field(0, ge=0, le=1e5, title="Wear cost")
     """What smart and optimum count for each kWh that the wallbox delivers. It is not part of the bill."""
 
     def vehicle(self, on: Mechanisms = ALL_LOSSES, sleep_after_s: float | None = None) -> Vehicle:

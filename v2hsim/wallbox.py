@@ -20,6 +20,7 @@ from v2hsim.core.converter import (
 )
 from v2hsim.core.device import LOSS, Device, Entry, Port
 from v2hsim.core.mechanisms import ALL_LOSSES, Mechanisms
+from v2hsim.core.parameters import choice_names
 from v2hsim.core.prices import Amount, Investment, Prices, Share, Years
 
 if TYPE_CHECKING:
@@ -102,7 +103,18 @@ def is_one_way(preset: str) -> bool:
 class WallboxSettings(ConverterSettings):
     """The wallbox."""
 
-    preset: Literal["reference", "measured", "ac", "dc-50", "dc-150"] = "reference"
+    preset: Literal["reference", "measured", "ac", "dc-50", "dc-150"] = Field(
+        "reference",
+        json_schema_extra=choice_names(
+            {
+                "reference": "Bidirectional, efficient (11 kW)",
+                "measured": "Bidirectional, as measured (10 kW)",
+                "ac": "One-way AC (11 kW)",
+                "dc-50": "One-way DC (50 kW)",
+                "dc-150": "One-way DC (150 kW)",
+            }
+        ),
+    )
     """reference: as efficient as today's battery converters. measured: a real one, from TU Dortmund.
     ac: a one-way AC wallbox with the car's on-board charger. dc-50, dc-150: one-way DC charge points of
     50 and 150 kW."""
@@ -116,9 +128,13 @@ class WallboxSettings(ConverterSettings):
     """With dc_control: DC set-point over AC set-point when charging."""
     dc_discharge_factor: float = Field(1.05, ge=1, le=2)
     """The same when discharging."""
-    dc_charge_loss_w: Coefficients = Field(default_factory=lambda keys: _loss_over_dc("charge", keys))
+    dc_charge_loss_w: Coefficients = Field(
+        default_factory=lambda keys: _loss_over_dc("charge", keys), title="DC charging loss curve"
+    )
     """With dc_control: the charging loss over DC power. Default: as measured, or else charge_loss_w."""
-    dc_discharge_loss_w: Coefficients = Field(default_factory=lambda keys: _loss_over_dc("discharge", keys))
+    dc_discharge_loss_w: Coefficients = Field(
+        default_factory=lambda keys: _loss_over_dc("discharge", keys), title="DC discharging loss curve"
+    )
     """The same for discharging."""
     efficiency_shift: float = Field(0, ge=-0.2, le=0.2)
     """Added to the efficiency at every power, in both directions. 0.02 is two points better."""
@@ -171,7 +187,7 @@ class WallboxPrices(Prices):
     """It is then bought anew (Salehi 2024)."""
     upkeep_share: Share = 0
     """Running costs a year, as a share of the price (LIFT 2025)."""
-    co2_kg_per_kw: Amount = 43
+    co2_kg_per_kw: Amount = Field(43, title="CO₂ from manufacture")
     """Emitted in making it: a DC charge point's 6520 kg (LIFT 2025), over an assumed 150 kW."""
 
 

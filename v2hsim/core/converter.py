@@ -161,34 +161,46 @@ CURVES = {
 }
 
 
-def _from_preset(value: Callable[[CurvePair, dict[str, Any]], Any], **bounds: Any) -> Any:
-    return Field(default_factory=lambda keys: value(CURVES[keys["preset"]], keys), **bounds)
+def _from_preset(value: Callable[[CurvePair, dict[str, Any]], Any], **options: Any) -> Any:
+    return Field(default_factory=lambda keys: value(CURVES[keys["preset"]], keys), **options)
 
 
 class ConverterSettings(Section):
     """The keys that `[wallbox]` and `[battery]` have in common."""
 
-    preset: str = "reference"
-    charge_w: float = _from_preset(lambda make, _: make.charge.rating_w, ge=0, le=MAX_POWER_W)
+    preset: str = Field("reference", title="Type")
+    charge_w: float = _from_preset(
+        lambda make, _: make.charge.rating_w, ge=0, le=MAX_POWER_W, title="Charging power"
+    )
     """AC rating for charging. Default: the preset's."""
-    discharge_w: float = _from_preset(lambda make, _: make.discharge.rating_w, ge=0, le=MAX_POWER_W)
+    discharge_w: float = _from_preset(
+        lambda make, _: make.discharge.rating_w, ge=0, le=MAX_POWER_W, title="Discharging power"
+    )
     """AC rating for discharging. Default: the preset's."""
-    charge_loss_w: Coefficients = _from_preset(lambda make, keys: make.charge.scaled_to(keys["charge_w"]))
+    charge_loss_w: Coefficients = _from_preset(
+        lambda make, keys: make.charge.scaled_to(keys["charge_w"]), title="Charging loss curve"
+    )
     """[a, b, c] of the loss a·p² + b·p + c, with p = power / rating. Default: scales with the rating."""
     discharge_loss_w: Coefficients = _from_preset(
-        lambda make, keys: make.discharge.scaled_to(keys["discharge_w"])
+        lambda make, keys: make.discharge.scaled_to(keys["discharge_w"]), title="Discharging loss curve"
     )
     """The same for discharging."""
     min_charge_w: float = _from_preset(
-        lambda make, keys: make.least_charge_w or keys["charge_loss_w"][2], ge=0
+        lambda make, keys: make.least_charge_w or keys["charge_loss_w"][2],
+        ge=0,
+        title="Minimum charging power",
     )
     """A smaller surplus is left to the grid. Default: the curve's c, or 1380 for the preset ac."""
-    min_discharge_w: float = Field(default_factory=lambda keys: keys["discharge_loss_w"][2], ge=0)
+    min_discharge_w: float = Field(
+        default_factory=lambda keys: keys["discharge_loss_w"][2], ge=0, title="Minimum discharging power"
+    )
     """A smaller deficit is left to the grid. Default: the curve's c."""
-    standby_w: float = 0
-    idle_s: int = Field(0, ge=0, le=86_400)
+    standby_w: float = Field(0, title="Standby power")
+    idle_s: int = Field(0, ge=0, le=86_400, title="Idle time")
     """How long it idles after power has stopped flowing, before it goes to standby."""
-    idle_w: float = Field(default_factory=lambda keys: keys["charge_loss_w"][2], ge=0, le=MAX_POWER_W)
+    idle_w: float = Field(
+        default_factory=lambda keys: keys["charge_loss_w"][2], ge=0, le=MAX_POWER_W, title="Idle power"
+    )
     """What it draws while it idles, in place of standby_w. Default: the charging curve's c."""
     dead_time_s: int | None = Field(None, ge=0, le=MAX_DEAD_TIME_S)
     """Its own dead time. Default: control.dead_time_s."""

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from pydantic import Field
+
 from v2hsim.core.errors import InputError, suggestion
 from v2hsim.core.parameters import Section
 
@@ -9,15 +11,17 @@ from v2hsim.core.parameters import Section
 class Mechanisms(Section):
     """Switches for the loss mechanisms. With all five off, the system is lossless."""
 
-    sizing: bool = True
+    labels_stand_alone = True
+
+    sizing: bool = Field(True, title="Sizing losses")
     """The ratings of inverter, wallbox and battery. Charging at full power keeps its power either way."""
-    conversion: bool = True
+    conversion: bool = Field(True, title="Conversion losses")
     """The loss curves, and the efficiencies of the cells and of public charging."""
-    control: bool = True
+    control: bool = Field(True, title="Control losses")
     """Dead time, settling, offset, minimum powers, DC set-point control, and the time to wake the car."""
-    standby: bool = True
+    standby: bool = Field(True, title="Standby losses")
     """The standby of inverter, wallbox and battery, and the peripherals."""
-    vehicle_draw: bool = True
+    vehicle_draw: bool = Field(True, title="Vehicle's own draw")
     """The car's own draw."""
 
 

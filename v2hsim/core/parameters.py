@@ -4,13 +4,12 @@ A parameter's name, default, bounds and meaning are written once, as a field. It
 """
 
 import ast
-import inspect
 import linecache
 import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
-from typing import Any, Self, cast
+from typing import Any, ClassVar, Self, cast
 
 from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
 
@@ -26,12 +25,23 @@ class Section(BaseModel):
         defer_build=True,
     )
 
+    labels_stand_alone: ClassVar[bool] = False
+    """Whether its keys' labels are clear without the table's, as "Import price" is and "Capacity" is not."""
+
     @classmethod
     def __pydantic_init_subclass__(cls, **options: Any) -> None:
-        """Describe each field by its docstring. `use_attribute_docstrings` would add 0.2 s to every start."""
+        """Describe each field by its docstring. `use_attribute_docstrings` would add 0.2 s to every start.
+
+        A field that is declared again keeps its title, and its description unless it has a new one.
+        """
         for name, text in _attribute_docstrings(cls):
             if name in cls.model_fields and cls.model_fields[name].description is None:
                 cls.model_fields[name].description = text
+        for base in (each for each in cls.__bases__ if issubclass(each, Section)):
+            for name, inherited in base.model_fields.items():
+                field = cls.model_fields[name]
+                field.title = field.title or inherited.title
+                field.description = field.description or inherited.description
 
     def holding(self, values: Mapping[str, Any], given: Iterable[str]) -> Self:
         """Return a copy with other values, unchecked, of which only the keys in `given` count as given."""
@@ -48,6 +58,11 @@ class Section(BaseModel):
         return value
 
 
+def choice_names(labels: Mapping[str, str]) -> dict[str, Any]:
+    """Return the `json_schema_extra` that names a key's choices. One that it leaves out is spelt out."""
+    return {"labels": dict(labels)}
+
+
 def _attribute_docstrings(cls: type) -> Iterator[tuple[str, str]]:
     """Yield the name and docstring of each documented attribute of a class at the top level of a module."""
     module = vars(sys.modules[cls.__module__])
@@ -57,4 +72,4 @@ def _attribute_docstrings(cls: type) -> Iterator[tuple[str, str]]:
         for pair in pairwise(cast(ast.ClassDef, ast.parse(found[0]).body[0]).body):
             match pair:
                 case ast.AnnAssign(target=ast.Name(name)), ast.Expr(ast.Constant(str(text))):
-                    yield name, inspect.cleandoc(text)
+                    yield name, " ".join(text.split())

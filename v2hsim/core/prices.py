@@ -31,7 +31,7 @@ class Investment(NamedTuple):
 class Prices(Section):
     """The base of a device's prices. A subclass adds `fixed_eur`, `life_years` and `upkeep_share`."""
 
-    price_eur: float | None = Field(None, ge=0, le=1e10)
+    price_eur: float | None = Field(None, ge=0, le=1e10, title="Total price")
     """The whole price, installed, as in a quote. Default: fixed_eur plus what the size adds."""
     replacement_price_share: float = Field(1, ge=0, le=10)
     """What each later purchase costs, as a share of the first: 0.5 is half the price."""

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo, available_timezones
 from pydantic import AfterValidator, Field, field_validator
 
 from v2hsim.core.errors import suggestion
-from v2hsim.core.parameters import Section
+from v2hsim.core.parameters import Section, choice_names
 
 
 def _known_timezone(name: str) -> str:
@@ -35,26 +35,39 @@ class FileSettings(Section):
     """The column to read: its name, a part of its name, or its number from 1. "A + B" adds columns."""
     unit: str | None = None
     """The column's unit, such as W, kW, Wh, kWh, W/kWp or $/MWh. For PV, "W DC" also names the side."""
-    timezone: Timezone | None = None
+    timezone: Timezone | None = Field(None, title="Time zone")
     """The zone of times without an offset. Default: the file's own statement, or else site.timezone."""
-    label: Literal["start", "end"] | None = None
+    label: Literal["start", "end"] | None = Field(
+        None,
+        title="Position of the time stamp",
+        json_schema_extra=choice_names({"start": "Start of the interval", "end": "End of the interval"}),
+    )
     """Whether a time marks the start or the end of its interval."""
-    cumulative: bool | None = None
+    cumulative: bool | None = Field(None, title="Values are meter readings")
     """Whether the values are a meter's running total, and not the energy of each interval."""
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
+        None,
+        json_schema_extra=choice_names(
+            {"dmy": "Day, month, year", "mdy": "Month, day, year", "ymd": "Year, month, day"}
+        ),
+    )
     """The order of day, month and year in a date such as 01/02/03."""
-    decimal: Literal[".", ","] | None = None
+    decimal: Literal[".", ","] | None = Field(
+        None,
+        title="Decimal mark",
+        json_schema_extra=choice_names({".": "Decimal point", ",": "Decimal comma"}),
+    )
     """The decimal mark, for numbers such as 1,234."""
-    encoding: str | None = None
+    encoding: str | None = Field(None, title="Text encoding")
     """The text encoding, such as cp1252."""
-    sheet: str | None = None
+    sheet: str | None = Field(None, title="Sheet or variable")
     """The sheet of a workbook, the vehicle of a charging log, or the variable of an HDF5 or MATLAB file.
     "A + B" adds variables."""
-    start: str | None = None
+    start: str | None = Field(None, title="Start of the first interval")
     """For values without times: when the first interval begins, such as "2010-01-01 00:00+01:00"."""
-    step_s: int | None = Field(None, ge=1, le=3600)
+    step_s: int | None = Field(None, ge=1, le=3600, title="Interval length")
     """For values without times: the length of an interval."""
-    max_gap_share: float = Field(0.25, ge=0, lt=1)
+    max_gap_share: float = Field(0.25, ge=0, lt=1, title="Largest share of gaps")
     """The largest share of the period that may be missing. Up to it, gaps are filled."""
 
     @property

@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from v2hsim.core.parameters import Section
+from v2hsim.core.parameters import Section, choice_names
 from v2hsim.scenario.input_file import FileSettings, Timezone
 
 LoadProfile = Literal[
@@ -53,7 +53,7 @@ class SiteSettings(Section):
     """North is positive. Default: the weather file's, or else Potsdam's or, on another clock, the zone's."""
     longitude_deg: float | None = Field(None, ge=-180, le=180)
     """East is positive. Default: as for latitude_deg."""
-    timezone: Timezone = "Europe/Berlin"
+    timezone: Timezone = Field("Europe/Berlin", title="Time zone")
     """The zone of times without an offset, and of days and months in the results. Unless it is set, the
     coordinates or else the weather file decide."""
 
@@ -73,29 +73,55 @@ class SiteSettings(Section):
 class InputSettings(Section):
     """Where the series come from. What has no file is synthetic."""
 
-    refine: Literal["hold", "synthetic"] | None = None
+    labels_stand_alone = True
+
+    refine: Literal["hold", "synthetic"] | None = Field(
+        None,
+        title="Detail within intervals",
+        json_schema_extra=choice_names({"hold": "Hold each value", "synthetic": "Add synthetic detail"}),
+    )
     """hold: keep each value for its interval. synthetic: add detail down to the second. Default: hold for
     files, synthetic for the built-in series."""
-    seed: int = Field(0, ge=0, lt=2**32)
+    seed: int = Field(0, ge=0, lt=2**32, title="Random seed")
     """Of all that is synthetic or random."""
-    annual_load_kwh: float | None = Field(None, ge=0, le=1e8)
+    annual_load_kwh: float | None = Field(None, ge=0, le=1e8, title="Annual consumption")
     """Scales the load to this consumption a year. Default: a file as it is, and otherwise 5010."""
-    load_profile: LoadProfile = "household"
+    load_profile: LoadProfile = Field(
+        "household",
+        title="Standard load profile",
+        json_schema_extra=choice_names(
+            {
+                "household": "Household (H25)",
+                "business": "Business (G25)",
+                "farm": "Farm (L25)",
+                "g0": "General business (G0)",
+                "g1": "Weekday business (G1)",
+                "g2": "Evening business (G2)",
+                "g3": "Continuous business (G3)",
+                "g4": "Shop or hairdresser (G4)",
+                "g5": "Bakery (G5)",
+                "g6": "Weekend business (G6)",
+                "l0": "General farm (L0)",
+                "l1": "Dairy farm (L1)",
+                "l2": "Other farm (L2)",
+            }
+        ),
+    )
     """The BDEW profile of a synthetic load: H25 as a single house, or G25 or L25 as they are, at 15 min.
     g0 to g6 and l0 to l2 are the older ones, for kinds of business and of farm."""
-    load: FileSettings = FileSettings()
+    load: FileSettings = Field(FileSettings(), title="Load file")
     """The household's consumption, without the car."""
-    pv: FileSettings = FileSettings()
+    pv: FileSettings = Field(FileSettings(), title="PV file")
     """PV power. It takes the place of the weather and the PV model."""
-    weather: FileSettings = FileSettings()
+    weather: FileSettings = Field(FileSettings(), title="Weather file")
     """Irradiance and air temperature. Beside a PV file, it gives a heat pump its air temperature."""
-    mobility: FileSettings = FileSettings()
+    mobility: FileSettings = Field(FileSettings(), title="Trip file")
     """Trips. A study also takes a folder; "none" means that there is no car."""
-    prices: FileSettings = FileSettings()
+    prices: FileSettings = Field(FileSettings(), title="Price file")
     """Day-ahead prices before surcharge and VAT, or retail prices: tariff.prices says which."""
-    schedule: FileSettings = FileSettings()
+    schedule: FileSettings = Field(FileSettings(), title="Schedule file")
     """Set-points for wallbox and battery, in place of the strategy's."""
-    space_heat: FileSettings = FileSettings()
+    space_heat: FileSettings = Field(FileSettings(), title="Space heat file")
     """The demand for space heat, in W of heat. It replaces the one made from the air temperature."""
-    hot_water: FileSettings = FileSettings()
+    hot_water: FileSettings = Field(FileSettings(), title="Hot water file")
     """The demand for hot water, in W of heat."""

@@ -4,7 +4,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from v2hsim.core.parameters import Section
+from v2hsim.core.parameters import Section, choice_names
 from v2hsim.scenario.routine import parse_routine
 
 HOUSEHOLD_MOST_KM = 60_000
@@ -13,14 +13,26 @@ HOUSEHOLD_MOST_KM = 60_000
 class Mobility(Section):
     """Synthetic trips, used when no trip file is given."""
 
-    household: Literal["family", "retiree"] = "family"
+    labels_stand_alone = True
+
+    household: Literal["family", "retiree"] = Field(
+        "family",
+        title="Kind of household",
+        json_schema_extra=choice_names({"family": "Commuting family", "retiree": "Retirees"}),
+    )
     """Whose habits the trips follow: a family that commutes, or retirees."""
-    duty: Literal["delivery", "urban", "regional", "long-haul"] | None = None
+    duty: Literal["delivery", "urban", "regional", "long-haul"] | None = Field(
+        None,
+        title="Commercial duty",
+        json_schema_extra=choice_names(
+            {"delivery": "Delivery rounds", "urban": "Urban haulage", "regional": "Regional haulage"}
+        ),
+    )
     """A van's or lorry's working days, in place of a household's habits. Default: that of such a vehicle
     preset, unless household or routine is set."""
-    annual_km: float | None = Field(None, ge=500, le=200_000)
+    annual_km: float | None = Field(None, ge=500, le=200_000, title="Annual distance")
     """Distance driven in a year. Default: the duty's, or about 15,100 for families and 9,400 for retirees."""
-    routine: tuple[str, ...] = ()
+    routine: tuple[str, ...] = Field((), title="Weekly routine")
     """A fixed week in place of the habits, in lines such as "Mon-Fri 07:30-17:00, 40 km", or with mi."""
 
     @field_validator("annual_km")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any, Self
 
-from pydantic import ValidationError, model_validator
+from pydantic import Field, ValidationError, model_validator
 from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
@@ -42,29 +42,29 @@ class Scenario(Section):
     """Every parameter of a run. `Scenario()` holds the defaults, and `with_settings` makes a changed copy."""
 
     site: SiteSettings = SiteSettings()
-    inputs: InputSettings = InputSettings()
-    mobility: Mobility = Mobility()
+    inputs: InputSettings = Field(InputSettings(), title="Input data")
+    mobility: Mobility = Field(Mobility(), title="Driving")
     pv: PvSettings = PvSettings()
     inverter: InverterSettings = InverterSettings()
     wallbox: WallboxSettings = WallboxSettings()
     vehicle: VehicleSettings = VehicleSettings()
-    vehicles: tuple[VehicleEntry, ...] = ()
+    vehicles: tuple[VehicleEntry, ...] = Field((), title="Vehicle list")
     """Several vehicles in place of the one. docs/fleet-inputs.md lists the keys of an entry."""
-    charging: ChargingSettings = ChargingSettings()
+    charging: ChargingSettings = Field(ChargingSettings(), title="Charge points")
     battery: BatterySettings = BatterySettings()
-    heat: HeatSettings = HeatSettings()
+    heat: HeatSettings = Field(HeatSettings(), title="Heat demand")
     heat_pump: HeatPumpSettings = HeatPumpSettings()
-    hot_water: HotWaterSettings = HotWaterSettings()
-    buffer: BufferSettings = BufferSettings()
+    hot_water: HotWaterSettings = Field(HotWaterSettings(), title="Hot-water store")
+    buffer: BufferSettings = Field(BufferSettings(), title="Buffer store")
     electrolyser: ElectrolyserSettings = ElectrolyserSettings()
     hydrogen_tank: TankSettings = TankSettings()
     fuel_cell: FuelCellSettings = FuelCellSettings()
-    control: ControlSettings = ControlSettings()
-    grid: GridSettings = GridSettings()
+    control: ControlSettings = Field(ControlSettings(), title="Energy management")
+    grid: GridSettings = Field(GridSettings(), title="Grid connection")
     tariff: TariffSettings = TariffSettings()
-    losses: Mechanisms = Mechanisms()
+    losses: Mechanisms = Field(Mechanisms(), title="Loss mechanisms")
     economics: EconomicsSettings = EconomicsSettings()
-    existing: ExistingSettings = ExistingSettings()
+    existing: ExistingSettings = Field(ExistingSettings(), title="Today's site")
     outage: OutageSettings = OutageSettings()
     ageing: AgeingSettings = AgeingSettings()
 

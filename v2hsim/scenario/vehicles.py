@@ -7,7 +7,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from v2hsim.core.errors import InputError
 from v2hsim.core.parameters import Section
-from v2hsim.scenario.control import SteppedStrategyName
+from v2hsim.scenario.control import STRATEGY_NAMES, SteppedStrategyName
 from v2hsim.scenario.economics import EntryPrices
 from v2hsim.scenario.input_file import FileSettings
 from v2hsim.scenario.mobility import Mobility
@@ -37,23 +37,25 @@ class VehicleEntry(Section):
 
     name: str = Field("", max_length=60)
     """What the results call it. The vehicles of a group are numbered. Default: by the entry's number."""
-    count: int = Field(1, ge=0, le=LARGEST_GROUP)
+    count: int = Field(1, ge=0, le=LARGEST_GROUP, title="Number of vehicles")
     """How many such vehicles there are, each with generated trips of its own. 0 leaves the entry out."""
-    existing_count: int | None = Field(None, ge=0, le=LARGEST_GROUP)
+    existing_count: int | None = Field(None, ge=0, le=LARGEST_GROUP, title="Electric vehicles today")
     """How many of them are electric today. The rest burn diesel in the baseline existing. Default: all."""
-    combustion_count: int = Field(0, ge=0, le=LARGEST_GROUP)
+    combustion_count: int = Field(0, ge=0, le=LARGEST_GROUP, title="Vehicles that stay combustion")
     """Further such vehicles that burn diesel on both sides, against the baselines existing and combustion."""
-    strategy: SteppedStrategyName | None = None
+    strategy: SteppedStrategyName | None = Field(
+        None, title="Charging strategy", json_schema_extra=STRATEGY_NAMES
+    )
     """Default: control.strategy."""
-    guaranteed: bool = False
+    guaranteed: bool = Field(False, title="Guaranteed charge")
     """For visitors: whether the energy that they want comes from the grid if the surplus does not give it."""
-    trips: FileSettings = FileSettings()
+    trips: FileSettings = Field(FileSettings(), title="Trip file")
     """A file of trips, in place of generated ones."""
     visitors: Visitors = Visitors()
     """Makes the entry one of visitors."""
     vehicle: VehicleSettings = VehicleSettings()
     wallbox: WallboxSettings = WallboxSettings()
-    mobility: Mobility = Mobility()
+    mobility: Mobility = Field(Mobility(), title="Driving")
     economics: EntryPrices = EntryPrices()
 
     @property

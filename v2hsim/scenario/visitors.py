@@ -44,17 +44,17 @@ def window_s(text: str) -> tuple[int, int]:
 class Visitors(FileSettings):
     """Cars that stay once and are not seen again."""
 
-    per_day: int | None = Field(None, ge=0, le=2000)
+    per_day: int | None = Field(None, ge=0, le=2000, title="Number a day")
     """In place of a file: how many synthetic visitors come on each of their days."""
-    days: str = "Mon-Fri"
+    days: str = Field("Mon-Fri", title="Days of the week")
     """The days on which they come, such as "Mon,Wed-Fri", "weekend" or "daily"."""
-    arrival: str = "07:00-10:00"
+    arrival: str = Field("07:00-10:00", title="Arrival window")
     """The window over which their arrivals are spread."""
     arrival_weights: tuple[float, ...] | None = None
     """How likely an arrival is in each equal part of that window, as in [5, 3, 1]. Default: evenly."""
-    stay_h: Range = (3.0, 8.0)
+    stay_h: Range = Field((3.0, 8.0), title="Length of stay")
     """The length of a stay: one number, or the least and the most."""
-    wanted_kwh: Range | None = None
+    wanted_kwh: Range | None = Field(None, title="Energy wanted")
     """What each wants to charge: one number, or the least and the most. Default: as much as it gets."""
 
     @property
