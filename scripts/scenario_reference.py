@@ -1,64 +1,61 @@
-"""Writes docs/scenario-keys.md from the scenario's schema."""
+"""Writes docs/scenario-keys.md from `Scenario.describe`."""
 
-from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
+from v2hsim.scenario.description import key_type
 from v2hsim.scenario.input_file import FileSettings
-from v2hsim.scenario.schema import ENTRY_KEYS, field_of
-from v2hsim.scenario.toml_file import meaning, tables, to_toml
-from v2hsim.scenario.vehicles import INHERITED, VehicleEntry
+from v2hsim.scenario.schema import Scenario, field_of
+from v2hsim.scenario.toml_values import to_toml
+from v2hsim.scenario.vehicles import INHERITED
 
 PAGE = Path(__file__).parents[1] / "docs" / "scenario-keys.md"
+_ENTRY = "vehicles.1."
 _SIGNS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
-_HEAD = ["", "| key | default | range | meaning |", "|---|---|---|---|"]
+_HEAD = ["", "| key | default | unit | values | meaning |", "|---|---|---|---|---|"]
 
 
-def bounds(key: str) -> str:
-    limits = [
-        (sign, getattr(rule, name, None)) for rule in field_of(key).metadata for name, sign in _SIGNS.items()
-    ]
-    return ", ".join(f"{sign} {limit:g}" for sign, limit in limits if limit is not None)
+def line(row: Any, prefix: str) -> str:
+    has_default = row.value is not None and field_of(row.Index).default is not None
+    default = f"`{to_toml(row.value)}`" if has_default else ""
+    bounds = [f"{_SIGNS[sign]} {limit:g}" for sign, limit in key_type(row.Index).bounds.items()]
+    values = ", ".join([f"`{choice}`" for choice in row.choices or ()] or bounds)
+    return f"| `{row.Index.removeprefix(prefix)}` | {default} | {row.unit} | {values} | {row.help} |"
 
 
-def row(key: str, name: str, value: Any) -> str:
-    default = "" if value is None else f"`{to_toml(value)}`"
-    return f"| `{name}` | {default} | {bounds(key)} | {meaning(key)} |"
-
-
-def entry() -> list[str]:
+def entry(rows: Any) -> list[str]:
     """The keys of a `[[vehicles]]` entry, without those that another table lists."""
     lines = [
         "",
         "## `[[vehicles]]`",
         "",
+        rows["table_help"].iloc[0],
         "An entry also takes the tables `vehicle`, `wallbox` and `mobility`, with the keys above.",
         "`trips` and `visitors` also take the keys of `[inputs.load]`.",
         "[Vehicles and visitors](fleet-inputs.md) has examples.",
         *_HEAD,
     ]
-    for name in ENTRY_KEYS:
-        table, _, last = name.rpartition(".")
+    for row in rows.itertuples():
+        table, _, last = row.Index.removeprefix(_ENTRY).rpartition(".")
         if table not in INHERITED and (last == "file" or last not in FileSettings.model_fields):
-            lines.append(row(f"vehicles.1.{name}", name, attrgetter(name)(VehicleEntry())))
+            lines.append(line(row, _ENTRY))
     return lines
 
 
 def page() -> str:
+    keys = Scenario().with_settings({"vehicles": [{}]}).describe()
     lines = [
         "# Scenario keys",
         "",
         "[Scenarios](scenarios.md) says how to set them. `scripts/scenario_reference.py` writes this page.",
     ]
-    for table, section, keys in tables():
-        if table == "inputs.load":
-            lines += ["", "## `[inputs.load]`, and likewise `pv`, `weather`, `mobility` and `prices`"]
-        elif table.startswith("inputs."):
-            continue
+    own = keys[~keys.index.str.startswith((_ENTRY, "existing."))]
+    for table, rows in own.groupby("table", sort=False):
+        lines += ["", f"## `[{table}]`", "", rows["table_help"].iloc[0]]
+        if table.startswith("inputs.") and table != "inputs.load":
+            lines.append("It takes the keys of `[inputs.load]`.")
         else:
-            lines += ["", f"## `[{table}]`"]
-        names = [key.rpartition(".")[2] for key in keys]
-        lines += [*_HEAD, *(row(f"{table}.{name}", name, getattr(section, name)) for name in names)]
+            lines += [*_HEAD, *(line(row, f"{table}.") for row in rows.itertuples())]
     lines += [
         "",
         "## `[existing]`",
@@ -66,7 +63,7 @@ def page() -> str:
         "It takes the keys of `pv`, `battery`, `grid` and `charging`, as in `existing.pv.peak_power_kwp`.",
         "[Today's site against a plan](expansion.md) describes it.",
     ]
-    return "\n".join([*lines, *entry()]) + "\n"
+    return "\n".join([*lines, *entry(keys[keys.index.str.startswith(_ENTRY)])]) + "\n"
 
 
 if __name__ == "__main__":

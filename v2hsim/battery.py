@@ -222,15 +222,18 @@ class _BatterySize(Section):
         default_factory=lambda keys: "dc" if PRESETS[keys["preset"]].inverter else "ac",
         json_schema_extra=choice_names({"ac": "AC-coupled", "dc": "DC-coupled"}),
     )
-    """ac: it has its own converter. dc: it shares the PV inverter. Default: ac, or dc for a hybrid preset."""
+    """Whether the battery has a converter of its own (ac) or shares the PV inverter (dc). If it is not set,
+    only the hybrid types are DC-coupled."""
     capacity_kwh: float = _from_preset("capacity_kwh", ge=0, le=1e5)
-    """Usable capacity. 0: no battery. Default: 0, or a hybrid preset's."""
-    c_rate: float | None = Field(None, gt=0, le=20, title="C-rate")
-    """Sets both ratings from the capacity, in kW per kWh."""
+    """The usable capacity of the battery. With 0, the site has no battery. If it is not set, it is 0, or that
+    of a hybrid type."""
+    c_rate: float | None = Field(None, gt=0, le=20, title="C-rate", examples=[0.5])
+    """The charging and discharging power in kW for each kWh of capacity, so that both grow with the battery.
+    If it is not set, the type gives the powers."""
 
 
 class BatterySettings(ConverterSettings, _BatterySize):
-    """The home battery."""
+    """The stationary battery, which the site has if its capacity is above 0."""
 
     preset: Literal["reference", "hybrid-5", "hybrid-10"] = Field(
         "reference",
@@ -242,37 +245,49 @@ class BatterySettings(ConverterSettings, _BatterySize):
             }
         ),
     )
-    """reference: the converter of the reference wallbox. hybrid-5, hybrid-10: measured DC-coupled systems of
-    5.84 and 10.77 kWh, with their inverters of 5.5 and 10 kW."""
+    """The kind of battery, which gives its other values their defaults. One has a converter like that of the
+    efficient wallbox (reference). Two are measured DC-coupled systems of 5.84 and 10.77 kWh, with their
+    inverters of 5.5 and 10 kW (hybrid-5, hybrid-10)."""
     charge_w: float = _rating_w("charge")
-    """Rating for charging: AC, or DC with that coupling. Default: from c_rate, or else the preset's."""
+    """The highest power with which the battery charges, on the AC side or, with DC coupling, on the DC side.
+    If it is not set, it follows from the C-rate, or else from the type."""
     discharge_w: float = _rating_w("discharge")
-    """AC rating for discharging. Default: from c_rate, or else the preset's."""
+    """The highest AC power that the battery delivers. If it is not set, it follows from the C-rate, or else
+    from the type."""
     min_charge_w: float = _least_w("charge")
-    """A smaller surplus is left to the grid. Default: the curve's c, or 0 with DC coupling."""
+    """The least power with which the battery charges. A smaller surplus is left to the grid. If it is not
+    set, it is the charging curve's constant loss c, or 0 with DC coupling."""
     min_discharge_w: float = _least_w("discharge")
-    """The same for a deficit."""
+    """The least power with which the battery discharges. A smaller demand is left to the grid. If it is not
+    set, it is the discharging curve's constant loss c, or 0 with DC coupling."""
     standby_w: float = _from_preset("standby_w", ge=0, le=MAX_POWER_W)
-    """Drawn while idle: from the cells or, AC-coupled and empty, from the house. Default: 10, hybrid 0.15."""
-    dead_time_s: int | None = _from_preset("dead_time_s", ge=0, le=MAX_DEAD_TIME_S)
-    """Its own dead time. Default: a hybrid preset's, or else control.dead_time_s."""
-    time_constant_s: float | None = _from_preset("time_constant_s", ge=0, le=3600)
-    """Its own time constant. Default: a hybrid preset's, or else control.time_constant_s."""
+    """The power that the battery takes from its cells while it neither charges nor discharges. An empty
+    AC-coupled battery takes it from the house. If it is not set, it is 10 W, or 0.15 W for a hybrid type."""
+    dead_time_s: int | None = _from_preset("dead_time_s", ge=0, le=MAX_DEAD_TIME_S, examples=[2])
+    """The delay before the battery reacts to a change in the house's power. If it is not set, a hybrid type's
+    applies, or else the energy management's."""
+    time_constant_s: float | None = _from_preset("time_constant_s", ge=0, le=3600, examples=[2])
+    """How slowly the battery settles at a new set-point. If it is not set, a hybrid type's time constant
+    applies, or else the energy management's."""
     efficiency: float = _from_preset("efficiency", ge=0.1, le=1, title="Cell efficiency")
-    """Round trip of the cells. Default: 0.96, or a hybrid preset's."""
+    """The round-trip efficiency of the battery's cells, without the converter's losses. If it is not set, it
+    is 96 %, or that of a hybrid type."""
     recharge_soc: float = Field(0.98, gt=0, le=1, title="Recharge threshold")
-    """Once full, the battery charges again below this state of charge."""
+    """Once it has been full, the battery charges again only below this state of charge."""
     reserve_share: float = Field(0, ge=0, le=1)
-    """Sets reserve_kwh from the capacity."""
+    """The share of the capacity that is kept to shave load peaks. It counts unless the reserve is given in
+    kWh."""
     reserve_kwh: float = Field(
         default_factory=lambda keys: keys["reserve_share"] * keys["capacity_kwh"],
         ge=0,
         title="Peak-shaving reserve",
     )
-    """Kept for import above grid.peak_limit_w, and refilled from the grid below it. At most the capacity.
-    Default: from reserve_share, and so 0."""
+    """The energy that the battery keeps to shave load peaks, at most its capacity. It is spent on import
+    above the peak-shaving limit, and refilled from the grid below that limit. If it is not set, it follows
+    from the reserve share."""
     wear_eur_per_kwh: float = Field(0, ge=0, le=1e5, title="Wear cost")
-    """What smart and optimum count for each kWh that it discharges. It is not part of the bill."""
+    """The cost of wear that the strategies smart and optimum count for each kWh that the battery delivers. It
+    makes them discharge less, and is not part of the bill."""
 
     @property
     def is_dc_coupled(self) -> bool:
@@ -299,16 +314,17 @@ NO_BATTERY = BatterySettings()
 
 
 class BatteryPrices(Prices):
-    """The home battery with its converter."""
+    """What the home battery with its converter costs."""
 
     fixed_eur: Amount = 500
-    """Whatever its size. Assumed."""
+    """The part of the price that does not depend on the size. The default is an assumption."""
     eur_per_kwh: Amount = 450
-    """For its capacity (LIFT 2025)."""
+    """The price of each kWh of capacity, on top of the fixed price. The default is from LIFT (2025)."""
     eur_per_kw: Amount = 50
-    """For the higher of its two ratings. Assumed."""
+    """The price of each kW of charging or discharging power, whichever is higher, on top of the fixed price.
+    The default is an assumption."""
     life_years: Years = 10
-    """It is then bought anew (Jörck 2021)."""
+    """The device is bought anew after this many years. The default is from Jörck (2021)."""
     life_from: Literal["life_years", "lfp", "nmc"] = Field(
         "life_years",
         title="Source of the life",
@@ -316,11 +332,14 @@ class BatteryPrices(Prices):
             {"life_years": "The stated life", "lfp": "Ageing of LFP cells", "nmc": "Ageing of NMC cells"}
         ),
     )
-    """lfp, nmc: in place of life_years, it lasts until such cells are down to ageing.end_of_life_share."""
+    """Whether the battery lasts for its stated life, or until simulated LFP or NMC cells are down to their
+    capacity at the end of life, which is set under ageing."""
     upkeep_share: Share = 0.02
-    """Running costs a year, as a share of the price (Jörck 2021)."""
+    """The yearly cost of maintenance and operation, as a share of the price. The default is from Jörck
+    (2021)."""
     co2_kg_per_kwh: Amount = Field(69, title="CO₂ from manufacture")
-    """Emitted in making it (LIFT 2025)."""
+    """The CO₂ that is emitted in making the device, for each unit of its size. The default is from LIFT
+    (2025)."""
 
 
 def battery_of(scenario: "Scenario") -> Battery:

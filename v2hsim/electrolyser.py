@@ -9,6 +9,7 @@ from v2hsim import heat_stores
 from v2hsim.core.compiling import compiled
 from v2hsim.core.converter import MAX_POWER_W
 from v2hsim.core.device import COUNT, ENERGY, LOSS, Device, DeviceSetup, Entry, Port, add_to_load
+from v2hsim.core.language import tr
 from v2hsim.core.parameters import Section
 from v2hsim.core.prices import Amount, Share
 from v2hsim.core.records import Record
@@ -110,46 +111,57 @@ def _make_hydrogen(machine: Electrolyser, ac_w: float, bus: Any, ledger: Any) ->
 
 
 class ElectrolyserSettings(Section):
-    """The electrolyser and its compressor."""
+    """The electrolyser and its compressor, which make hydrogen from surplus PV power."""
 
     rating_w: float = Field(0, ge=0, le=MAX_POWER_W, title="Rated power")
-    """AC power, without the compressor's. 0: no electrolyser."""
+    """The electrolyser's rated AC power, without the compressor's. With 0, the site has no electrolyser."""
     min_share: float = Field(0.15, gt=0, le=1, title="Minimum load")
-    """The least power at which it runs, as a share of the rating (Möller 2026)."""
+    """The least power at which the electrolyser runs, as a share of its rated power. The default is from
+    Möller (2026)."""
     max_share: float = Field(1, gt=0, le=2, title="Maximum load")
-    """The most. Above 1 it runs in overload, which wears the stack fast."""
+    """The most power that the electrolyser takes, as a share of its rated power. Above 100 % it runs in
+    overload, which wears its stack fast."""
     efficiency_curve: Curve = (0.87, -0.11)
-    """[a, b] for a + b·power/rating, at the higher heating value (fitted to Möller 2026)."""
+    """The coefficients [a, b] of the efficiency a + b·p, where p is the power over the rated power. It refers
+    to hydrogen's higher heating value. The default is fitted to Möller (2026)."""
     start_up_s: int = Field(600, ge=0, le=86_400, title="Start-up time")
-    """After a cold start it draws its least power for this long, and makes no hydrogen (Möller 2026)."""
+    """After a cold start, the electrolyser draws its least power for this long and makes no hydrogen. The
+    default is from Möller (2026)."""
     idle_s: int = Field(3600, ge=0, le=10**8, title="Cooling time")
-    """It is cold after this long without power. Assumed."""
+    """After this long without power, the electrolyser is cold and must start up again. The default is an
+    assumption."""
     standby_w: float = Field(10, ge=0, le=MAX_POWER_W, title="Standby power")
-    """Drawn all the time. Assumed."""
+    """The power that the electrolyser draws at all times, also when it is off. The default is an
+    assumption."""
     compressor_share: float = Field(0.11, ge=0, le=1)
-    """What the compressor draws on top, as a share of the electrolyser's power (from Möller 2026)."""
+    """The power that the compressor draws on top, as a share of the electrolyser's power. The default is
+    derived from Möller (2026)."""
     heat_share: float = Field(0.25, ge=0, le=1, title="Usable waste heat")
-    """The part of its loss that the hot-water store can use (from Möller 2026)."""
+    """The share of the electrolyser's loss that can heat the hot-water store. The default is derived from
+    Möller (2026)."""
 
     @model_validator(mode="after")
     def _is_possible(self) -> Self:
         if self.min_share > self.max_share:
-            raise ValueError("min_share is above max_share, so it would never run. Lower min_share")
+            raise ValueError(tr("min_share is above max_share, so it would never run. Lower min_share"))
         check_curve(self.efficiency_curve, (self.min_share, self.max_share, 1))
         return self
 
 
 class ElectrolyserPrices(MachinePrices):
-    """The electrolyser with its compressor."""
+    """What the electrolyser with its compressor costs."""
 
     fixed_eur: Amount = 10_000
-    """For the compressor. Assumed."""
+    """The part of the price that does not depend on the size. The default is an assumption for the
+    compressor."""
     eur_per_kw: Amount = 4611
-    """For its rating (Möller 2026)."""
+    """The price of each kW of rated power, on top of the fixed price. The default is from Möller (2026)."""
     stack_share: Share = 0.6
-    """The stack's part of the price and the CO₂ that go by the rating (Möller 2026)."""
+    """The stack's share of the price per kW and of the CO₂. The stack is replaced on its own when it is worn
+    out. The default is from Möller (2026)."""
     co2_kg_per_kw: Amount = Field(300, title="CO₂ from manufacture")
-    """Emitted in making it. Assumed."""
+    """The CO₂ that is emitted in making the device, for each unit of its size. The default is an
+    assumption."""
 
 
 def _setup(scenario: "Scenario", inputs: "Inputs") -> DeviceSetup | None:

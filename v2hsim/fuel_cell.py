@@ -9,6 +9,7 @@ from v2hsim.core.compiling import compiled
 from v2hsim.core.converter import MAX_POWER_W
 from v2hsim.core.device import COUNT, ENERGY, LOSS, Device, DeviceSetup, Entry, Port
 from v2hsim.core.errors import InputError
+from v2hsim.core.language import tr
 from v2hsim.core.parameters import Section
 from v2hsim.core.prices import Amount, Share
 from v2hsim.core.records import Record
@@ -111,45 +112,51 @@ def _step(site: Any, bus: Any, ledger: Any) -> None:
 
 
 class FuelCellSettings(Section):
-    """The fuel cell. It needs a home battery."""
+    """The fuel cell, which makes electricity from hydrogen when the home battery runs low."""
 
     rating_w: float = Field(0, ge=0, le=MAX_POWER_W, title="Rated power")
-    """AC power. 0: no fuel cell."""
+    """The fuel cell's rated AC power. With 0, the site has no fuel cell. A fuel cell needs a home battery."""
     efficiency_curve: Curve = (0.575, -0.125)
-    """[a, b] for a + b·power/rating, at the higher heating value (fitted to Möller 2026)."""
+    """The coefficients [a, b] of the efficiency a + b·p, where p is the power over the rated power. It refers
+    to hydrogen's higher heating value. The default is fitted to Möller (2026)."""
     stage_shares: Annotated[tuple[Annotated[float, Field(gt=0, le=2)], ...], Four] = Field(
         (1.2, 1, 0.6, 0.3), title="Power stages"
     )
-    """Its power as a share of the rating: with an empty battery, below the second of soc_levels, below the
-    third, and above that (Möller 2026)."""
+    """The fuel cell's four powers, as shares of its rated power. They apply with an empty battery, below the
+    second switching level, below the third, and above that. The default is from Möller (2026)."""
     dwell_s: int = Field(900, ge=0, le=86_400, title="Dwell time")
-    """It keeps a power, or stays off, for at least this long (Möller 2026)."""
+    """The fuel cell keeps a power, or stays off, for at least this long. The default is from Möller
+    (2026)."""
     soc_levels: Annotated[tuple[Annotated[float, Field(gt=0, le=1)], ...], Four] = Field(
         (0.07, 0.29, 0.43, 0.64), title="Switching levels"
     )
-    """The battery's states of charge: it starts below the first, and stops at the last (Möller 2026)."""
+    """Four rising states of charge of the home battery. The fuel cell starts below the first, lowers its
+    power at the second and the third, and stops at the last. The default is from Möller (2026)."""
     heat_share: float = Field(0.45, ge=0, le=1, title="Usable waste heat")
-    """The part of its loss that the buffer can use (from Möller 2026)."""
+    """The share of the fuel cell's loss that can heat the buffer store. The default is derived from Möller
+    (2026)."""
 
     @model_validator(mode="after")
     def _is_possible(self) -> Self:
         if list(self.soc_levels) != sorted(self.soc_levels):
-            raise ValueError("soc_levels must rise from the start to the stop. Put them in that order")
+            raise ValueError(tr("soc_levels must rise from the start to the stop. Put them in that order"))
         check_curve(self.efficiency_curve, (*self.stage_shares, 0, 1))
         return self
 
 
 class FuelCellPrices(MachinePrices):
-    """The fuel cell."""
+    """What the fuel cell costs."""
 
     fixed_eur: Amount = 0
-    """Whatever its size."""
+    """The part of the price that does not depend on the size."""
     eur_per_kw: Amount = 9400
-    """For its rating (Möller 2026)."""
+    """The price of each kW of rated power, on top of the fixed price. The default is from Möller (2026)."""
     stack_share: Share = 0.54
-    """The stack's part of the price and the CO₂ that go by the rating (Möller 2026)."""
+    """The stack's share of the price per kW and of the CO₂. The stack is replaced on its own when it is worn
+    out. The default is from Möller (2026)."""
     co2_kg_per_kw: Amount = Field(500, title="CO₂ from manufacture")
-    """Emitted in making it. Assumed."""
+    """The CO₂ that is emitted in making the device, for each unit of its size. The default is an
+    assumption."""
 
 
 def _setup(scenario: "Scenario", inputs: "Inputs") -> DeviceSetup | None:

@@ -77,21 +77,27 @@ def count_import(meter: Meter, since_s: int, imported_ws: float) -> None:
 
 
 class GridSettings(Section):
-    """The grid connection."""
+    """The limits of the site's connection to the grid."""
 
     labels_stand_alone = True
 
-    import_limit_w: float | None = Field(None, ge=0, le=MAX_POWER_W)
-    """Charging is throttled to keep the import below this, in an emergency too. Default: no limit."""
-    export_limit_w: float | None = Field(None, ge=0, le=MAX_POWER_W)
-    """PV is curtailed to keep the export below this. Default: no limit."""
+    import_limit_w: float | None = Field(None, ge=0, le=MAX_POWER_W, examples=[30000])
+    """The most power that the site may take from the grid. Charging is throttled to keep to it, even an
+    emergency charge, but the house's load is never cut. If it is not set, there is no limit."""
+    export_limit_w: float | None = Field(None, ge=0, le=MAX_POWER_W, examples=[6000])
+    """The most power that the site may feed into the grid. PV is curtailed to keep to it. If it is not set,
+    there is no limit."""
     curtail_at_negative_price: bool = Field(False, title="Curtail PV at negative prices")
-    """Whether PV is also curtailed so that nothing is exported while the export price is below 0."""
-    peak_limit_w: float | None = Field(None, ge=0, le=MAX_POWER_W, title="Peak-shaving limit")
-    """Stores spend their reserve on import above this, and refill it below. Default: the import limit."""
+    """Whether PV is curtailed so that nothing is exported while the export price is below 0."""
+    peak_limit_w: float | None = Field(
+        None, ge=0, le=MAX_POWER_W, title="Peak-shaving limit", examples=[20000]
+    )
+    """Battery and vehicles spend their reserves to keep the import below this power, and refill them when it
+    is lower. If it is not set, the import limit is used."""
     expected_load_w: float = Field(1000, ge=0, le=MAX_POWER_W, title="Load expected in an emergency charge")
-    """The part of the import limit that is left for the house when an emergency charge is timed. Unless
-    it is set, the load of the same hours in the past week counts where that is higher."""
+    """The part of the import limit that the house is expected to take during an emergency charge. The higher
+    it is, the earlier that charge starts. If it is not set, the load at the same hours of the past week
+    counts where it is higher than the default."""
 
     def grid(self) -> Grid:
         limits = self.import_limit_w, self.export_limit_w, self.peak_limit_w

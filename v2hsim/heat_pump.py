@@ -139,39 +139,44 @@ def _finish(site: Any, bus: Any, ledger: Any) -> None:
 
 
 class HeatPumpSettings(Section):
-    """The heat pump and its backup heater. The house has them if it has a demand for heat."""
+    """The heat pump and its backup heater, which the site has if there is a demand for heat."""
 
     source: Literal["air", "ground"] = Field("air", title="Heat source")
-    """Where it takes its heat from."""
+    """Whether the heat pump takes its heat from the outside air or from the ground."""
     ground_c: float = Field(5, ge=-15, le=30, title="Ground temperature")
-    """The temperature of a ground source. Assumed."""
+    """The temperature of the ground as a heat source, all year round. The default is an assumption."""
     rating_w: float = Field(6000, gt=0, le=MAX_POWER_W, title="Heat output")
-    """The most heat that it delivers, at any temperature."""
+    """The most heat that the heat pump delivers, at any temperature. It is not its electric power."""
     min_share: float = Field(0.3, gt=0, le=1, title="Minimum load")
-    """The least heat that it delivers while it runs, as a share of the rating. Assumed."""
+    """The least heat that the heat pump delivers while it runs, as a share of its heat output. The default is
+    an assumption."""
     backup_w: float = Field(6000, ge=0, le=MAX_POWER_W, title="Backup heater power")
-    """The electric heater that supplies what an empty store lacks."""
+    """The power of the electric heater that steps in when a heat store is empty."""
     min_run_s: int = Field(1200, ge=0, le=86_400, title="Minimum running time")
-    """Once started, it runs at least this long (Möller 2026)."""
+    """Once it has started, the heat pump runs for at least this long. The default is from Möller (2026)."""
     standby_w: float = Field(15, ge=0, le=MAX_POWER_W, title="Standby power")
-    """Drawn all the time (the median of hplib's units)."""
+    """The power that the heat pump draws at all times, also when it is off. The default is the median of the
+    units in hplib."""
     cop_factor: float = Field(1, ge=0.2, le=3)
-    """Multiplies the COP, for a better or a worse unit."""
+    """The coefficient of performance (COP) is multiplied by this, for a better or a worse heat pump than the
+    built-in one."""
 
 
 class HeatPumpPrices(Prices):
-    """The heat pump with its stores and its heater."""
+    """What the heat pump with its stores and its backup heater costs."""
 
     fixed_eur: Amount = 21_000
-    """Whatever its size. Assumed."""
-    eur_per_kw: float | None = Field(None, ge=0, le=1e10)
-    """For its rating. Default: 1350 for air and 2000 for ground (Möller 2026)."""
+    """The part of the price that does not depend on the size. The default is an assumption."""
+    eur_per_kw: float | None = Field(None, ge=0, le=1e10, examples=[1350])
+    """The price of each kW of heat output, on top of the fixed price. If it is not set, it is 1350 € for an
+    air source and 2000 € for a ground source (Möller 2026)."""
     life_years: Years = 20
-    """It is then bought anew (Möller 2026)."""
+    """The device is bought anew after this many years. The default is from Möller (2026)."""
     upkeep_share: Share = 0.02
-    """Running costs a year, as a share of the price. Assumed."""
+    """The yearly cost of maintenance and operation, as a share of the price. The default is an assumption."""
     co2_kg_per_kw: Amount = Field(200, title="CO₂ from manufacture")
-    """Emitted in making it. Assumed."""
+    """The CO₂ that is emitted in making the device, for each unit of its size. The default is an
+    assumption."""
 
 
 def _setup(scenario: "Scenario", inputs: "Inputs") -> DeviceSetup | None:

@@ -111,31 +111,36 @@ def _balance(site: Any, bus: Any, ledger: Any) -> None:
 
 
 class HeatSettings(Section):
-    """The demand for heat. With any, the house has a heat pump."""
+    """The building's demand for heat, which gives the site a heat pump if it is above 0."""
 
     labels_stand_alone = True
 
     space_kwh: float = Field(0, ge=0, le=1e8, title="Annual space heat")
-    """Space heat a year, spread over the days by temperature. Above 0, it rescales inputs.space_heat."""
+    """The heat that the rooms need in a year, and not the electricity for it. It is spread over the days by
+    their air temperature. A space heat file is scaled to it, unless it is 0."""
     hot_water_kwh: float = Field(0, ge=0, le=1e8, title="Annual heat for hot water")
-    """Heat for hot water a year, drawn at 7, 12, 19 and 20 o'clock. Above 0, it rescales inputs.hot_water."""
+    """The heat that is needed for hot water in a year. It is drawn each day at 7, 12, 19 and 20 o'clock. A
+    hot water file is scaled to it, unless it is 0."""
     limit_c: float = Field(15, ge=-10, le=30, title="Heating limit")
-    """The house is heated on days whose mean air temperature is below this."""
+    """The building is heated on days whose mean air temperature is below this."""
 
 
 class HeatStoreSettings(Section):
     """What the hot-water store and the buffer have in common."""
 
     volume_l: float = Field(300, ge=1, le=1e7)
-    """Of water."""
+    """The volume of water in the store."""
     flow_c: float = Field(55, ge=15, le=95, title="Flow temperature")
-    """The temperature at which the heat pump charges it (Möller 2026)."""
+    """The temperature at which the heat pump heats the store. A higher one lowers its COP. The default is
+    from Möller (2026)."""
     loss_w: float = Field(100, ge=0, le=1e6, title="Heat loss")
-    """The heat that it loses all the time."""
+    """The heat that the store loses at all times."""
     spread_k: float = Field(10, ge=1, le=80, title="Temperature spread")
-    """Between the empty and the full store."""
+    """The difference in temperature between the empty and the full store. With the volume, it gives the heat
+    that the store holds."""
     raise_k: float = Field(0, ge=0, le=50, title="Temperature raise by PV")
-    """Surplus PV heats the store by this much beyond full, as with SG Ready. 0: it does not."""
+    """Surplus PV power heats the store by this much beyond its usual temperature, as with SG Ready. With 0,
+    it does not."""
 
     def levels(self) -> HeatLevels:
         full_ws = WATER_WH_PER_L_K * self.volume_l * self.spread_k * HOUR_S
@@ -143,20 +148,22 @@ class HeatStoreSettings(Section):
 
 
 class HotWaterSettings(HeatStoreSettings):
-    """The hot-water store. It exists if there is a demand for hot water."""
+    """The hot-water store, which the site has if there is a demand for hot water."""
 
 
 class BufferSettings(HeatStoreSettings):
-    """The heating's buffer. It exists if there is a demand for space heat."""
+    """The heating's buffer store, which the site has if there is a demand for space heat."""
 
     volume_l: float = Field(1000, ge=1, le=1e7)
-    """Of water, with that in the pipes and the equivalent of a heated floor."""
+    """The volume of water in the buffer store. Add the water in the pipes, and an equivalent for a heated
+    floor."""
     flow_c: float = Field(40, ge=15, le=95)
-    """The flow temperature at an air temperature of 0 °C (as for radiators in the When2Heat data set)."""
+    """The heating's flow temperature when the outside air is at 0 °C. The default is that for radiators in
+    the When2Heat data set."""
     flow_slope: float = Field(1, ge=0, le=5, title="Heating curve slope")
-    """By how many K the flow gets warmer for each K that the air gets colder."""
+    """By how many kelvin the flow gets warmer for each kelvin that the outside air gets colder."""
     loss_w: float = Field(0, ge=0, le=1e6)
-    """The heat that it loses all the time, other than to the heated rooms."""
+    """The heat that the buffer store loses at all times, without what reaches the heated rooms."""
 
 
 def _setup(scenario: "Scenario", inputs: "Inputs") -> DeviceSetup | None:

@@ -9,6 +9,7 @@ from v2hsim.core import stores
 from v2hsim.core.cells import in_grains
 from v2hsim.core.compiling import compiled
 from v2hsim.core.device import Device, DeviceSetup, StoreKind
+from v2hsim.core.language import tr
 from v2hsim.core.parameters import Section
 from v2hsim.core.prices import Amount, Investment, Prices, Share, Years
 from v2hsim.core.records import Record
@@ -63,36 +64,40 @@ def _balance(site: Any, bus: Any, ledger: Any) -> None:
 
 
 class TankSettings(Section):
-    """The hydrogen tank. The house has it if it has an electrolyser or a fuel cell."""
+    """The hydrogen tank, which the site has if it has an electrolyser or a fuel cell."""
 
     capacity_kg: float = Field(100, ge=0.01, le=1e5)
-    """Usable."""
-    start_share: float | None = Field(None, ge=0, le=1, title="Starting level")
-    """How full it starts. Default: as full as it ends, or 0.45 for less than a year or only one machine."""
+    """The usable mass of hydrogen in the full tank. A kilogram holds 39.44 kWh."""
+    start_share: float | None = Field(None, ge=0, le=1, title="Starting level", examples=[0.5])
+    """How full the tank is at the start. If it is not set, it starts as full as it ends, or at 45 % if the
+    period is under a year or the site lacks the electrolyser or the fuel cell."""
 
 
 class TankPrices(Prices):
-    """The hydrogen tank."""
+    """What the hydrogen tank costs."""
 
     fixed_eur: Amount = 0
-    """Whatever its size."""
+    """The part of the price that does not depend on the size."""
     eur_per_kg: Amount = 600
-    """For its capacity (after Möller 2026)."""
+    """The price of each kg of capacity, on top of the fixed price. The default is derived from Möller
+    (2026)."""
     life_years: Years = 20
-    """It is then bought anew (Möller 2026)."""
+    """The device is bought anew after this many years. The default is from Möller (2026)."""
     upkeep_share: Share = 0.02
-    """Running costs a year, as a share of the price. Assumed."""
+    """The yearly cost of maintenance and operation, as a share of the price. The default is an assumption."""
     co2_kg_per_kg: Amount = Field(200, title="CO₂ from manufacture")
-    """Emitted in making it. Assumed."""
+    """The CO₂ that is emitted in making the device, for each unit of its size. The default is an
+    assumption."""
 
 
 class MachinePrices(Prices):
     """What the prices of electrolyser and fuel cell have in common. A subclass adds those by size."""
 
     life_years: Years = 20
-    """It is then bought anew (Möller 2026). Its stack lasts as simulated, and at most as long."""
+    """The device is bought anew after this many years. Its stack lasts as long as is simulated, and at most
+    this long. The default is from Möller (2026)."""
     upkeep_share: Share = 0.02
-    """Running costs a year, as a share of the price. Assumed."""
+    """The yearly cost of maintenance and operation, as a share of the price. The default is an assumption."""
 
     def with_stack(self, kind: str, label: str, rating_w: float) -> list[Investment]:
         """Return the purchases of a machine without its stack, and of the stack."""
@@ -110,8 +115,12 @@ def check_curve(curve: tuple[float, ...], shares: tuple[float, ...]) -> None:
     for share in shares:
         if not 0.01 <= (efficiency := curve[0] + curve[1] * share) <= 1:
             raise ValueError(
-                f"efficiency_curve gives {efficiency:.3g} at {share:g} times the rating. Choose [a, b] so "
-                "that a + b·share stays between 0.01 and 1"
+                tr(
+                    "efficiency_curve gives {efficiency:.3g} at {share:g} times the rating. Choose [a, b] so "
+                    "that a + b·share stays between 0.01 and 1",
+                    efficiency=efficiency,
+                    share=share,
+                )
             )
 
 

@@ -43,16 +43,21 @@ def invert(inverter: Inverter, dc_w: float) -> InverterPower:
 
 
 class InverterSettings(Section):
-    """The PV inverter. A hybrid battery.preset gives all four keys defaults of its own."""
+    """The PV inverter, which follows the size of the PV unless a hybrid battery brings its own."""
 
-    input_w: float | None = Field(None, gt=0, le=MAX_POWER_W, title="DC rating")
-    """DC rating. Default: 10214.5 W per 10 kWp."""
-    output_w: float | None = Field(None, gt=0, le=MAX_POWER_W, title="AC rating")
-    """AC rating. Default: 10000 W per 10 kWp."""
-    loss_w: Coefficients | None = Field(None, title="Loss curve")
-    """[a, b, c] of the loss, with p = DC power / input_w. Default: [140.6, 43.9, 28.9] per 10214.5 W."""
+    input_w: float | None = Field(None, gt=0, le=MAX_POWER_W, title="DC rating", examples=[8200])
+    """The most DC power that the inverter takes. If it is not set, it is 10214.5 W for each 10 kWp, or that
+    of a hybrid battery's inverter."""
+    output_w: float | None = Field(None, gt=0, le=MAX_POWER_W, title="AC rating", examples=[8000])
+    """The most AC power that the inverter delivers. If it is not set, it is 10000 W for each 10 kWp, or that
+    of a hybrid battery's inverter."""
+    loss_w: Coefficients | None = Field(None, title="Loss curve", examples=[[112, 35, 23]])
+    """The coefficients [a, b, c] of the inverter's loss a·p² + b·p + c, where p is the DC power over the DC
+    rating. If it is not set, they are [140.6, 43.9, 28.9] for each 10214.5 W, or those of a hybrid battery's
+    inverter."""
     standby_w: float = Field(5, ge=0, le=MAX_POWER_W, title="Standby power")
-    """Drawn from the house while the inverter delivers nothing."""
+    """The power that the inverter draws from the house while it delivers nothing, as at night. A hybrid
+    battery's inverter has a default of its own."""
 
     def on_top_of(self, make: Inverter) -> "InverterSettings":
         """Return the settings with a make's values for the keys that were not given."""

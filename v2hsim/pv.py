@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 
 from v2hsim.core import sun
 from v2hsim.core.device import ENERGY, SOURCE, Device, Entry, Port
+from v2hsim.core.language import tr
 from v2hsim.core.parameters import Section
 from v2hsim.core.prices import Amount, Investment, Prices, Share, Years
 from v2hsim.core.timeline import Floats, Signal, Weather
@@ -29,7 +30,7 @@ _PIECE_STEPS = 2**18
 
 
 class Roof(Section):
-    """One plane of modules."""
+    """One roof, or another plane of modules."""
 
     tilt_deg: float = Field(35, ge=0, le=90)
     """Angle to the horizontal."""
@@ -40,32 +41,41 @@ class Roof(Section):
 
 
 class PvSettings(Section):
-    """The PV generator."""
+    """The size, the orientation and the modules of the PV plant."""
 
     peak_power_kwp: float | None = Field(None, ge=0, le=MAX_PEAK_POWER_KWP)
-    """Rated DC power; 0: no PV and no inverter. Roofs are scaled to it. Default: their sum, or else 10."""
-    source_peak_power_kwp: float | None = Field(None, gt=0, title="Peak power of the measured plant")
-    """Size of the plant that a PV series in W came from. With it, the series can be resized."""
+    """The rated DC power of all PV modules. With 0, the site has no PV. Several roofs are scaled to this
+    size. If it is not set, it is the sum of the roofs, or else 10 kWp."""
+    source_peak_power_kwp: float | None = Field(
+        None, gt=0, title="Peak power of the measured plant", examples=[8]
+    )
+    """The size of the plant at which a PV file in W was measured. With it, the file is scaled to the peak
+    power. If it is not set, such a file is used as it is."""
     tilt_deg: float = Field(35, ge=0, le=90)
-    """Angle of the modules to the horizontal."""
+    """The angle of the modules to the horizontal: 0 is flat, and 90 is upright."""
     azimuth_deg: float = Field(180, ge=0, le=360)
-    """The direction that the modules face: 90 is east, 180 south, 270 west. Unless set, the equator."""
+    """The direction that the modules face: 90 is east, 180 south and 270 west. If it is not set, they face
+    the equator."""
     roofs: tuple[Roof, ...] = ()
-    """Several planes, each with its own tilt_deg, azimuth_deg and peak_power_kwp."""
+    """A list of roofs that face different ways, such as [{ azimuth_deg = 90, tilt_deg = 30, peak_power_kwp =
+    6 }]. If the list is empty, there is one roof with the plant's tilt and azimuth."""
     albedo: float = Field(0.2, ge=0, le=1, title="Ground albedo")
-    """Share of the light that the ground reflects."""
+    """The share of the sunlight that the ground in front of the modules reflects."""
     heating_k: float = Field(29, ge=0, le=80, title="Module warming")
-    """How much warmer than the air the modules get at 1000 W/m²."""
+    """How much warmer than the air the modules get at an irradiance of 1000 W/m²."""
     thermal_time_constant_s: float = Field(600, ge=0, le=7200)
-    """Lag of the module temperature; 0: none."""
+    """How slowly the modules' temperature follows the sun and the air. With 0, it follows at once."""
     efficiency_curve: tuple[float, float, float] = (0.1034076, -0.81444e-5, 0.015756)
-    """[a, b, c] of the module efficiency at 25 °C, a + b·G + c·ln G, with G in W/m²."""
+    """The coefficients [a, b, c] of the modules' efficiency at 25 °C, which is a + b·G + c·ln G at the
+    irradiance G in W/m². Change them together with the rated efficiency."""
     rated_efficiency: float = Field(0.204, gt=0, le=0.5)
-    """Module efficiency at 1000 W/m² and 25 °C, to which the curve is referred."""
+    """The modules' efficiency at 1000 W/m² and 25 °C. It must match the efficiency curve, and does not set
+    the plant's size."""
     temperature_coefficient_per_k: float = Field(-0.003, ge=-0.01, le=0)
-    """Relative change of the efficiency with module temperature."""
+    """The relative change of the modules' power for each kelvin that they get warmer: -0.003 is a loss of 0.3
+    % per K."""
     generator_efficiency: float = Field(0.9, gt=0, le=1)
-    """What is left after reflection, soiling, mismatch and DC cables."""
+    """The share of the modules' power that is left after reflection, soiling, mismatch and the DC cables."""
 
     @property
     def size_kwp(self) -> float:
@@ -78,7 +88,9 @@ class PvSettings(Section):
     def _orientation_is_stated_once(self) -> Self:
         for key in ("tilt_deg", "azimuth_deg"):
             if self.roofs and getattr(self, key) != type(self).model_fields[key].default:
-                raise ValueError(f"pv.{key} has no effect beside pv.roofs. Give each roof its own {key}")
+                raise ValueError(
+                    tr("pv.{key} has no effect beside pv.roofs. Give each roof its own {key}", key=key)
+                )
         return self
 
     @model_validator(mode="after")
@@ -87,8 +99,12 @@ class PvSettings(Section):
         standard = module_efficiency(self, light_w_m2, module_c)[0]
         if abs(standard / self.rated_efficiency - 1) > 0.05:
             raise ValueError(
-                f"pv.efficiency_curve gives {standard:.3f} at 1000 W/m², but pv.rated_efficiency is "
-                f"{self.rated_efficiency}. Change both together; the size is set by pv.peak_power_kwp"
+                tr(
+                    "pv.efficiency_curve gives {standard:.3f} at 1000 W/m², but pv.rated_efficiency is "
+                    "{rated}. Change both together; the size is set by pv.peak_power_kwp",
+                    standard=standard,
+                    rated=self.rated_efficiency,
+                )
             )
         return self
 
@@ -209,20 +225,23 @@ def _beam_and_diffuse_w_m2(ghi_w_m2: Floats, dhi_w_m2: Floats, position: sun.Sun
 
 
 class PvPrices(Prices):
-    """The PV generator with its inverter."""
+    """What the PV plant with its inverter costs."""
 
     fixed_eur: Amount = 4000
-    """Whatever its size. Assumed, so that 10 kWp cost 1300 €/kWp (Jörck 2021, table 5.1)."""
+    """The part of the price that does not depend on the size. The default is assumed, so that 10 kWp cost
+    1300 €/kWp (Jörck 2021, table 5.1)."""
     eur_per_kwp: Amount = 900
-    """For its peak power (LIFT 2025)."""
+    """The price of each kWp of peak power, on top of the fixed price. The default is from LIFT (2025)."""
     life_years: Years = 20
-    """It is then bought anew (Jörck 2021)."""
+    """The device is bought anew after this many years. The default is from Jörck (2021)."""
     decline_rate: float = Field(0, ge=0, le=0.05, title="Yearly decline")
-    """The share of its output that it loses each year after its first: 0.005 is 0.5 %."""
+    """The share of its output that the PV plant loses in each year after its first: 0.005 is 0.5 %."""
     upkeep_share: Share = 0.01
-    """Running costs a year, as a share of the price (Jörck 2021)."""
+    """The yearly cost of maintenance and operation, as a share of the price. The default is from Jörck
+    (2021)."""
     co2_kg_per_kwp: Amount = Field(798, title="CO₂ from manufacture")
-    """Emitted in making it (LIFT 2025)."""
+    """The CO₂ that is emitted in making the device, for each unit of its size. The default is from LIFT
+    (2025)."""
 
 
 def _purchases(scenario: "Scenario") -> list[Investment]:

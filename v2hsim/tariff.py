@@ -9,6 +9,7 @@ from pydantic import Field, field_validator, model_validator
 
 from v2hsim.core.currency import Currency, is_near_the_euro
 from v2hsim.core.errors import InputError
+from v2hsim.core.language import tr
 from v2hsim.core.parameters import Section, choice_names
 from v2hsim.core.price_windows import price_table, prices_at
 from v2hsim.core.timeline import Floats, Period, Seconds, Signal, to_seconds
@@ -19,30 +20,35 @@ _MOST = 1e5
 
 
 class TariffSettings(Section):
-    """Prices."""
+    """The prices of electricity that is bought and sold."""
 
     labels_stand_alone = True
 
     import_eur_per_kwh: float = Field(0.35, ge=-_MOST, le=_MOST)
-    """For energy from the grid, unless a price file or a window applies."""
+    """The price of energy from the grid, with all fees and taxes. A price file or a time window takes its
+    place."""
     export_eur_per_kwh: float = Field(0.07, ge=-_MOST, le=_MOST)
-    """For energy fed into the grid."""
+    """The fixed price that energy earns when it is fed into the grid."""
     public_eur_per_kwh: float = Field(0.59, ge=0, le=_MOST, title="Public charging price")
-    """For charging away from home."""
+    """The price of charging at public charge points, away from the site."""
     prices: Literal["day-ahead", "retail"] = Field(
         "day-ahead",
         title="Kind of prices in the file",
         json_schema_extra=choice_names({"day-ahead": "Day-ahead prices", "retail": "Retail prices"}),
     )
-    """What a price file holds. Surcharge and VAT are added to day-ahead prices, and nothing to retail."""
+    """What a price file holds. Surcharge and VAT are added to day-ahead prices, and retail prices are used as
+    they are."""
     surcharge_eur_per_kwh: float = Field(0.215, ge=-_MOST, le=_MOST, title="Surcharge on day-ahead prices")
-    """Grid fees, levies and margin on top of the day-ahead price, before VAT."""
+    """The grid fees, levies and margin that are added to the day-ahead prices of a price file, before VAT."""
     surcharge_windows: tuple[str, ...] = ()
-    """Times with a surcharge of their own, in €/kWh before VAT, such as "Oct-Mar 17:00-20:00, 0.27"."""
+    """A list of times with a surcharge of their own, in €/kWh before VAT, such as ["Oct-Mar 17:00-20:00,
+    0.27"]. At all other times the usual surcharge applies."""
     vat: float = Field(0.19, ge=0, le=1)
-    """On the day-ahead price and the surcharge."""
+    """The rate of VAT that is added to day-ahead prices and their surcharge. It is added to no other
+    price."""
     windows: tuple[str, ...] = Field((), title="Import price windows")
-    """Times with an import price of their own, in €/kWh with VAT: "Jun-Sep Mon-Fri 16:00-21:00, 0.45"."""
+    """A list of times with an import price of their own, in €/kWh with VAT, such as ["Jun-Sep Mon-Fri
+    16:00-21:00, 0.45"]. Months, days or times may be left out. At all other times the usual price applies."""
     export: Literal["fixed", "spot", "fixed-unless-negative"] = Field(
         "fixed",
         title="Kind of export price",
@@ -54,21 +60,27 @@ class TariffSettings(Section):
             }
         ),
     )
-    """What export earns: export_eur_per_kwh, the day-ahead price, or the former but 0 at negative prices."""
+    """What export earns: the fixed export price (fixed), the day-ahead price (spot), or the fixed price
+    except while the day-ahead price is negative (fixed-unless-negative). The last two need a file of
+    day-ahead prices."""
     export_windows: tuple[str, ...] = Field((), title="Export price windows")
-    """Times with an export price of their own, in €/kWh, such as "10:00-15:00, -0.01"."""
+    """A list of times with an export price of their own, in €/kWh, such as ["10:00-15:00, -0.01"]. At all
+    other times the usual export price applies."""
     demand_eur_per_kw: float = Field(0, ge=0, le=1000 * _MOST, title="Yearly demand charge")
-    """The charge for each year's highest 15-minute mean of the import. Part of a year pays its share."""
+    """The price of each year's highest 15-minute mean of the import. Part of a year pays its share."""
     demand_eur_per_kw_month: float = Field(0, ge=0, le=1000 * _MOST, title="Monthly demand charge")
-    """The same for each calendar month. Part of a month pays its share."""
+    """The price of each calendar month's highest 15-minute mean of the import. Part of a month pays its
+    share."""
     net_metering: Literal["none", "monthly", "yearly"] = Field(
         "none", json_schema_extra=choice_names({"none": "No net metering"})
     )
-    """Within that calendar period export offsets import, kWh for kWh. What is over earns the export price."""
+    """Whether export offsets import, kWh for kWh, within each calendar month or year. Export beyond the
+    import earns the export price."""
     self_consumption_eur_per_kwh: float = Field(0, ge=0, le=_MOST, title="Levy on self-consumption")
-    """A levy on the PV energy that is used on site."""
+    """A levy that is paid on the PV energy that is used or stored on site."""
     currency: Currency = "€"
-    """The sign shown beside amounts of money, such as $ or CHF. Nothing is converted, and keys keep eur."""
+    """The sign that is shown beside amounts of money, such as $ or CHF. Nothing is converted, so set every
+    price in that currency. Keys keep eur in their names."""
 
     @field_validator("windows", "export_windows", "surcharge_windows", mode="before")
     @classmethod
@@ -88,7 +100,12 @@ class TariffSettings(Section):
                 continue
             if abs(value) > highest:
                 raise ValueError(
-                    f"tariff.{key} has a price beyond {highest:g} {self.currency}/kWh. Write 25 cents as 0.25"
+                    tr(
+                        "tariff.{key} has a price beyond {highest:g} {currency}/kWh. Write 25 cents as 0.25",
+                        key=key,
+                        highest=highest,
+                        currency=self.currency,
+                    )
                 )
         return self
 
@@ -96,9 +113,12 @@ class TariffSettings(Section):
     def _export_has_its_prices(self) -> Self:
         if self.prices == "retail" and self.export != "fixed":
             raise ValueError(
-                f'export = "{self.export}" needs day-ahead prices, and prices = "retail" says that the file '
-                'holds none. Set export = "fixed". If export does follow the prices in the file, set prices '
-                '= "day-ahead", surcharge_eur_per_kwh = 0 and vat = 0'
+                tr(
+                    'export = "{export}" needs day-ahead prices, and prices = "retail" says that the file '
+                    'holds none. Set export = "fixed". If export does follow the prices in the file, set '
+                    'prices = "day-ahead", surcharge_eur_per_kwh = 0 and vat = 0',
+                    export=self.export,
+                )
             )
         return self
 

@@ -356,60 +356,74 @@ def step_vehicle(vehicle: VehicleRecord, flags: int, spare_w: float, ledger: Any
 
 
 class VehicleSettings(Section):
-    """The car."""
+    """The electric vehicle, with its battery, its own draw and the charge that it keeps for driving."""
 
     preset: Literal["large", "midsize", "van", "urban-lorry", "regional-lorry", "heavy-lorry"] = Field(
         "large",
         title="Type",
         json_schema_extra=choice_names({"large": "Large car", "midsize": "Midsize car"}),
     )
-    """large: 85 kWh, 21.1 kWh/100 km. midsize: 51 kWh, 13.7. van: 81, 27. urban-lorry: 160, 65.
-    regional-lorry: 400, 95. heavy-lorry: 480, 115. Unless set, a trip file may name its own."""
+    """The kind of vehicle, which gives the defaults of its capacity, consumption and prices. In kWh and
+    kWh/100 km, a large car has 85 and 21.1, a midsize car 51 and 13.7, a van 81 and 27, an urban lorry 160
+    and 65, a regional lorry 400 and 95, and a heavy lorry 480 and 115. If it is not set, a trip file or a
+    duty may name the kind."""
     capacity_kwh: float = Field(
         default_factory=lambda keys: PRESETS[keys["preset"]].capacity_kwh,
         gt=0,
         le=5000,
         title="Battery capacity",
     )
-    """Usable capacity. Default: the preset's."""
+    """The usable capacity of the vehicle's battery. If it is not set, the type gives it."""
     consumption_kwh_per_100km: float = Field(
         default_factory=lambda keys: PRESETS[keys["preset"]].consumption_kwh_per_100km, gt=0, le=1000
     )
-    """Used unless the trips give both energy and distance. Default: the preset's."""
+    """The vehicle's mean consumption in driving. It is not used if the trips give both energy and distance.
+    If it is not set, the type gives it."""
     awake_w: float = Field(150, ge=0, le=MAX_POWER_W, title="Draw while awake")
-    """The car's own draw while it is plugged in; with on-arrival, only while it charges."""
+    """The power that the vehicle's own electronics draw while it is plugged in and awake. With charging on
+    arrival, they draw it only while it charges. This often decides whether discharging pays."""
     efficiency: float = Field(0.96, ge=0.1, le=1, title="Cell efficiency")
-    """Round trip of the cells."""
+    """The round-trip efficiency of the vehicle's battery cells, without the wallbox's losses."""
     public_efficiency: float = Field(0.93, ge=0.1, le=1, title="Efficiency in public charging")
-    """Of charging away from home."""
+    """The share of the energy bought at public chargers that reaches the vehicle's battery."""
     safety_range_km: float = Field(75, ge=0)
-    """Below this range the car charges at once, from the grid if need be."""
+    """The range that is kept for unplanned trips. The vehicle does not discharge below it, and with less it
+    charges at once, from the grid if need be."""
     return_range_km: float = Field(40, ge=0, title="Range on return")
-    """The car comes home with at least this range. What it lacks is charged in public."""
+    """The vehicle comes back from each trip with at least this range. What it would lack is charged in public
+    on the way."""
     band: float = Field(0.01, ge=0, le=0.5, title="Hysteresis")
-    """Hysteresis above the safety range and the departure target, as a share of the capacity."""
+    """A margin above the safety range and above the charge needed for the next trips, as a share of the
+    capacity. It keeps charging from switching on and off all the time."""
     recharge_soc: float = Field(0.98, gt=0, le=1, title="Recharge threshold")
-    """Once full, the car takes surplus again below this state of charge."""
+    """Once it has been full, the vehicle takes surplus again only below this state of charge."""
     max_soc: float = Field(1, ge=0.1, le=1)
-    """The car counts as full at this state of charge, and no target lies above it."""
+    """The vehicle counts as full at this state of charge, and is not charged beyond it for any trip."""
     taper_soc: float = Field(1, ge=0, le=1, title="Taper threshold")
-    """Above this state of charge, the charging power falls evenly. 1: it does not."""
+    """Above this state of charge, the charging power that the vehicle accepts falls evenly. At 100 %, it
+    takes full power to the end."""
     taper_end_share: float = Field(0.25, ge=0.05, le=1, title="Charging power when full")
-    """The share of wallbox.charge_w that is left of it at 100 %."""
-    sleep_after_s: float | None = Field(None, ge=0, title="Time until sleep")
-    """The car sleeps once its set-point has been 0 for longer. Default: never, or 60 with solar and smart."""
+    """The share of the wallbox's charging power that the vehicle still accepts when it is nearly full. It
+    counts only with a taper threshold below 100 %."""
+    sleep_after_s: float | None = Field(None, ge=0, title="Time until sleep", examples=[60])
+    """The vehicle goes to sleep once it has not been asked to charge or discharge for this long. If it is not
+    set, it sleeps after 60 s with the strategies solar and smart, and otherwise never."""
     sleep_w: float = Field(0, ge=0, le=MAX_POWER_W, title="Draw while asleep")
-    """The sleeping car's draw, in place of awake_w and the wallbox's standby."""
+    """The power that the sleeping vehicle draws, in place of its draw while awake and the wallbox's standby
+    power."""
     wake_up_s: float = Field(10, ge=0, le=3600, title="Wake-up time")
-    """The car wakes once it has been wanted for longer, and at once for an emergency."""
+    """The sleeping vehicle wakes once it has been asked to charge or discharge for this long. For an
+    emergency charge it wakes at once."""
     plug_in_share: float = Field(1, ge=0, le=1, title="Plug-in probability")
-    """The chance that the driver plugs in on arriving."""
+    """The probability that the driver plugs in on arriving, however empty the vehicle is."""
     early_departure_s: int = Field(0, ge=0, le=86_400)
-    """Each departure comes earlier than announced, by a random time up to this."""
+    """Each departure comes earlier than it was announced to the control, by a random time up to this."""
     reserve_kwh: float = Field(0, ge=0, title="Peak-shaving reserve")
-    """Kept above the safety range for import above grid.peak_limit_w, and refilled from the grid below it."""
+    """The energy that the vehicle keeps on top of its safety range to shave load peaks. It is spent on import
+    above the peak-shaving limit, and refilled from the grid below that limit."""
     wear_eur_per_kwh: float = Field(0, ge=0, le=1e5, title="Wear cost")
-    """What smart and optimum count for each kWh that the wallbox delivers. It is not part of the bill."""
+    """The cost of battery wear that the strategies smart and optimum count for each kWh that the wallbox
+    delivers. It makes them discharge less, and is not part of the bill."""
 
     def vehicle(self, on: Mechanisms = ALL_LOSSES, sleep_after_s: float | None = None) -> Vehicle:
         """Return the car with the loss mechanisms that are `on`. `sleep_after_s` is the strategy's."""

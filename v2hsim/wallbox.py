@@ -19,6 +19,7 @@ from v2hsim.core.converter import (
     with_efficiency_shift,
 )
 from v2hsim.core.device import LOSS, Device, Entry, Port
+from v2hsim.core.language import tr
 from v2hsim.core.mechanisms import ALL_LOSSES, Mechanisms
 from v2hsim.core.parameters import choice_names
 from v2hsim.core.prices import Amount, Investment, Prices, Share, Years
@@ -101,7 +102,7 @@ def is_one_way(preset: str) -> bool:
 
 
 class WallboxSettings(ConverterSettings):
-    """The wallbox."""
+    """The wallbox or charge point through which a vehicle charges and discharges."""
 
     preset: Literal["reference", "measured", "ac", "dc-50", "dc-150"] = Field(
         "reference",
@@ -115,42 +116,53 @@ class WallboxSettings(ConverterSettings):
             }
         ),
     )
-    """reference: as efficient as today's battery converters. measured: a real one, from TU Dortmund.
-    ac: a one-way AC wallbox with the car's on-board charger. dc-50, dc-150: one-way DC charge points of
-    50 and 150 kW."""
+    """The kind of wallbox, which gives its other values their defaults. Two are bidirectional: one as
+    efficient as today's battery converters (reference), and a real one that TU Dortmund measured (measured).
+    The others only charge: an AC wallbox with the car's on-board charger (ac), and DC charge points of 50 and
+    150 kW (dc-50, dc-150)."""
     standby_w: float = Field(
         default_factory=lambda keys: 0 if is_one_way(keys["preset"]) else 20, ge=0, le=MAX_POWER_W
     )
-    """Taken from the plugged-in car while no power flows. Default: 20, or 0 for a one-way preset."""
+    """The power that the wallbox takes from the plugged-in vehicle while it neither charges nor discharges.
+    If it is not set, it is 20 W, or 0 for a one-way type."""
     dc_control: bool = Field(default_factory=lambda keys: keys["preset"] == "measured")
-    """Whether the wallbox regulates its DC power and so misses the AC set-point. Default: the preset's."""
+    """Whether the wallbox regulates its power on the vehicle's DC side, and so misses the set-point on the AC
+    side. If it is not set, only the measured type does."""
     dc_charge_factor: float = Field(0.92, gt=0, le=1)
-    """With dc_control: DC set-point over AC set-point when charging."""
+    """With DC control, the wallbox multiplies the AC set-point by this factor to get its DC set-point for
+    charging."""
     dc_discharge_factor: float = Field(1.05, ge=1, le=2)
-    """The same when discharging."""
+    """With DC control, the wallbox multiplies the AC set-point by this factor to get its DC set-point for
+    discharging."""
     dc_charge_loss_w: Coefficients = Field(
         default_factory=lambda keys: _loss_over_dc("charge", keys), title="DC charging loss curve"
     )
-    """With dc_control: the charging loss over DC power. Default: as measured, or else charge_loss_w."""
+    """With DC control, the coefficients [a, b, c] of the charging loss as a function of the DC power. If it
+    is not set, the measured type uses its measured curve, and any other its charging loss curve."""
     dc_discharge_loss_w: Coefficients = Field(
         default_factory=lambda keys: _loss_over_dc("discharge", keys), title="DC discharging loss curve"
     )
-    """The same for discharging."""
+    """With DC control, the coefficients [a, b, c] of the discharging loss as a function of the DC power. If
+    it is not set, the measured type uses its measured curve, and any other its discharging loss curve."""
     efficiency_shift: float = Field(0, ge=-0.2, le=0.2)
-    """Added to the efficiency at every power, in both directions. 0.02 is two points better."""
+    """This is added to the wallbox's efficiency at every power and in both directions, to try a better or a
+    worse device. 0.02 is two percentage points better."""
 
     @model_validator(mode="after")
     def _creates_no_energy(self) -> Self:
         if is_one_way(self.preset) and self.discharge_w and "discharge_loss_w" not in self.model_fields_set:
             raise ValueError(
-                f"the preset {self.preset} cannot discharge. Remove discharge_w, or give discharge_loss_w too"
+                tr(
+                    "the preset {preset} cannot discharge. Remove discharge_w, or give discharge_loss_w too",
+                    preset=self.preset,
+                )
             )
         converter = self.wallbox().converter
         for curve in (converter.charge_curve, converter.discharge_curve):
             try:
                 never_negative(curve[:3])
             except ValueError:
-                raise ValueError("efficiency_shift lifts the efficiency above 100 %. Lower it") from None
+                raise ValueError(tr("efficiency_shift lifts the efficiency above 100 %. Lower it")) from None
         return self
 
     @property
@@ -177,38 +189,44 @@ class WallboxSettings(ConverterSettings):
 
 
 class WallboxPrices(Prices):
-    """A wallbox that can discharge."""
+    """What a wallbox that can discharge costs."""
 
     fixed_eur: Amount = 2000
-    """Whatever its size. Assumed, so that 11 kW cost 2100 € (Schwarzer 2025) and 1000 € to install."""
+    """The part of the price that does not depend on the size. The default is assumed, so that 11 kW cost 2100
+    € (Schwarzer 2025) and 1000 € to install."""
     eur_per_kw: Amount = 100
-    """For the higher of its two ratings. Assumed."""
+    """The price of each kW of charging or discharging power, whichever is higher, on top of the fixed price.
+    The default is an assumption."""
     life_years: Years = 10
-    """It is then bought anew (Salehi 2024)."""
+    """The device is bought anew after this many years. The default is from Salehi (2024)."""
     upkeep_share: Share = 0
-    """Running costs a year, as a share of the price (LIFT 2025)."""
+    """The yearly cost of maintenance and operation, as a share of the price. The default is from LIFT
+    (2025)."""
     co2_kg_per_kw: Amount = Field(43, title="CO₂ from manufacture")
-    """Emitted in making it: a DC charge point's 6520 kg (LIFT 2025), over an assumed 150 kW."""
+    """The CO₂ that is emitted in making the device, for each unit of its size. The default is a DC charge
+    point's 6520 kg (LIFT 2025), over an assumed 150 kW."""
 
 
 class OneWayWallboxPrices(WallboxPrices):
-    """A wallbox that cannot discharge, such as the preset ac."""
+    """What a wallbox that cannot discharge costs, such as the AC wallbox."""
 
     fixed_eur: Amount = 1370
-    """Whatever its size. Assumed, so that 11 kW cost 700 € (Schwarzer 2025) and 1000 € to install."""
+    """The part of the price that does not depend on the size. The default is assumed, so that 11 kW cost 700
+    € (Schwarzer 2025) and 1000 € to install."""
     eur_per_kw: Amount = 30
-    """For its rating. Assumed."""
+    """The price of each kW of rated power, on top of the fixed price. The default is an assumption."""
     co2_kg_per_kw: Amount = 6
-    """Emitted in making it: an AC charge point's 65.4 kg (LIFT 2025), over an assumed 11 kW."""
+    """The CO₂ that is emitted in making the device, for each unit of its size. The default is an AC charge
+    point's 65.4 kg (LIFT 2025), over an assumed 11 kW."""
 
 
 class DcChargerPrices(WallboxPrices):
-    """A DC charge point that cannot discharge: the presets that begin with dc."""
+    """What a DC charge point that cannot discharge costs."""
 
     fixed_eur: Amount = 5000
-    """Whatever its size. Assumed."""
+    """The part of the price that does not depend on the size. The default is an assumption."""
     eur_per_kw: Amount = 350
-    """For its rating. Assumed."""
+    """The price of each kW of rated power, on top of the fixed price. The default is an assumption."""
 
 
 def wallbox_purchase(wallbox: WallboxSettings, economics: "EconomicsSettings") -> Investment:

@@ -93,9 +93,9 @@ def test_tables_given_in_parts_are_joined(cli):
 
 
 def test_a_file_may_serve_several_commands_and_state_every_default(cli):
-    cli("init all.toml")
+    cli("init all.toml --all")
     text = Path("all.toml").read_text("utf-8").partition("## Several vehicles")[0]
-    text = re.sub(r"^# (?!file)(\w+ = )", r"\1", text, flags=re.MULTILINE)
+    text = re.sub(r"^# (\w+ = [^#\n]*)$", r"\1", text, flags=re.MULTILINE)
     text = text.replace("load_share = 1", "load_share = 0.5").replace(
         "project_years = 20", "project_years = 9"
     )

@@ -83,10 +83,11 @@ def test_paths_are_relative_to_the_scenario_and_the_command_line_overrides_it(cl
 
 
 def test_init_shows_the_defaults_and_never_overwrites_unasked(cli, folder):
-    cli("init")
+    cli("init --all")
     path = folder / "scenario.toml"
     assert read_scenario(path) == Scenario().with_settings({})
-    path.write_text(re.sub(r"(?m)^# (?!file)(\w+ = )", r"\1", path.read_text("utf-8")), "utf-8")
+    own_tables = path.read_text("utf-8").partition("## Several vehicles")[0]
+    path.write_text(re.sub(r"(?m)^# (\w+ = [^#\n]*)$", r"\1", own_tables), "utf-8")
     assert read_scenario(path).model_dump() == Scenario().model_dump()
     assert "--overwrite" in cli("init", 2).stderr
 

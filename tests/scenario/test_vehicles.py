@@ -8,7 +8,8 @@ import pytest
 from tests.samples import HOUSE
 from v2hsim.core.errors import InputError
 from v2hsim.scenario.schema import Scenario, is_whole_number
-from v2hsim.scenario.toml_file import read_scenario, template
+from v2hsim.scenario.template import full_template
+from v2hsim.scenario.toml_file import read_scenario
 
 PAIR = Scenario().with_settings({"vehicles": [{"name": "a"}, {"name": "b", "wallbox": {"preset": "ac"}}]})
 
@@ -38,7 +39,7 @@ def test_paths_of_entries_are_relative_to_the_scenario(read, tmp_path):
 
 
 def test_the_example_of_init_is_a_scenario(read):
-    example = template()[template().index("# [[vehicles]]\n") :]
+    example = full_template().partition("## An example of three entries:")[2]
     members = read(re.sub(r"(?m)^# ", "", example)).vehicles
     assert [(member.count, member.is_visitors) for member in members] == [(1, False), (3, False), (1, True)]
 

@@ -8,6 +8,7 @@ from v2hsim.api.simulating import study_function
 from v2hsim.core.errors import InputError
 from v2hsim.core.language import in_language
 from v2hsim.fitting import Fit, fit
+from v2hsim.scenario.faults import ScenarioError
 from v2hsim.scenario.schema import Scenario
 from v2hsim.scenario.toml_file import read_scenario
 from v2hsim.studies.runner import Cancelled

@@ -48,13 +48,15 @@ _SET_POINTS = "{}: charge {charge_kwh:.3f} kWh, discharge {discharge_kwh:.3f} kW
 
 @click.command()
 @click.argument("scenario", type=click.Path(dir_okay=False, path_type=Path), default="scenario.toml")
+@click.option("--all", "every_key", is_flag=True, help="List every key, and not only the common ones.")
 @overwrite_option
-def init(scenario: Path, overwrite: bool) -> None:
+def init(scenario: Path, every_key: bool, overwrite: bool) -> None:
     """Write a commented scenario to start from."""
-    from v2hsim.scenario.toml_file import template
+    from v2hsim.scenario.template import full_template, short_template
 
+    text = full_template() if every_key else short_template()
     with reserved(scenario, overwrite):
-        scenario = write_whole(scenario, lambda draft: draft.write_text(template(), encoding="utf-8"))
+        scenario = write_whole(scenario, lambda draft: draft.write_text(text, encoding="utf-8"))
     click.echo(f"Wrote {scenario}. Edit it, then simulate it with: v2hsim run {scenario}")
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
 from v2hsim.core.compiling import compiled
+from v2hsim.core.language import tr
 from v2hsim.core.mechanisms import ALL_LOSSES, Mechanisms
 from v2hsim.core.parameters import Section
 
@@ -29,8 +30,12 @@ def never_negative(coefficients: tuple[float, float, float]) -> tuple[float, flo
     for load in critical_loads(a, b):
         if (loss := (a * load + b) * load + c) < -1e-9:
             raise ValueError(
-                f"this curve would create energy: its loss is {loss:.4g} W at {load:.0%} of the rating. "
-                "Give [a, b, c] so that a·p² + b·p + c is not negative for p from 0 to 1"
+                tr(
+                    "this curve would create energy: its loss is {loss:.4g} W at {load:.0%} of the rating. "
+                    "Give [a, b, c] so that a·p² + b·p + c is not negative for p from 0 to 1",
+                    loss=loss,
+                    load=load,
+                )
             )
     return coefficients
 
@@ -134,8 +139,12 @@ def check_passes_power(key: str, coefficients: Coefficients, rating_w: float) ->
     """Refuse a curve that loses all that goes in at full load."""
     if 0 < rating_w <= sum(coefficients):
         raise ValueError(
-            f"{key} loses {sum(coefficients):g} W at the rating of {rating_w:g} W, so nothing would pass. "
-            "Give both in W"
+            tr(
+                "{key} loses {loss:g} W at the rating of {rating:g} W, so nothing would pass. Give both in W",
+                key=key,
+                loss=sum(coefficients),
+                rating=rating_w,
+            )
         )
 
 
@@ -172,47 +181,57 @@ class ConverterSettings(Section):
     charge_w: float = _from_preset(
         lambda make, _: make.charge.rating_w, ge=0, le=MAX_POWER_W, title="Charging power"
     )
-    """AC rating for charging. Default: the preset's."""
+    """The highest AC power with which the wallbox charges. If it is not set, the type gives it."""
     discharge_w: float = _from_preset(
         lambda make, _: make.discharge.rating_w, ge=0, le=MAX_POWER_W, title="Discharging power"
     )
-    """AC rating for discharging. Default: the preset's."""
+    """The highest AC power that the wallbox delivers from the vehicle. With 0, it only charges. If it is not
+    set, the type gives it."""
     charge_loss_w: Coefficients = _from_preset(
         lambda make, keys: make.charge.scaled_to(keys["charge_w"]), title="Charging loss curve"
     )
-    """[a, b, c] of the loss a·p² + b·p + c, with p = power / rating. Default: scales with the rating."""
+    """The coefficients [a, b, c] of the charging loss a·p² + b·p + c, where p is the power over the highest
+    charging power. If it is not set, the type's curve is scaled to that power."""
     discharge_loss_w: Coefficients = _from_preset(
         lambda make, keys: make.discharge.scaled_to(keys["discharge_w"]), title="Discharging loss curve"
     )
-    """The same for discharging."""
+    """The coefficients [a, b, c] of the discharging loss a·p² + b·p + c, where p is the power over the
+    highest discharging power. If it is not set, the type's curve is scaled to that power."""
     min_charge_w: float = _from_preset(
         lambda make, keys: make.least_charge_w or keys["charge_loss_w"][2],
         ge=0,
         title="Minimum charging power",
     )
-    """A smaller surplus is left to the grid. Default: the curve's c, or 1380 for the preset ac."""
+    """The least power with which the wallbox charges. A smaller surplus is left to the grid. If it is not
+    set, it is the charging curve's constant loss c, or 1380 W for the AC wallbox."""
     min_discharge_w: float = Field(
         default_factory=lambda keys: keys["discharge_loss_w"][2], ge=0, title="Minimum discharging power"
     )
-    """A smaller deficit is left to the grid. Default: the curve's c."""
+    """The least power with which the wallbox discharges. A smaller demand is left to the grid. If it is not
+    set, it is the discharging curve's constant loss c."""
     standby_w: float = Field(0, title="Standby power")
     idle_s: int = Field(0, ge=0, le=86_400, title="Idle time")
-    """How long it idles after power has stopped flowing, before it goes to standby."""
+    """How long the converter idles after power has stopped flowing, before it goes to standby."""
     idle_w: float = Field(
         default_factory=lambda keys: keys["charge_loss_w"][2], ge=0, le=MAX_POWER_W, title="Idle power"
     )
-    """What it draws while it idles, in place of standby_w. Default: the charging curve's c."""
-    dead_time_s: int | None = Field(None, ge=0, le=MAX_DEAD_TIME_S)
-    """Its own dead time. Default: control.dead_time_s."""
-    time_constant_s: float | None = Field(None, ge=0, le=3600)
-    """Its own time constant. Default: control.time_constant_s."""
+    """The power that the converter draws while it idles, in place of its standby power. If it is not set, it
+    is the charging curve's constant loss c."""
+    dead_time_s: int | None = Field(None, ge=0, le=MAX_DEAD_TIME_S, examples=[2])
+    """The delay before the wallbox reacts to a change in the house's power. If it is not set, the energy
+    management's dead time applies."""
+    time_constant_s: float | None = Field(None, ge=0, le=3600, examples=[2])
+    """How slowly the wallbox settles at a new set-point. If it is not set, the energy management's time
+    constant applies."""
 
     @model_validator(mode="after")
     def _passes_power(self) -> Self:
         check_passes_power("charge_loss_w", self.charge_loss_w, self.charge_w)
         for direction in ("charge", "discharge"):
             if 0 < getattr(self, f"{direction}_w") < getattr(self, f"min_{direction}_w"):
-                raise ValueError(f"min_{direction}_w is above the rating {direction}_w. Lower it")
+                raise ValueError(
+                    tr("min_{direction}_w is above the rating {direction}_w. Lower it", direction=direction)
+                )
         return self
 
     @property

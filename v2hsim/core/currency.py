@@ -4,6 +4,8 @@ from typing import Annotated
 
 from pydantic import AfterValidator, StringConstraints
 
+from v2hsim.core.language import tr
+
 EURO = "€"
 CURRENCY_NAMES = {
     "EUR": ("€", "euro"),
@@ -33,7 +35,9 @@ _NEAR_THE_EURO = ("EUR", "USD", "AUD", "CAD", "NZD", "GBP", "CHF")
 
 def _is_a_sign(sign: str) -> str:
     if not 1 <= len(sign) <= 8 or not sign.isprintable() or "," in sign:
-        raise ValueError('give a sign or a code of up to 8 characters without a comma, such as "$" or "CHF"')
+        raise ValueError(
+            tr('give a sign or a code of up to 8 characters without a comma, such as "$" or "CHF"')
+        )
     return sign
 
 

@@ -9,20 +9,23 @@ from v2hsim.core.parameters import Section
 
 
 class Mechanisms(Section):
-    """Switches for the loss mechanisms. With all five off, the system is lossless."""
+    """Switches that leave out a kind of loss, to show what it costs."""
 
     labels_stand_alone = True
 
     sizing: bool = Field(True, title="Sizing losses")
-    """The ratings of inverter, wallbox and battery. Charging at full power keeps its power either way."""
+    """Whether the ratings of inverter, wallbox and battery limit their power. A vehicle that charges at full
+    power does so at the wallbox's rating either way."""
     conversion: bool = Field(True, title="Conversion losses")
-    """The loss curves, and the efficiencies of the cells and of public charging."""
+    """Whether energy is lost in inverter, wallbox and battery converter, in the cells and in public
+    charging."""
     control: bool = Field(True, title="Control losses")
-    """Dead time, settling, offset, minimum powers, DC set-point control, and the time to wake the car."""
+    """Whether the control is imperfect, with dead time, settling, offset, minimum powers, DC control and the
+    time to wake a vehicle."""
     standby: bool = Field(True, title="Standby losses")
-    """The standby of inverter, wallbox and battery, and the peripherals."""
+    """Whether the devices draw standby power, and the meters and the controller draw theirs."""
     vehicle_draw: bool = Field(True, title="Vehicle's own draw")
-    """The car's own draw."""
+    """Whether a plugged-in vehicle draws power for its own electronics."""
 
 
 ALL_LOSSES = Mechanisms()

@@ -13,6 +13,8 @@ from typing import Any, ClassVar, Self, cast
 
 from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
 
+from v2hsim.core.language import tr
+
 
 class Section(BaseModel):
     """One `[section]` of a scenario: immutable, hashable, and strict about unknown keys and NaN."""
@@ -54,7 +56,7 @@ class Section(BaseModel):
     def _true_is_no_number(cls, value: Any, info: ValidationInfo) -> Any:
         annotation = cls.model_fields[info.field_name or ""].annotation
         if isinstance(value, bool) and annotation not in (bool, bool | None):
-            raise ValueError("this is not a switch, so give it a value other than true or false")
+            raise ValueError(tr("this is not a switch, so give it a value other than true or false"))
         return value
 
 

@@ -1,6 +1,7 @@
 """Times with a price of their own, written as in "Jun-Sep Mon-Fri 16:00-21:00, 0.45"."""
 
 import re
+from datetime import datetime
 from functools import lru_cache
 from itertools import takewhile
 from typing import NamedTuple
@@ -8,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from v2hsim.core import week
+from v2hsim.core.language import date_text, tr, translatable
 from v2hsim.core.timeline import DAY_S, Floats, Seconds, to_times
 
 _MONTHS = (
@@ -21,7 +23,9 @@ _PRICED = re.compile(r"(?P<when>.+?)(?P<gap>[ ,]+)(?P<minus>[-–−])?(?P<price
 _WHEN = re.compile(
     r"(?:(?P<names>[a-z][a-z ,-]*?)(?:[ ,]+|$))?(?:(?P<start>\d\d?:\d\d)-(?P<end>\d\d?:\d\d))?"
 )
-_FORM = 'write days, times and the price as in "Mon-Fri 22:00-06:00, 0.25", or with months "Nov-Feb, 0.3"'
+_FORM = translatable(
+    'write days, times and the price as in "Mon-Fri 22:00-06:00, 0.25", or with months "Nov-Feb, 0.3"'
+)
 
 
 class PriceWindow(NamedTuple):
@@ -56,9 +60,16 @@ def price_table(lines: tuple[str, ...]) -> Floats:
         if len(taken := np.argwhere(owners[cells] >= 0)):
             month, minute = window.months[taken[0, 0]], window.minutes[taken[0, 1]]
             day, hour = divmod(minute // 60, 24)
+            clock = f"{hour:02}:{minute % 60:02}"
             raise ValueError(
-                f'"{line}" overlaps "{lines[owners[month, minute]]}" on a {week.DAYS[day]} in '
-                f"{_MONTHS[month]} at {hour:02}:{minute % 60:02}. Shorten one of them"
+                tr(
+                    '"{first}" overlaps "{second}" on a {day} in {month} at {time}. Shorten one of them',
+                    first=line,
+                    second=lines[owners[month, minute]],
+                    day=week.day_name(day),
+                    month=date_text(datetime(2024, month + 1, 1), "LLLL"),
+                    time=clock,
+                )
             )
         owners[cells] = number
         prices.append(window.price)
@@ -71,7 +82,7 @@ def _read(line: str) -> PriceWindow:
     when = priced and _WHEN.fullmatch(week.plain(priced["when"]))
     # Without times or a comma, the number in "Jun 1" may be meant as a date.
     if not (priced and when and (when["start"] or "," in priced["gap"])):
-        raise ValueError(_FORM)
+        raise ValueError(tr(_FORM))
     price = float(priced["price"])
     months, days = _months_and_days(when["names"] or "daily")
     start, end = (week.time_of_day_s(when[edge] or "00:00") // 60 for edge in ("start", "end"))
@@ -87,7 +98,11 @@ def _months_and_days(names: str) -> tuple[list[int], list[int]]:
     try:
         days = week.days_of(",".join(items[len(ranges) :]) or "daily")
     except ValueError as error:
-        raise ValueError(f"{error}. Months come first, as in Jan,Jun-Sep. Otherwise {_FORM}") from None
+        order = tr(
+            "Months come first, as in Jan,Jun-Sep. Otherwise write days, times and the price as in "
+            '"Mon-Fri 22:00-06:00, 0.25", or with months "Nov-Feb, 0.3"'
+        )
+        raise ValueError(f"{error}. {order}") from None
     return sorted(set().union(*ranges) or range(len(_MONTHS))), days
 
 

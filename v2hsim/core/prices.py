@@ -31,12 +31,14 @@ class Investment(NamedTuple):
 class Prices(Section):
     """The base of a device's prices. A subclass adds `fixed_eur`, `life_years` and `upkeep_share`."""
 
-    price_eur: float | None = Field(None, ge=0, le=1e10, title="Total price")
-    """The whole price, installed, as in a quote. Default: fixed_eur plus what the size adds."""
+    price_eur: float | None = Field(None, ge=0, le=1e10, title="Total price", examples=[10000])
+    """The whole price with installation, as in a quote. If it is not set, it is the fixed price plus what the
+    size adds."""
     replacement_price_share: float = Field(1, ge=0, le=10)
-    """What each later purchase costs, as a share of the first: 0.5 is half the price."""
-    loan_interest_rate: Rate | None = None
-    """Of the loan for this device. Default: economics.loan.interest_rate."""
+    """What each replacement costs, as a share of the first purchase: 0.5 is half the price."""
+    loan_interest_rate: Rate | None = Field(None, examples=[0.03])
+    """The yearly interest rate of the loan for this purchase. If it is not set, the loan's general rate
+    applies."""
 
     def investment(self, kind: str, name: str, by_size_eur: float, co2_kg: float) -> Investment:
         """Return the purchase of a device whose size adds `by_size_eur` to the fixed price."""

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from v2hsim.scenario.toml_file import to_toml
+from v2hsim.scenario.toml_values import to_toml
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,21 +9,23 @@ from v2hsim.scenario.control import STRATEGY_NAMES
 
 
 class AgeingSettings(Section):
-    """How the wear of the car's and the home battery's cells is estimated. It changes no energy flow."""
+    """How the wear of the cells in vehicles and home battery is estimated, which changes no energy flow."""
 
     labels_stand_alone = True
 
     baseline: Literal["solar", "on-arrival"] = Field(
         "solar", title="Baseline for ageing", json_schema_extra=STRATEGY_NAMES
     )
-    """The strategy with which `v2hsim ageing` compares the same system."""
+    """The charging strategy of the otherwise equal system with which the wear is compared."""
     horizon_years: float = Field(10, gt=0, le=50, title="Ageing period")
-    """Lost capacity is that of new cells after the period has been repeated for this long."""
+    """The lost capacity is stated for new cells after this many years, in which the simulated period
+    repeats."""
     temperature_c: float = Field(20, ge=0, le=60, title="Cell temperature")
-    """Of the cells, at all times."""
+    """The temperature of the cells, which is taken to be constant. Warmer cells age faster."""
     end_of_life_share: float = Field(0.7, ge=0, lt=1, title="Capacity at the end of life")
-    """The share of their capacity at which the cells have lost all their value."""
+    """The cells are worn out, and have lost all their value, when this share of their capacity is left."""
     vehicle_eur_per_kwh: float = Field(150, ge=0, le=1e7, title="Price of the vehicle's cells")
-    """What new cells for the car cost. The default is a round assumption."""
+    """The price of new cells for a vehicle, by which their wear is valued. The default is an assumption."""
     battery_eur_per_kwh: float = Field(300, ge=0, le=1e7, title="Price of the home battery's cells")
-    """The same for the home battery, without its converter."""
+    """The price of new cells for the home battery, without its converter, by which their wear is valued. The
+    default is an assumption."""

@@ -32,30 +32,32 @@ STRATEGY_NAMES = choice_names(
 
 
 class ControlSettings(Section):
-    """The energy manager."""
+    """The energy management, which decides when vehicles and home battery charge and discharge."""
 
     labels_stand_alone = True
 
     strategy: StrategyName = Field(
         "v2h",
-        description=" ".join(f"{name}: {each.description}" for name, each in STRATEGIES.items()),
+        description="The rule by which the vehicles charge and discharge. "
+        + " ".join(f"With {name}, {each.description}" for name, each in STRATEGIES.items()),
         title="Charging strategy",
         json_schema_extra=STRATEGY_NAMES,
     )
     dead_time_s: int = Field(1, ge=0, le=MAX_DEAD_TIME_S, title="Control dead time")
-    """How late the controller sees the house's power, in whole seconds."""
+    """The delay with which the controller sees a change in the house's power, in whole seconds."""
     time_constant_s: float = Field(1, ge=0, le=3600, title="Control time constant")
-    """Of the first-order lag with which a device follows its set-point."""
+    """How slowly wallbox and battery settle at a new set-point. After this time they have made 63 % of the
+    change."""
     offset_w: float = Field(2, ge=0, le=MAX_POWER_W, title="Control offset")
-    """Steady error: a set-point is this much larger than the request."""
+    """The controller's steady error: each set-point is this much larger than the power that is needed."""
     peripherals_w: float = Field(5, ge=0, le=MAX_POWER_W, title="Draw of meters and controller")
-    """Drawn at all times by meters and the controller."""
+    """The power that the meters and the controller draw at all times."""
     discharge_first: Literal["battery", "vehicle"] = Field(
         "battery",
         title="Store that discharges first",
         json_schema_extra=choice_names({"battery": "Home battery"}),
     )
-    """Which store covers a deficit first."""
+    """Whether the home battery or the vehicle is the first to supply the house when PV is not enough."""
     sharing: Literal["priority", "equal", "least-slack", "fair"] = Field(
         "least-slack",
         title="Sharing among vehicles",
@@ -68,17 +70,21 @@ class ControlSettings(Section):
             }
         ),
     )
-    """With several vehicles: who gets scarce power and points, and who discharges."""
+    """Which of several vehicles gets scarce power and charge points: the first in the list (priority), all
+    alike (equal), the one that must start soonest to be ready for its trip (least-slack), or the one furthest
+    behind its share of the surplus (fair). It also decides which discharges first."""
     battery_feeds_car: bool = Field(True, title="Home battery charges the car")
-    """Whether the home battery also discharges to charge a car. If not, it covers only the house."""
+    """Whether the home battery also discharges to charge a vehicle. If not, it supplies only the house."""
     use_schedule: bool = Field(True, title="Follow the schedule")
-    """Whether a schedule or a controller is followed, if one is given. Baselines follow neither."""
+    """Whether a schedule file or a controller written in Python is followed, if one is given. Baselines
+    follow neither."""
     protect_trip_energy: bool = Field(False, title="Protect the energy for trips")
-    """Whether the car also keeps its target for the next departure from being discharged."""
+    """Whether the vehicle stops discharging at the charge that it needs for its next trips. If not, it may
+    discharge down to its safety range, and recharge from the grid before it leaves."""
     discharge_to_grid: bool = Field(False, title="Discharge to the grid")
-    """With smart: whether the stores may sell to the grid."""
+    """Whether the strategy smart may sell energy from vehicles and home battery to the grid."""
     notice_h: float = Field(48, ge=0, le=168, title="Notice of trips")
-    """With smart: how long before their departure trips are announced."""
+    """How long before its departure the strategy smart learns of a trip."""
 
     def response(self, device: ConverterSettings, on: Mechanisms) -> Response:
         """Return how a wallbox or the battery follows the request."""
@@ -88,32 +94,38 @@ class ControlSettings(Section):
 
 
 class ChargingSettings(Section):
-    """The charge points. control.sharing says who is served first."""
+    """The charge points and the charging power that the vehicles share."""
 
     labels_stand_alone = True
 
-    points: int | None = Field(None, ge=0, le=10_000, title="Number of charge points")
-    """How many vehicles can be plugged in at once. Default: all."""
-    ac_points: int | None = Field(None, ge=0, le=10_000, title="Number of AC charge points")
-    """The same for the vehicles with the wallbox preset ac, which can use no other point."""
-    dc_points: int | None = Field(None, ge=0, le=10_000, title="Number of DC charge points")
-    """The same for all other vehicles."""
-    limit_w: float | None = Field(None, ge=0, le=MAX_POWER_W, title="Limit on all charging")
-    """Static load management: a cap on all charging. For dynamic load management, set grid.import_limit_w."""
+    points: int | None = Field(None, ge=0, le=10_000, title="Number of charge points", examples=[4])
+    """How many vehicles can be plugged in at once. If it is not set, each vehicle has a charge point."""
+    ac_points: int | None = Field(None, ge=0, le=10_000, title="Number of AC charge points", examples=[2])
+    """The number of points for the vehicles with an AC wallbox, which can use no other point. If it is not
+    set, only the total number limits them."""
+    dc_points: int | None = Field(None, ge=0, le=10_000, title="Number of DC charge points", examples=[2])
+    """The number of points for the vehicles with a DC or a bidirectional wallbox. If it is not set, only the
+    total number limits them."""
+    limit_w: float | None = Field(None, ge=0, le=MAX_POWER_W, title="Limit on all charging", examples=[22000])
+    """A fixed cap on the charging power of all vehicles together, known as static load management. For
+    dynamic load management, set the grid's import limit. If it is not set, there is no cap."""
     turn_s: int = Field(300, ge=60, le=86_400, multiple_of=60, title="Time between charging turns")
-    """How often the vehicles are ranked anew, and so how often a point may change hands."""
+    """How often the order of the vehicles is decided anew, and so how often a charge point may pass to
+    another vehicle. It must be whole minutes."""
     least_share_w: float = Field(3000, gt=0, le=MAX_POWER_W, title="Smallest share of charging power")
-    """With equal sharing, power goes to fewer vehicles rather than give each less than this."""
+    """When power is shared in equal parts, it goes to fewer vehicles rather than give each less than this."""
     car_to_car: bool = Field(False, title="Charging from vehicle to vehicle")
-    """Whether a vehicle may discharge to charge another."""
+    """Whether a vehicle may discharge to charge another one."""
     unbroken: bool = Field(False, title="Unbroken charges")
-    """With fair sharing: each stay gets one unbroken charge, planned from a forecast of the surplus."""
+    """Whether each stay gets a single charge without a break, planned from a forecast of the PV surplus. It
+    needs sharing by fair shares."""
     forecast: Literal["past", "perfect"] = Field(
         "past",
         title="Forecast of the surplus",
         json_schema_extra=choice_names({"past": "From the past week", "perfect": "Perfect forecast"}),
     )
-    """For unbroken charges: from the past week and the last hours, or the surplus that really comes."""
+    """The forecast from which unbroken charges are planned: one made from the past week and the last hours
+    (past), or the surplus that really comes (perfect)."""
 
     @property
     def cap_w(self) -> float:

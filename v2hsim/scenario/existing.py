@@ -44,12 +44,16 @@ else:
 
 
 class ExistingSettings(Section):
-    """Today's site, for economics.baseline = "existing"."""
+    """The values in which today's site differs from the plan, for the baseline "existing"."""
 
     pv: ExistingPv = ExistingPv()
+    """The PV plant that the site has today, where it differs from the planned one."""
     battery: ExistingBattery = ExistingBattery()
+    """The battery that the site has today, with a capacity of 0 if it is only planned."""
     grid: ExistingGrid = ExistingGrid()
+    """Today's grid connection, where "none" lifts a limit that only the plan has."""
     charging: ExistingCharging = ExistingCharging()
+    """Today's charge points, where "none" lifts a limit that only the plan has."""
 
     def settings(self) -> dict[str, Any]:
         """Return the keys that make today's site of the plan, such as `pv.peak_power_kwp`."""

@@ -4,6 +4,7 @@ from typing import Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
+from v2hsim.core.language import tr
 from v2hsim.core.parameters import Section, choice_names
 from v2hsim.scenario.input_file import FileSettings, Timezone
 
@@ -47,15 +48,17 @@ NO_TRIPS_FILE = "none"
 
 
 class SiteSettings(Section):
-    """Where the house stands."""
+    """The location and the time zone of the site."""
 
-    latitude_deg: float | None = Field(None, ge=-90, le=90)
-    """North is positive. Default: the weather file's, or else Potsdam's or, on another clock, the zone's."""
-    longitude_deg: float | None = Field(None, ge=-180, le=180)
-    """East is positive. Default: as for latitude_deg."""
+    latitude_deg: float | None = Field(None, ge=-90, le=90, examples=[52.4])
+    """The latitude of the site, with north positive. If it is not set, the weather file's is used. Without
+    one, the site is in Potsdam or, outside German time, in the city that its time zone is named after."""
+    longitude_deg: float | None = Field(None, ge=-180, le=180, examples=[13.1])
+    """The longitude of the site, with east positive. Give it together with the latitude. If it is not set, it
+    is found in the same way as the latitude."""
     timezone: Timezone = Field("Europe/Berlin", title="Time zone")
-    """The zone of times without an offset, and of days and months in the results. Unless it is set, the
-    coordinates or else the weather file decide."""
+    """The site's time zone, such as Europe/Berlin. It applies to times without a UTC offset, and to the days
+    and months of the results. If it is not set, the coordinates or else the weather file decide."""
 
     @property
     def location(self) -> tuple[float, float] | None:
@@ -66,12 +69,12 @@ class SiteSettings(Section):
     @model_validator(mode="after")
     def _both_or_neither(self) -> Self:
         if (self.latitude_deg is None) != (self.longitude_deg is None):
-            raise ValueError("give both latitude_deg and longitude_deg, or neither")
+            raise ValueError(tr("give both latitude_deg and longitude_deg, or neither"))
         return self
 
 
 class InputSettings(Section):
-    """Where the series come from. What has no file is synthetic."""
+    """The time series of a run come from files, and load, weather and trips are synthetic without one."""
 
     labels_stand_alone = True
 
@@ -80,12 +83,15 @@ class InputSettings(Section):
         title="Detail within intervals",
         json_schema_extra=choice_names({"hold": "Hold each value", "synthetic": "Add synthetic detail"}),
     )
-    """hold: keep each value for its interval. synthetic: add detail down to the second. Default: hold for
-    files, synthetic for the built-in series."""
+    """How coarse series, such as quarter-hourly ones, are brought to seconds: each value is held for its
+    interval (hold), or synthetic fluctuations are added (synthetic). If it is not set, files are held, and
+    the built-in series get fluctuations."""
     seed: int = Field(0, ge=0, lt=2**32, title="Random seed")
-    """Of all that is synthetic or random."""
-    annual_load_kwh: float | None = Field(None, ge=0, le=1e8, title="Annual consumption")
-    """Scales the load to this consumption a year. Default: a file as it is, and otherwise 5010."""
+    """The starting number for all that is synthetic or random. The same number gives the same trips, clouds
+    and load again."""
+    annual_load_kwh: float | None = Field(None, ge=0, le=1e8, title="Annual consumption", examples=[4500])
+    """The site's electricity consumption in a year, without vehicles and the simulated heat pump. The load is
+    scaled to it. If it is not set, a file is used as it is, and a synthetic load has 5010 kWh."""
     load_profile: LoadProfile = Field(
         "household",
         title="Standard load profile",
@@ -107,21 +113,22 @@ class InputSettings(Section):
             }
         ),
     )
-    """The BDEW profile of a synthetic load: H25 as a single house, or G25 or L25 as they are, at 15 min.
-    g0 to g6 and l0 to l2 are the older ones, for kinds of business and of farm."""
+    """The BDEW standard load profile that is used without a load file. The household is H25, made into the
+    load of a single house. Business and farm are G25 and L25 in quarter hours. G0 to G6 and L0 to L2 are the
+    older profiles for kinds of business and of farm."""
     load: FileSettings = Field(FileSettings(), title="Load file")
-    """The household's consumption, without the car."""
+    """A file of the site's electricity consumption without the vehicles, such as a meter export."""
     pv: FileSettings = Field(FileSettings(), title="PV file")
-    """PV power. It takes the place of the weather and the PV model."""
+    """A file of PV power, which takes the place of the weather and the PV model."""
     weather: FileSettings = Field(FileSettings(), title="Weather file")
-    """Irradiance and air temperature. Beside a PV file, it gives a heat pump its air temperature."""
+    """A file of irradiance and air temperature for the PV model and the heat pump."""
     mobility: FileSettings = Field(FileSettings(), title="Trip file")
-    """Trips. A study also takes a folder; "none" means that there is no car."""
+    """A file of the car's trips, a folder of such files for a study, or "none" if there is no car."""
     prices: FileSettings = Field(FileSettings(), title="Price file")
-    """Day-ahead prices before surcharge and VAT, or retail prices: tariff.prices says which."""
+    """A file of electricity prices over time, either day-ahead or retail prices as the tariff says."""
     schedule: FileSettings = Field(FileSettings(), title="Schedule file")
-    """Set-points for wallbox and battery, in place of the strategy's."""
+    """A file of set-points for wallbox and battery, which take the place of the strategy's."""
     space_heat: FileSettings = Field(FileSettings(), title="Space heat file")
-    """The demand for space heat, in W of heat. It replaces the one made from the air temperature."""
+    """A file of the demand for space heat, which replaces the one made from the air temperature."""
     hot_water: FileSettings = Field(FileSettings(), title="Hot water file")
-    """The demand for hot water, in W of heat."""
+    """A file of the heat that is drawn as hot water, which replaces the built-in daily pattern."""

@@ -95,10 +95,12 @@ def declared_texts() -> Iterator[str]:
     for key in (*KEYS, *(f"vehicles.1.{name}" for name in ENTRY_KEYS)):
         parts = key.split(".")
         for table in (".".join(parts[:end]) for end in range(1, len(parts))):
+            if table != "vehicles":
+                yield _table_description(table)
             if table not in ("vehicles", "vehicles.1") and not table.startswith("existing."):
                 yield _table_title(table)
         if parts[0] != "existing":
-            yield from (_label(key), *_choices(key).values())
+            yield from (_label(key), field_of(key).description or "", *_choices(key).values())
             yield _whole_name(key) if len(parts) == 2 else ""
 
 

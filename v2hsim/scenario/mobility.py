@@ -4,6 +4,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from v2hsim.core.language import tr
 from v2hsim.core.parameters import Section, choice_names
 from v2hsim.scenario.routine import parse_routine
 
@@ -11,7 +12,7 @@ HOUSEHOLD_MOST_KM = 60_000
 
 
 class Mobility(Section):
-    """Synthetic trips, used when no trip file is given."""
+    """The synthetic trips that a vehicle makes when it has no trip file."""
 
     labels_stand_alone = True
 
@@ -20,7 +21,7 @@ class Mobility(Section):
         title="Kind of household",
         json_schema_extra=choice_names({"family": "Commuting family", "retiree": "Retirees"}),
     )
-    """Whose habits the trips follow: a family that commutes, or retirees."""
+    """The household whose habits the trips follow: a family that commutes, or retirees."""
     duty: Literal["delivery", "urban", "regional", "long-haul"] | None = Field(
         None,
         title="Commercial duty",
@@ -28,19 +29,23 @@ class Mobility(Section):
             {"delivery": "Delivery rounds", "urban": "Urban haulage", "regional": "Regional haulage"}
         ),
     )
-    """A van's or lorry's working days, in place of a household's habits. Default: that of such a vehicle
-    preset, unless household or routine is set."""
-    annual_km: float | None = Field(None, ge=500, le=200_000, title="Annual distance")
-    """Distance driven in a year. Default: the duty's, or about 15,100 for families and 9,400 for retirees."""
+    """The daily tours of a van or lorry, in place of a household's habits. If it is not set, a van or lorry
+    drives the tours that are usual for its type, unless a household or a routine is given."""
+    annual_km: float | None = Field(None, ge=500, le=200_000, title="Annual distance", examples=[12000])
+    """The distance that the vehicle drives in a year. If it is not set, it is about 15,100 km for a family
+    and 9,400 km for retirees, or what the duty's tours add up to."""
     routine: tuple[str, ...] = Field((), title="Weekly routine")
-    """A fixed week in place of the habits, in lines such as "Mon-Fri 07:30-17:00, 40 km", or with mi."""
+    """A list of trips that repeat every week, such as ["Mon-Fri 07:30-17:00, 40 km"]. Each gives the days,
+    the time away and the whole distance in km or mi. If the list is empty, the habits or the duty apply."""
 
     @field_validator("annual_km")
     @classmethod
     def _only_a_duty_goes_far(cls, annual_km: float | None, info: ValidationInfo) -> float | None:
         if (annual_km or 0) <= HOUSEHOLD_MOST_KM or info.data.get("duty"):
             return annual_km
-        raise ValueError(f"a household drives at most {HOUSEHOLD_MOST_KM} km. Lower it, or set mobility.duty")
+        raise ValueError(
+            tr("a household drives at most {most} km. Lower it, or set mobility.duty", most=HOUSEHOLD_MOST_KM)
+        )
 
     @field_validator("routine", mode="before")
     @classmethod
@@ -59,8 +64,10 @@ class Mobility(Section):
     def _distance_is_stated_once(self) -> Self:
         if self.routine and self.annual_km is not None:
             raise ValueError(
-                "a routine states its own distances, so remove mobility.annual_km or the routine"
+                tr("a routine states its own distances, so remove mobility.annual_km or the routine")
             )
         if self.routine and self.duty:
-            raise ValueError("a routine takes the place of a duty, so remove mobility.duty or the routine")
+            raise ValueError(
+                tr("a routine takes the place of a duty, so remove mobility.duty or the routine")
+            )
         return self

@@ -9,23 +9,32 @@ from v2hsim.core.parameters import Section, choice_names
 
 
 class OutageSettings(Section):
-    """How the household behaves while the grid is down. Only `v2hsim outage` reads this."""
+    """How the site behaves while the grid is down, which only the study of outages reads."""
 
     labels_stand_alone = True
 
     load_share: float = Field(1, gt=0, le=1, title="Share of the load in an outage")
-    """The share of the usual load that must be supplied."""
-    load_limit_w: float | None = Field(None, gt=0, le=MAX_POWER_W, title="Load limit in an outage")
-    """The household keeps that load below this power. Default: no limit."""
+    """The share of the usual load that must still be supplied during an outage."""
+    load_limit_w: float | None = Field(
+        None, gt=0, le=MAX_POWER_W, title="Load limit in an outage", examples=[3000]
+    )
+    """During an outage, the household keeps its load below this power. If it is not set, there is no
+    limit."""
     car: Literal["stays", "drives"] = Field(
         "stays",
         title="Vehicles in an outage",
         json_schema_extra=choice_names({"stays": "Stay at home", "drives": "Make their trips"}),
     )
-    """stays: once a vehicle is at home, it does not leave again. drives: it makes all its trips."""
-    kept_range_km: float | None = Field(None, ge=0, title="Range kept in an outage")
-    """A vehicle feeds the house until this range is left. Default: vehicle.safety_range_km."""
-    start_soc: float | None = Field(None, ge=0, le=1, title="State of charge when an outage begins")
-    """Battery and vehicles begin each outage at this state of charge. Default: as the run left them."""
+    """Whether a vehicle stays once it is at home during an outage (stays), or makes all its trips as usual
+    (drives)."""
+    kept_range_km: float | None = Field(None, ge=0, title="Range kept in an outage", examples=[30])
+    """During an outage, a vehicle supplies the house until this range is left. If it is not set, it keeps its
+    safety range."""
+    start_soc: float | None = Field(
+        None, ge=0, le=1, title="State of charge when an outage begins", examples=[0.8]
+    )
+    """Battery and vehicles begin each outage at this state of charge. If it is not set, they begin as normal
+    operation has left them at that moment."""
     longest_h: int = Field(168, ge=72, le=8760, title="Longest outage simulated")
-    """An outage is followed for at most this long."""
+    """Each outage is simulated for at most this long. A result of this length means that the supply lasts at
+    least so long."""

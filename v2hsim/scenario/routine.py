@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from v2hsim.core.errors import InputError
+from v2hsim.core.language import tr
 from v2hsim.core.timeline import DAY_S
-from v2hsim.core.week import DAYS, day_of, days_of, plain, time_of_day_s
+from v2hsim.core.week import day_name, day_of, days_of, plain, time_of_day_s
 
 KM_PER_MILE = 1.609344
 _WEEK_S = 7 * DAY_S
@@ -42,21 +43,27 @@ def parse_routine(lines: Iterable[str]) -> list[WeeklyTrip]:
 
 def _parse_line(line: str) -> list[WeeklyTrip]:
     if not (match := _LINE.fullmatch(plain(line))):
-        raise ValueError('write days, times and distance as in "Mon-Fri 07:30-17:00, 40 km", or with mi')
+        raise ValueError(tr('write days, times and distance as in "Mon-Fri 07:30-17:00, 40 km", or with mi'))
     days = days_of(match["days"])
     departure_s = time_of_day_s(match["departure"])
     duration_s = time_of_day_s(match["arrival"]) - departure_s
     if match["return_day"] and len(days) > 1:
-        raise ValueError('a day of return needs one day of departure, as in "Fri 16:00-Sun 20:00, 300 km"')
+        raise ValueError(
+            tr('a day of return needs one day of departure, as in "Fri 16:00-Sun 20:00, 300 km"')
+        )
     if match["return_day"]:
         duration_s = (duration_s + (day_of(match["return_day"]) - days[0]) * DAY_S) % _WEEK_S
     elif duration_s < 0:
         duration_s += DAY_S
     if duration_s == 0:
-        raise ValueError("the car returns at the moment that it leaves. Give a later time or a day of return")
+        raise ValueError(
+            tr("the car returns at the moment that it leaves. Give a later time or a day of return")
+        )
     distance_km = float(match["distance"]) * (1 if match["unit"] == "km" else KM_PER_MILE)
     if distance_km > _TOP_SPEED_KM_H * duration_s / 3600:
-        raise ValueError(f"that is faster than {_TOP_SPEED_KM_H} km/h. Check the times and the distance")
+        raise ValueError(
+            tr("that is faster than {speed} km/h. Check the times and the distance", speed=_TOP_SPEED_KM_H)
+        )
     starts_s = ((day * DAY_S + departure_s) % _WEEK_S for day in days)
     return [WeeklyTrip(start_s, start_s + duration_s, distance_km, line) for start_s in starts_s]
 
@@ -67,6 +74,10 @@ def _refuse_overlap(week: list[WeeklyTrip]) -> None:
         following = week[position]
         if trip.arrival_s > following.departure_s + weeks_later * _WEEK_S:
             raise InputError(
-                f'"{trip.line}" and "{following.line}" overlap on {DAYS[following.departure_s // DAY_S]}. '
-                "The car must be home before it leaves again"
+                tr(
+                    '"{first}" and "{second}" overlap on {day}. The car must be home before it leaves again',
+                    first=trip.line,
+                    second=following.line,
+                    day=day_name(following.departure_s // DAY_S),
+                )
             )

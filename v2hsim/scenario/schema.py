@@ -1,16 +1,17 @@
 """A scenario: the parameters of all devices put together."""
 
 import re
-from collections.abc import Iterator, Mapping
-from typing import Any, Self
+import reprlib
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import Field, ValidationError, model_validator
 from pydantic.fields import FieldInfo
-from pydantic_core import ErrorDetails
 
 from v2hsim.battery import PRESETS as BATTERY_PRESETS
 from v2hsim.battery import BatterySettings
-from v2hsim.core.errors import InputError, suggestion
+from v2hsim.core.errors import InputError
+from v2hsim.core.language import tr, translatable
 from v2hsim.core.mechanisms import Mechanisms
 from v2hsim.core.parameters import Section
 from v2hsim.electrolyser import ElectrolyserSettings
@@ -27,6 +28,7 @@ from v2hsim.scenario.ageing import AgeingSettings
 from v2hsim.scenario.control import ChargingSettings, ControlSettings
 from v2hsim.scenario.economics import EconomicsSettings
 from v2hsim.scenario.existing import ExistingSettings
+from v2hsim.scenario.faults import ALL_KEYS_HINT, ScenarioError, explained, nearest, not_a_key
 from v2hsim.scenario.inputs import KINDS, InputSettings, SiteSettings
 from v2hsim.scenario.mobility import Mobility
 from v2hsim.scenario.outage import OutageSettings
@@ -35,7 +37,11 @@ from v2hsim.tariff import TariffSettings
 from v2hsim.vehicle import VehicleSettings
 from v2hsim.wallbox import WallboxSettings
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _ONE_CAR = VehicleEntry(name="car")
+_SHOWN_KEYS = 4
 
 
 class Scenario(Section):
@@ -49,7 +55,8 @@ class Scenario(Section):
     wallbox: WallboxSettings = WallboxSettings()
     vehicle: VehicleSettings = VehicleSettings()
     vehicles: tuple[VehicleEntry, ...] = Field((), title="Vehicle list")
-    """Several vehicles in place of the one. docs/fleet-inputs.md lists the keys of an entry."""
+    """A list of several vehicles or visitors, in place of the one car. If it is empty, the site has one
+    car."""
     charging: ChargingSettings = Field(ChargingSettings(), title="Charge points")
     battery: BatterySettings = BatterySettings()
     heat: HeatSettings = Field(HeatSettings(), title="Heat demand")
@@ -71,7 +78,8 @@ class Scenario(Section):
     def with_settings(self, settings: Mapping[str, Any]) -> Self:
         """A copy with other values for keys such as `"battery.capacity_kwh"`.
 
-        Defaults that follow another key, as a curve follows its rating, are worked out anew.
+        Defaults that follow another key, as a curve follows its rating, are worked out anew. A wrong key
+        or value raises a `ScenarioError`, whose `faults` say which.
         """
         changed: dict[str, Any] = {}
         for key, value in dotted(settings):
@@ -90,7 +98,96 @@ class Scenario(Section):
         try:
             return self.model_validate(given | changed)
         except ValidationError as error:
-            raise _explained(error) from None
+            raise explained(error, is_key) from None
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The keys that were given, by their dotted names, with numbers, texts and lists as values.
+
+        `Scenario().with_settings(scenario.settings)` equals the scenario. For that, a list of vehicles
+        comes as `"vehicles": [{}, {}]`, with an empty table for each entry, before `"vehicles.2.count"`.
+
+        Examples
+        --------
+        >>> v2hsim.Scenario().with_settings({"battery": {"capacity_kwh": 5}}).settings
+        {'battery.capacity_kwh': 5.0}
+        """
+        tables = self.model_dump(mode="json", exclude_unset=True)
+        if entries := tables.pop("vehicles", None):
+            tables["vehicles"] = [{} for _ in entries]
+            tables |= {f"vehicles.{number}": entry for number, entry in enumerate(entries, start=1)}
+        return dict(dotted(tables))
+
+    def describe(self) -> "pd.DataFrame":
+        """Return a row for each key, with all that a form needs, in the current language.
+
+        Returns
+        -------
+        DataFrame
+            Its index is the dotted key, with `vehicles.N.…` for each entry that the scenario has.
+
+            - `table`, `table_label`, `table_help`: the key's dotted table, its name and its purpose.
+            - `label`, `name`: what the key is called within its table, and on its own.
+            - `unit`, `help`: its unit, which may be empty, and its explanation.
+            - `type`: "number", "integer", "switch", "choice", "text", "list", or "file" for a path.
+            - `choices`: the name of each value of a choice, and otherwise None.
+            - `minimum`, `maximum`: the bounds, or None. Some keys refuse the bound itself.
+            - `is_share`: whether it is a fraction that reads better in per cent.
+            - `optional`: whether it may be None.
+            - `value`: the value with presets and inheritance filled in. For None, `help` says what applies.
+            - `toml`: that value as TOML text, in which a list is edited.
+            - `given`: whether the key is among the `settings`.
+
+        Examples
+        --------
+        >>> v2hsim.Scenario().describe().loc["pv.peak_power_kwp", ["name", "value", "unit"]].tolist()
+        ['PV peak power', 10.0, 'kWp']
+        """
+        from v2hsim.scenario.description import describe
+
+        return describe(self)
+
+    def to_toml(self) -> str:
+        """Return the text of a scenario file with the keys that were given.
+
+        Examples
+        --------
+        >>> Path("scenario.toml").write_text(scenario.to_toml(), encoding="utf-8")
+        """
+        from v2hsim.scenario.toml_file import scenario_text
+
+        return scenario_text(self)
+
+    @classmethod
+    def from_toml(cls, text: str | bytes) -> "Scenario":
+        """Return the scenario that TOML text describes. Its paths stay as written, and none is looked up.
+
+        Parameters
+        ----------
+        text : str or bytes
+            The content of a scenario file.
+
+        Examples
+        --------
+        >>> v2hsim.Scenario.from_toml("battery.capacity_kwh = 5")
+        <Scenario: battery.capacity_kwh=5.0>
+        """
+        from v2hsim.scenario.toml_file import parse_scenario
+
+        return parse_scenario(text)
+
+    def __repr__(self) -> str:
+        given = [f"{key}={reprlib.repr(value)}" for key, value in self.settings.items() if key != "vehicles"]
+        if len(given) > _SHOWN_KEYS:
+            given[_SHOWN_KEYS:] = [f"and {len(given) - _SHOWN_KEYS} more"]
+        if self.vehicles:
+            given.insert(0, f"{len(self.vehicles)} × [[vehicles]]")
+        return f"<Scenario: {', '.join(given) or 'defaults'}>"
+
+    def _repr_html_(self) -> str:
+        from v2hsim.scenario.description import as_html
+
+        return as_html(self)
 
     def __getitem__(self, key: str) -> Any:
         """The value of a key such as `"battery.capacity_kwh"`."""
@@ -123,8 +220,10 @@ class Scenario(Section):
             try:
                 members.append(entry.inheriting(tables))
             except ValidationError as error:
-                reason = _explained(error, "vehicles", place)
-                raise InputError(f"{reason} Some of its keys come from the scenario's own table.") from None
+                reason = explained(error, is_key, "vehicles", place)
+                note = tr("Some of its keys come from the scenario's own table.")
+                faults = {key: f"{message} {note}" for key, message in reason.faults.items()}
+                raise ScenarioError(f"{reason} {note}", faults) from None
         return tuple(members)
 
     @property
@@ -188,20 +287,28 @@ class Scenario(Section):
     def _suits_its_vehicles(self) -> Self:
         if self.charging.unbroken and self.control.sharing != "fair":
             raise ValueError(
-                'charging.unbroken plans fair shares. Set control.sharing = "fair", or turn it off'
+                tr('charging.unbroken plans fair shares. Set control.sharing = "fair", or turn it off')
             )
         if self.vehicles and self.inputs.mobility.file is not None:
-            raise ValueError(f"inputs.mobility.file is for one vehicle. {TRIPS_OF_ENTRIES}")
+            raise ScenarioError.at(
+                "inputs.mobility.file",
+                tr("inputs.mobility.file is for one vehicle.") + " " + tr(TRIPS_OF_ENTRIES),
+            )
         check_vehicle_count(sum(each.visitors.per_day or each.count for each in self.vehicles))
         names: set[str] = set()
         for number, member in enumerate(self.members(), start=1):
             if member.wallbox.dead_time_s not in (None, self.wallbox.dead_time_s):
-                raise ValueError(
-                    f"vehicles.{number}.wallbox.dead_time_s cannot be an entry's own, as one controller "
-                    "sees the site. Set wallbox.dead_time_s or control.dead_time_s for all"
+                key = f"vehicles.{number}.wallbox.dead_time_s"
+                message = tr(
+                    "{key} cannot be an entry's own, as one controller sees the site. Set "
+                    "wallbox.dead_time_s or control.dead_time_s for all",
+                    key=key,
                 )
+                raise ScenarioError.at(key, message)
             if twice := [name for name in member.names(number) if name in names]:
-                raise ValueError(f'two vehicles are called "{twice[0]}". Change vehicles.{number}.name')
+                key = f"vehicles.{number}.name"
+                message = tr('two vehicles are called "{name}". Change {key}', name=twice[0], key=key)
+                raise ScenarioError.at(key, message)
             names.update(member.names(number))
         return self
 
@@ -218,7 +325,7 @@ def fields(section: type[Section] = Scenario, prefix: str = "") -> Iterator[tupl
 KEYS = dict(fields())
 ENTRY_KEYS = dict(fields(VehicleEntry))
 """The keys of a `[[vehicles]]` entry. In a scenario, they follow its number, as in `vehicles.2.count`."""
-TRIPS_OF_ENTRIES = 'With [[vehicles]], name a file in its entry, as in trips = "car.csv"'
+TRIPS_OF_ENTRIES = translatable('With [[vehicles]], name a file in its entry, as in trips = "car.csv"')
 _OF_ENTRY = re.compile(r"vehicles\.([0-9]{1,9})\.(.+)")
 _FILE_SHORTHAND = re.compile(rf"inputs\.({'|'.join(KINDS)})|vehicles\.[0-9]+\.({'|'.join(FILE_TABLES)})")
 
@@ -257,61 +364,74 @@ def dotted(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str,
 
 
 def check_key(key: str) -> str:
-    if key in KEYS:
-        return key
+    if not is_key(key):
+        hint = _entry_key_hint(key) if key.startswith("vehicles.") else _key_hint(key)
+        raise ScenarioError.at(key, not_a_key(key, hint))
+    return key
+
+
+def is_key(key: str) -> bool:
+    return match[2] in ENTRY_KEYS if (match := _OF_ENTRY.fullmatch(key)) else key in KEYS
+
+
+def _key_hint(key: str) -> str:
     if key == "vehicle" or key.partition(".")[0] == "visitors":
-        raise InputError(
-            f"{key} is not a scenario key. Several vehicles, and visitors, are entries of [[vehicles]]."
-        )
-    if key.startswith("vehicles."):
-        return _check_entry_key(key)
+        return tr("Several vehicles, and visitors, are entries of [[vehicles]].")
     section, _, name = key.rpartition(".")
     siblings = [known for known in KEYS if section and known.rpartition(".")[0] == section]
     if section.startswith("existing") and not siblings:
-        raise InputError(
-            f"{key} is not a scenario key. [existing] takes the keys of pv, battery, grid and charging, as "
-            "in existing.pv.peak_power_kwp. Today's vehicles are an entry's existing_count."
+        return tr(
+            "[existing] takes the keys of pv, battery, grid and charging, as in existing.pv.peak_power_kwp. "
+            "Today's vehicles are an entry's existing_count."
         )
-    namesakes = _namesakes(name)
     within = [known for known in KEYS if known.startswith(f"{key}.")]
-    hint = suggestion(key, within or siblings or namesakes or KEYS)
-    if not (within or namesakes or siblings or hint.startswith("Did")):
-        hint = "`v2hsim init` writes a file with all keys."
-    raise InputError(f"{key} is not a scenario key. {hint}")
+    if related := within or siblings or _namesakes(name):
+        return nearest(key, related) or _all_of(related)
+    return nearest(key, KEYS) or tr(ALL_KEYS_HINT)
+
+
+def _all_of(keys: Iterable[str]) -> str:
+    return tr("Choose from: {choices}.", choices=", ".join(keys))
 
 
 def _namesakes(name: str) -> list[str]:
     return [key for key in KEYS if key.endswith(f".{name}") and not key.startswith("existing.")]
 
 
-def _check_entry_key(key: str) -> str:
+def _entry_key_hint(key: str) -> str:
     if not (match := _OF_ENTRY.fullmatch(key)):
-        raise InputError(
-            f"{key} is not a scenario key. Name an entry by its number and then its key, as in "
-            "vehicles.1.count. For a key of all vehicles, use [vehicle]."
+        return tr(
+            "Name an entry by its number and then its key, as in vehicles.1.count. For a key of all "
+            "vehicles, use [vehicle]."
         )
     number, name = match.groups()
-    if name in ENTRY_KEYS:
-        return key
     table, _, last = name.rpartition(".")
     if name in ("mobility", "mobility.file"):
-        raise InputError(f"{key} is not a scenario key. {TRIPS_OF_ENTRIES}.")
+        return f"{tr(TRIPS_OF_ENTRIES)}."
     if name in INHERITED:
-        raise InputError(f'{key} is a table. Write it as in {name} = {{ preset = "..." }}.')
+        message = tr('{key} is a table. Write it as in {name} = {{ preset = "..." }}.', key=key, name=name)
+        raise ScenarioError.at(key, message)
     namesakes = [f"vehicles.{number}.{known}" for known in ENTRY_KEYS if f".{known}".endswith(f".{last}")]
     if namesakes := namesakes or _namesakes(last):
-        raise InputError(f"{key} is not a scenario key. Did you mean {' or '.join(namesakes)}?")
-    siblings = [known for known in ENTRY_KEYS if known.startswith(f"{table}.")]
-    hint = suggestion(name, siblings or VehicleEntry.model_fields)
-    raise InputError(f"{key} is not a scenario key. " + hint.replace("mean ", f"mean vehicles.{number}."))
+        joint = " " + tr("or") + " "
+        return tr("Did you mean {choice}?", choice=joint.join(namesakes))
+    siblings = [known for known in ENTRY_KEYS if known.startswith(f"{table}.")] or [
+        *VehicleEntry.model_fields
+    ]
+    return nearest(name, siblings, f"vehicles.{number}.") or _all_of(siblings)
 
 
 def entry_place(key: str, count: int) -> int:
     """Where among `count` entries the one is that `key` names."""
     number = int(key.split(".")[1])
     if not 1 <= number <= count:
-        cure = f"They are numbered from 1 to {count}." if count else "Add one to the scenario file."
-        raise InputError(f"{key}: the scenario has no [[vehicles]] entry {number}. {cure}")
+        lack = tr("the scenario has no [[vehicles]] entry {number}.", number=number)
+        cure = (
+            tr("They are numbered from 1 to {count}.", count=count)
+            if count
+            else tr("Add one to the scenario file.")
+        )
+        raise ScenarioError.at(key, f"{key}: {lack} {cure}")
     return number - 1
 
 
@@ -320,8 +440,9 @@ def _entries(given: Any) -> list[dict[str, Any]]:
     if not isinstance(given, list | tuple) or not all(
         isinstance(one, Mapping | VehicleEntry) for one in given
     ):
-        raise InputError(
-            "vehicles must be a list of tables. Begin each with [[vehicles]], in double brackets."
+        raise ScenarioError.at(
+            "vehicles",
+            tr("vehicles must be a list of tables. Begin each with [[vehicles]], in double brackets."),
         )
     check_vehicle_count(len(given))
     entries: list[dict[str, Any]] = [{} for _ in given]
@@ -338,24 +459,3 @@ def _put(table: dict[str, Any], path: list[str], value: Any) -> None:
     for name in path[:-1]:
         table = table.setdefault(name, {})
     table[path[-1]] = value
-
-
-def _explained(error: ValidationError, *within: str | int) -> InputError:
-    faults = [fault for fault in error.errors() if fault["type"] != "default_factory_not_called"]
-    return InputError("\n".join(dict.fromkeys(_explain(fault, within) for fault in faults)))
-
-
-def _explain(fault: ErrorDetails, within: tuple[str | int, ...]) -> str:
-    key = ".".join(str(part + 1 if isinstance(part, int) else part) for part in (*within, *fault["loc"]))
-    message = fault["msg"].removeprefix("Value error, ").replace("Input should", "it must").rstrip(".")
-    if not key:
-        return f"{message}."
-    if fault["type"] == "missing":
-        return f"{key} is missing." + (" A curve is [a, b, c]." if "loss_w" in key else "")
-    if fault["type"] == "extra_forbidden":
-        return f"{key} is not a scenario key. `v2hsim init` writes a file with all keys."
-    if fault["type"] == "tuple_type":
-        message = "it must be a list in square brackets"
-    if isinstance(fault["input"], Mapping):
-        return f"[{key}]: {message}."
-    return f"{key} = {fault['input']!r}: {message}."

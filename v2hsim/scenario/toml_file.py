@@ -1,13 +1,9 @@
-"""Scenarios as TOML: reading a file or a `KEY=VALUE`, and writing a file to start from."""
+"""Scenarios as TOML: reading a file or a `KEY=VALUE`, and writing a scenario's file."""
 
-import json
 import os
 import re
-import textwrap
 import tomllib
-from collections.abc import Iterator
-from itertools import chain, groupby
-from operator import attrgetter
+from itertools import chain
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -15,35 +11,17 @@ from charset_normalizer import from_bytes
 
 from v2hsim.core.errors import InputError, log
 from v2hsim.core.files import track_input
-from v2hsim.core.parameters import Section
+from v2hsim.core.language import tr
+from v2hsim.scenario.description import key_type
+from v2hsim.scenario.existing import NOT_SET
+from v2hsim.scenario.faults import ScenarioError
 from v2hsim.scenario.inputs import NO_TRIPS_FILE
-from v2hsim.scenario.schema import KEYS, Scenario, dotted, field_of, is_optional_number
+from v2hsim.scenario.schema import Scenario, dotted, is_key, is_optional_number
+from v2hsim.scenario.toml_values import to_toml
 from v2hsim.scenario.vehicles import FILE_TABLES
 
 MAX_BYTES = 2 * 10**6
 MAX_DEPTH = 12
-
-_EXISTING_EXAMPLE = """
-## Today's site, for economics.baseline = "existing": any keys of pv, battery, grid and charging.
-# [existing]
-#   pv = { peak_power_kwp = 5 }
-#   battery = { capacity_kwh = 0 }"""
-_VEHICLES_EXAMPLE = """
-## Several vehicles: one [[vehicles]] entry for each vehicle, group or kind of visitor. What an entry's
-## vehicle, wallbox and mobility leave out comes from the tables above.
-# [[vehicles]]
-#   name = "commuter"
-#   trips = "trips.csv"
-# [[vehicles]]
-#   name = "van"
-#   count = 3
-#   strategy = "solar"
-#   vehicle = { preset = "van" }
-#   wallbox = { preset = "ac" }
-# [[vehicles]]
-#   name = "guests"
-#   visitors = { per_day = 4, days = "Mon-Fri", arrival = "07:00-10:00", stay_h = [3, 8] }
-"""
 
 
 def read_scenario(path: str | Path) -> Scenario:
@@ -63,26 +41,82 @@ def read_scenario(path: str | Path) -> Scenario:
     try:
         track_input(path)
         with path.open("rb") as file:
-            settings = dict(dotted(_parsed(_text(file.read(MAX_BYTES + 1)))))
-        scenario = Scenario().with_settings(settings)
-        for number, entry in enumerate(scenario.vehicles, start=1):
-            settings |= {f"vehicles.{number}.{name}.file": getattr(entry, name).file for name in FILE_TABLES}
-        files = {
-            key: _beside(path, value) if isinstance(value, str) else [_beside(path, each) for each in value]
-            for key, value in settings.items()
-            if key.endswith(".file") and value not in (None, "", NO_TRIPS_FILE)
-        }
-        return scenario.with_settings(files)
+            content = file.read(MAX_BYTES + 1)
     except OSError as error:
         cure = "Check the path, or write a scenario with `v2hsim init`."
         raise InputError(f"{path}: {error.strerror}. {cure}") from None
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f"{path} is not valid TOML: {error}. Write key = value, with a decimal point in numbers, "
-            "straight quotes around text, and / in paths."
-        ) from None
+    scenario = parse_scenario(content, str(path))
+    try:
+        files = {
+            key: _beside(path, value) if isinstance(value, str) else [_beside(path, each) for each in value]
+            for key, value in scenario.settings.items()
+            if key.endswith(".file") and value not in (None, "", NO_TRIPS_FILE)
+        }
+        return scenario.with_settings(files)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def parse_scenario(content: str | bytes, name: str = "") -> Scenario:
+    """Return the scenario in TOML text, without looking at any path. Messages begin with `name`."""
+    try:
+        text = _text(content.encode(errors="replace") if isinstance(content, str) else content)
+        return Scenario().with_settings(dict(dotted(_with_none(_parsed(text), ""))))
+    except tomllib.TOMLDecodeError as error:
+        message = tr(
+            "{name} is not valid TOML: {error}. Write key = value, with a decimal point in numbers, "
+            "straight quotes around text, and / in paths.",
+            name=name or tr("The scenario"),
+            error=error,
+        )
+        raise ScenarioError(message) from None
+    except InputError as error:
+        raise ScenarioError(
+            f"{name}: {error}" if name else str(error), getattr(error, "faults", None)
+        ) from None
+
+
+def scenario_text(scenario: Scenario) -> str:
+    """Return the given keys as the text of a scenario file."""
+    tables: dict[str, dict[str, Any]] = {}
+    entries: list[dict[str, Any]] = [{} for _ in scenario.vehicles]
+    for key, value in scenario.settings.items():
+        if key == "vehicles" or (value is None and not _takes_none(key)):
+            continue
+        if key.startswith("vehicles."):
+            _, number, name = key.split(".", 2)
+            keys = entries[int(number) - 1]
+        else:
+            table, _, name = key.rpartition(".")
+            keys = tables.setdefault(table, {})
+        keys[name] = NOT_SET if value is None else value
+    lines = ["# A V2Hsim scenario. Paths are relative to this file."]
+    headed = [(f"[{table}]", keys) for table, keys in tables.items()]
+    for header, keys in (*headed, *(("[[vehicles]]", _without_idle_tables(keys)) for keys in entries)):
+        lines += ["", header, *(f"{name} = {to_toml(value, exact=True)}" for name, value in keys.items())]
+    return "\n".join(lines) + "\n"
+
+
+def _without_idle_tables(entry: dict[str, Any]) -> dict[str, Any]:
+    """Drop the keys for reading a file that is not set. They have no effect, and would be refused."""
+    idle = [table for table in FILE_TABLES if not entry.keys() & {f"{table}.file", f"{table}.per_day"}]
+    return {key: value for key, value in entry.items() if key.partition(".")[0] not in idle}
+
+
+def _takes_none(key: str) -> bool:
+    """Whether "none" stands for None, which TOML lacks. In `[existing]` it is a value of its own."""
+    if not is_key(key) or key.startswith("existing."):
+        return False
+    return key_type(key).optional and key_type(key).name not in ("text", "file")
+
+
+def _with_none(value: Any, key: str) -> Any:
+    """Return what TOML holds under a key, with None for each "none" that stands for it."""
+    if isinstance(value, dict):
+        return {name: _with_none(item, f"{key}.{name}" if key else name) for name, item in value.items()}
+    if key == "vehicles" and isinstance(value, list):
+        return [_with_none(entry, f"vehicles.{number}") for number, entry in enumerate(value, start=1)]
+    return None if value == NOT_SET and _takes_none(key) else value
 
 
 def _beside(scenario: Path, file: str) -> str:
@@ -124,16 +158,18 @@ def _parsed(text: str) -> dict[str, Any]:
         raise
     except RecursionError:
         raise InputError(
-            f"Lists or tables are nested more than {MAX_DEPTH} deep. No key takes that."
+            tr("Lists or tables are nested more than {depth} deep. No key takes that.", depth=MAX_DEPTH)
         ) from None
     except ValueError:
-        raise InputError("A number has hundreds of digits. No key takes that: correct it.") from None
+        raise InputError(tr("A number has hundreds of digits. No key takes that: correct it.")) from None
     return document
 
 
 def _text(content: bytes) -> str:
     if len(content) > MAX_BYTES:
-        raise InputError(f"it is past a scenario's limit of {MAX_BYTES / 1e6:g} MB. Check that it is one.")
+        raise InputError(
+            tr("it is past a scenario's limit of {size:g} MB. Check that it is one.", size=MAX_BYTES / 1e6)
+        )
     try:
         text = content.decode("utf-8-sig")
         if "\0" in text:
@@ -144,7 +180,7 @@ def _text(content: bytes) -> str:
         if not match:
             log().warning("The scenario is not UTF-8, and is read as Windows-1252.")
     if not text.strip():
-        raise InputError("the file is empty. Write one to start from with `v2hsim init`.")
+        raise InputError(tr("the file is empty. Write one to start from with `v2hsim init`."))
     return "\n".join(text.splitlines())
 
 
@@ -165,49 +201,3 @@ def split_setting(text: str) -> tuple[str, str]:
     if not equals or not value.strip():
         raise InputError(f"{text!r} gives no value. Write it as in battery.capacity_kwh=10.")
     return key.strip(), value
-
-
-def to_toml(value: Any) -> str:
-    """A parameter's value as it is written in a scenario."""
-    if isinstance(value, Section):
-        return "{ " + ", ".join(f"{name} = {to_toml(item)}" for name, item in value) + " }"
-    if isinstance(value, tuple | list):
-        return f"[{', '.join(map(to_toml, value))}]"
-    return f"{value:.12g}" if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
-
-
-def tables() -> Iterator[tuple[str, Section, list[str]]]:
-    """Each TOML table of a scenario: its name, its defaults, and its keys. `[existing]` only repeats keys."""
-    own = (key for key in KEYS if "." in key and not key.startswith("existing."))
-    for table, keys in groupby(own, lambda key: key.rpartition(".")[0]):
-        yield table, attrgetter(table)(Scenario()), list(keys)
-
-
-def meaning(key: str) -> str:
-    return " ".join((field_of(key).description or "").split())
-
-
-def template() -> str:
-    """A scenario file that shows every key with its default, commented out."""
-    lines = [
-        "# A V2Hsim scenario. To change a value, remove the # before its key.",
-        "# Paths are relative to this file. Whatever has no file is taken from the built-in example.",
-    ]
-    for table, section, keys in tables():
-        lines += ["", f"[{table}]"]
-        if table.startswith("inputs."):
-            kind = table.removeprefix("inputs.")
-            lines += _comment(type(Scenario().inputs).model_fields[kind].description or "")
-            lines.append(f'# file = "{kind}.csv"')
-            keys = keys[1:] if kind == "load" else []
-        for key in keys:
-            name = key.rpartition(".")[2]
-            value = getattr(section, name)
-            lines += _comment(meaning(key) if value is not None else f"{name}: {meaning(key)}")
-            if value is not None:
-                lines.append(f"# {name} = {to_toml(value)}")
-    return "\n".join([*lines, _EXISTING_EXAMPLE, _VEHICLES_EXAMPLE])
-
-
-def _comment(text: str) -> list[str]:
-    return textwrap.wrap(text, 100, initial_indent="## ", subsequent_indent="## ")

@@ -5,10 +5,11 @@ from typing import Any, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from v2hsim.core.errors import InputError
+from v2hsim.core.language import tr
 from v2hsim.core.parameters import Section
 from v2hsim.scenario.control import STRATEGY_NAMES, SteppedStrategyName
 from v2hsim.scenario.economics import EntryPrices
+from v2hsim.scenario.faults import ScenarioError
 from v2hsim.scenario.input_file import FileSettings
 from v2hsim.scenario.mobility import Mobility
 from v2hsim.scenario.visitors import Visitors
@@ -33,26 +34,34 @@ _RIVALS = {
 
 
 class VehicleEntry(Section):
-    """One entry of `[[vehicles]]`. What its tables leave out comes from the scenario's own."""
+    """One vehicle, a group of like vehicles, or visitors, with the scenario's values for all that it leaves
+    out."""
 
     name: str = Field("", max_length=60)
-    """What the results call it. The vehicles of a group are numbered. Default: by the entry's number."""
+    """The name under which the results list the entry. The vehicles of a group are numbered. If it is not
+    set, the entry is called by its number."""
     count: int = Field(1, ge=0, le=LARGEST_GROUP, title="Number of vehicles")
-    """How many such vehicles there are, each with generated trips of its own. 0 leaves the entry out."""
-    existing_count: int | None = Field(None, ge=0, le=LARGEST_GROUP, title="Electric vehicles today")
-    """How many of them are electric today. The rest burn diesel in the baseline existing. Default: all."""
+    """The number of electric vehicles of this kind, each with synthetic trips of its own. With 0, none of
+    them is simulated."""
+    existing_count: int | None = Field(
+        None, ge=0, le=LARGEST_GROUP, title="Electric vehicles today", examples=[0]
+    )
+    """How many of these vehicles are electric today. At today's site, the others burn diesel. If it is not
+    set, all of them are electric today."""
     combustion_count: int = Field(0, ge=0, le=LARGEST_GROUP, title="Vehicles that stay combustion")
-    """Further such vehicles that burn diesel on both sides, against the baselines existing and combustion."""
+    """The number of further vehicles of this kind that burn diesel both today and in the plan. They count
+    only against combustion vehicles or today's site."""
     strategy: SteppedStrategyName | None = Field(
         None, title="Charging strategy", json_schema_extra=STRATEGY_NAMES
     )
-    """Default: control.strategy."""
+    """The charging strategy of this entry's vehicles. If it is not set, they follow that of the energy
+    management."""
     guaranteed: bool = Field(False, title="Guaranteed charge")
-    """For visitors: whether the energy that they want comes from the grid if the surplus does not give it."""
+    """Whether visitors get the energy that they want from the grid when the PV surplus does not give it."""
     trips: FileSettings = Field(FileSettings(), title="Trip file")
-    """A file of trips, in place of generated ones."""
+    """A file of one vehicle's trips, in place of synthetic ones."""
     visitors: Visitors = Visitors()
-    """Makes the entry one of visitors."""
+    """A file of stays or a number a day makes this an entry of visitors, who each come only once."""
     vehicle: VehicleSettings = VehicleSettings()
     wallbox: WallboxSettings = WallboxSettings()
     mobility: Mobility = Field(Mobility(), title="Driving")
@@ -94,46 +103,64 @@ class VehicleEntry(Section):
     @classmethod
     def _fits_on_a_line(cls, name: str) -> str:
         if not name.isprintable():
-            raise ValueError("a name is one line of text. Remove the tab, line break or invisible character")
+            raise ValueError(
+                tr("a name is one line of text. Remove the tab, line break or invisible character")
+            )
         return name
 
     @field_validator(*FILE_TABLES, mode="before")
     @classmethod
     def _names_its_source(cls, table: Any, info: ValidationInfo) -> Any:
         if isinstance(table, Mapping) and not table.keys() & {"file", "per_day"}:
-            cure = "Set file, or remove it" if info.field_name == "trips" else "Set per_day, or else file"
-            raise ValueError(f"the table does not say where they come from. {cure}")
+            cure = (
+                tr("Set file, or remove it")
+                if info.field_name == "trips"
+                else tr("Set per_day, or else file")
+            )
+            raise ValueError(tr("the table does not say where they come from. {cure}", cure=cure))
         return table
 
     @model_validator(mode="after")
     def _is_one_kind(self) -> Self:
         if self.trips.file is not None and self.is_visitors:
-            raise ValueError("it has both trips and visitors. Give each a [[vehicles]] entry of its own")
+            raise ValueError(tr("it has both trips and visitors. Give each a [[vehicles]] entry of its own"))
         if self.count > 1 and self.is_visitors:
-            raise ValueError("count is for vehicles that come back. For more visitors, set visitors.per_day")
+            raise ValueError(
+                tr("count is for vehicles that come back. For more visitors, set visitors.per_day")
+            )
         if self.count > 1 and self.trips.file is not None:
             raise ValueError(
-                "a file holds the trips of one vehicle, so count cannot be above 1. "
-                "Give each file an entry, or remove the file for generated trips"
+                tr(
+                    "a file holds the trips of one vehicle, so count cannot be above 1. "
+                    "Give each file an entry, or remove the file for generated trips"
+                )
             )
         if self.combustion_count and self.is_visitors:
-            raise ValueError("combustion_count is for the site's own vehicles, and not visitors. Remove it")
+            raise ValueError(
+                tr("combustion_count is for the site's own vehicles, and not visitors. Remove it")
+            )
         if self.count + self.combustion_count > LARGEST_GROUP:
-            raise ValueError(f"count and combustion_count are over {LARGEST_GROUP} together. Split the entry")
+            raise ValueError(
+                tr("count and combustion_count are over {most} together. Split the entry", most=LARGEST_GROUP)
+            )
         if self.guaranteed and not self.is_visitors:
             raise ValueError(
-                "guaranteed is for visitors, as other vehicles always charge for their trips. Remove it"
+                tr("guaranteed is for visitors, as other vehicles always charge for their trips. Remove it")
             )
         if self.guaranteed and self.visitors.file is None and self.visitors.wanted_kwh is None:
-            raise ValueError("guaranteed needs an energy to guarantee. Set visitors.wanted_kwh")
+            raise ValueError(tr("guaranteed needs an energy to guarantee. Set visitors.wanted_kwh"))
         return self
 
 
 def check_vehicle_count(count: int) -> None:
     if count > MAX_VEHICLES:
-        raise InputError(
-            f"[[vehicles]] has {count:,} vehicles and visitors a day in all, and the limit is "
-            f"{MAX_VEHICLES:,}. Simulate a part of the site, and scale its results"
+        raise ScenarioError(
+            tr(
+                "[[vehicles]] has {count:,} vehicles and visitors a day in all, and the limit is "
+                "{limit:,}. Simulate a part of the site, and scale its results",
+                count=count,
+                limit=MAX_VEHICLES,
+            )
         )
 
 

@@ -8,11 +8,16 @@ from v2hsim.engine.control.smart.planner import SMART
 from v2hsim.engine.control.strategy import Strategy
 from v2hsim.grid import QUARTER_S
 
-V2H = Strategy("v2h", "the car takes surplus and covers deficits.")
+V2H = Strategy("v2h", "the car charges from the PV surplus, and supplies the house when PV is short.")
 ON_ARRIVAL = Strategy(
-    "on-arrival", "it charges at full power until full.", charges_on_arrival=True, discharges=False
+    "on-arrival",
+    "the car charges at full power as soon as it is home.",
+    charges_on_arrival=True,
+    discharges=False,
 )
-SOLAR = Strategy("solar", "it only takes surplus.", discharges=False, sleep_after_s=60.0)
+SOLAR = Strategy(
+    "solar", "the car charges from the PV surplus and never discharges.", discharges=False, sleep_after_s=60.0
+)
 
 STRATEGIES = {strategy.name: strategy for strategy in (V2H, ON_ARRIVAL, SOLAR, SMART, OPTIMUM)}
 

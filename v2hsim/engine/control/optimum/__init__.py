@@ -33,7 +33,7 @@ def _tariff_caveats(tariff: TariffSettings, prices_vary: bool) -> Iterator[str]:
 
 OPTIMUM = Strategy(
     "optimum",
-    "a bound on the cost.",
+    "the whole future is known, which gives a bound on the cost that no real control reaches.",
     solver=_solve,
     caveat="optimum is a bound, with perfect foresight and fewer losses. No real control reaches it.",
     tariff_caveats=_tariff_caveats,

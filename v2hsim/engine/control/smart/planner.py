@@ -139,7 +139,7 @@ def _tariff_caveats(tariff: TariffSettings, prices_vary: bool) -> Iterator[str]:
 
 SMART = Strategy(
     "smart",
-    "it plans with forecasts and prices.",
+    "charging and discharging are planned from forecasts and prices.",
     sleep_after_s=60.0,
     keys=("control.discharge_to_grid", "control.notice_h"),
     planner=_lone_planner,
