@@ -3,6 +3,7 @@ from math import exp
 import numpy as np
 import pandas as pd
 import pytest
+from pvlib.irradiance import get_total_irradiance
 from pydantic import ValidationError
 
 from v2hsim import pv as model
@@ -132,3 +133,14 @@ def test_size_is_given_or_the_sum_of_the_roofs_or_ten():
 def test_contradictions_are_refused(keys, message):
     with pytest.raises(ValidationError, match=message):
         PvSettings(**keys)
+
+
+@pytest.mark.parametrize(("tilt_deg", "azimuth_deg"), [(0, 180), (35, 180), (90, 0), (60, 100)])
+def test_the_light_on_the_modules_is_pvlibs(tilt_deg, azimuth_deg):
+    beam, diffuse, zenith, azimuth = np.random.default_rng(0).random((4, 500)) * [[800], [300], [100], [360]]
+    beam *= zenith < 90
+    roof = Roof(tilt_deg=tilt_deg, azimuth_deg=azimuth_deg, peak_power_kwp=1)
+    light = {"dni": beam / np.cos(np.radians(zenith)), "ghi": beam + diffuse, "dhi": diffuse, "albedo": 0.3}
+    theirs = get_total_irradiance(tilt_deg, azimuth_deg, zenith, azimuth, **light, model="klucher")
+    ours = model.plane_irradiance_w_m2(Sky(beam, diffuse, zenith, azimuth), roof, 0.3)
+    np.testing.assert_allclose(ours, theirs["poa_global"], rtol=1e-9)

@@ -105,23 +105,19 @@ class Sky:
 
 def plane_irradiance_w_m2(sky: Sky, roof: Roof, albedo: float) -> Floats:
     """Beam, sky-diffuse (Klucher 1979) and ground-reflected irradiance on the modules."""
-    from pvlib.irradiance import get_total_irradiance
+    plane_w_m2 = sky.beam_w_m2 + sky.diffuse_w_m2
+    lit = plane_w_m2 > 0
+    global_w_m2, beam_w_m2, diffuse_w_m2 = plane_w_m2[lit], sky.beam_w_m2[lit], sky.diffuse_w_m2[lit]
+    zenith, tilt = np.radians(sky.zenith_deg[lit]), np.radians(roof.tilt_deg)
+    sine, cosine = np.sin(zenith), np.cos(zenith)
+    sideways = np.cos(np.radians(sky.azimuth_deg[lit] - roof.azimuth_deg))
+    incidence = np.clip(np.cos(tilt) * cosine + np.sin(tilt) * sine * sideways, 0, 1)
 
-    global_w_m2 = sky.beam_w_m2 + sky.diffuse_w_m2
-    lit = global_w_m2 > 0
-    zenith_deg = sky.zenith_deg[lit]
-    plane_w_m2 = np.zeros_like(global_w_m2)
-    plane_w_m2[lit] = get_total_irradiance(
-        roof.tilt_deg,
-        roof.azimuth_deg,
-        zenith_deg,
-        sky.azimuth_deg[lit],
-        dni=sky.beam_w_m2[lit] / np.cos(np.radians(zenith_deg)),
-        ghi=global_w_m2[lit],
-        dhi=sky.diffuse_w_m2[lit],
-        albedo=albedo,
-        model="klucher",
-    )["poa_global"]
+    clearness = 1 - (diffuse_w_m2 / global_w_m2) ** 2
+    horizon, around_sun = 1 + clearness * np.sin(tilt / 2) ** 3, 1 + clearness * incidence**2 * sine**3
+    from_sky_w_m2 = diffuse_w_m2 * (1 + np.cos(tilt)) / 2 * horizon * around_sun
+    from_ground_w_m2 = global_w_m2 * albedo * (1 - np.cos(tilt)) / 2
+    plane_w_m2[lit] = np.maximum(beam_w_m2 / cosine * incidence, 0) + from_sky_w_m2 + from_ground_w_m2
     return plane_w_m2
 
 

@@ -37,6 +37,10 @@ STEPS_IN_HAND = 2
 """An emergency charge is timed to end this many seconds before the departure."""
 SHORT_BY_WS = 10 * 3600.0
 """A trip begins short if the car lacks more than 10 Wh of its target."""
+GENTLE_SOC = (0.2, 0.8)
+"""The states of charge between which cells age the least."""
+SOC_READING_S = 180
+"""How often the state of charge is read for `count_time_outside`. Every executor stops at these times."""
 
 
 class Preset(NamedTuple):
@@ -310,6 +314,20 @@ def tapered_w(vehicle: VehicleRecord, power_w: float) -> float:
 
 
 @compiled
+def count_time_outside(vehicle: VehicleRecord, now_s: int, ledger: Any) -> None:
+    """Count the time at home with a state of charge outside `GENTLE_SOC`, if a reading is due."""
+    if now_s % SOC_READING_S == 0 and vehicle.at_home:
+        level_ws, capacity_ws = vehicle.store.level_ws, vehicle.thresholds.capacity_ws
+        ledger.outside_20_80_s += SOC_READING_S * is_outside(level_ws, capacity_ws)
+
+
+@compiled
+def is_outside(energy: Any, capacity: Any) -> Any:
+    """A charge that is to end at the upper edge overshoots it by up to a second, which does not count."""
+    return (energy < GENTLE_SOC[0] * capacity) | (energy > (GENTLE_SOC[1] + 1e-3) * capacity)
+
+
+@compiled
 def unplug(vehicle: VehicleRecord) -> None:
     """Put wallbox and vehicle back to rest."""
     state, vehicle.store.gain_w = vehicle.state, 0.0
@@ -331,6 +349,7 @@ def step_vehicle(vehicle: VehicleRecord, flags: int, spare_w: float, ledger: Any
     if car.sleeps:
         asleep = state.asleep and not at_once
         state.asleep, state.sleep_timer_s = update_sleep(car, asleep, state.sleep_timer_s, set_w != 0)
+    ledger.awake_s += not state.asleep
     if state.asleep:
         ac_w = 0.0
     elif at_once:
@@ -435,5 +454,7 @@ VEHICLE = Device(
         Entry("trips", COUNT, "Trips"),
         Entry("short_trips", COUNT, "Trips begun short of the target"),
         Entry("home_s", COUNT),
+        Entry("awake_s", COUNT),
+        Entry("outside_20_80_s", COUNT),
     ),
 )

@@ -1,6 +1,7 @@
 import numpy as np
+import pandas as pd
 import pytest
-from pvlib import spa
+from pvlib import clearsky, solarposition, spa
 
 from v2hsim.core import sun
 
@@ -48,3 +49,11 @@ def test_spreading_keeps_the_energy_of_every_interval_even_at_night():
 def test_twilight_is_not_squeezed_into_the_first_minutes_of_sun():
     clear_w_m2 = np.append(np.zeros(57), [1.0, 2.0, 3.0])
     assert sun.spread(np.array([10.0]), clear_w_m2).max() < 14
+
+
+def test_clear_sky_and_equation_of_time_are_pvlibs():
+    zenith_deg, days = np.linspace(0, 180, 721), np.arange(1, 367)
+    clear_w_m2 = clearsky.haurwitz(pd.Series(zenith_deg))["ghi"]
+    np.testing.assert_allclose(sun.clear_sky_w_m2(zenith_deg), clear_w_m2, atol=1e-9)
+    early_min = solarposition.equation_of_time_spencer71(days)
+    np.testing.assert_allclose(sun.equation_of_time_min(days), early_min, atol=1e-9)

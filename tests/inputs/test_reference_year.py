@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
+from scipy.interpolate import PchipInterpolator
 
 from v2hsim.core import sun
 from v2hsim.inputs import reference_year
-from v2hsim.inputs.reference_year import POTSDAM, reference_weather
+from v2hsim.inputs.reference_year import POTSDAM, monotone_spline, reference_weather
 
 
 def test_potsdam_keeps_the_files_energy():
@@ -32,3 +33,11 @@ def test_the_light_is_centred_on_the_suns_noon(station):
     hours = np.arange(8760) % 24
     lead_h = np.average(hours, weights=clear_w_m2) - np.average(hours, weights=ghi.values)
     assert abs(lead_h) < 8 / 60
+
+
+def test_the_spline_is_scipys():
+    rng = np.random.default_rng(0)
+    x, gains = np.cumsum(rng.uniform(0.4, 1.6, 200)), rng.uniform(-300, 800, 200).clip(0)
+    gains[:2] = gains[-2:] = 0
+    at, y = np.linspace(x[0], x[-1], 999), np.cumsum(gains)
+    np.testing.assert_allclose(monotone_spline(at, x, y), PchipInterpolator(x, y)(at), atol=1e-8)

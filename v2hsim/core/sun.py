@@ -1,9 +1,13 @@
 """Where the sun stands, and how coarse irradiance is spread along its course."""
 
 from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from importlib.machinery import PathFinder
+from importlib.util import find_spec, module_from_spec
+from types import ModuleType
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from v2hsim.core.timeline import DAY_S, Floats
@@ -29,8 +33,6 @@ class Sun:
 
 def position(times_s: Floats, latitude_deg: float, longitude_deg: float) -> Sun:
     """The sun at ascending Unix times, to within 0.01° of NREL's algorithm."""
-    from pvlib.spa import atmospheric_refraction_correction
-
     declination, hour_angle = _declination_and_hour_angle_rad(times_s, longitude_deg)
     latitude = np.radians(latitude_deg)
     to_pole, to_meridian = np.sin(declination), np.cos(declination) * np.cos(hour_angle)
@@ -40,18 +42,30 @@ def position(times_s: Floats, latitude_deg: float, longitude_deg: float) -> Sun:
 
     elevation_deg = np.degrees(np.arcsin(up.clip(-1, 1)))
     visible = elevation_deg > -1
-    elevation_deg[visible] += atmospheric_refraction_correction(
+    elevation_deg[visible] += _spa().atmospheric_refraction_correction(
         _PRESSURE_HPA, _TEMPERATURE_C, elevation_deg[visible], _REFRACTION_AT_HORIZON_DEG
     )
     return Sun(zenith_deg=90 - elevation_deg, azimuth_deg=180 + np.degrees(np.arctan2(west, south)))
 
 
+@cache
+def _spa() -> ModuleType:
+    """Return pvlib's module of NREL's algorithm, which needs only NumPy.
+
+    It is loaded alone, because importing all of pvlib takes as long as simulating three years.
+    """
+    package = find_spec("pvlib")
+    spec = package and PathFinder.find_spec("spa", package.submodule_search_locations)
+    if not (spec and spec.loader):
+        return import_module("pvlib.spa")
+    spec.loader.exec_module(module := module_from_spec(spec))
+    return module
+
+
 def _declination_and_hour_angle_rad(times_s: Floats, longitude_deg: float) -> tuple[Floats, Floats]:
     """The costly part of the sun's position changes slowly, so it is computed for each midnight only."""
-    from pvlib.spa import solar_position
-
     midnights_s = np.arange(times_s[0] // DAY_S, times_s[-1] // DAY_S + 2) * DAY_S
-    sidereal_deg, right_ascension_deg, declination_deg = solar_position(
+    sidereal_deg, right_ascension_deg, declination_deg = _spa().solar_position(
         midnights_s, lat=0, lon=0, elev=0, pressure=0, temp=0, delta_t=67, atmos_refract=0, sst=True
     )
     at_midnight_deg = np.interp(times_s, midnights_s, (sidereal_deg - right_ascension_deg) % 360)
@@ -61,9 +75,18 @@ def _declination_and_hour_angle_rad(times_s: Floats, longitude_deg: float) -> tu
 
 def clear_sky_w_m2(zenith_deg: Floats) -> Floats:
     """Global horizontal irradiance under a cloudless sky, by Haurwitz's model."""
-    from pvlib.clearsky import haurwitz
+    clear_w_m2, is_up = np.zeros_like(zenith_deg), zenith_deg < 90
+    cosine = np.cos(np.radians(zenith_deg[is_up]))
+    clear_w_m2[is_up] = 1098 * cosine * np.exp(-0.059 / cosine)
+    return clear_w_m2
 
-    return haurwitz(pd.Series(zenith_deg))["ghi"].to_numpy()
+
+def equation_of_time_min(day_of_year: NDArray[np.integer]) -> Floats:
+    """How far true solar time is ahead of mean solar time, by Spencer's series."""
+    angle = 2 * np.pi / 365 * (day_of_year - 1)
+    yearly = 0.001868 * np.cos(angle) - 0.032077 * np.sin(angle)
+    half_yearly = -0.014615 * np.cos(2 * angle) - 0.040849 * np.sin(2 * angle)
+    return 1440 / (2 * np.pi) * (0.0000075 + yearly + half_yearly)
 
 
 def spread(means_w_m2: Floats, clear_w_m2: Floats) -> Floats:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from v2hsim.core.sun import equation_of_time_min
 from v2hsim.core.timeline import HOUR_S, Floats, Period, Signal, Weather
 
 POTSDAM = (52.38, 13.06)
@@ -118,20 +119,30 @@ def _borders_h(table: dict[str, Floats], longitude_deg: float) -> Floats:
     The files call their hours CET, but the sun shows otherwise: measured irradiance is of the hour that
     ends at the label in true solar time, and computed irradiance is centred on the label in CET.
     """
-    from pvlib.solarposition import equation_of_time_spencer71
-
     computed = (table["origin"].reshape(-1, 24) == _ORIGIN_COMPUTED).all(axis=1)
     days = np.arange(1, len(computed) + 1)
-    solar_lag_h = (_ZONE_MERIDIAN_DEG - longitude_deg) / 15 - equation_of_time_spencer71(days) / 60
+    solar_lag_h = (_ZONE_MERIDIAN_DEG - longitude_deg) / 15 - equation_of_time_min(days) / 60
     lag_h = np.repeat(np.where(computed, 0.5, solar_lag_h), 24)
     return np.arange(len(lag_h) + 1) + np.append(lag_h, lag_h[-1])
 
 
 def _on_full_hours(values: Floats, borders_h: Floats) -> Floats:
     """Resample means between `borders_h` to full hours. A monotone spline keeps energy and peaks."""
-    from scipy.interpolate import PchipInterpolator
-
-    energy = PchipInterpolator(borders_h, np.append(0, np.cumsum(values)))
     hours = np.arange(len(values) + 1).clip(borders_h[0], borders_h[-1])
+    energy = monotone_spline(hours, borders_h, np.append(0, np.cumsum(values)))
     # Rounding removes the spline's noise, so that the night is exactly dark.
-    return np.diff(energy(hours)).round(6).clip(min=0)
+    return np.diff(energy).round(6).clip(min=0)
+
+
+def monotone_spline(at: Floats, x: Floats, y: Floats) -> Floats:
+    """Interpolate rising values that begin and end level, as SciPy's PCHIP does, without its slow import."""
+    widths = np.diff(x)
+    secants = np.diff(y) / widths
+    # The slope at a point is a weighted harmonic mean of the secants on either side.
+    before, after = 2 * widths[1:] + widths[:-1], widths[1:] + 2 * widths[:-1]
+    with np.errstate(divide="ignore"):
+        slopes = np.pad((before + after) / (before / secants[:-1] + after / secants[1:]), 1)
+    piece = (np.searchsorted(x, at, side="right") - 1).clip(max=len(widths) - 1)
+    way, secant = (at - x[piece]) / widths[piece], secants[piece]
+    bend = (1 - way) * ((slopes[piece] - secant) * (1 - way) - (slopes[piece + 1] - secant) * way)
+    return y[piece] + widths[piece] * way * (secant + bend)

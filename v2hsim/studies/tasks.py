@@ -14,7 +14,9 @@ from v2hsim.engine.account import Account
 from v2hsim.engine.case import Case
 from v2hsim.inputs.bundle import Inputs
 from v2hsim.inputs.profiles import Profile
+from v2hsim.inputs.zones import Location
 from v2hsim.results.outcome import Failure, Labels, RunResult
+from v2hsim.results.presence import presence_kpis
 from v2hsim.results.vehicle_kpis import site_kpis, vehicle_kpis
 from v2hsim.scenario.schema import Scenario
 from v2hsim.studies.appraisal import Side, fit_to_appraise
@@ -32,6 +34,7 @@ class Task:
     variant: Variant
     scenario: Scenario
     inputs: Inputs
+    location: Location
     own: Case
     baselines: Mapping[str, Sequence[Case]]
     related: Mapping[Any, Case]
@@ -60,6 +63,7 @@ class Task:
         vehicles = vehicle_kpis(self.own, account) if self.own.logs_stays else []
         variant, scenario, inputs = self.variant, self.scenario, self.inputs.decided(account.decisions)
         own = kpis.run_kpis(account, scenario.tariff, baselines) | site_kpis(self.own, account, vehicles)
+        own |= presence_kpis(self.own, account, self.location)
         if variant.appraisal:
             own |= variant.appraisal.kpis(self.sides, accounts, inputs, own, vehicles)
         if variant.derive:
@@ -132,6 +136,7 @@ def _task(
         variant=variant,
         scenario=scenario,
         inputs=inputs,
+        location=sources.located(scenario).location,
         own=case_of(scenario, inputs),
         baselines=_cases_of(baselines, lambda each: case_of(each, inputs)),
         related={name: related(other, profile) for name, other in variant.related.items()},

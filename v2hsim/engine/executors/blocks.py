@@ -21,7 +21,7 @@ from v2hsim.engine.executors.plain import update_flags
 from v2hsim.engine.executors.stretch import fits, flags_hold, outcome_type, take_over, work_out
 from v2hsim.engine.site import Layout
 from v2hsim.engine.window import Window
-from v2hsim.vehicle import TAPERING, accepted_w, follow_trips, update_taper
+from v2hsim.vehicle import TAPERING, accepted_w, count_time_outside, follow_trips, update_taper
 
 BLOCK_S = 180
 """It divides the quarter of an hour over which peaks are metered."""
@@ -123,6 +123,7 @@ def _go_through(
             continue
         holds = flags_hold(run, outcome, until_s)
         if holds or until_s == now_s + 1:
+            count_time_outside(vehicle, now_s, ledger)
             take_over(run, outcome, now_s, ledger)
             now_s, run.flags_are_current = until_s, holds
             changes_by_s = changes_by_s if holds and now_s < changes_by_s else end_s + 1

@@ -20,7 +20,15 @@ from v2hsim.engine.site import acts_before_dispatch, device_flags, new_bus
 from v2hsim.engine.step import add_gains, begin_second, end_second, sample_levels, shift_by_gains
 from v2hsim.engine.window import Second, Window, held_until_s, second_at
 from v2hsim.grid import count_import
-from v2hsim.vehicle import CHARGES_FIRST, TAPERING, follow_trips, step_vehicle, update_taper, vehicle_flags
+from v2hsim.vehicle import (
+    CHARGES_FIRST,
+    TAPERING,
+    count_time_outside,
+    follow_trips,
+    step_vehicle,
+    update_taper,
+    vehicle_flags,
+)
 
 
 @compiled
@@ -76,6 +84,7 @@ def _step_through(
     site, now_s = run.site, start_s
     while now_s < end_s:
         update_flags(run, stays, now_s, ledger)
+        count_time_outside(run.vehicle, now_s, ledger)
         second, before = second_at(window, site, now_s), read_fields(run, "state")
         imported_w, seconds = step(run, window, second, now_s, ledger, samples), 1
         if len(samples) and read_fields(run, "state") == before:

@@ -8,10 +8,10 @@ load.
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from v2hsim.core.compiling import compiled, kernel
 from v2hsim.core.timeline import HOUR_S, Floats, Signal
+from v2hsim.inputs.synthetic.moving import moving_max, moving_min
 from v2hsim.inputs.synthetic.refine_noise import Stream, stream_key, uniform
 
 
@@ -63,9 +63,9 @@ def switch_appliances(signal: Signal, step_s: int, seed: int, model: Appliances)
 
 def _base_load_w(signal: Signal, step_s: int, hidden: float, switched_share: float) -> Floats:
     """Return the base load at `step_s`, one row for each interval, never above that interval's energy."""
-    lasting_w = scipy.ndimage.grey_opening(signal.values, size=3, mode="nearest")
+    lasting_w = moving_max(moving_min(signal.values, 3), 3)
     three_hours = max(3, 3 * HOUR_S // signal.step_s) | 1
-    for_hours_w = scipy.ndimage.grey_opening(lasting_w, size=three_hours, mode="nearest")
+    for_hours_w = moving_max(moving_min(lasting_w, three_hours), three_hours)
     # Loads of an hour or two, such as cooking and washing, consist of switching appliances.
     switched_w = lasting_w - for_hours_w + switched_share * for_hours_w
     level_w = lasting_w - hidden * np.minimum(switched_w, SWITCHED_BASE_W)

@@ -8,10 +8,10 @@ orientation and the unit need not be known.
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 from numpy.typing import NDArray
 
 from v2hsim.core.timeline import DAY_S, HOUR_S, Floats, Signal
+from v2hsim.inputs.synthetic.moving import moving_max, moving_min, moving_sum
 from v2hsim.inputs.synthetic.refine_noise import Stream, correlated_noise, stream_key
 
 
@@ -81,31 +81,32 @@ def _clear_sky(signal: Signal) -> Floats:
         lag = round(day * DAY_S / signal.step_s)
         highest[lag:] = np.maximum(highest[lag:], values[:-lag])
         highest[:-lag] = np.maximum(highest[:-lag], values[lag:])
-    filled = scipy.ndimage.grey_closing(highest, size=_odd(4 * HOUR_S / signal.step_s), mode="nearest")
+    length = _odd(4 * HOUR_S / signal.step_s)
+    filled = moving_min(moving_max(highest, length), length)
     return np.where(highest > 0, filled, 0.0)
 
 
 def _inverter_limit(values: Floats) -> float:
     """Return the clipping level if the series has a plateau at its peak, or else twice the peak."""
     peak = float(values.max())
-    held = scipy.ndimage.minimum_filter1d(values, 3, mode="constant").max()
+    held = moving_min(np.pad(values, 1), 3).max()
     return peak if held > 0.998 * peak else 2 * peak
 
 
 def _roughness(signal: Signal, clear: Floats) -> Floats:
     """Return the local mean deviation from a cubic through the neighbours, relative to clear-sky power."""
-    misfit = np.abs(scipy.ndimage.convolve1d(signal.values, np.array([1, -4, 6, -4, 1]) / 6, mode="nearest"))
+    misfit = np.abs(moving_sum(signal.values, np.array([1, -4, 6, -4, 1]) / 6))
     # A clear day has kinks too: at dawn and dusk, and where the sun comes round to the roof. So intervals
     # next to darkness or to an end of the series are not counted, and a low sun counts for little.
-    counted = scipy.ndimage.minimum_filter1d(signal.values, 5, mode="constant") > 0
-    high_sun = scipy.ndimage.maximum_filter1d(clear, _odd(6 * HOUR_S / signal.step_s))
+    counted = moving_min(np.pad(signal.values, 1), 5)[1:-1] > 0
+    high_sun = moving_max(clear, _odd(6 * HOUR_S / signal.step_s))
     weight = np.divide(clear, high_sun, out=np.zeros_like(clear), where=counted)
     return _moving_ratio(misfit * weight, high_sun * counted, max(3, HOUR_S / signal.step_s))
 
 
 def _moving_ratio(part: Floats, whole: Floats, intervals: float) -> Floats:
     """Return the ratio of two moving sums, or 0 where the denominator is 0."""
-    part, whole = (scipy.ndimage.convolve1d(values, np.ones(_odd(intervals))) for values in (part, whole))
+    part, whole = (moving_sum(values, np.ones(_odd(intervals)), mirrored=True) for values in (part, whole))
     return np.divide(part, whole, out=np.zeros_like(whole), where=whole > 0)
 
 
@@ -136,7 +137,7 @@ def _smooth(values: Floats, chosen: NDArray[np.intp], parts: int) -> Floats:
     knots = values.copy()
     for _ in range(3 * _PASSES):
         # The mean over an interval of the straight lines between the intervals' middles.
-        means = scipy.ndimage.convolve1d(knots, [1 / 8, 3 / 4, 1 / 8], mode="nearest")
+        means = moving_sum(knots, [1 / 8, 3 / 4, 1 / 8])
         knots[chosen] *= values[chosen] / means[chosen]
     rows = _interpolate_rows(knots, chosen, parts)
     # Next to darkness the curve has to start from zero.

@@ -17,6 +17,7 @@ from v2hsim.engine.control.optimum.programme import solve
 from v2hsim.engine.control.optimum.vehicles import by_vehicle
 from v2hsim.engine.samples import Seconds, columns_of, fleet_columns, with_columns
 from v2hsim.engine.window import LEAD_S, chunks
+from v2hsim.vehicle import is_outside
 
 # The grid's flows come first, so that import and export stay exactly those of the solution, and then the
 # house's. What is left at the end would flow from a store into itself, and is dropped on both sides.
@@ -127,6 +128,8 @@ class SolvedRun:
             entries[f"loss_{store}_charging"] = charged_kwh * (1 - efficiency)
             entries[f"loss_{store}_discharging"] = charged_kwh * efficiency - out_kwh - stored_kwh
         imported, exported = case.supply.prices
+        capacities_kwh = np.array([[car.thresholds.capacity_ws / WS_PER_KWH] for car in case.vehicles])
+        outside = time.at_home * is_outside(cars.stored, capacities_kwh)
         return entries | {
             "loss_curtailment": amounts["curtailed"],
             "loss_public_charging": (cars.public - cars.from_public).sum(axis=0),
@@ -136,6 +139,7 @@ class SolvedRun:
             "varying_export_eur": amounts["exported"] * time.export_eur_per_kwh * (exported is not None),
             "trips": time.arrivals.sum(axis=0),
             "home_s": time.at_home.sum(axis=0) * time.duration_s,
+            "outside_20_80_s": outside.sum(axis=0) * time.duration_s,
         }
 
     def seconds(self, start_s: int, end_s: int, packed: bool = False) -> Seconds:

@@ -2,6 +2,8 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from v2hsim.core import stores
 from v2hsim.core.compiling import compiled, kernel, subroutine
 from v2hsim.core.record_fields import read_fields, write_fields
@@ -11,16 +13,17 @@ from v2hsim.engine.control.dispatch import dispatch
 from v2hsim.engine.control.scheduled.unfollowed import book_unfollowed
 from v2hsim.engine.control.strategies import next_update_s, update_plan
 from v2hsim.engine.executors.fleet.ranking import rank
-from v2hsim.engine.executors.fleet.records import Fleet, FleetStatus
+from v2hsim.engine.executors.fleet.records import Fleet, FleetStatus, FleetVehicle
 from v2hsim.engine.executors.fleet.vehicles import act, catch_up, refresh
 from v2hsim.engine.ledger import add, clear
-from v2hsim.engine.site import acts_before_dispatch, device_flags, new_bus
+from v2hsim.engine.site import EQUAL, acts_before_dispatch, device_flags, new_bus
 from v2hsim.engine.step import add_gains, begin_second, end_second, sample_levels, shift_by_gains
 from v2hsim.engine.window import Second, Window, held_until_s, second_at
 from v2hsim.grid import count_import
-from v2hsim.vehicle import FULL_POWER
+from v2hsim.vehicle import FULL_POWER, count_time_outside
 
 _MAY_ACT = stores.MAY_CHARGE | stores.MAY_DISCHARGE | stores.TRADING | stores.SCHEDULED | FULL_POWER
+_WORTH_A_TRY_S = 4
 
 
 class VehicleCounts(Record):
@@ -48,7 +51,7 @@ def _step_fleet(
 ) -> None:
     """Step from `start_s` to `end_s`. Seconds in which nothing changes are stepped once, and multiplied."""
     status, vehicles, now_s, alike_until_s = fleet.status, fleet.vehicles, start_s, start_s
-    may_multiply = not (len(samples.of_site) or acts_before_dispatch(site))
+    tried_until_s, may_multiply = start_s, not (len(samples.of_site) or acts_before_dispatch(site))
     while now_s < end_s:
         second, bus, row = second_at(window, site, now_s), new_bus(site), now_s - window.start_s
         before, flags = read_fields(site, "state"), device_flags((site,))
@@ -75,8 +78,11 @@ def _step_fleet(
         if may_multiply and not any_acted:
             undisturbed_s = min(now_s + MINUTE_S - now_s % MINUTE_S, status.next_move_s, end_s)
             held_s = held_until_s(window, site, now_s)
-            if held_s == now_s + 1 and not stores.has(status.any_flags, _MAY_ACT):
-                next_s = _step_site_alone(site, fleet, window, samples.of_site, next_s, undisturbed_s)
+            if held_s == now_s + 1:
+                if now_s >= tried_until_s and _set_points_hold(site, fleet, window, next_s, undisturbed_s):
+                    next_s = _step_site_alone(site, fleet, window, samples.of_site, next_s, undisturbed_s)
+                else:
+                    tried_until_s = undisturbed_s
             elif read_fields(site, "state") == before:
                 alike_until_s = min(held_s, undisturbed_s)
         now_s = next_s
@@ -87,12 +93,49 @@ def _step_fleet(
 step_fleet = kernel(_step_fleet)
 
 
+@subroutine
+def _set_points_hold(site: Any, fleet: Fleet, window: Window, start_s: int, end_s: int) -> bool:
+    """Return whether the vehicles, which all repeat their last second, keep their set-points until `end_s`.
+
+    Served in a fixed order, each one's set-point rises with the request. If it is the same at the lowest and
+    at the highest request, it is the same between them.
+    """
+    status, vehicles, plugged_in = fleet.status, fleet.vehicles, fleet.order[: fleet.status.plugged_in]
+    if not stores.has(status.any_flags, _MAY_ACT):
+        return True
+    if (
+        site.battery.hardware.present
+        or site.grid.curtails_at_negative_price
+        or site.sharing.policy == EQUAL
+        or site.sharing.unbroken
+        or stores.has(status.any_flags, stores.TRADING | stores.HOLDS_BACK | stores.SCHEDULED)
+        or end_s - start_s < _WORTH_A_TRY_S
+    ):
+        return False
+    lowest_w, highest_w, holds = np.inf, -np.inf, True
+    for now_s in range(start_s, end_s):
+        request_w = second_at(window, site, now_s).wallbox_request_w
+        lowest_w, highest_w = min(lowest_w, request_w), max(highest_w, request_w)
+    for request_w in (lowest_w, highest_w):
+        bus = new_bus(site)
+        bus.wallbox_request_w = request_w
+        spare_w = dispatch(site, bus, vehicles, plugged_in, status.any_flags, status.discharging_w)
+        for index in plugged_in:
+            vehicle = vehicles[index]
+            holds &= vehicle.set_w == vehicle.acted_on_w and not _has_other_room(vehicle, spare_w)
+            vehicle.set_w = 0.0
+    return holds
+
+
 @compiled
 def _step_site_alone(
     site: Any, fleet: Fleet, window: Window, no_samples: Any, start_s: int, end_s: int
 ) -> int:
-    """Step while no vehicle can act, until `end_s` or until the inputs hold. Return that time."""
-    ledger, nobody = fleet.ledgers[-1], fleet.order[:0]
+    """Step while the vehicles keep their set-points, until `end_s` or the inputs hold. Return that time."""
+    ledger, nobody, charging_w, set_w = fleet.ledgers[-1], fleet.order[:0], 0.0, 0.0
+    for index in fleet.order[: fleet.status.plugged_in]:
+        charging_w += max(fleet.vehicles[index].state.ac_w, 0.0)
+        set_w += max(fleet.vehicles[index].acted_on_w, 0.0)
     for now_s in range(start_s, end_s):
         if held_until_s(window, site, now_s) > now_s + 1:
             return now_s
@@ -100,6 +143,8 @@ def _step_site_alone(
         write_fields(site, "flags", device_flags((site,)))
         begin_second(site, bus, window, second, now_s, ledger)
         dispatch(site, bus, fleet.vehicles, nobody, 0, 0.0)
+        bus.left_w -= set_w
+        bus.ports.wallbox.in_w, bus.ports.wallbox.out_w = charging_w, fleet.status.discharging_w
         _end_seconds(site, fleet.status, bus, second, ledger, no_samples[:0], now_s, 1)
         book_unfollowed(site, fleet.vehicles, fleet.order[: fleet.status.plugged_in], ledger)
     return end_s
@@ -144,8 +189,7 @@ def _step_vehicles(fleet: Fleet, port: Any, spare_w: float, now_s: int) -> bool:
     count, status.all_repeat = status.plugged_in if status.all_repeat else status.parked, True
     for index in fleet.order[:count]:
         vehicle, state = fleet.vehicles[index], fleet.vehicles[index].state
-        may_overshoot = vehicle.wallbox.dc_control.active and max(vehicle.set_w, state.ac_w) > 0
-        if may_overshoot and vehicle.spare_w != spare_w:
+        if _has_other_room(vehicle, spare_w):
             vehicle.spare_w, vehicle.steady = spare_w, False
         if not (vehicle.repeating and vehicle.steady) or vehicle.set_w != vehicle.acted_on_w:
             act(status, vehicle, now_s, fleet.ledgers[index], fleet.repeats[index])
@@ -155,6 +199,13 @@ def _step_vehicles(fleet: Fleet, port: Any, spare_w: float, now_s: int) -> bool:
         discharging_w -= min(state.ac_w, 0.0)
     port.in_w, port.out_w, status.discharging_w = charging_w, discharging_w, discharging_w
     return any_acted
+
+
+@compiled
+def _has_other_room(vehicle: FleetVehicle, spare_w: float) -> bool:
+    """Return whether a wallbox that may exceed its set-point may now do so by another amount."""
+    may_overshoot = vehicle.wallbox.dc_control.active and max(vehicle.set_w, vehicle.state.ac_w) > 0
+    return may_overshoot and vehicle.spare_w != spare_w
 
 
 @kernel
@@ -197,6 +248,7 @@ def _update_vehicles(site: Any, fleet: Fleet, now_s: int, surplus_w: float) -> N
     for index, vehicle in enumerate(fleet.vehicles):
         if vehicle.at_home or now_s >= vehicle.next_move_s:
             _refresh(fleet, index, now_s)
+            count_time_outside(vehicle, now_s, fleet.ledgers[index])
     if status.stale or site.sharing.unbroken or now_s % site.sharing.turn_s == 0:
         rank(site.sharing, fleet, now_s, surplus_w)
 
