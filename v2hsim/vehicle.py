@@ -39,7 +39,7 @@ SHORT_BY_WS = 10 * 3600.0
 """A trip begins short if the car lacks more than 10 Wh of its target."""
 GENTLE_SOC = (0.2, 0.8)
 """The states of charge between which cells age the least."""
-SOC_READING_S = 180
+SOC_READING_S = 900
 """How often the state of charge is read for `count_time_outside`. Every executor stops at these times."""
 
 

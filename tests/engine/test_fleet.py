@@ -228,7 +228,7 @@ def test_the_battery_trades_beside_any_number_of_vehicles(count):
 
 
 @st.composite
-def random_fleets(draw):
+def random_fleets(draw, step_s=60, **fixed):
     rng, duration_s = np.random.default_rng(draw(st.integers(0, 10**6))), 72_000
     keys = draw(random_settings()) | {
         "control.sharing": draw(st.sampled_from(["priority", "equal", "least-slack", "fair"])),
@@ -242,7 +242,9 @@ def random_fleets(draw):
         "battery.reserve_kwh": draw(st.sampled_from([0, 2])),
     }
     keys["charging.unbroken"] = keys["control.sharing"] == "fair" and draw(st.booleans())
-    inputs = make_inputs(*random_series(rng, duration_s, 60), (), 60, "pv_dc_w_per_kwp")
+    keys |= fixed
+    pv, load_w = random_series(rng, duration_s, step_s)
+    inputs = make_inputs(pv, load_w, (), step_s, "pv_dc_w_per_kwp")
     strategies = draw(
         st.lists(st.sampled_from(["v2h", "solar", "on-arrival", "smart"]), min_size=1, max_size=5)
     )
@@ -269,6 +271,17 @@ def test_the_ledger_closes_and_charging_keeps_the_limits(case):
     longest_s = over.groupby((~over).cumsum()).sum().max()
     # The dead time, and ten time constants of at most 2 s.
     assert longest_s <= max(controller.wallbox_dead_time_s, controller.battery_dead_time_s) + 20
+
+
+@settings(max_examples=30)
+@given(random_fleets(1, **{"battery.capacity_kwh": 0, "battery.reserve_kwh": 0, "pv.peak_power_kwp": 60}))
+def test_skipping_the_dispatch_while_set_points_hold_changes_nothing(case):
+    (account,), seconds = simulate([case]), seconds_of(case)  # a replay dispatches in every second
+    for device, power_w in (("wallbox", seconds.wallbox_w), ("grid", -seconds.grid_w)):
+        assert kpis.inflow_kwh(account.totals, device) - kpis.outflow_kwh(account.totals, device) == approx(
+            power_w.sum() / 3.6e6, abs=1e-7
+        )
+    assert kpis.outflow_kwh(account.totals, "grid") == approx(seconds.grid_w.clip(0).sum() / 3.6e6, abs=1e-7)
 
 
 def test_a_cap_leaves_no_car_below_its_least_power():

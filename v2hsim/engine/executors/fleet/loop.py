@@ -236,7 +236,7 @@ def _refresh(fleet: Fleet, index: int, now_s: int) -> None:
 
 @compiled
 def _update_vehicles(site: Any, fleet: Fleet, now_s: int, surplus_w: float) -> None:
-    """Refresh the vehicles that do not repeat a second, and all of them every minute or after a change."""
+    """Refresh the vehicles whose flags may have changed, and rank them all if that is due."""
     status = fleet.status
     if now_s % MINUTE_S and now_s < status.next_move_s:
         for index in fleet.order[: 0 if status.all_repeat else status.parked]:
@@ -244,13 +244,18 @@ def _update_vehicles(site: Any, fleet: Fleet, now_s: int, surplus_w: float) -> N
                 _refresh(fleet, index, now_s)
         if not status.stale:
             return
-    status.all_repeat = False
     for index, vehicle in enumerate(fleet.vehicles):
-        if vehicle.at_home or now_s >= vehicle.next_move_s:
+        is_known = vehicle.repeating and now_s < vehicle.next_look_s and not status.stale
+        if (vehicle.at_home and not is_known) or now_s >= vehicle.next_move_s:
             _refresh(fleet, index, now_s)
+            status.all_repeat = False
+        if not vehicle.for_visitors:
             count_time_outside(vehicle, now_s, fleet.ledgers[index])
     if status.stale or site.sharing.unbroken or now_s % site.sharing.turn_s == 0:
+        for index, vehicle in enumerate(fleet.vehicles):
+            catch_up(status, vehicle, now_s, fleet.ledgers[index], fleet.repeats[index])
         rank(site.sharing, fleet, now_s, surplus_w)
+        status.all_repeat = False
 
 
 @compiled

@@ -44,6 +44,8 @@ class FleetVehicle(VehicleRecord):
     """By how much a wallbox with DC control may exceed its set-point."""
     repeating: bool
     """Each second is like the last, so they are booked together, from `Fleet.repeats`."""
+    next_look_s: int
+    """Until when a repeating vehicle keeps its flags."""
     steady: bool
     """The last second left the state as it was."""
     has_point: bool

@@ -1,7 +1,7 @@
 """A fleet vehicle's comings and goings, and its seconds.
 
 Most vehicles do the same as a second ago. Their second is worked out once, and booked as many times as it has
-occurred whenever something changes, and at least every minute.
+occurred whenever something changes, and at least every quarter of an hour.
 """
 
 from typing import Any
@@ -63,7 +63,7 @@ def refresh(
         status.stale, vehicle.steady = True, False
     vehicle.flags = flags
     physics.update_taper(vehicle, now_s)
-    vehicle.repeating = vehicle.repeating and vehicle.steady and _flags_will_hold(vehicle, now_s)
+    vehicle.repeating = vehicle.repeating and vehicle.steady and _plan_next_look(vehicle, now_s)
 
 
 @compiled
@@ -94,12 +94,16 @@ def _begin_stay(vehicle: FleetVehicle, stay: Any, blank: Any) -> None:
 
 
 @compiled
-def _flags_will_hold(vehicle: FleetVehicle, now_s: int) -> bool:
-    """Return whether flags and taper hold until the next full minute, if the vehicle goes on as it is."""
-    store, seconds = vehicle.store, MINUTE_S - now_s % MINUTE_S
-    if has(vehicle.flags, TAPERING) and vehicle.accepted_until_s < now_s + seconds:
-        return False
-    return vehicle_flags(vehicle, store.level_ws + store.gain_w * seconds, now_s + seconds) == vehicle.flags
+def _plan_next_look(vehicle: FleetVehicle, now_s: int) -> bool:
+    """Set `next_look_s` to the next quarter of an hour, or minute. False: the flags hold to neither."""
+    store = vehicle.store
+    for step_s in (physics.SOC_READING_S, MINUTE_S):
+        until_s = vehicle.next_look_s = now_s + step_s - now_s % step_s
+        level_ws = store.level_ws + store.gain_w * (until_s - now_s)
+        is_accepted = not has(vehicle.flags, TAPERING) or until_s <= vehicle.accepted_until_s
+        if is_accepted and vehicle_flags(vehicle, level_ws, until_s) == vehicle.flags:
+            return True
+    return False
 
 
 @subroutine
@@ -109,7 +113,7 @@ def act(status: FleetStatus, vehicle: FleetVehicle, now_s: int, ledger: Any, rep
     flags = vehicle.flags if vehicle.has_point else AT_HOME
     is_alike = vehicle.steady and vehicle.set_w == vehicle.acted_on_w
     may_repeat = is_alike and vehicle.turn != CHARGING
-    vehicle.repeating, vehicle.acted_on_w = may_repeat and _flags_will_hold(vehicle, now_s), vehicle.set_w
+    vehicle.repeating, vehicle.acted_on_w = may_repeat and _plan_next_look(vehicle, now_s), vehicle.set_w
     if vehicle.repeating:
         clear(repeat)
     before = read_fields(vehicle, "state")
