@@ -109,7 +109,7 @@ def one_line_scenarios(template):
 def test_init_is_short_and_each_of_its_lines_reads(cli, folder):
     cli("init")
     text = (folder / "scenario.toml").read_text("utf-8")
-    assert text == short_template() and len(text.splitlines()) < 70
+    assert text == short_template() and len(text.splitlines()) < 80
     assert read_scenario("scenario.toml") == Scenario()
     assert [key for _, toml in one_line_scenarios(text) for key in Scenario.from_toml(toml).settings] == [
         *COMMON_KEYS

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from html import escape
 from types import NoneType
 from typing import Annotated, Any, Literal, NamedTuple, get_args, get_origin
@@ -11,7 +11,7 @@ import pandas as pd
 
 from v2hsim.core.currency import EURO
 from v2hsim.core.errors import InputError
-from v2hsim.core.language import number, tr
+from v2hsim.core.language import current_language, number, tr
 from v2hsim.scenario import labels
 from v2hsim.scenario.existing import NOT_SET
 from v2hsim.scenario.schema import ENTRY_KEYS, KEYS, Scenario, dotted, field_of
@@ -75,35 +75,40 @@ def is_share(key: str) -> bool:
 
 def describe(scenario: Scenario) -> pd.DataFrame:
     """Return the table that `Scenario.describe` documents."""
-    given, currency, rows = scenario.settings, scenario.tariff.currency, {}
-    of_table = cache(lambda table: (labels.table_label(table), labels.table_help(table)))
-    for key, value in _effective_values(scenario).items():
-        table, kind = key.rpartition(".")[0], key_type(key)
-        rows[key] = {
-            "table": table,
-            "table_label": of_table(table)[0],
-            "table_help": of_table(table)[1],
-            "label": labels.short_label(key),
-            "name": labels.key_label(key),
-            "unit": labels.key_unit(key, currency),
-            "help": labels.key_help(key).replace(f"in {EURO}/", f"in {currency}/"),
-            "type": kind.name,
-            "choices": labels.choice_labels(key),
-            "minimum": kind.minimum,
-            "maximum": kind.maximum,
-            "is_share": is_share(key),
-            "optional": kind.optional,
-            "value": value,
-            "toml": "" if value is None else to_toml(value, exact=True),
-            "given": key in given,
-        }
+    given, values, rows = scenario.settings, _effective_values(scenario), []
+    for key, value in values.items():
+        row = _declared(key, scenario.tariff.currency, current_language())
+        toml = "" if value is None else to_toml(value, exact=True)
+        choices = row["choices"] and dict(row["choices"])  # the caller may change its copy
+        rows.append(row | {"choices": choices, "value": value, "toml": toml, "given": key in given})
     # As objects, None stays None and whole numbers stay whole.
-    frame = pd.DataFrame(list(rows.values()), index=pd.Index(list(rows), name="key"), dtype=object)
+    frame = pd.DataFrame(rows, index=pd.Index(list(values), name="key"), dtype=object)
     return frame.astype(dict.fromkeys(("is_share", "optional", "given"), bool))
 
 
+@lru_cache(maxsize=10_000)
+def _declared(key: str, currency: str, _language: str) -> dict[str, Any]:
+    """Return the part of a key's row that no value changes. `_language` keeps the cache's languages apart."""
+    table, kind = key.rpartition(".")[0], key_type(key)
+    return {
+        "table": table,
+        "table_label": labels.table_label(table),
+        "table_help": labels.table_help(table),
+        "label": labels.short_label(key),
+        "name": labels.key_label(key),
+        "unit": labels.key_unit(key, currency),
+        "help": labels.key_help(key).replace(f"in {EURO}/", f"in {currency}/"),
+        "type": kind.name,
+        "choices": labels.choice_labels(key),
+        "minimum": kind.minimum,
+        "maximum": kind.maximum,
+        "is_share": is_share(key),
+        "optional": kind.optional,
+    }
+
+
 def _effective_values(scenario: Scenario) -> dict[str, Any]:
-    own, values = _own_values(scenario), {}
+    own, values = _own_values(scenario), dict[str, Any]()
     today = own
     if stated := scenario.existing.settings():
         today = own | {key: own[f"existing.{key}"] for key in stated if f"existing.{key}" in own}

@@ -36,12 +36,13 @@ _VEHICLES_EXAMPLE = """
 
 
 def short_template() -> str:
-    """Return a scenario file with the common keys, commented out, and one sentence on each."""
+    """Return a scenario file with the common keys, commented out, and a few words on each."""
     lines = [_HEAD, "## `v2hsim init --all` writes a file with all keys."]
     for table, rows in Scenario().describe().loc[list(COMMON_KEYS)].groupby("table", sort=False):
         lines += ["", f"[{table}]"]
         for row in rows.itertuples():
-            text = row.table_help if row.type == "file" else re.split(r"(?<=\.) ", row.help)[0]
+            first_sentence = re.split(r"(?<=\.) ", row.help)[0]
+            text = {"file": row.table_help, "choice": row.help}.get(row.type, first_sentence)
             lines += _key_lines(row, f"{table}.", text)
     return "\n".join(lines) + "\n"
 
@@ -72,7 +73,7 @@ def _key_lines(row: Any, prefix: str, text: str) -> Iterator[str]:
     if text and row.choices:
         text += f" Choices: {', '.join(map(to_toml, row.choices))}."
     yield from _comment(text)
-    # The size of PV is filled in, but has no default: giving it would rescale the roofs or a file.
+    # The size of PV is filled in, but has no default: giving it would rescale the roofs.
     is_example = row.value is None or field_of(row.Index).default is None
     value = to_toml(_example(row) if row.value is None else row.value)
     yield f"# {row.Index.removeprefix(prefix)} = {value}" + "  # an example" * is_example
