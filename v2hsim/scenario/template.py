@@ -42,7 +42,7 @@ def short_template() -> str:
         lines += ["", f"[{table}]"]
         for row in rows.itertuples():
             first_sentence = re.split(r"(?<=\.) ", row.help)[0]
-            text = {"file": row.table_help, "choice": row.help}.get(row.type, first_sentence)
+            text: str = {"file": row.table_help, "choice": row.help}.get(row.type) or first_sentence
             lines += _key_lines(row, f"{table}.", text)
     return "\n".join(lines) + "\n"
 
