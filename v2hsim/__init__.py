@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.2.0"
 __all__ = ["Cancelled", "Fit", "InputError", "Results", "Run", "Scenario"]
 __all__ += ["fit", "generate_profiles", "in_language", "inspect", "open_results", "read_scenario"]
+__all__ += ["init", "read_input"]
 __all__ += ["batch", "breakeven", "compare", "losses", "run", "sensitivity", "sweep"]
 __all__ += ["ageing", "economics", "outage", "peak", "size"]
 

@@ -2,7 +2,7 @@
 
 # ruff: noqa: F401
 from v2hsim import studies
-from v2hsim.api.files import generate_profiles, inspect, open_results
+from v2hsim.api.files import generate_profiles, init, inspect, open_results, read_input
 from v2hsim.api.results import Results, Run
 from v2hsim.api.simulating import study_function
 from v2hsim.core.errors import InputError

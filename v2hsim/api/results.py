@@ -3,11 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, SupportsIndex, overload
 
 import numpy as np
 import pandas as pd
 
+from v2hsim.api import exporting
+from v2hsim.api.html_tables import as_html
+from v2hsim.api.run_table import RunTable
 from v2hsim.core.errors import InputError
 from v2hsim.core.timeline import to_times
 from v2hsim.kpis import FLOWS, LOSSES
@@ -15,15 +18,22 @@ from v2hsim.results import fleet_tables, investment
 from v2hsim.results.hints import Comparison, Figure
 from v2hsim.results.outcome import StudyResult
 from v2hsim.results.remarks import scenario_notes
+from v2hsim.results.selection import chosen_numbers, place_of, select
 from v2hsim.results.series import Time, warn_of_cut
 from v2hsim.scenario.schema import Scenario
-from v2hsim.studies import STUDIES, view_of
+from v2hsim.studies import STUDIES, SingleRun, view_of
 from v2hsim.studies.plan import refuse_bound
 from v2hsim.views import report
 
 
 class Run:
-    """The result of one simulation."""
+    """The result of one simulation.
+
+    Examples
+    --------
+    >>> run = v2hsim.run(settings={"battery.capacity_kwh": 5})
+    >>> run.kpis["saving_eur"], run.losses.nlargest(3)
+    """
 
     def __init__(self, result: StudyResult, number: int = 0) -> None:
         self._study, self._number, self._run = result, number, result.run(number)
@@ -96,19 +106,92 @@ class Run:
         return self._run.row()
 
     def series(self, start: Time = None, end: Time = None, step: str = "15min") -> pd.DataFrame:
-        """Mean powers and states of charge from `start` up to `end`, at a step such as "1s" or "1h"."""
+        """Mean powers and states of charge from `start` up to `end`, at any step.
+
+        Parameters
+        ----------
+        start, end : str or datetime, optional
+            Times such as "2025-06-21 13:30", on the site's clock. Default: those of the run.
+        step : str
+            Such as "1s", "15min", "1h" or "1d".
+
+        Returns
+        -------
+        DataFrame
+            A row for each interval, labelled by its start. Powers are in W, and states of charge fractions.
+
+        Examples
+        --------
+        >>> v2hsim.run().series("2025-05-31 18:00", "2025-05-31 19:00", step="1s")["grid_w"]
+        """
         table = pd.concat(self._run.series(start, end, step))
         warn_of_cut(self._run.inputs.period, start, end)
         return table
 
+    def export(
+        self,
+        path: str | Path,
+        table: str | None = None,
+        *,
+        start: Time = None,
+        end: Time = None,
+        step: str | None = None,
+        overwrite: bool = False,
+    ) -> Path:
+        """Write the run's series, or its tables, to a file.
+
+        Parameters
+        ----------
+        path : str or Path
+            It ends in .csv, .csv.gz, .xlsx or .parquet.
+        table : str, optional
+            A table of `Results.export` or "all", in place of the series.
+        start, end, step : optional
+            As for `series`.
+        overwrite : bool
+            Whether to replace a file that exists.
+
+        Returns
+        -------
+        Path
+            Where the file is.
+
+        Examples
+        --------
+        >>> v2hsim.run().export("hours.csv", step="1h")
+        """
+        alone, run = Results(select(self._study, [self._number])), None if table else 0
+        return alone.export(path, table, run=run, start=start, end=end, step=step, overwrite=overwrite)
+
     def outages(self) -> pd.DataFrame:
-        """For a grid failure that begins at each hour: how long it is bridged, and what ends that."""
+        """For a grid failure that begins at each hour: how long it is bridged, and what ends that.
+
+        Returns
+        -------
+        DataFrame
+            A row for each hour.
+
+        Examples
+        --------
+        >>> v2hsim.run(settings={"battery.capacity_kwh": 5}).outages().describe()
+        """
         refuse_bound(self.scenario, "outages()")
         return self._run.outages()
 
     def plot(self, figure: str, start: Time = None, end: Time = None) -> Figure:
         """A plot of this run, such as "day" or "sankey". A wrong name gets the list of those that suit."""
         return Results(self._study).plot(figure, run=self._number, start=start, end=end)
+
+    def __eq__(self, other: object) -> bool:
+        return self._run is other._run if isinstance(other, Run) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._run)
+
+    def _repr_html_(self) -> str:
+        if len(self._study.runs) == 1:
+            return as_html(self._study)
+        return as_html(StudyResult(SingleRun.name, [self._run], details=self._study.details))
 
     def __repr__(self) -> str:
         kpis, currency = self.kpis, self._run.currency
@@ -117,15 +200,32 @@ class Run:
 
 
 class Results(Sequence[Run]):
-    """The runs of a study or of a results file. `results[n]` is run number n."""
+    """The runs of a study or of a results file. `results[n]` is run number n.
+
+    A slice, a mask or a list of numbers gives the `Results` of those runs, which count from 0 again. Where
+    the study's own summary needs the other runs too, theirs is the plain table of runs.
+
+    Examples
+    --------
+    >>> results = v2hsim.sweep(vary={"pv.peak_power_kwp": [4, 8, 12]})
+    >>> results[results.runs["pv.peak_power_kwp"] > 5].summary
+    """
 
     def __init__(self, result: StudyResult) -> None:
-        self._study = result
+        self._study, self._table = result, RunTable(result)
 
     @property
     def runs(self) -> pd.DataFrame:
-        """A row for each run, with its labels and KPIs."""
-        return self._study.table.copy()
+        """A row for each run, with its labels and KPIs.
+
+        A column that is added to it stays, also in selections and in `export`. No other edit does.
+
+        Examples
+        --------
+        >>> results = v2hsim.sweep(vary={"pv.peak_power_kwp": [6, 12]})
+        >>> results.runs["net_kwh"] = results.runs["grid_import_kwh"] - results.runs["grid_export_kwh"]
+        """
+        return self._table.frame()
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -147,6 +247,42 @@ class Results(Sequence[Run]):
     def stays(self) -> pd.DataFrame:
         """For fleets: a row for each run and stay."""
         return fleet_tables.of_all_runs(self._study, fleet_tables.stays_of)
+
+    def export(
+        self,
+        path: str | Path,
+        table: str | None = None,
+        *,
+        run: int | None = None,
+        start: Time = None,
+        end: Time = None,
+        step: str | None = None,
+        overwrite: bool = False,
+    ) -> Path:
+        """Write a table or one run's series to a file, as `v2hsim export` does.
+
+        Parameters
+        ----------
+        path : str or Path
+            It ends in .csv, .csv.gz, .xlsx or .parquet.
+        table : {"runs", "monthly", "summary", "vehicles", "stays", "all"}, optional
+            Default: "runs". "all" writes a workbook with a sheet for each table that the results have.
+        run, start, end, step : optional
+            Any of these asks for a run's series in place of a table. See `Run.series`.
+        overwrite : bool
+            Whether to replace a file that exists.
+
+        Returns
+        -------
+        Path
+            Where the file is.
+
+        Examples
+        --------
+        >>> v2hsim.sweep(vary={"pv.peak_power_kwp": [6, 12]}).export("sizes.xlsx", "all")
+        """
+        series: dict[str, Any] = {"run": run, "start": start, "end": end, "step": step}
+        return exporting.export(self, path, table, overwrite=overwrite, **series)[1]
 
     @property
     def unfinished(self) -> int:
@@ -192,9 +328,40 @@ class Results(Sequence[Run]):
     def __len__(self) -> int:
         return len(self._study.runs)
 
-    def __getitem__(self, number: Any) -> Any:
-        chosen = range(len(self))[number]
-        return [self[each] for each in chosen] if isinstance(chosen, range) else Run(self._study, chosen)
+    @overload
+    def __getitem__(self, choice: int) -> Run: ...
+
+    @overload
+    def __getitem__(self, choice: slice | Sequence[int] | np.ndarray | pd.Series) -> "Results": ...
+
+    def __getitem__(self, choice: Any) -> "Run | Results":
+        if isinstance(choice, SupportsIndex) and not np.ndim(choice):  # type: ignore[arg-type]
+            return Run(*place_of(self._study, range(len(self))[choice]))
+        numbers = chosen_numbers(choice, len(self))
+        chosen = Results(select(self._study, numbers))
+        chosen._table = self._table.of(chosen._study, numbers)
+        return chosen
+
+    # Results compare, add and repeat as a list of their runs does.
+    def __eq__(self, other: object) -> bool:
+        return list(self) == list(other) if isinstance(other, Results | list) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(tuple(self._study.runs))
+
+    def __add__(self, other: "Results | list[Run]") -> list[Run]:
+        return [*self, *other] if isinstance(other, Results | list) else NotImplemented
+
+    def __radd__(self, other: list[Run]) -> list[Run]:
+        return [*other, *self] if isinstance(other, list) else NotImplemented
+
+    def __mul__(self, times: int) -> list[Run]:
+        return list(self) * times
+
+    __rmul__ = __mul__
+
+    def _repr_html_(self) -> str | None:
+        return as_html(self._study) if self else None
 
     def __repr__(self) -> str:
         return f"<Results of {self._study.kind}: {len(self)} runs>"

@@ -8,6 +8,7 @@ from inspect import Parameter, Signature, getdoc
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
 
+from v2hsim.api.notebook import progress_in_notebook
 from v2hsim.core.errors import suggestion
 from v2hsim.core.files import files_read, refuse_input, tracking_inputs
 from v2hsim.results.outcome import StudyResult
@@ -79,7 +80,9 @@ def study_function(
     def function(*arguments: Any, **keywords: Any) -> Returned:
         for name in keywords.keys() - parameters.keys():
             raise TypeError(f"There is no option {name!r}. {suggestion(name, parameters)}")
-        return returns(run_study(declared(*arguments, **keywords))[0])
+        with progress_in_notebook() if keywords.get("progress") is None else nullcontext() as bar:
+            keywords |= {"progress": bar} if bar else {}
+            return returns(run_study(declared(*arguments, **keywords))[0])
 
     function.__module__, function.__name__, function.__qualname__ = "v2hsim", study.name, study.name
     function.__doc__ = _docstring(study, f"{returns.__name__}\n    {getdoc(returns)}".split("\n\n")[0])

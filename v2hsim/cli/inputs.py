@@ -13,7 +13,9 @@ from v2hsim.core.errors import InputError
 from v2hsim.core.files import reserved, write_whole
 from v2hsim.studies.options import parse_settings
 
-_KIND = click.Choice(["load", "pv", "weather", "mobility", "prices", "schedule"])
+_KIND = click.Choice(
+    ["load", "pv", "weather", "mobility", "prices", "schedule", "space_heat", "hot_water", "visitors"]
+)
 _DEVICE = click.Choice(["wallbox", "battery", "inverter"])
 _DUTY = click.Choice(["delivery", "urban", "regional", "long-haul"])
 _DATE_ORDER = click.Choice(["dmy", "mdy", "ymd"])
@@ -29,6 +31,7 @@ _INSPECT_ROWS = {
     "end": ("end", "{}"),
     "step_s": ("step", "{} s"),
     "trips": ("trips", "{}"),
+    "stays": ("stays", "{}"),
     "energy_kwh": ("energy", "{:.3f} kWh"),
     "distance_km": ("distance", "{:.1f} km"),
     "home_share": ("at home", "{:.1%}"),

@@ -12,13 +12,11 @@ import click
 from v2hsim.cli.options import json_option, note_lone_summary, note_unused, overwrite_option, summary_option
 from v2hsim.core.errors import InputError
 from v2hsim.core.files import reserved
+from v2hsim.results.exportable import DEFAULT_STEP, TABLES
 from v2hsim.studies import SingleRun, view_of
 
 if TYPE_CHECKING:
     from v2hsim.results.stored import StoredStudy
-
-DEFAULT_STEP = "15min"
-TABLES = ("runs", "monthly", "summary", "vehicles", "stays")
 
 
 def _opening(command: Callable[..., None]) -> Callable[..., None]:
@@ -71,8 +69,10 @@ def show(stored: "StoredStudy", number: int | None, as_json: bool, summary: bool
 
 @click.command()
 @click.argument("results", metavar="RESULTS.h5")
-@click.option("--table", type=click.Choice(TABLES), help="Default: runs.")
-@click.option("--run", "number", type=int, metavar="N", help="The run whose series to write, from 0.")
+@click.option(
+    "--table", type=click.Choice(TABLES), help="Default: runs. all: a workbook with a sheet for each."
+)
+@click.option("--run", type=int, metavar="N", help="The run whose series to write, from 0.")
 @click.option("--from", "start", metavar="TIME", help="The series' start, as in 2025-06-21T13:30.")
 @click.option("--to", "end", metavar="TIME", help="The series' end, which is not included.")
 @click.option("--step", metavar="STEP", help=f"As in 1s, 1min, 1h or 1d. Default: {DEFAULT_STEP}.")
@@ -84,25 +84,11 @@ def export(result: "StoredStudy", table: str | None, out: str, overwrite: bool, 
 
     Any of --run, --from, --to and --step asks for a series. Without them, the table of runs is written.
     """
-    from v2hsim.api import Results
-    from v2hsim.results.export import export_series, export_table
+    from v2hsim.api import Results, exporting
 
-    given = {name: value for name, value in series.items() if value is not None}
-    if table and given:
-        raise InputError("--table writes all runs, and --run, --from, --to and --step a series. Choose one.")
-    path = _reserved(out, overwrite, result)
-    if not given:
-        frame = getattr(Results(result), table or "runs")
-        rows, path = export_table(frame.reset_index() if frame.index.name == "run" else frame, path)
-    elif "number" not in given and len(result.runs) > 1:
-        raise InputError(
-            f"{result.file.name} holds several runs. Choose one with --run 0 to {len(result.runs) - 1}."
-        )
-    else:
-        run, step = result.run(given.get("number", 0)), given.get("step", DEFAULT_STEP)
-        rows, path = export_series(run, series["start"], series["end"], step, path)
+    rows, path = exporting.export(Results(result), out, table, overwrite=overwrite, **series)
     click.echo(f"Wrote {rows:,} row{'s' * (rows != 1)} to {path}.", err=True)
-    if result.unfinished and not given:
+    if result.unfinished and all(value is None for value in series.values()):
         click.echo(f"The study is incomplete: {result.unfinished} runs are missing.", err=True)
 
 

@@ -6,7 +6,30 @@ from typing import Any
 
 
 class InputError(ValueError):
-    """Something that the user must correct. The message names the cause and the cure."""
+    """Something that the user must correct. The message names the cause and the cure.
+
+    Attributes
+    ----------
+    setting : str or None
+        If a file was refused for want of a setting: the keyword of `inspect`, and key in `[inputs.load]`.
+    candidates : tuple
+        Values for that setting, the most likely first. There are none if it takes free text.
+
+    Examples
+    --------
+    >>> try:
+    ...     v2hsim.inspect("meter.csv", "load")
+    ... except v2hsim.InputError as error:
+    ...     print(error.setting, error.candidates)
+    """
+
+    def __init__(self, *args: object, setting: str | None = None, candidates: Iterable[Any] = ()) -> None:
+        super().__init__(*args)
+        self.setting, self.candidates = setting, tuple(dict.fromkeys(candidates))
+
+    def reworded(self, message: str) -> "InputError":
+        """Return an error with another message, and the same setting and candidates."""
+        return InputError(message, setting=self.setting, candidates=self.candidates)
 
 
 def suggestion(wrong: str, choices: Iterable[str]) -> str:

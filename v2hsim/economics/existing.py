@@ -37,4 +37,4 @@ def existing_site(plan: Scenario) -> Scenario:
 
 def of_existing_site(error: InputError) -> InputError:
     """Return the error with a word on where its keys are."""
-    return InputError(f"Today's site: {error} It has the scenario's keys, unless [existing] sets them.")
+    return error.reworded(f"Today's site: {error} It has the scenario's keys, unless [existing] sets them.")

@@ -25,5 +25,5 @@ class InputCache:
             except InputError as error:
                 self._kept[key] = error
         if isinstance(kept := self._kept[key], InputError):
-            raise InputError(str(kept))
+            raise kept.reworded(str(kept))
         return kept

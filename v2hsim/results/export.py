@@ -3,7 +3,7 @@
 import gzip
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -37,6 +37,13 @@ def export_table(table: pd.DataFrame, path: Path) -> tuple[int, Path]:
     return len(table), write_whole(path, partial(_writer_for(path, len(table)), [table]))
 
 
+def export_sheets(tables: Mapping[str, pd.DataFrame], path: Path) -> tuple[int, Path]:
+    """Write a workbook with a sheet for each table. Return their number of rows, and where it is."""
+    _check_sheet(path, max(map(len, tables.values())))
+    sheets: dict[str | None, Pieces] = {name: [table] for name, table in tables.items()}
+    return sum(map(len, tables.values())), write_whole(path, partial(_write_sheets, sheets))
+
+
 def export_series(
     run: RunResult, start: series.Time, end: series.Time, step: str, path: Path
 ) -> tuple[int, Path]:
@@ -58,12 +65,17 @@ def _writer_for(path: Path, rows: int) -> Write:
     ending = next((ending for ending in writers if path.name.lower().endswith(ending)), None)
     if ending is None:
         raise InputError(f"{path} names no format to export to. End it in one of {', '.join(writers)}.")
-    if ending == ".xlsx" and rows > EXCEL_ROWS:
+    if ending == ".xlsx":
+        _check_sheet(path, rows)
+    return writers[ending]
+
+
+def _check_sheet(path: Path, rows: int) -> None:
+    if rows > EXCEL_ROWS:
         raise InputError(
             f"{path} would get {rows:,} rows, and an Excel sheet holds {EXCEL_ROWS:,}. "
             "Export to .csv or .parquet, or choose a longer --step or a shorter window."
         )
-    return writers[ending]
 
 
 def _iso_times(times: pd.Series) -> np.ndarray:
@@ -92,7 +104,7 @@ def _write_csv(pieces: Pieces, path: Path, compressed: bool = False) -> None:
         for number, piece in enumerate(pieces):
             if number == 0:
                 piece[:0].rename(columns=_defused).to_csv(file, index=False, lineterminator="\n")
-            (_append_series if "time" in piece else _append_table)(piece, file)
+            (_append_series if piece.columns[0] == "time" else _append_table)(piece, file)
 
 
 def _append_table(table: pd.DataFrame, file: Any) -> None:
@@ -118,13 +130,19 @@ def _defused(text: str) -> str:
 
 
 def _write_xlsx(pieces: Pieces, path: Path) -> None:
+    _write_sheets({None: pieces}, path)
+
+
+def _write_sheets(sheets: Mapping[str | None, Pieces], path: Path) -> None:
     from xlsxwriter import Workbook
     from xlsxwriter.exceptions import FileCreateError
 
     with TemporaryDirectory() as scratch:
         try:
             with Workbook(path, {"constant_memory": True, "tmpdir": scratch}) as book:
-                _fill_sheet(book.add_worksheet(), book.add_format({"bold": True}), pieces)
+                bold = book.add_format({"bold": True})
+                for name, pieces in sheets.items():
+                    _fill_sheet(book.add_worksheet(name), bold, pieces)
         except FileCreateError as error:
             raise error.args[0] from None
 

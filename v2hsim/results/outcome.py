@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -133,6 +133,8 @@ class StudyResult:
     request: Request | None = None
     files_read: Sequence[str] = ()
     """The study's input files, which no output may replace."""
+    is_selection: ClassVar[bool] = False
+    """The user has picked these runs from a study."""
 
     def input_files(self) -> Iterator[Path]:
         return map(Path, self.files_read)

@@ -2,10 +2,11 @@
 
 import json
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from functools import cache, cached_property, partial
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 import numpy as np
@@ -102,9 +103,18 @@ class StoredStudy(StudyResult):
                 tables = [getattr(scenario.inputs, kind) for kind in KINDS]
                 tables += [getattr(entry, name) for entry in scenario.vehicles for name in FILE_TABLES]
                 names += [name for table in tables for name in table.files]
+        folders = Path(), self.file.path.parent
+        own_shares = {PureWindowsPath(folder.absolute()).drive.lower() for folder in folders}
         for name in dict.fromkeys(str(name).replace("\\", "/") for name in names):
-            for folder in (Path(), self.file.path.parent):
-                yield from map(Path, expand(folder / name))
+            # The file may come from anyone. Asking for a path on a server would connect to that server.
+            if name.startswith(("//", "/??/")) and PureWindowsPath(name).drive.lower() not in own_shares - {
+                ""
+            }:
+                continue
+            # Nor may it have folders searched: only the last part of a name counts as a pattern.
+            is_pattern = not re.search(r"[*?].*/|\*\*", name, re.DOTALL)
+            for folder in folders:
+                yield from map(Path, expand(folder / name) if is_pattern else [folder / name])
 
     def monthly(self) -> pd.DataFrame:
         with self.file.opened():

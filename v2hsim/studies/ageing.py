@@ -55,6 +55,7 @@ class AgeingStudy(Study):
     }
     json_object = answer_first = compares_variants = True
     states_savings = False
+    describes_any_runs = True
 
     vary: Variation | None = vary_option()
 

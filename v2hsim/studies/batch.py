@@ -42,6 +42,7 @@ class Batch(Study):
     }
     averages_profiles = False
     answer_first = True
+    describes_any_runs = True
 
     economics: bool = option("Add the KPIs of `v2hsim economics` to each run.", default=False)
     repeats: int | None = option("How many to generate. Default: 20 of a fleet, 50 of a household.", "N")

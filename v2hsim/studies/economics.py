@@ -42,6 +42,7 @@ class EconomicsStudy(Study):
         "today's_co2_kg": "today's CO₂",
     }
     json_object = answer_first = True
+    describes_any_runs = True
 
     baseline: ScenarioSource = option(
         "The system to compare with.", "FILE.toml", python="A file or Scenario."

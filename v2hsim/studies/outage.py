@@ -45,6 +45,7 @@ class OutageStudy(Study):
     labels: ClassVar = _LABELS | {f"no_pv_{key}": f"without PV, {label}" for key, label in _LABELS.items()}
     json_object = answer_first = compares_variants = True
     states_savings = False
+    describes_any_runs = True
 
     vary: Variation | None = vary_option()
 

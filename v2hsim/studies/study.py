@@ -10,6 +10,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import Field, dataclass, field, fields
 from typing import ClassVar, dataclass_transform
 
+from v2hsim.core.errors import InputError
 from v2hsim.results.hints import DataFrame, Labels, StudyResult, View
 from v2hsim.results.summary import HEADLINE, headline
 from v2hsim.studies.options import ScenarioSource, StudyOptions
@@ -48,9 +49,13 @@ class Study(StudyOptions):
     """The means of variants are compared, so all must be taken over the same profiles."""
     states_savings: ClassVar[bool] = True
     """The answer rests on costs or savings, which a short period skews."""
+    describes_any_runs: ClassVar[bool] = False
+    """Summary, answer and plots also hold for a selection of the runs. Otherwise that gets a plain table."""
 
     def __init_subclass__(cls, kw_only: bool = True) -> None:
-        STUDIES[cls.name] = dataclass(cls, kw_only=kw_only, repr=False, eq=False)
+        dataclass(cls, kw_only=kw_only, repr=False, eq=False)
+        if hasattr(cls, "name"):
+            STUDIES[cls.name] = cls
 
     @classmethod
     def options(cls) -> list[Field]:
@@ -134,8 +139,26 @@ class Study(StudyOptions):
         return labels
 
 
+class PlainRuns(Study):
+    """Describes runs that were picked from a study whose own summary would mislead without the others."""
+
+    averages_profiles = False
+
+
 def view_of(result: StudyResult) -> View:
     """A result with the study that describes it. That of an unknown study gets the default tables."""
     from v2hsim.views.view import View
 
-    return View(STUDIES.get(result.kind, Study), result)
+    if not result.runs:
+        raise InputError("No run is chosen, so there is nothing to show. Choose at least one.")
+    study = STUDIES.get(result.kind, Study)
+    return View(PlainRuns if result.is_selection and not _describes(study, result) else study, result)
+
+
+def _describes(study: type[Study], chosen: StudyResult) -> bool:
+    """Return whether the study can sum up chosen runs. Variants are comparable only on the same profiles."""
+    if not (study.describes_any_runs and study.compares_variants):
+        return study.describes_any_runs
+    pairs = {(run.labels["profile"], repr({**run.labels, "profile": ""})) for run in chosen.runs}
+    profiles, variants = map(set, zip(*pairs, strict=True))
+    return len(chosen.runs) == len(pairs) == len(profiles) * len(variants)

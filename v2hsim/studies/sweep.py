@@ -19,6 +19,7 @@ class Sweep(Study):
     example = 'v2hsim.sweep(vary={"pv.peak_power_kwp": [6, 10]}).summary'
     plots: ClassVar = {"sweep": Plot(drawn_by("spread.sweep"), "Results over the varied keys", "kpi")}
     compares_variants = True
+    describes_any_runs = True
 
     vary: Variation = vary_option(default=...)
     economics: bool = option("Add the KPIs of `v2hsim economics` to each run.", default=False)

@@ -84,6 +84,7 @@ def prepare(
     check_count(sum(len(variant.profiles or plan.profiles) for variant in plan.variants))
     refuse_mixed_currencies(variant.scenario for variant in plan.variants)
     tasks, failures = [], []
+    first_error: InputError | None = None
     distinct: dict[tuple, Case] = {}
     referred_to: dict[tuple[int, Profile], Case] = {}
 
@@ -104,8 +105,9 @@ def prepare(
                 tasks.append(_task(plan, shared, related, variant, profile, labels))
             except InputError as error:
                 failures.append(Failure(labels, str(error)))
-    if not tasks:
-        raise InputError(failures[0].reason)
+                first_error = first_error or error.reworded(str(error))
+    if first_error and not tasks:
+        raise first_error
     return tasks, failures
 
 

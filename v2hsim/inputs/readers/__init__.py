@@ -14,7 +14,7 @@ note, and raise an `InputError` that names the setting to use where the content 
 """
 
 # ruff: noqa: F401
-from v2hsim.inputs.readers.inspection import inspect_file
+from v2hsim.inputs.readers.inspection import INSPECTED_KINDS, Inspection, examine, inspect_file
 from v2hsim.inputs.readers.joining import expand
 from v2hsim.inputs.readers.request import Kind, Source, names_text
 from v2hsim.inputs.readers.schedule import ScheduleReading, read_schedule

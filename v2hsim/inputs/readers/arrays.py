@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,11 @@ def from_pandas(request: Request, data: pd.Series | pd.DataFrame) -> Table:
         index = frame.index.get_level_values(level)
         if index.name is not None or not pd.api.types.is_integer_dtype(index):
             named.append((str(index.name or "time"), index))
-    return from_columns(request, [(name, _from_pandas(values)) for name, values in named])
+    table = from_columns(request, [(name, _from_pandas(values)) for name, values in named])
+    # `read_input` keeps there the place that a weather file states.
+    place = {name: data.attrs.get(f"{name}_deg") for name in ("latitude", "longitude")}
+    table.title = [f"{name}: {degrees:.6f}" for name, degrees in place.items() if isinstance(degrees, float)]
+    return table
 
 
 def _from_pandas(values: pd.Series | pd.Index) -> pa.Array:
@@ -144,7 +149,10 @@ def chosen_names(request: Request, names: list[str]) -> list[str]:
     for part in [wanted] if wanted.casefold() in by_spelling else wanted.split("+"):
         if (name := by_spelling.get(part.casefold().strip(" /"))) is None:
             setting, hint = request.setting("sheet"), suggestion(part, names)
-            raise request.error(f"it has nothing called {quoted(part.strip())} for {setting}. {hint}")
+            problem = f"it has nothing called {quoted(part.strip())} for {setting}. {hint}"
+            raise request.error(
+                problem, setting="sheet", candidates=[*get_close_matches(part, names), *names]
+            )
         chosen.append(name)
     return chosen
 

@@ -9,6 +9,7 @@ from v2hsim.core.currency import EURO, in_currency, is_same_currency, written_co
 from v2hsim.core.errors import InputError
 from v2hsim.inputs.readers import units, vocabulary
 from v2hsim.inputs.readers.channels import Channel
+from v2hsim.inputs.readers.choices import column_values, likeliest_units
 from v2hsim.inputs.readers.known_source import plain, search
 from v2hsim.inputs.readers.request import Request, quoted
 from v2hsim.inputs.readers.table import Table
@@ -55,10 +56,29 @@ def candidates(table: Table, channels: list[Channel]) -> list[Parts]:
     found = [channel for channel in channels if channel.column.content != "empty"]
     if not found:
         raise request.error("it has no column of values, or that column is empty. Export it again.")
+    possible = possible_columns(request, channels)
     raise request.error(
         f"no column looks like {_WANTED[request.kind]}. It has {list_channels(found)}. "
-        f"Check that this is the right file, or choose a column by {request.setting('column')}."
+        f"Check that this is the right file, or choose a column by {request.setting('column')}.",
+        setting="column" if possible else None,
+        candidates=possible,
     )
+
+
+def possible_columns(request: Request, channels: list[Channel]) -> list[str | int]:
+    """Return the values of `column` that could give the input. Those whose names suggest it come first."""
+    roles = _ROLES.get(request.kind, ())
+    found = [channel for channel in channels if is_candidate(request, channel)]
+    found.sort(key=lambda c: (roles.index(c.role) if c.role in roles else len(roles), c.unit is None))
+    sums = [group for group in _group_phases_and_tariffs(found) if len(group) > 1]
+    first_of = {group[0]: [group] for group in sums} if request.kind in _ROLES else {}
+    return column_values((each for c in found for each in (*first_of.get(c, ()), [c])), channels)
+
+
+def offer_columns(request: Request, chosen: Parts, channels: list[Channel]) -> None:
+    """Record the column in use, and the others that could be chosen."""
+    in_use = column_values([chosen], channels) if chosen else []
+    request.offer("column", in_use + possible_columns(request, channels) if in_use else [])
 
 
 def _is_in(unit: Unit | None, currency: str) -> bool:
@@ -94,10 +114,18 @@ def is_candidate(request: Request, channel: Channel) -> bool:
     return channel.column.content == "number" and not is_unrelated
 
 
-def ambiguity_error(request: Request, options: Iterable[Channel], wanted: str = "") -> InputError:
+def ambiguity_error(
+    request: Request, options: Parts, channels: list[Channel], wanted: str = ""
+) -> InputError:
+    """Return the error that asks which of `options` is meant. `channels` are all that the table has."""
     wanted = wanted or _WANTED.get(request.kind, "the values")
     advice = f"Choose one by {request.setting('column')}, with its number or a part of its name."
-    return request.error(f"it is ambiguous which column holds {wanted}: {list_channels(options)}. {advice}")
+    groups = _group_phases_and_tariffs(options) if request.kind in _ROLES else [[each] for each in options]
+    return request.error(
+        f"it is ambiguous which column holds {wanted}: {list_channels(options)}. {advice}",
+        setting="column",
+        candidates=column_values(groups, channels),
+    )
 
 
 def list_channels(channels: Iterable[Channel]) -> str:
@@ -113,13 +141,17 @@ def channels_by_setting(request: Request, channels: list[Channel]) -> Parts:
     for term in terms:
         if not (found := _matching(channels, term)):
             advice = f"Set {request.setting('column')} to one of {list_channels(channels)}."
-            raise request.error(f"it has no column of values {quoted(term)}. {advice}")
+            problem, possible = (
+                f"it has no column of values {quoted(term)}.",
+                possible_columns(request, channels),
+            )
+            raise request.error(f"{problem} {advice}", setting="column", candidates=possible)
         found = prefer(found, lambda channel: channel.column.content == "number")
         if term.isdecimal():  # each matrix of a file has a column of that number
             found = prefer(found, lambda channel: channel.role != "other")
         groups = _group_phases_and_tariffs(found)
         if len(groups) > 1:
-            raise ambiguity_error(request, found)
+            raise ambiguity_error(request, found, channels)
         parts += groups[0]
     return parts
 
@@ -208,9 +240,29 @@ def resolve_unit(table: Table, channel: Channel, default: str | None = None) -> 
         raise request.error(
             f"{channel} is in {unit.symbol}, but tariff.currency is {request.currency}. Set that to "
             f"{unit.currency}, or convert the prices: set {request.setting('unit')} to what one "
-            f'{unit.symbol} is worth, in the form "0.85 {request.currency}/{unit.symbol[-3:]}".'
+            f'{unit.symbol} is worth, in the form "0.85 {request.currency}/{unit.symbol[-3:]}".',
+            setting="unit",
+        )
+    if request.kind in _ROLES:
+        as_set = request.settings.unit or unit.symbol
+        request.offer(
+            "unit", [as_set, *(each for each in _likeliest(request, channel) if each != unit.symbol)]
         )
     return unit
+
+
+def _fits(request: Request, unit: Unit) -> bool:
+    return unit.dimension in DIMENSIONS[request.kind] and (request.kind == "pv" or not unit.is_per_kwp)
+
+
+def _symbols(request: Request, found: Iterable[Unit]) -> list[str]:
+    code = written_code(request.currency or EURO)
+    return list(dict.fromkeys(in_currency(unit.symbol, code) for unit in found))
+
+
+def _likeliest(request: Request, channel: Channel) -> list[str]:
+    fitting = filter(partial(_fits, request), units.KNOWN_UNITS)
+    return _symbols(request, likeliest_units(fitting, channel, of_trips=request.kind == "mobility"))
 
 
 def _find_unit(table: Table, channel: Channel, default: str | None) -> Unit:
@@ -219,22 +271,23 @@ def _find_unit(table: Table, channel: Channel, default: str | None) -> Unit:
         # Like the scenario's keys, the plain column has eur in its name in any currency.
         stated = units.parse_unit_setting(f"{request.currency or EURO}/kWh", request.currency)
 
-    def fits(unit: Unit) -> bool:
-        return unit.dimension in DIMENSIONS[request.kind] and (request.kind == "pv" or not unit.is_per_kwp)
+    fits = partial(_fits, request)
+    known = _symbols(request, filter(fits, units.KNOWN_UNITS))
 
-    code = written_code(request.currency or EURO)
-    known = dict.fromkeys(in_currency(unit.symbol, code) for unit in units.KNOWN_UNITS if fits(unit))
-    advice = f"Set {request.setting('unit')} to one of {', '.join(known)}."
+    def refusal(problem: str, hint: str = "") -> InputError:
+        message = f"{problem} Set {request.setting('unit')} to one of {', '.join(known)}.{hint}"
+        return request.error(message, setting="unit", candidates=_likeliest(request, channel))
+
     if given := request.settings.unit:
         unit = units.parse_unit_setting(given, request.currency)
         if unit is None or not fits(unit):
-            raise request.error(f"{quoted(given)} is not a unit for {request.kind}. {advice}")
+            raise refusal(f"{quoted(given)} is not a unit for {request.kind}.")
         if stated and stated.symbol != unit.symbol:
             request.note(f"Read {channel} in {unit.symbol}, as set, though the file says {stated.symbol}.")
         return unit
     if stated:
         if not fits(stated):
-            raise request.error(f"{channel} is in {stated.symbol}, not a unit for {request.kind}. {advice}")
+            raise refusal(f"{channel} is in {stated.symbol}, not a unit for {request.kind}.")
         return stated
     # Skip title lines such as "Contract: 11 kW", where the unit belongs to a number.
     lines = [line for line in table.title if not re.search(r"\d\s?[kKM]?W", line)]
@@ -247,11 +300,11 @@ def _find_unit(table: Table, channel: Channel, default: str | None) -> Unit:
             if fits(unit):
                 return unit
     if units.has_unclear_unit(channel.name):
-        advice += " A multiple is written as 10 Wh."
-        raise request.error(f"the unit of {channel} is not stated clearly. {advice}")
+        raise refusal(f"the unit of {channel} is not stated clearly.", " A multiple is written as 10 Wh.")
     if len(in_title) == 1 and (unit := in_title.pop()):
         request.note(f"The unit {unit.symbol} was taken from the title.")
         return unit
     if default and (unit := units.parse_unit_setting(default, request.currency)):
+        request.assumed.add("unit")
         return unit
-    raise request.error(f"the unit of {channel} is not stated, so its values are ambiguous. {advice}")
+    raise refusal(f"the unit of {channel} is not stated, so its values are ambiguous.")

@@ -23,7 +23,9 @@ def trim_empty_ends(request: Request, signal: Signal) -> Signal:
     """Drop leading and trailing NaN values, which exports add to complete a day or a year."""
     is_missing = np.isnan(signal.values)
     if is_missing.all():
-        raise request.error(f"its columns have no time in common. Choose one by {request.setting('column')}.")
+        raise request.column_error(
+            f"its columns have no time in common. Choose one by {request.setting('column')}."
+        )
     first, spare = int(is_missing.argmin()), int(is_missing[::-1].argmin())
     for count, place in ((first, "start"), (spare, "end")):
         if count:
@@ -69,7 +71,9 @@ def check_gaps(request: Request, signal: Signal, averaged_s: float = 0) -> None:
         longest = f" The longest gap is {length}, from {start:%Y-%m-%d %H:%M}."
     raise request.error(
         f"{share * 100:.1f} % of its period is missing, and gaps are filled only up to {limit * 100:g} %."
-        f"{longest} Use a more complete file, or raise {table}.max_gap_share."
+        f"{longest} Use a more complete file, or raise {table}.max_gap_share.",
+        setting="max_gap_share",
+        candidates=[enough] if (enough := (int(share * 100) + 1) / 100) < 1 else [],
     )
 
 

@@ -14,6 +14,7 @@ import hdf5plugin  # noqa: F401  (registers blosc, bzip2 and other compression f
 import numpy as np
 import pyarrow as pa
 
+from v2hsim.core.errors import InputError
 from v2hsim.inputs.readers.arrays import Variable, chosen_names, from_columns, from_variables
 from v2hsim.inputs.readers.request import Request, quoted
 from v2hsim.inputs.readers.size_limits import check_bytes
@@ -25,20 +26,32 @@ Named = tuple[str, pa.Array]
 def read_hdf5(request: Request) -> Table:
     with h5py.File(request.name, "r", locking=False) as file:
         nodes: dict[str, Any] = {}
-        file.visititems(nodes.__setitem__)
+        file.visititems(nodes.__setitem__)  # which follows no link out of the file
+        for name, node in nodes.items():
+            if isinstance(node, h5py.Dataset) and (node.is_virtual or node.external):
+                raise _elsewhere_error(request, name)
         frames = [name for name in nodes if "pandas_type" in nodes[name].attrs and "/meta/" not in name]
         if not frames:
             datasets = [node for node in nodes.values() if isinstance(node, h5py.Dataset) and node.shape]
             return from_variables(request, [v for dataset in datasets for v in _variables(request, dataset)])
-        if request.settings.sheet:
-            frames = chosen_names(request, frames)
-        if len(frames) > 1:
-            listed, setting = ", ".join(map(quoted, frames)), request.setting("sheet")
-            raise request.error(f"it holds several tables: {listed}. Choose one by {setting}.")
-        group = file[frames[0]]
+        chosen = chosen_names(request, frames) if request.settings.sheet else frames
+        if len(chosen) > 1:
+            listed, setting = ", ".join(map(quoted, chosen)), request.setting("sheet")
+            problem = f"it holds several tables: {listed}. Choose one by {setting}."
+            raise request.error(problem, setting="sheet", candidates=chosen)
+        request.offer("sheet", chosen + frames)
+        group = file[chosen[0]]
+        for name in group:
+            if not isinstance(group.get(name, getlink=True), h5py.HardLink):
+                raise _elsewhere_error(request, f"{chosen[0]}/{name}")
         request.check_rows(max(len(node) for node in group.values()))
         check_bytes(request, sum(getattr(node, "nbytes", 0) for node in group.values()))
         return from_columns(request, list(_table_layout(group) if "table" in group else _fixed_layout(group)))
+
+
+def _elsewhere_error(request: Request, name: str) -> InputError:
+    problem = f"{quoted(name)} refers to data that is kept elsewhere, and such references are not followed."
+    return request.error(f"{problem} Save the values themselves in the file.")
 
 
 def _variables(request: Request, dataset: h5py.Dataset) -> Iterator[Variable]:

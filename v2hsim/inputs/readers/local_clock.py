@@ -37,7 +37,9 @@ def rows_to_utc(request: Request, rows: Rows, zone: str, *, is_assumed: bool) ->
             if request.settings.timezone or not _runs_through(rows.time_ms, change, evenly=False):
                 standard = timezones.as_setting(timezones.standard_time(zone, time_ms))
                 advice = f"set {request.setting('timezone')} to {standard}, which has no summer time"
-                raise request.error(f"{finding}. Correct it, or {advice}.", rows.lines[valued[0]])
+                problem, zones = f"{finding}. Correct it, or {advice}.", [standard, "UTC"]
+                zones = [zone for zone in zones if timezones.is_setting(zone)]
+                raise request.error(problem, rows.lines[valued[0]], setting="timezone", candidates=zones)
             return _in_zone(rows, timezones.noted_standard_time(request, zone, time_ms, finding))
     never_repeats = autumns and all(_runs_through(rows.time_ms, change, evenly=True) for change in autumns)
     if is_assumed and never_repeats and all(_is_zero_throughout(rows, change) for change in springs):
@@ -126,7 +128,15 @@ def _refuse_other_clock(request: Request, rows: Rows, zone: str, own: list[Clock
                 f"its clock changes at {time_text(rows.time_ms[row + 1])}, as in {other} but not in {zone}. "
                 f"Set {request.setting('timezone')} to {other}, or to the zone that it is from.",
                 *rows.lines[[row + 1, row]],
+                setting="timezone",
+                candidates=[other, *_zones_changing_as(other, rows.time_ms, changes)],
             )
+
+
+def _zones_changing_as(zone: str, time_ms: Millis, changes: list[ClockChange]) -> list[str]:
+    """Return the other large zones whose clocks change at the same local times."""
+    others = (other for other in LARGE_ZONES if other != zone)
+    return [other for other in others if set(changes) <= set(timezones.clock_changes(time_ms, other))]
 
 
 def _is_at(time_ms: Millis, row: int, change: ClockChange) -> bool:

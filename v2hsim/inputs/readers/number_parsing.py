@@ -22,7 +22,7 @@ def read_numbers(table: Table, column: Column) -> Floats:
     request = table.request
     values = np.empty(len(column.cells))
     if column.content == "time" and not column.is_text:
-        raise request.error(f"{column} holds times. Choose another by {request.setting('column')}.")
+        raise request.column_error(f"{column} holds times. Choose another by {request.setting('column')}.")
     mark = _decimal_mark(table, column) if column.is_text else "."
     row = 0
     for cells in column.cells.chunks:
@@ -59,7 +59,10 @@ def _parse(table: Table, column: Column, cells: pa.Array, mark: str, first_row: 
     if row >= 0:
         problem = f"is not a number (with a decimal {_NAMES[mark]})."
         advice = "Correct it, or leave the cell empty if the value is missing."
-        raise table.cell_error(column, first_row + row, f"{problem} {advice}")
+        other = "," if mark == "." else "."
+        is_set_wrongly = table.request.settings.decimal and other in cells[row].as_py()
+        cure = {"setting": "decimal", "candidates": [other]} if is_set_wrongly else {}
+        raise table.cell_error(column, first_row + row, f"{problem} {advice}", **cure)
     ungrouped = pc.replace_substring_regex(bare, rf"^\+|{group}", "")
     return pc.replace_substring(ungrouped, ",", ".").cast(pa.float64())
 
@@ -84,7 +87,7 @@ def _decimal_mark(table: Table, column: Column) -> str:
         return doubtful or "."
     problem = f"the {_NAMES[doubtful]} in {quoted(column.cells[example])} may mark decimals or thousands."
     advice = f'Set {table.request.setting("decimal")} to the decimal mark, "." or ",".'
-    raise table.error(f"{problem} {advice}", example)
+    raise table.error(f"{problem} {advice}", example, setting="decimal", candidates=[doubtful, ".", ","])
 
 
 def _proven_mark(cells: pa.Array) -> str | None:

@@ -118,6 +118,8 @@ def in_utc(table: Table, channel: Channel, rows: Rows, stamps: Timestamps) -> tu
             zone = timezones.standard_time(zone, int(rows.time_ms[0]))
         rows, zone = rows_to_utc(request, rows, zone, is_assumed=given is None)
         request.interpretation["timezone"] = zone
+        if given is None:
+            request.assumed.add("timezone")
         if not is_plain:
             request.note(f"Times were read in {zone}.")
     shift_s *= label == "moment"
@@ -147,7 +149,8 @@ def _convert_rows(table: Table, channel: Channel, unit: Unit, rows: Rows, stamps
     cumulative = request.setting("cumulative")
     is_flow = unit.dimension not in ("price", "temperature")
     if request.settings.cumulative and unit.dimension != "energy" and request.kind != "weather":
-        raise request.error(f"{cumulative} needs an energy, but {channel} is in {unit.symbol}.")
+        problem = f"{cumulative} needs an energy, but {channel} is in {unit.symbol}."
+        raise request.error(problem, setting="cumulative", candidates=[False])
     if unit.dimension == "energy" and meter_readings.is_running_total(request, channel.name, rows):
         value_type, base = "running total", replace(base, is_label_assumed=False)
         if rows.length_ms is not None:
@@ -161,8 +164,14 @@ def _convert_rows(table: Table, channel: Channel, unit: Unit, rows: Rows, stamps
             _clip_negatives(request, channel, unit, intervals.means, rows)
     is_total = value_type == "running total"
     request.interpretation["label"] = "time of reading" if is_total else base.label
+    if base.is_label_assumed:
+        request.assumed.add("label")
+    if unit.dimension == "energy":
+        is_named = channel.name in vocabulary.REGISTER
+        request.offer("cumulative", [is_total, not is_total], is_assumed=is_total != is_named)
     if np.isnan(intervals.means).all():
-        raise request.error(f"{channel} holds no usable values. Check {cumulative}.")
+        problem = f"{channel} holds no usable values. Check {cumulative}."
+        raise request.error(problem, setting="cumulative", candidates=[False] * is_total)
     signal = to_even_step(request, intervals, is_flow=is_flow)
     averaged_s = meter_readings.time_without_readings_s(request, intervals) if is_total else 0
     return RawSeries(signal, intervals.integral, value_type, base, averaged_s)
@@ -186,7 +195,7 @@ def _clip_negatives(request: Request, channel: Channel, unit: Unit, means: np.nd
     if not is_noise:
         problem = f"{channel} is negative ({unit.text(rows.values[lowest])})."
         advice += f", or choose another column by {request.setting('column')}."
-        raise request.error(f"{problem} {advice}", rows.lines[lowest])
+        raise request.column_error(f"{problem} {advice}", rows.lines[lowest])
     request.note(f"Set {pluralize(np.count_nonzero(is_negative), 'slightly negative value')} to zero.")
     means[is_negative] = 0
 

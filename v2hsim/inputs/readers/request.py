@@ -1,9 +1,9 @@
 """The context of reading one input, and helpers that format its messages."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Literal, SupportsInt, TypeAlias
+from typing import Any, Literal, SupportsInt, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -40,6 +40,10 @@ class Request:
     notes: list[str] = field(default_factory=list)
     interpretation: dict[str, str] = field(default_factory=dict)
     """The column, unit, interval label and time zone that were used, for `inspect`."""
+    choices: dict[str, list[Any]] = field(default_factory=dict)
+    """By setting: the values that make sense for this file. Once it is read, the first is the one in use."""
+    assumed: set[str] = field(default_factory=set)
+    """The settings whose value neither the user nor the file states."""
     line_text: Callable[[int], str] | None = None
     """A function that returns a line of the file by its number, for messages."""
     joined: "list[Request]" = field(default_factory=list)
@@ -59,13 +63,37 @@ class Request:
             return f"{self.table}.{key}"
         return f"inputs.{self.kind}.{key} (--{key.replace('_', '-')} in inspect)"
 
-    def error(self, message: str, *lines: SupportsInt) -> InputError:
-        """Return an `InputError` that names the file and the first of `lines`, and shows them all."""
+    def error(
+        self, message: str, *lines: SupportsInt, setting: str | None = None, candidates: Iterable[Any] = ()
+    ) -> InputError:
+        """Return an `InputError` that names the file and the first of `lines`, and shows them all.
+
+        `setting` is the one that would cure it. Its present value has failed, and so is no candidate.
+        """
+        present = setting and getattr(self.settings, setting)
+        candidates = [value for value in candidates if value != present]
         if not lines:
-            return InputError(f"{self.name}: {message}")
+            return InputError(f"{self.name}: {message}", setting=setting, candidates=candidates)
         file, number = self._file_and_line(lines[0])
         shown = "".join(self._shown(line) for line in sorted(set(map(int, lines))))
-        return InputError(f"{file.name}, {file.row_word} {number}: {message}{shown}")
+        message = f"{file.name}, {file.row_word} {number}: {message}{shown}"
+        return InputError(message, setting=setting, candidates=candidates)
+
+    def column_error(self, message: str, *lines: SupportsInt) -> InputError:
+        """Return an error about the column in use, with the file's others as candidates."""
+        others = self.choices.get("column", [])[1:]
+        return self.error(message, *lines, setting="column" if others else None, candidates=others)
+
+    def offer(self, setting: str, values: Iterable[Any], *, is_assumed: bool = False) -> None:
+        """Record the values that a setting could have, beginning with the one in use."""
+        self.choices[setting] = list(dict.fromkeys(values))
+        if is_assumed and getattr(self.settings, setting) is None:
+            self.assumed.add(setting)
+
+    @property
+    def usual_zones(self) -> list[str]:
+        """The zones that times without an offset are most often in."""
+        return [self.site_timezone, "UTC"]
 
     def line_name(self, line: SupportsInt) -> str:
         """Return a line's name for messages, such as "line 7" or "row 7 of may.xlsx"."""
@@ -97,7 +125,7 @@ class Request:
 
     def scratch_copy(self) -> "Request":
         """Return a copy with separate notes, for trial reads that the user is not told about."""
-        return replace(self, notes=[], interpretation={})
+        return replace(self, notes=[], interpretation={}, choices={}, assumed=set())
 
     def check_rows(self, count: int) -> None:
         if count > MAX_ROWS:

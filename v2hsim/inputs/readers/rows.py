@@ -40,7 +40,7 @@ def drop_empty_rows(request: Request, rows: Rows) -> Rows:
         rows = rows[~is_blank]
     if np.isnan(rows.values).all():
         setting = request.setting("column")
-        raise request.error(f"the column that was read is empty. Export it again, or set {setting}.")
+        raise request.column_error(f"the column that was read is empty. Export it again, or set {setting}.")
     return rows
 
 

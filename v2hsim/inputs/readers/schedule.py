@@ -9,6 +9,7 @@ import numpy as np
 from v2hsim.core.schedule import BATTERY_COLUMN, WALLBOX_COLUMN, Schedule, vehicle_column
 from v2hsim.core.timeline import HOUR_S, Floats, Seconds, to_time
 from v2hsim.inputs.readers.channels import Channel, find_channels
+from v2hsim.inputs.readers.choices import column_values
 from v2hsim.inputs.readers.column_selection import channels_by_setting, list_channels, resolve_unit
 from v2hsim.inputs.readers.file_formats import open_table
 from v2hsim.inputs.readers.number_parsing import read_numbers, unit_suffix
@@ -73,6 +74,8 @@ def examine_schedule(request: Request) -> Schedule:
         for values in powers_w[numbered.values.astype(int) - 1].T
     ]
     request.interpretation["label"] = base.label
+    if base.is_label_assumed:
+        request.assumed.add("label")
     start_s, length_s = _intervals_s(request, columns[0], ends=base.label == "end")
     values = np.column_stack([rows.values for rows in columns])
     if np.isnan(values).all():
@@ -86,9 +89,12 @@ def _set_point_channels(table: Table) -> dict[str, Channel]:
     names = {channel: name for channel in channels if (name := _schedule_column(request, channel))}
     if not names:
         found = f"It has {list_channels(channels)}. " if channels else ""
+        lacks_unit = any(_SET_POINT.fullmatch(each.name.strip()) for each in channels if not each.category)
         raise request.error(
             f"no column holds set-points. {found}{_WANTED}, so reverse the sign of a dispatch that is "
-            "positive when discharging, such as PyPSA's."
+            "positive when discharging, such as PyPSA's.",
+            setting="unit" if lacks_unit else None,
+            candidates=["W", "kW", "MW"] * lacks_unit,
         )
     for channel in channels:
         if channel not in names and _resembles_set_point(channel.name):
@@ -97,12 +103,18 @@ def _set_point_channels(table: Table) -> dict[str, Channel]:
     for channel in names if request.settings.column is None else channels_by_setting(request, list(names)):
         if rival := chosen.get(names[channel]):
             advice = f"Remove one, or choose by {request.setting('column')}."
-            raise request.error(f"both {list_channels([rival, channel])} give {names[channel]}. {advice}")
+            problem = f"both {list_channels([rival, channel])} give {names[channel]}. {advice}"
+            # Each candidate has one of the rivals, and a column for each of the other set-points.
+            others = {name: each for each, name in reversed(names.items()) if name != names[channel]}
+            groups = [[each, *others.values()] for each in names if names[each] == names[channel]]
+            raise request.error(problem, setting="column", candidates=column_values(groups, list(names)))
         named = _SET_POINT.fullmatch(channel.name.strip())
         chosen[names[channel]] = replace(channel, unit=find_unit((named["unit"] or "") if named else "W"))
     if len({channel.axis for channel in chosen.values()}) > 1:
         raise request.error("its set-points have separate columns of times. Give them one in common.")
     request.interpretation["column"] = ", ".join(channel.name for channel in chosen.values())
+    groups = [list(chosen.values()), *([channel] for channel in names)]
+    request.offer("column", column_values(groups, list(names)))
     return chosen
 
 
@@ -128,7 +140,8 @@ def _read_power_w(table: Table, channel: Channel) -> Floats:
     request, column, unit = table.request, channel.column, resolve_unit(table, channel)
     if (in_cells := find_unit(unit_suffix(column))) and in_cells != unit:
         problem = f"the cells of {column} are in {in_cells.symbol}, not in {unit.symbol}."
-        raise request.error(f"{problem} Rename it, or set {request.setting('unit')}.")
+        advice = f"Rename it, or set {request.setting('unit')}."
+        raise request.error(f"{problem} {advice}", setting="unit", candidates=[in_cells.symbol])
     power_w = read_numbers(table, column) * unit.factor
     if (is_absurd := np.abs(power_w) > _LARGEST_W).any():
         problem = f"is more than {_LARGEST_W / 1e9:g} GW. Correct it, or the unit, which is {unit.symbol}."

@@ -64,7 +64,11 @@ def read_hot_water(source: Source, settings: FileSettings, timezone: str) -> Rea
 
 
 def _read_heat(source: Source, settings: FileSettings, timezone: str, demand: str) -> Reading:
-    return _read_and_fill(Request(source, "load", settings, timezone, f"inputs.{demand}", heat=demand))
+    return _read_and_fill(heat_request(source, settings, timezone, demand))
+
+
+def heat_request(source: Source, settings: FileSettings, timezone: str, demand: str) -> Request:
+    return Request(source, "load", settings, timezone, f"inputs.{demand}", heat=demand)
 
 
 def read_pv(
@@ -118,12 +122,15 @@ def _read_file(request: Request, location: Location | None, *, is_whole: bool) -
     table = open_table(request)
     channels = find_channels(table)
     parts = _choose(table, channels)
+    column_selection.offer_columns(request, parts, channels)
     series = _with_units(table, parts)
     if request.kind == "pv":
         found = read_by_the_sun(table, series, stated_location(table) or location)
     else:
         found = read_raw_series(table, series)
-    raw, unit = _added(request, parts, found), series[0][1]
+    raw, unit = _added(table, parts, found), series[0][1]
+    if len({unit for _, unit in series}) > 1:  # the setting would hold for all of them
+        request.offer("unit", [])
     raw = _with_blanks_as_zero(table, parts[0], channels, raw)
     request.interpretation["column"] = " + ".join(part.name or str(part.column.number) for part in parts)
     request.interpretation["unit"] = in_unit = unit.symbol + _UNIT_SUFFIXES[raw.value_type]
@@ -151,9 +158,13 @@ def _with_units(table: Table, parts: Parts) -> list[tuple[Channel, Unit]]:
     return [(part, resolve_unit(table, part, default)) for part in parts]
 
 
-def _added(request: Request, parts: Parts, found: list[RawSeries]) -> RawSeries:
+def _added(table: Table, parts: Parts, found: list[RawSeries]) -> RawSeries:
     """Return the sum of the parts. Tariffs take turns, and so do bidding zones that replaced each other."""
-    is_chosen_zone = request.kind == "prices" and request.settings.column is None
+    request = table.request
+    is_chosen_zone = request.kind == "prices" and (
+        request.settings.column is None
+        or parts in column_selection.channels_of_source(table, parts, "prices")
+    )
     return sum_series(
         found, take_turns=is_chosen_zone or all(part.name in vocabulary.TARIFF for part in parts)
     )
@@ -167,7 +178,7 @@ def _choose(table: Table, channels: list[Channel]) -> Parts:
         possible = [channel for channel in channels if is_candidate(request, channel)]
         possible = [channel for channel in possible if channel.name.startswith(request.heat)] or possible
         if len(possible) > 1:
-            raise column_selection.ambiguity_error(request, possible, "the heat")
+            raise column_selection.ambiguity_error(request, possible, channels, "the heat")
         if possible:
             return possible
     options = column_selection.candidates(table, channels)
@@ -184,7 +195,8 @@ def _choose(table: Table, channels: list[Channel]) -> Parts:
     read = [(parts, raw) for parts, raw in trials if raw]
     same = [(parts, raw) for parts, raw in read if first and (raw is first or _have_same_energy(first, raw))]
     if len(options) > 1 and len({trial.value_type for _, trial in same}) < len(options):
-        raise column_selection.ambiguity_error(request, [channel for parts in options for channel in parts])
+        rivals = [channel for parts in options for channel in parts]
+        raise column_selection.ambiguity_error(request, rivals, channels)
     return max(same, key=lambda found: _quality_rank(found[1]))[0] if same else options[0]
 
 
@@ -217,7 +229,7 @@ def _with_blanks_as_zero(table: Table, chosen: Channel, channels: list[Channel],
 def _try_read(table: Table, parts: Parts) -> RawSeries | None:
     trial = replace(table, request=table.request.scratch_copy())
     try:
-        return _added(trial.request, parts, read_raw_series(trial, _with_units(trial, parts)))
+        return _added(trial, parts, read_raw_series(trial, _with_units(trial, parts)))
     except InputError:
         return None
 
@@ -276,5 +288,7 @@ def _pv_quantity(table: Table, channel: Channel, unit: Unit) -> str:
         if (text in vocabulary.DC) != (text in vocabulary.AC):
             return "pv_dc_w" if text in vocabulary.DC else "pv_ac_w"
     advice = f'For DC, set {request.setting("unit")} to "{unit.symbol} DC".'
+    if offered := request.choices["unit"]:
+        request.offer("unit", [offered[0], f"{unit.symbol} DC", *offered])
     request.note(f"Taken as the AC output of the inverter, which is then not simulated. {advice}")
     return "pv_ac_w"

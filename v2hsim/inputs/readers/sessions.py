@@ -4,7 +4,7 @@ import numpy as np
 
 from v2hsim.core.errors import suggestion
 from v2hsim.core.timeline import Period
-from v2hsim.inputs.readers.column_selection import channels_by_setting
+from v2hsim.inputs.readers.column_selection import channels_by_setting, offer_columns, possible_columns
 from v2hsim.inputs.readers.number_parsing import read_numbers
 from v2hsim.inputs.readers.request import pluralize, quoted
 from v2hsim.inputs.readers.table import Column, Indices, Table
@@ -48,8 +48,11 @@ def trips_between_sessions(
             found := found if request.settings.column is None else channels_by_setting(request, channels)
         ):
             raise request.error(
-                f"it lists charging sessions, but not their energy. Set {request.setting('column')}."
+                f"it lists charging sessions, but not their energy. Set {request.setting('column')}.",
+                setting="column",
+                candidates=possible_columns(request, channels),
             )
+        offer_columns(request, found[:1], channels)
         charged_kwh = read_amount(table, found[0], "kWh", not sets_unit_of_distance(request))
         energy_kwh = amounts = np.nan_to_num(charged_kwh[rows][1:])
         request.interpretation["column"] = found[0].name
@@ -85,7 +88,12 @@ def _is_chosen_vehicle(table: Table, columns: list[Column], rows: Indices) -> np
         hint = suggestion(chosen, vehicles) if chosen else ""
         problem = f"it has the sessions of several vehicles: {', '.join(map(quoted, vehicles))}."
         advice = f"Choose one by {request.setting('sheet')}. {hint}".strip()
-        raise request.error(f"{problem} {'Keep the rows of one.' if request.row_word == 'row' else advice}")
+        if request.row_word == "row":
+            raise request.error(f"{problem} Keep the rows of one.")
+        busiest = sorted(vehicles, key=lambda name: -np.count_nonzero(names == name))
+        raise request.error(f"{problem} {advice}", setting="sheet", candidates=busiest)
+    if len(vehicles) > 1:
+        request.offer("sheet", [chosen, *vehicles])
     is_chosen = names == (chosen if len(vehicles) > 1 else max(vehicles, default=""))
     if not is_chosen.all():
         request.note(f"Left out {pluralize((~is_chosen).sum(), 'session')} of other or unnamed vehicles.")

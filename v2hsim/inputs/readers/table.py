@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import SupportsInt
+from typing import Any, SupportsInt
 
 import numpy as np
 import pyarrow as pa
@@ -130,11 +130,12 @@ class Table:
         number = self.stated(rf"{name}[ \t:=\"]*([-+]?\d+(?:[.,]\d+)?)")
         return None if number is None else float(number.replace(",", "."))
 
-    def error(self, message: str, row: SupportsInt) -> InputError:
-        return self.request.error(message, self.line_of(row))
+    def error(self, message: str, row: SupportsInt, **cure: Any) -> InputError:
+        """Return the error for a row. `cure` is the `setting` and the `candidates` of `Request.error`."""
+        return self.request.error(message, self.line_of(row), **cure)
 
-    def cell_error(self, column: Column, row: int, problem: str) -> InputError:
-        return self.error(f"{quoted(column.cells[row])} in {column} {problem}", row)
+    def cell_error(self, column: Column, row: int, problem: str, **cure: Any) -> InputError:
+        return self.error(f"{quoted(column.cells[row])} in {column} {problem}", row, **cure)
 
     def refuse_rows(self, rows: Indices, message: str) -> None:
         """Raise an error for the first of `rows`, if there are any."""

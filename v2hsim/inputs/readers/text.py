@@ -98,7 +98,8 @@ def _encoding(request: Request, head: bytes) -> str:
             b"a".decode(given, "replace")
         except (LookupError, ValueError):
             advice = f"Set {request.setting('encoding')} to one such as cp1252."
-            raise request.error(f"there is no encoding {given}. {advice}") from None
+            problem, usual = f"there is no encoding {given}. {advice}", ["utf-8", "cp1252", "utf-16", "cp850"]
+            raise request.error(problem, setting="encoding", candidates=usual) from None
         return "utf-8-sig" if codecs.lookup(given).name == "utf-8" else given
     for encoding, marks in _MARKS.items():
         if head.startswith(marks):

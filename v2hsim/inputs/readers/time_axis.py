@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from zoneinfo import available_timezones
 
 import numpy as np
@@ -90,7 +91,9 @@ def _zone_in(table: Table, texts: list[str]) -> str | None:
                 advice = f"For UTC+1 all year, set {request.setting('timezone')} to Etc/GMT-1."
                 request.note(f"{quoted(text)} was taken to include summer time. {advice}")
             if zone not in ("UTC", "Europe/Berlin") and zone not in available_timezones():
-                raise request.error(f"its time zone {zone} is unknown. Set {request.setting('timezone')}.")
+                problem = f"its time zone {zone} is unknown. Set {request.setting('timezone')}."
+                near = get_close_matches(zone, sorted(available_timezones()), cutoff=0.8)
+                raise request.error(problem, setting="timezone", candidates=near + request.usual_zones)
             return zone
     return None
 
@@ -115,7 +118,7 @@ def stated_timezone(table: Table) -> str | None:
     ]
     if not stamped:
         zone = timezones.as_setting(resolve_timezone(table, axis.main))
-        return None if zone.startswith(("UTC+", "UTC-")) else zone
+        return zone if timezones.is_setting(zone) else None
     if (named := getattr(stamped[0].cells.type, "tz", None)) in available_timezones():
         return named
     offsets = (found.groups("0") for cell in stamped[0].sample if (found := _OFFSET.search(cell)))
@@ -130,7 +133,9 @@ def _timezone_column_text(table: Table) -> str:
     found = set(map(vocabulary.stated_zone, texts))
     if len(found) > 1 or None in found:
         listed, setting = ", ".join(map(quoted, texts[:4])), table.request.setting("timezone")
-        raise table.request.error(f"{columns[0]} names no single time zone, but {listed}. Set {setting}.")
+        problem = f"{columns[0]} names no single time zone, but {listed}. Set {setting}."
+        named = sorted(available_timezones() & found)
+        raise table.request.error(problem, setting="timezone", candidates=named + table.request.usual_zones)
     return " ".join(texts)
 
 
@@ -215,9 +220,12 @@ def _generate_times(table: Table, count: int) -> Timestamps:
         request.note(f"It was taken to begin at {start}, with a value every {duration_text(step_s or 0)}.")
     if not start or not step_s:
         advice = f"Add one, or set {request.setting('start')} and {request.setting('step_s')}."
+        steps_s = [900, 3600, 60, 1]
         if year_step_s and count >= 8760:
             advice += f" A year of {count:,} rows has a step of {year_step_s} s."
-        raise request.error(f"it has no column of times. {advice}")
+            steps_s = [year_step_s] * (year_step_s <= 3600) + steps_s
+        problem = f"it has no column of times. {advice}"
+        raise request.error(problem, setting="step_s" if start else "start", candidates=steps_s * bool(start))
     try:
         if not re.match(r"\d{4}-\d\d-\d\d", start):
             raise ValueError(start)
@@ -226,5 +234,5 @@ def _generate_times(table: Table, count: int) -> Timestamps:
         first = first if first.tz else first.tz_localize(zone, ambiguous=True)
     except ValueError:
         problem = f"{request.setting('start')} is {quoted(start)}, which is no time."
-        raise request.error(f"{problem} Write it as 2024-01-01 00:00.") from None
+        raise request.error(f"{problem} Write it as 2024-01-01 00:00.", setting="start") from None
     return Timestamps(int(first.timestamp()) * 1000 + np.arange(count) * (step_s * 1000), is_utc=True)

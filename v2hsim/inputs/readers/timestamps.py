@@ -55,11 +55,14 @@ def _days_of_codes(table: Table, column: Column, codes: Codes) -> NDArray[np.int
         row = changes[np.argmax(places == days[order].index(None))]
         setting = table.request.setting("date_order")
         problem = f"is not a date. Correct it, or if day and month are in another order, set {setting}."
-        raise table.cell_error(column, int(row), problem)
+        possible = [each for each in _ORDERS if all(_day(int(code), each) is not None for code in distinct)]
+        cure = {"setting": "date_order", "candidates": possible} if possible else {}
+        raise table.cell_error(column, int(row), problem, **cure)
     order = next(iter(fitting))
     if len({tuple(found) for found in fitting.values()}) > 1:
         dated = {order: np.array(found)[distinct != 0] for order, found in fitting.items()}
         order = _order_with_consecutive_days(table, column, dated)
+        table.request.offer("date_order", [order, *fitting], is_assumed=not table.source.date_order)
     return np.repeat(np.array(fitting[order], np.int64)[places], np.diff(changes, append=len(codes)))
 
 
@@ -99,9 +102,10 @@ def _order_with_consecutive_days(table: Table, column: Column, days: dict[str, N
         reason = "as only then do the days follow each other"
         table.request.note(f"Dates were read {_ORDERS[close[0]]}, {reason}. See {setting}.")
         return close[0]
+    closest = sorted(days, key=lambda order: steps.get(order, 0))
     choices = " or ".join(f"{order} ({date.fromordinal(found[0] + _EPOCH)})" for order, found in days.items())
     problem = f"the date in {quoted(column.sample[0])} is ambiguous: day or month first?"
-    raise table.error(f"{problem} Set {setting} to {choices}.", 0)
+    raise table.error(f"{problem} Set {setting} to {choices}.", 0, setting="date_order", candidates=closest)
 
 
 def days_of_fields(year: Floats, month: Floats, day: Floats) -> Floats:

@@ -38,6 +38,11 @@ def as_setting(zone: str) -> str:
     return f"Etc/GMT{-int(hours[1]):+d}" if (hours := re.fullmatch(r"UTC([+-]\d+)", zone)) else zone
 
 
+def is_setting(zone: str) -> bool:
+    """Return whether `as_setting` found a name for the zone. There is none for UTC+9.5."""
+    return not zone.startswith(("UTC+", "UTC-"))
+
+
 @lru_cache(maxsize=4096)
 def offset_ms(zone: str, utc_ms: int) -> int:
     if zone.startswith(("UTC+", "UTC-")):

@@ -59,6 +59,7 @@ _CONSUMPTIONS = {
 _OF_MILES = Words("mileage", f"{MILES}|100mi|mph|mpge?")
 _DESTINATION = Words("destination|ziel|bestemming|arriv|ankunft|aankomst|^end|^eind", "to|nach|naar|end")
 _ORIGIN = Words("origin|start|begin|depart|abfahrt|vertrek", "from|von|van")
+_USUAL_UNITS = {"kWh": ("kWh", "Wh"), "km": ("km", "mi", "m")}
 
 Names = NDArray[np.str_]
 
@@ -87,14 +88,18 @@ def read_amounts(table: Table, columns: list[Column]) -> TripAmounts:
         energy = chosen
     for found, wanted in ((energy, "the energy of a trip"), (distance, "the distance of a trip")):
         if len(found) > 1:
-            raise ambiguity_error(request, found, wanted)
+            raise ambiguity_error(request, found, channels, wanted)
     odometer_km = None if distance else _by_odometer(table, channels)
     if not energy and not distance and odometer_km is None:
+        possible = column_selection.possible_columns(request, channels)
         others = f", only {list_channels(channels)}" if channels else ""
         raise request.error(
             f"it has no energy or distance for its trips{others}. Add the column "
-            f"energy_kwh or distance_km with its values, or choose one by {request.setting('column')}."
+            f"energy_kwh or distance_km with its values, or choose one by {request.setting('column')}.",
+            setting="column" if possible else None,
+            candidates=possible,
         )
+    column_selection.offer_columns(request, chosen or energy or distance, channels)
     names = [*(channel.name for channel in energy + distance), request.interpretation.get("column")]
     request.interpretation["column"] = ", ".join(filter(None, names))
     energy_kwh = read_amount(table, energy[0], "kWh", not is_unit_of_distance) if energy else None
@@ -142,7 +147,8 @@ def _stated_distance_unit(table: Table, channel: Channel) -> Unit | None:
         for text in (channel.name, *(column.name for column in table.columns), *table.title):
             if text in _OF_MILES and "km" not in words(text).split():
                 problem = f"{channel} states no unit, and {quoted(text)} suggests miles."
-                raise request.error(f"{problem} Set {request.setting('unit')} to mi or km.")
+                advice = f"Set {request.setting('unit')} to mi or km."
+                raise request.error(f"{problem} {advice}", setting="unit", candidates=["mi", "km"])
     return next(iter(found), None)
 
 
@@ -200,9 +206,12 @@ def read_amount(table: Table, channel: Channel, usual: str, takes_setting: bool)
         unit = _stated_distance_unit(table, channel)
     if unit is None:
         request.note(f"{channel} states no unit, and was read in {usual}. See {setting}.")
+        request.assumed.add("unit")
     elif unit.dimension != ("energy" if usual == "kWh" else "distance"):
-        raise request.error(f"{channel} cannot be in {unit.symbol}. Set {setting} to {usual}.")
+        problem = f"{channel} cannot be in {unit.symbol}. Set {setting} to {usual}."
+        raise request.error(problem, setting="unit", candidates=_USUAL_UNITS[usual])
     symbol = unit.symbol if unit else usual
+    request.offer("unit", [*request.choices.get("unit", ()), symbol, *_USUAL_UNITS[usual]])
     request.interpretation["unit"] = ", ".join(filter(None, (request.interpretation.get("unit"), symbol)))
     factor = 1 if unit is None else unit.factor / WS_PER_KWH if usual == "kWh" else unit.factor
     return read_numbers(table, channel.column) * factor

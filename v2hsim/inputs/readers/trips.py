@@ -164,6 +164,8 @@ def read_event_times(
         request.note_unused("timezone", "the times state their own offset")
         return rows, times_ms
     request.interpretation["timezone"] = zone = resolve_timezone(table, start)
+    if given_timezone(table, start) is None:
+        request.assumed.add("timezone")
     # Trip generators often ignore daylight saving time, which shows as a time in the hour skipped in spring.
     if len(skipped_ms := times_ms.ravel()[timezones.skipped(times_ms.ravel(), zone)]):
         finding = timezones.skipped_message(int(skipped_ms[0]), zone)

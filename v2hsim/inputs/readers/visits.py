@@ -5,7 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from v2hsim.core.timeline import Floats
-from v2hsim.inputs.readers.column_selection import ambiguity_error, channels_by_setting, list_channels, prefer
+from v2hsim.inputs.readers.column_selection import (
+    ambiguity_error,
+    channels_by_setting,
+    list_channels,
+    offer_columns,
+    prefer,
+)
 from v2hsim.inputs.readers.file_formats import open_table
 from v2hsim.inputs.readers.request import Request, Source, pluralize
 from v2hsim.inputs.readers.table import Column, Table
@@ -37,10 +43,10 @@ class VisitsReading:
 
 def read_visits(source: Source, settings: FileSettings, timezone: str, *, table: str) -> VisitsReading:
     """Read visitors' stays, which may overlap. `table` is the scenario table that holds `settings`."""
-    return _read(Request(source, "mobility", settings, timezone, table))
+    return examine_visits(Request(source, "mobility", settings, timezone, table))
 
 
-def _read(request: Request) -> VisitsReading:
+def examine_visits(request: Request) -> VisitsReading:
     table = open_table(request)
     times, others = find_time_columns(table.columns), value_columns(table.columns)
     with table.all_rows(table.columns):
@@ -59,7 +65,8 @@ def _read(request: Request) -> VisitsReading:
     table.refuse_rows(rows[wanted_kwh < 0], "the energy wanted is negative. Give it as a positive number.")
     if (is_huge := wanted_kwh > MOST_WANTED_KWH).any():
         problem = f"{wanted_kwh[is_huge][0]:,.0f} kWh is more than a vehicle holds."
-        raise table.error(f"{problem} Correct it, or set {request.setting('unit')}.", rows[is_huge][0])
+        advice = f"Correct it, or set {request.setting('unit')}."
+        raise table.error(f"{problem} {advice}", rows[is_huge][0], setting="unit", candidates=["Wh"])
     # Duplicate rows are kept, because two cars can arrive and leave together.
     stays = np.column_stack([arrival_ms, departure_ms, np.nan_to_num(wanted_kwh, nan=-1)])
     if repeats := len(stays) - len(np.unique(stays, axis=0)):
@@ -92,7 +99,8 @@ def _wanted_kwh(table: Table, columns: list[Column]) -> Floats | None:
         found = [c for c in found if c.name not in _NOT_WANTED and c.column.content != "empty"]
         found = prefer(found, lambda channel: channel.name in _WANTED)
     if len(found) > 1:
-        raise ambiguity_error(request, found, "the energy wanted")
+        raise ambiguity_error(request, found, channels, "the energy wanted")
+    offer_columns(request, found, channels)
     if not found and channels:
         request.note(
             f"No energy wanted was found in {list_channels(channels)}, so visitors take what they get. "

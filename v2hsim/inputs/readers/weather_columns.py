@@ -11,6 +11,8 @@ from v2hsim.inputs.readers.column_selection import (
     channels_by_setting,
     channels_of_source,
     list_channels,
+    offer_columns,
+    possible_columns,
     resolve_unit,
 )
 from v2hsim.inputs.readers.table import Table
@@ -81,7 +83,7 @@ def find_weather_columns(table: Table) -> WeatherColumns:
     if request.settings.column is not None:
         total = channels_by_setting(request, channels)
     elif len(total) > 1:
-        raise ambiguity_error(request, total, "the global horizontal irradiance")
+        raise ambiguity_error(request, total, channels, "the global horizontal irradiance")
     elif not total and diffuse and diffuse[0] not in tilted and (len(direct) == 1 or normal):
         return WeatherColumns([], diffuse, *((direct, []) if len(direct) == 1 else ([], normal[:1])), air)
     if wrong := [channel for channel in total or tilted if channel in tilted]:
@@ -90,9 +92,13 @@ def find_weather_columns(table: Table) -> WeatherColumns:
             "plane. Export it for a slope of 0°, or give the plant's power as PV in place of the weather."
         )
     if not total:
+        possible = possible_columns(request, channels)
         raise request.error(
             "no column looks like the global irradiance on a horizontal plane. "
             f"It has {list_channels(channels) or 'no values'}. "
-            f"Export that quantity, or choose a column by {request.setting('column')}."
+            f"Export that quantity, or choose a column by {request.setting('column')}.",
+            setting="column" if possible else None,
+            candidates=possible,
         )
+    offer_columns(request, total, channels)
     return WeatherColumns(total, diffuse, [], [], air)

@@ -22,7 +22,9 @@ def read_sheet(request: Request) -> list[Row]:
         names = chosen_names(request, book.sheet_names) if request.settings.sheet else book.sheet_names
         cells = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
     sheets = {name: [list(map(_as_text, row)) for row in rows] for name, rows in cells.items()}
-    return sheets[next(iter(sheets)) if len(sheets) == 1 else _sheet_with_data(request, sheets)]
+    name = next(iter(sheets)) if len(sheets) == 1 else _sheet_with_data(request, sheets)
+    request.offer("sheet", [name, *book.sheet_names], is_assumed=len(sheets) > 1)
+    return sheets[name]
 
 
 def _sheet_with_data(request: Request, sheets: dict[str, list[Row]]) -> str:
@@ -34,7 +36,10 @@ def _sheet_with_data(request: Request, sheets: dict[str, list[Row]]) -> str:
     long = [name for name, length in lengths.items() if 3 * length >= max(lengths.values())]
     if len(long) > 1 and any(lengths.values()):
         listed, setting = ", ".join(map(quoted, long)), request.setting("sheet")
-        raise request.error(f"several sheets hold tables: {listed}. Choose one by {setting}.")
+        problem = f"several sheets hold tables: {listed}. Choose one by {setting}."
+        raise request.error(
+            problem, setting="sheet", candidates=sorted(long, key=lambda name: -lengths[name])
+        )
     request.note(f"Read the sheet {quoted(long[0])}, which has the longest table.")
     return long[0]
 
