@@ -104,7 +104,7 @@ def test_the_example_notebook(tmp_path, monkeypatch):
     results = [each.data for cell in outputs for each in cell if each.output_type == "execute_result"]
     assert "Net cost" in results[0]["text/html"]
     assert sum("image/png" in each for each in results) == 2
-    assert len(pd.read_excel(tmp_path / "far.xlsx", "runs")["km_a_day"]) == 4
+    assert len(pd.read_excel(tmp_path / "far.xlsx", "runs", engine="openpyxl")["km_a_day"]) == 4
 
 
 @pytest.mark.slow

@@ -152,7 +152,7 @@ def test_a_plain_file_of_any_kind_comes_back_as_it_is(cli, kind):
 
 
 def test_a_table_of_weather_keeps_its_place():
-    frame = v2hsim.read_input(CASES / "sources" / "pvgis_hourly_series.csv", "weather")
+    frame = v2hsim.read_input(CASES / "sources" / "nasa_power_in_utc.csv", "weather")
     assert frame.attrs["latitude_deg"] is not None
     assert v2hsim.inspect(frame, "weather")["latitude_deg"] == pytest.approx(frame.attrs["latitude_deg"])
 

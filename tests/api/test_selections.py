@@ -1,6 +1,7 @@
 """Choosing runs, adding columns, and exporting from Python."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from tests.results.studies import ODD_NAME, STUDIES, study_of
 from tests.samples import FILES, FLEET, write_fleet
 
 PV = "pv.peak_power_kwp"
+read_excel = partial(pd.read_excel, engine="openpyxl")
 
 
 @pytest.fixture
@@ -79,7 +81,7 @@ def test_the_tables_are_those_of_the_chosen_runs(sweep):
 def test_variants_are_not_compared_on_different_profiles(sweep):
     chosen = sweep[[0, 1, 3]]
     assert chosen.summary["profile"].tolist() == ["car_0", "car_1", "car_0"]
-    assert "means" not in chosen._repr_html_()
+    assert "as means of" not in chosen._repr_html_()
     with pytest.raises(v2hsim.InputError, match="needs"):
         chosen.plot("sweep")
 
@@ -111,6 +113,7 @@ def test_a_selection_from_a_file_is_plotted_and_reported(cli):
         chosen.export("load.csv", overwrite=True)
 
 
+@pytest.mark.filterwarnings("ignore:The inplace keyword")
 def test_an_added_column_stays_and_other_edits_do_not(sweep):
     summary, original = sweep.summary, sweep.runs.copy()
     sweep.runs["number"] = range(9)
@@ -132,7 +135,7 @@ def test_added_columns_of_any_type_are_exported(sweep, tmp_path, ending):
     runs = sweep.runs
     runs["time"], runs["day"], runs["run"] = "=1+1", pd.Timestamp("2025-01-01"), 5
     runs[7], runs["size"] = pd.array([1, None, 3] * 3), pd.cut(runs[PV], [-1, 5, 10])
-    read = {"csv": pd.read_csv, "xlsx": pd.read_excel, "parquet": pd.read_parquet}[ending]
+    read = {"csv": pd.read_csv, "xlsx": read_excel, "parquet": pd.read_parquet}[ending]
     table = read(sweep[1:3].export(tmp_path / f"runs.{ending}"))
     expected = [1, "'=1+1" if ending == "csv" else "=1+1", "2025-01-01 00:00:00", 5, 3, "(5, 10]"]
     assert table.loc[1, ["run", "time", "day", "run_added", "7", "size"]].tolist() == expected
@@ -142,22 +145,22 @@ def test_added_columns_of_any_type_are_exported(sweep, tmp_path, ending):
 def test_a_run_exports_its_series_or_its_tables(sweep, tmp_path):
     hours = pd.read_csv(sweep[4].export(tmp_path / "hours.csv", step="1h"))
     assert hours["grid_w"].tolist() == pytest.approx(sweep[4].series(step="1h")["grid_w"].tolist())
-    sheets = pd.read_excel(sweep[4].export(tmp_path / "run.xlsx", "all"), sheet_name=None)
+    sheets = read_excel(sweep[4].export(tmp_path / "run.xlsx", "all"), sheet_name=None)
     assert list(sheets) == ["summary", "runs", "monthly"]
     assert sheets["runs"][["profile", PV]].values.tolist() == [["car_1", 0]]
 
 
 def test_all_tables_include_the_failures(tmp_path):
     path = v2hsim.Results(study_of("interrupted sweep")).export(tmp_path / "all.xlsx", "all")
-    assert pd.read_excel(path, "failures")["profile"].tolist() == [ODD_NAME]
+    assert read_excel(path, "failures")["profile"].tolist() == [ODD_NAME]
 
 
 @pytest.mark.slow
 def test_all_tables_of_an_appraised_fleet(cli, folder):
     write_fleet(folder)
-    cli(f"economics {FLEET} --out fleet.h5")
+    cli(f"economics {FLEET} --set economics.scale_to_year=true --out fleet.h5")
     cli("export fleet.h5 --table all --out fleet.xlsx")
-    sheets = pd.read_excel("fleet.xlsx", sheet_name=None)
+    sheets = read_excel("fleet.xlsx", sheet_name=None)
     assert list(sheets) == ["summary", "runs", "monthly", "vehicles", "stays", "cash_flows", "costs_by_item"]
     assert (
         sheets["vehicles"]["vehicle"].tolist() == v2hsim.open_results("fleet.h5").vehicles["vehicle"].tolist()

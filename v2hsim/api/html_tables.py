@@ -19,10 +19,11 @@ def as_html(result: StudyResult) -> str:
     """Return the answer, a line on what was simulated, and the tables. All text in it is escaped."""
     with result.interpreting():
         view = view_of(result)
-        parts = [f"<p><b>{escape(' '.join(view.study.answer(result)))}</b></p>"]
+        first, *others = map(escape, view.study.answer(result) or [""])
+        parts = [f"<p><b>{first}</b> {' '.join(others)}</p>"]
         parts.append(f"<p>{escape(overview.study_heading(view))}</p>")
         tables = _of_run(view.run) if view.study.is_single_run else formatted_tables(view)
-        parts.append('<div style="display: flex; flex-wrap: wrap; gap: 0 2em; align-items: flex-start">')
+        parts.append('<div style="display: flex; flex-wrap: wrap; gap: 1em 2em; align-items: flex-start">')
         parts += [*(_table(title, cells) for title, cells in tables), "</div>"]
         if missing := result.unfinished + len(result.failures):
             remark = tr("Runs that failed or are yet to do: {count}.", count=missing)

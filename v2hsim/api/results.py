@@ -189,8 +189,6 @@ class Run:
         return hash(self._run)
 
     def _repr_html_(self) -> str:
-        if len(self._study.runs) == 1:
-            return as_html(self._study)
         return as_html(StudyResult(SingleRun.name, [self._run], details=self._study.details))
 
     def __repr__(self) -> str:
