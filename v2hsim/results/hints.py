@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame, Series
 
+    from v2hsim.core.timeline import Period
     from v2hsim.economics.comparison import Comparison
     from v2hsim.inputs.profiles import MobilitySource, Profile
     from v2hsim.inputs.readers import Source

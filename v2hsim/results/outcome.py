@@ -12,6 +12,7 @@ import pandas as pd
 
 from v2hsim import kpis
 from v2hsim.core.errors import InputError, log
+from v2hsim.core.language import tr
 from v2hsim.engine.account import COLUMNS, Account
 from v2hsim.engine.case import Case
 from v2hsim.engine.replay import Replay, replay_of
@@ -19,6 +20,7 @@ from v2hsim.inputs.bundle import Inputs, Origin
 from v2hsim.results import series
 from v2hsim.results.file_format import MONTHLY_PEAK
 from v2hsim.results.remarks import Request, scenario_notes
+from v2hsim.results.stored_texts import KINDS, NOTES, retold
 from v2hsim.results.vehicle_kpis import stay_kpis
 from v2hsim.scenario.schema import Scenario
 from v2hsim.system import build_case
@@ -101,9 +103,12 @@ class RunResult:
         key = max(gaps, key=gaps.__getitem__)
         if gaps[key] <= _REPLAY_TOLERANCE * kpis.throughput_kwh(replay.account.totals) + 1e-9:
             return None
-        return (
-            f"Warning: the replay no longer gives the stored figures. {key} was {stored[key]:.3f} and is now "
-            f"{again[key]:.3f}. The file was changed, or comes from another version."
+        return tr(
+            "Warning: the replay no longer gives the stored figures. {key} was {stored:.3f} and is now "
+            "{now:.3f}. The file was changed, or comes from another version.",
+            key=key,
+            stored=stored[key],
+            now=again[key],
         )
 
 
@@ -193,7 +198,11 @@ class StudyResult:
     @property
     def notes(self) -> list[str]:
         """The notes on the inputs and scenarios of all runs, each once."""
-        on_inputs = [f"{origin.kind}: {note}" for origin in self.origins for note in origin.notes]
+        on_inputs = [
+            f"{retold(origin.kind, KINDS)}: {retold(note, NOTES)}"
+            for origin in self.origins
+            for note in origin.notes
+        ]
         return list(dict.fromkeys([*scenario_notes(self, self.sample), *on_inputs]))
 
     def run(self, number: int) -> RunResult:

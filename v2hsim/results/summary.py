@@ -1,14 +1,20 @@
 """Building blocks for the summaries of studies: names of runs, headline KPIs and means."""
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
+from v2hsim.core.language import number, tr
 from v2hsim.results.hints import DataFrame, Labels, StudyResult
+from v2hsim.results.stored_texts import CELLS, retold
 
 HEADLINE = ["grid_import_kwh", "grid_export_kwh", "autarky"]
 HEADLINE += ["net_cost_eur", "saving_eur", "saving_vs_solar_eur", "saving_from_discharging_eur"]
 HEADLINE += ["net_present_cost_eur", "net_present_value_eur", "max_wallbox_premium_eur"]
 """The KPIs that a table shows unless its study chooses others."""
+_as_typed = ContextVar("keys_as_typed", default=False)
 
 
 def as_text(value: Any) -> str:
@@ -19,9 +25,62 @@ def as_text(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value)
 
 
-def describe(labels: Labels) -> str:
-    """A run's name, which no other run of its study has."""
+def run_name(labels: Labels) -> str:
+    """A run's name, which no other run of its study has. It is stored, so it is the same in any language."""
     return ", ".join(as_text(v) if "." not in key else f"{key}={as_text(v)}" for key, v in labels.items())
+
+
+@contextmanager
+def with_keys_as_typed() -> Iterator[None]:
+    """Within the block, texts name scenario keys as they are typed in the terminal, and not by label."""
+    token = _as_typed.set(True)
+    try:
+        yield
+    finally:
+        _as_typed.reset(token)
+
+
+def shows_keys() -> bool:
+    return _as_typed.get()
+
+
+def key_name(key: str) -> str:
+    """What a text calls a scenario key."""
+    from v2hsim.scenario.labels import key_label
+
+    return key if shows_keys() else key_label(key)
+
+
+def value_text(value: Any, column: str | None = None) -> str:
+    """`as_text` in the current language. `column` says which of the package's own words it may be."""
+    value = value.item() if getattr(value, "shape", None) == () else value
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return number(value, ".12g" if isinstance(value, float) else "")
+    if column == "parameter" and "." in str(value):
+        return key_name(value)
+    return retold(as_text(value), CELLS.get(column, ()) if column is not None else ())
+
+
+def setting_value(key: str, value: Any, currency: str = "€") -> str:
+    """A scenario key's value, with its unit unless the key is shown, which states it."""
+    from v2hsim.scenario.labels import key_unit
+
+    if shows_keys():
+        return as_text(value)
+    if value is None or value != value:  # NaN is the None of a table
+        return tr("not set")
+    return f"{value_text(value)} {key_unit(key).replace('€', currency)}".rstrip()
+
+
+def describe(labels: Labels, currency: str = "€") -> str:
+    """A run's labels for people to read, as in "PV peak power 10 kWp"."""
+    between = "=" if shows_keys() else " "
+    return ", ".join(
+        key_name(key) + between + setting_value(key, value, currency)
+        if "." in key
+        else value_text(value, key)
+        for key, value in labels.items()
+    )
 
 
 def headline(result: StudyResult) -> list[str]:
@@ -47,10 +106,12 @@ def varied_keys(result: StudyResult) -> list[str]:
     return result.details.get("varied", [])
 
 
-def extremes(summary: DataFrame, labels: list[str], kpi: str) -> list[tuple[float, str]]:
+def extremes(summary: DataFrame, labels: list[str], kpi: str, currency: str) -> list[tuple[float, str]]:
     """The lowest and the highest value of a KPI in a table of `means`, each with its row's name."""
     rows = summary[kpi].idxmin(), summary[kpi].idxmax()
-    return [(summary[kpi][row], describe({key: summary[key][row] for key in labels})) for row in rows]
+    return [
+        (summary[kpi][row], describe({key: summary[key][row] for key in labels}, currency)) for row in rows
+    ]
 
 
 def representative(runs: DataFrame) -> int:

@@ -20,7 +20,7 @@ from v2hsim.mobility import Trips, Visits
 from v2hsim.results.file_access import ResultsFile, text_of
 from v2hsim.results.outcome import RunResult
 from v2hsim.results.stored import StoredStudy
-from v2hsim.results.summary import describe
+from v2hsim.results.summary import run_name
 from v2hsim.scenario.inputs import KINDS, SERIES
 from v2hsim.scenario.vehicles import FILE_TABLES
 from v2hsim.studies.plan import Plan
@@ -53,14 +53,14 @@ def finished_before(
     """Return the stored result of each task that has one. Raise if the study is not the same."""
     with stored.file.opened():
         before = dict(stored.about["planned"])
-        finished = {describe(run.labels): run for run in stored.runs}
-        done = {task: run for task in tasks if (run := finished.get(describe(task.labels)))}
+        finished = {run_name(run.labels): run for run in stored.runs}
+        done = {task: run for task in tasks if (run := finished.get(run_name(task.labels)))}
         if "model_digest" in stored.file.attributes:
             changed = [name for name in before if planned.get(name) != before[name]]
         else:
             changed = [name for name in before if name not in planned] + _changed_runs(stored, plan, done)
         # A profile that was left out may have been mended since.
-        may_join = {describe(failure.labels) for failure in stored.failures}
+        may_join = {run_name(failure.labels) for failure in stored.failures}
         if changed := changed + [name for name in planned if name not in before and name not in may_join]:
             raise InputError(_CHANGED.format(stored.file.name, changed[0]))
         log().info("%d of %d runs are done already.", len(finished), len(tasks))
@@ -88,7 +88,7 @@ def _changed_runs(stored: StoredStudy, plan: Plan, done: dict[Task, RunResult]) 
         numbers = [content(part, only_numbers=True) for part in _series(each.inputs)]
         return each.scenario.model_dump(exclude=_PATHS), numbers, each.inputs.pv_quantity
 
-    return [describe(task.labels) for task, run in done.items() if essence(task) != essence(run)]
+    return [run_name(task.labels) for task, run in done.items() if essence(task) != essence(run)]
 
 
 def fingerprints(plan: Plan, tasks: Sequence[Task]) -> dict[str, str]:
@@ -99,7 +99,7 @@ def fingerprints(plan: Plan, tasks: Sequence[Task]) -> dict[str, str]:
         parts = [plan.kind, plan.details, task.scenario.model_dump_json(exclude=_PATHS), series]
         parts += [_code(inputs.controller)] if inputs.controller else []
         text = json.dumps([*parts, inputs.pv_quantity, inputs.period.start_s, inputs.period.end_s])
-        found[describe(task.labels)] = hashlib.sha256(text.encode()).hexdigest()[:24]
+        found[run_name(task.labels)] = hashlib.sha256(text.encode()).hexdigest()[:24]
     return found
 
 

@@ -10,12 +10,13 @@ from itertools import chain, groupby
 
 from v2hsim.core.errors import InputError, log
 from v2hsim.core.files import files_read, refuse_input
+from v2hsim.core.language import SOURCE_LANGUAGE, current_language, in_language
 from v2hsim.engine.account import Account
 from v2hsim.engine.case import Case
 from v2hsim.engine.control.scheduled.controller_loop import ControllerError
 from v2hsim.engine.driver import simulate
 from v2hsim.results.outcome import Failure, RunResult, StudyResult
-from v2hsim.results.summary import describe
+from v2hsim.results.summary import run_name
 from v2hsim.studies.checkpoints import Checkpointer
 from v2hsim.studies.options import StudyOptions
 from v2hsim.studies.plan import Plan
@@ -41,11 +42,14 @@ def execute(plan: Plan, how: StudyOptions | None = None) -> StudyResult:
     """Simulate the plan. `how` says where, which file to keep the runs in, and whom to report progress to."""
     how = how or StudyOptions()
     tasks, failures = prepare(plan, partial(_check_cancelled, how))
+    if failures and current_language() != SOURCE_LANGUAGE:
+        with in_language(SOURCE_LANGUAGE):  # their reasons are stored
+            tasks, failures = prepare(plan, partial(_check_cancelled, how))
     for output in filter(None, (how.out, how.report)):
         refuse_input(output, files_read())
     checkpointer = Checkpointer(how)
     for failure in failures if plan.warns else ():
-        log().warning("Leaving out %s: %s", describe(failure.labels), failure.reason)
+        log().warning("Leaving out %s: %s", run_name(failure.labels), failure.reason)
     outcomes: dict[Task, RunResult | Failure] = dict(checkpointer.begin(plan, tasks))
 
     def so_far() -> StudyResult:
@@ -97,7 +101,7 @@ def _naming_run(tasks: Sequence[Task]) -> Iterator[None]:
     except ControllerError as error:
         for task in tasks if len(tasks) > 1 else ():
             if any(case.controlled is error.controlled for case in task.cases):
-                error.args = (f"{describe(task.labels)}: {error}",)
+                error.args = (f"{run_name(task.labels)}: {error}",)
                 break
         raise
 

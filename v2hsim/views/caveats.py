@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from statistics import fmean
 
+from v2hsim.core.language import tr
 from v2hsim.results.hints import RunResult
 from v2hsim.views.wording import percent
 
@@ -15,8 +16,10 @@ _NOTABLE_KWH, _NOTABLE_KG = 0.005, 0.005
 def short_period(runs: Sequence[RunResult]) -> Iterator[str]:
     if any(run.inputs.has_vehicles and run.inputs.period.days < SHORT_DAYS for run in runs):
         yield (
-            "So short a period skews costs and savings: charging on arrival starts with a full battery, "
-            "and what is left in it at the end is not priced."
+            tr(
+                "So short a period skews costs and savings: charging on arrival starts with a full battery, "
+                "and what is left in it at the end is not priced."
+            )
         )
 
 
@@ -26,9 +29,9 @@ def of_strategies(runs: Sequence[RunResult]) -> Iterable[str]:
         tariff = run.scenario.tariff
         prices_vary = any(tariff.varies(run.inputs.prices is not None))
         for strategy in run.scenario.strategies():
-            found += [strategy.caveat, *strategy.tariff_caveats(tariff, prices_vary)]
+            found += [tr(each) for each in (strategy.caveat, *strategy.tariff_caveats(tariff, prices_vary))]
         if run.kpis.get("wear_eur"):
-            found.append("Costs and savings leave out the stores' wear, which is reported as wear_eur.")
+            found.append(tr("Costs and savings leave out the stores' wear, which is reported as wear_eur."))
     return dict.fromkeys(filter(None, found))
 
 
@@ -41,18 +44,22 @@ def unfollowed_schedule(runs: Sequence[RunResult]) -> Iterator[str]:
     scheduled_kwh, missed_kwh, *parts_kwh = (
         fmean(_kpi(run, f"{name}_kwh") for run in runs) for name in ("scheduled", "unfollowed", *REASONS)
     )
-    asked = f"The set-points ask for {_amount(scheduled_kwh)} kWh" + " on average" * (len(runs) > 1)
+    asked = f"{_amount(scheduled_kwh)} kWh"
+    asked = tr("{amount} on average", amount=asked) if len(runs) > 1 else asked
     if missed_kwh < _NOTABLE_KWH:
-        yield f"{asked}, and all of it is followed."
+        yield tr("The set-points ask for {asked}, and all of it is followed.", asked=asked)
         return
-    by_size = sorted(zip(parts_kwh, REASONS.values(), strict=True), reverse=True)
-    reasons = [f"{_amount(kwh)} kWh as {reason}" for kwh, reason in by_size if kwh >= _NOTABLE_KWH]
-    yield (
-        f"{asked}, and are missed by {_amount(missed_kwh)} kWh"
-        + ": " * bool(reasons)
-        + "; ".join(reasons)
-        + "."
+    reasons = [
+        tr("{amount} kWh as {reason}", amount=_amount(kwh), reason=tr(reason))
+        for kwh, reason in sorted(zip(parts_kwh, REASONS.values(), strict=True), reverse=True)
+        if kwh >= _NOTABLE_KWH
+    ]
+    missed = tr(
+        "The set-points ask for {asked}, and are missed by {missed} kWh",
+        asked=asked,
+        missed=_amount(missed_kwh),
     )
+    yield f"{missed}: {'; '.join(reasons)}." if reasons else f"{missed}."
 
 
 def negative_autarky(runs: Sequence[RunResult]) -> Iterator[str]:
@@ -79,9 +86,14 @@ def _kpi(run: RunResult, key: str) -> float:
     return run.kpis.get(key) or 0.0
 
 
-def _extent(found: Sequence[float], runs: Sequence[RunResult]) -> tuple[str, str]:
-    """The words that say in how many runs something is found, and those before its largest amount."""
-    return f" in {len(found)} of {len(runs)} runs" * (len(runs) > 1), "up to " * (len(found) > 1)
+def _where(found: Sequence[float], runs: Sequence[RunResult]) -> str:
+    """The words that say in how many runs something is found, with a space before them."""
+    words = tr("in {count} of {total} runs", count=len(found), total=len(runs))
+    return f" {words}" * (len(runs) > 1)
+
+
+def _most(amount: str, are_several: bool) -> str:
+    return tr("up to {amount}", amount=amount) if are_several else amount
 
 
 def _amount(value: float) -> str:
@@ -90,11 +102,15 @@ def _amount(value: float) -> str:
 
 def _unmet_heat(runs: Sequence[RunResult]) -> Iterator[str]:
     if found := [kwh for run in runs if (kwh := _kpi(run, "unmet_heat_kwh")) >= _NOTABLE_KWH]:
-        where, up_to = _extent(found, runs)
+        where = _where(found, runs)
         yield (
-            f"The house or its water stays cold{where}: {up_to}{_amount(max(found))} kWh of heat are unmet, "
-            "and cost nothing here. Raise heat_pump.rating_w or heat_pump.backup_w, or for short peaks "
-            "hot_water.volume_l or buffer.volume_l."
+            tr(
+                "The house or its water stays cold{where}: {amount} kWh of heat are unmet, and cost nothing "
+                "here. Raise heat_pump.rating_w or heat_pump.backup_w, or for short peaks "
+                "hot_water.volume_l or buffer.volume_l.",
+                where=where,
+                amount=_most(_amount(max(found)), len(found) > 1),
+            )
         )
 
 
@@ -102,11 +118,15 @@ def _large_backup(runs: Sequence[RunResult]) -> Iterator[str]:
     heats_kwh = ((_kpi(run, "backup_kwh"), _kpi(run, "heat_pump_heat_kwh")) for run in runs)
     shares = (backup / (backup + pump) for backup, pump in heats_kwh if backup)
     if found := [share for share in shares if share >= LARGE_BACKUP_SHARE]:
-        where, up_to = _extent(found, runs)
+        where = _where(found, runs)
         yield (
-            f"The backup heater supplies {up_to}{percent(max(found))} of the heat{where}, and takes a kWh of "
-            "electricity for each kWh. Raise heat_pump.rating_w, or for short peaks hot_water.volume_l or "
-            "buffer.volume_l."
+            tr(
+                "The backup heater supplies {share} of the heat{where}, and takes a kWh of electricity for "
+                "each kWh. Raise heat_pump.rating_w, or for short peaks hot_water.volume_l or "
+                "buffer.volume_l.",
+                share=_most(percent(max(found)), len(found) > 1),
+                where=where,
+            )
         )
 
 
@@ -126,11 +146,16 @@ def _emptier_tank(runs: Sequence[RunResult]) -> Iterator[str]:
         )
 
     if found := [_drawn_kg(run) for run in runs if counts(run)]:
-        where, up_to = _extent(found, runs)
+        where = _where(found, runs)
         yield (
-            f"The tank ends {up_to}{_amount(max(found))} kg emptier than it began{where}, so savings and "
-            "autarky count hydrogen that was not made. It ends as it began in a year with both machines and "
-            "hydrogen_tank.start_share unset. To make more, raise pv.peak_power_kwp or electrolyser.rating_w."
+            tr(
+                "The tank ends {amount} kg emptier than it began{where}, so savings and autarky count "
+                "hydrogen that was not made. It ends as it began in a year with both machines and "
+                "hydrogen_tank.start_share unset. To make more, raise pv.peak_power_kwp or "
+                "electrolyser.rating_w.",
+                amount=_most(_amount(max(found)), len(found) > 1),
+                where=where,
+            )
         )
 
 
@@ -140,10 +165,17 @@ def _unsettled_tank(runs: Sequence[RunResult], are_several: bool) -> Iterator[st
 
     gaps_kg = [abs(_drawn_kg(run)) for run in runs if has_cyclic_start(run.scenario, run.inputs.period)]
     if (gap_kg := max(gaps_kg, default=0)) >= HYDROGEN.cyclic_within:
-        yield (
-            f"{'In some runs, no' if are_several else 'No'} level was found at which the tank ends as it "
-            f"began: after {MOST_RUNS} tries, start and end differ by {'up to ' * are_several}"
-            f"{_amount(gap_kg)} kg. Set hydrogen_tank.start_share, or try another hydrogen_tank.capacity_kg."
+        finding = (
+            tr("In some runs, no level was found at which the tank ends as it began")
+            if are_several
+            else tr("No level was found at which the tank ends as it began")
+        )
+        yield tr(
+            "{finding}: after {tries} tries, start and end differ by {amount} kg. Set "
+            "hydrogen_tank.start_share, or try another hydrogen_tank.capacity_kg.",
+            finding=finding,
+            tries=MOST_RUNS,
+            amount=_most(_amount(gap_kg), are_several),
         )
 
 
@@ -163,15 +195,17 @@ def _lone_machine(runs: Sequence[RunResult], are_several: bool) -> Iterator[str]
 
 def visitors(runs: Sequence[RunResult]) -> Iterator[str]:
     if any(run.inputs.has_visitors for run in runs):
-        yield "Visitors pay nothing here, so energy that they do not get counts as a saving."
+        yield tr("Visitors pay nothing here, so energy that they do not get counts as a saving.")
 
 
 def investment(runs: Sequence[RunResult]) -> Iterator[str]:
     if any(run.kpis["simulated_years"] < 1 for run in runs):
         days = min(run.inputs.period.days for run in runs)
-        yield f"This is scaled up from {days:.4g} days, as if the whole year were like them."
+        yield tr("This is scaled up from {days:.4g} days, as if the whole year were like them.", days=days)
     if any(run.vehicles and run.kpis["short_trips"] for run in runs):
-        yield "Some vehicles leave short of energy, and the time that this costs has no price here."
+        yield tr("Some vehicles leave short of energy, and the time that this costs has no price here.")
     if any(_kpi(run, "scheduled_kwh") for run in runs):
-        yield "The baseline follows no set-points, so what your own control gains or loses is counted too."
+        yield tr(
+            "The baseline follows no set-points, so what your own control gains or loses is counted too."
+        )
     yield from visitors(runs)

@@ -6,12 +6,16 @@ from typing import NamedTuple
 
 from v2hsim import kpis
 from v2hsim.core.device import LOSS, SOURCE, USE
+from v2hsim.core.language import number, tr, tr_plural, translatable
 from v2hsim.devices import DEVICES, ENTRIES
 from v2hsim.results.outcome import RunResult, StudyResult
+from v2hsim.results.stored_texts import STUDY_NAMES, retold
+from v2hsim.results.summary import value_text
 from v2hsim.scheduling import is_scheduled
 from v2hsim.views import machines
 from v2hsim.views.terms import terms_of
 from v2hsim.views.view import View
+from v2hsim.views.wording import capitalised, listed, period_text
 from v2hsim.wallbox import WALLBOX
 
 
@@ -27,26 +31,28 @@ class Listing(NamedTuple):
 
     def texts(self, decimals: int) -> dict[str, str]:
         """Each amount as text, with these decimals unless it has its own."""
-        return {name: f"{each:z.{self.decimals.get(name, decimals)}f}" for name, each in self.lines.items()}
+        return {
+            name: number(each, f"z.{self.decimals.get(name, decimals)}f") for name, each in self.lines.items()
+        }
 
 
 def heading(run: RunResult) -> str:
     scenario, period = run.scenario, run.inputs.period
-    strategies = " and ".join(strategy.name for strategy in scenario.strategies())
-    parts = [f"Strategy {strategies}" if run.inputs.has_vehicles else "No car"]
-    parts += ["own set-points"] * is_scheduled(scenario, run.inputs)
+    strategies = listed(value_text(strategy.name, "system") for strategy in scenario.strategies())
+    parts = [tr("Strategy {strategies}", strategies=strategies) if run.inputs.has_vehicles else tr("No car")]
+    parts += [tr("own set-points")] * is_scheduled(scenario, run.inputs)
     if run.inputs.pv is None or scenario.pv.size_kwp == 0:
-        parts.append("no PV")
+        parts.append(tr("no PV"))
     elif run.inputs.pv_quantity == "pv_dc_w_per_kwp" or scenario.pv.source_peak_power_kwp:
-        parts.append(f"{scenario.pv.size_kwp:g} kWp")
+        parts.append(f"{number(scenario.pv.size_kwp, 'g')} kWp")
     if run.inputs.has_vehicles:
         parts += terms_of(run).vehicles(run)
     if scenario.battery.capacity_kwh:
-        parts.append(
-            f"{scenario.battery.capacity_kwh:g} kWh{' DC-coupled' * scenario.battery.is_dc_coupled} battery"
-        )
+        coupled = translatable("{size:g} kWh DC-coupled battery")
+        battery = coupled if scenario.battery.is_dc_coupled else translatable("{size:g} kWh battery")
+        parts.append(tr(battery, size=scenario.battery.capacity_kwh))
     parts += machines.description(run)
-    return f"{', '.join(parts)}. {period} ({period.days:.4g} days)."
+    return f"{', '.join(parts)}. {period_text(period)}."
 
 
 def listings(run: RunResult) -> list[Listing]:
@@ -58,30 +64,34 @@ def listings(run: RunResult) -> list[Listing]:
         for kind in (SOURCE, USE, LOSS)
     )
     pv, *others = sources.items()
-    sources = dict([pv, ("Grid", value["grid_import_kwh"]), *others])
-    uses |= {"Grid": value["grid_export_kwh"], "Losses": value["losses_kwh"]}
-    uses["Change in stores"] = kpis.stored_kwh(run.account)
+    sources = dict([pv, (tr("Grid"), value["grid_import_kwh"]), *others])
+    uses |= {tr("Grid"): value["grid_export_kwh"], tr("Losses"): value["losses_kwh"]}
+    uses[tr("Change in stores")] = kpis.stored_kwh(run.account)
     losses = dict(sorted(losses.items(), key=lambda line: -line[1]))
     stores = {}
     for device in (each for each in DEVICES if each.port and each.port.takes and each.port.gives):
-        stores[f"Into the {word(device.label).lower()}"] = kpis.inflow_kwh(totals, device.name)
+        store = terms_of(run).noun(device.label)
+        stores[tr("Into the {store}", store=store)] = kpis.inflow_kwh(totals, device.name)
         if device is WALLBOX:
-            stores["  in emergencies"] = value["emergency_charge_kwh"]
-        stores[f"Out of the {word(device.label).lower()}"] = kpis.outflow_kwh(totals, device.name)
+            stores["  " + tr("in emergencies")] = value["emergency_charge_kwh"]
+        stores[tr("Out of the {store}", store=store)] = kpis.outflow_kwh(totals, device.name)
     costs = {
-        "Grid import": value["import_cost_eur"],
-        "Public charging": value["public_cost_eur"],
-        "Demand charge": value["demand_cost_eur"],
-        "Self-consumption levy": value.get("self_consumption_cost_eur", 0.0),
-        "Export": -value["export_revenue_eur"],
+        tr("Grid import"): value["import_cost_eur"],
+        tr("Public charging"): value["public_cost_eur"],
+        tr("Demand charge"): value["demand_cost_eur"],
+        tr("Self-consumption levy"): value.get("self_consumption_cost_eur", 0.0),
+        tr("Export"): -value["export_revenue_eur"],
     }
     found = [
-        Listing("Energy from", "kWh", _not_zero(sources)),
-        Listing("Energy to", "kWh", _not_zero(uses)),
-        Listing("Stores, AC side", "kWh", _not_zero(stores)),
-        Listing("Losses", "kWh", _not_zero(losses)),
+        Listing(tr("Energy from"), "kWh", _not_zero(sources)),
+        Listing(tr("Energy to"), "kWh", _not_zero(uses)),
+        Listing(tr("Stores, AC side"), "kWh", _not_zero(stores)),
+        Listing(tr("Losses"), "kWh", _not_zero(losses)),
         Listing(
-            "Costs", run.currency, _not_zero(costs) | {"Net cost": value["net_cost_eur"]}, has_total=True
+            tr("Costs"),
+            run.currency,
+            _not_zero(costs) | {tr("Net cost"): value["net_cost_eur"]},
+            has_total=True,
         ),
     ]
     for title, unit, figures in machines.figures(run, 0 if max(sources.values()) >= 1000 else 2):
@@ -96,14 +106,23 @@ def study_heading(view: View) -> str:
     if study.is_single_run:
         return heading(view.run)
     profiles, of_all = (table["profile"].nunique() for table in (study.comparable(result), result.table))
-    periods = dict.fromkeys(
-        f"{run.inputs.period} ({run.inputs.period.days:.4g} days)" for run in result.sample
-    )
-    means = f", as means of {profiles} profiles" if profiles > 1 and study.averages_profiles else ""
+    periods = dict.fromkeys(map(period_text, dict.fromkeys(run.inputs.period for run in result.sample)))
+    runs = tr_plural("{count} run", "{count} runs", len(result.runs))
     if profiles < of_all:
-        means = f", compared on the {profiles} of {of_all} profiles that all have"
-    runs = "1 run" if len(result.runs) == 1 else f"{len(result.runs)} runs"
-    return f"{result.kind.capitalize()}: {runs}{means}. {' and '.join(periods)}."
+        runs = tr(
+            "{runs}, compared on the {count} of {total} profiles that all have",
+            runs=runs,
+            count=profiles,
+            total=of_all,
+        )
+    elif profiles > 1 and study.averages_profiles:
+        runs = tr("{runs}, as means of {count} profiles", runs=runs, count=profiles)
+    return f"{capitalised(study_name(view))}: {runs}. {listed(periods)}."
+
+
+def study_name(view: View) -> str:
+    """Results of a study that this release does not know are called by their command."""
+    return retold(view.result.kind, STUDY_NAMES)
 
 
 def origins(result: StudyResult) -> list[tuple[str, str]]:

@@ -2,12 +2,31 @@
 
 from collections.abc import Iterable
 
+from v2hsim.core.language import number, tr
+from v2hsim.results.hints import Period
+
 NOTABLE_EUR = 0.005
 """Smaller amounts round to 0.00 €."""
 
 
 def money(amount: float, currency: str) -> str:
-    return f"{amount:z.{0 if abs(amount) >= 20 else 2}f} {currency}"
+    return f"{number(amount, 'z.0f' if abs(amount) >= 20 else 'z.2f')} {currency}"
+
+
+def from_to(low: str, high: str) -> str:
+    return low if low == high else tr("{low} to {high}", low=low, high=high)
+
+
+def period_text(period: Period) -> str:
+    """A period with its length in days."""
+    pattern = tr("%Y-%m-%d %H:%M")
+    dates = from_to(period.start.strftime(pattern), period.end.strftime(pattern))
+    return tr("{dates} ({days:.4g} days)", dates=dates, days=period.days)
+
+
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves the capitals of German nouns and of names such as PV."""
+    return text[:1].upper() + text[1:]
 
 
 def saves(saving_eur: float, currency: str) -> str:
