@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 from v2hsim.battery import PRESETS, BatterySettings
 from v2hsim.core.currency import EURO, is_same_currency
-from v2hsim.core.errors import no_effect
+from v2hsim.core.language import tr, tr_plural
 from v2hsim.core.parameters import Section
 from v2hsim.economics.charge_points import charge_points
 from v2hsim.results.hints import RunResult, StudyResult
+from v2hsim.results.stored_texts import NOTES, retold
 from v2hsim.results.unused_keys import OF_THE_FLEET_MIX, tables_of_other_commands, unused_keys
 from v2hsim.scenario.given import given_keys
 from v2hsim.scenario.schema import Scenario, dotted
@@ -41,11 +42,18 @@ class Request(NamedTuple):
 def scenario_notes(result: StudyResult, runs: Sequence[RunResult]) -> Iterator[str]:
     """Options and settings that do not do what they seem to, in these runs of the study."""
     request, keys_by_reason = result.request, defaultdict(list)
-    yield from request.notes if request else ()
-    reasons = dict.fromkeys(request.alike if request else (), "all values tried give the same results")
+    yield from (retold(note, NOTES) for note in (request.notes if request else ()))
+    reasons = dict.fromkeys(request.alike if request else (), tr("all values tried give the same results"))
     for key, reason in (reasons | _reasons(result, runs)).items():
         keys_by_reason[reason].append(key)
-    yield from (no_effect(keys, reason) for reason, keys in keys_by_reason.items())
+    for reason, keys in keys_by_reason.items():
+        yield tr_plural(
+            "{keys}: It has no effect, as {reason}.",
+            "{keys}: They have no effect, as {reason}.",
+            len(keys),
+            keys=", ".join(keys),
+            reason=reason,
+        )
     for run in runs:
         yield from _on_vehicles(run)
         yield from _on_battery(run.scenario)
@@ -61,11 +69,17 @@ def _on_default_prices(result: StudyResult, run: RunResult) -> Iterator[str]:
     keys = [key for key, value in values if "eur_per" in key and value and key not in given]
     unused = unused_keys(result, run, keys)
     keys = [key for key in keys if key not in unused]
-    keys += ["any price in economics that is not set"] * ("economics" not in tables_of_other_commands(run))
+    keys += [tr("any price in economics that is not set")] * (
+        "economics" not in tables_of_other_commands(run)
+    )
     if keys:
         yield (
-            f"tariff.currency: Nothing is converted, so German defaults count as {run.currency} for "
-            f"{', '.join(keys)}. Set your own."
+            tr(
+                "tariff.currency: Nothing is converted, so German defaults count as {currency} for {keys}. "
+                "Set your own.",
+                currency=run.currency,
+                keys=", ".join(keys),
+            )
         )
 
 
@@ -120,14 +134,22 @@ def _on_battery(scenario: Scenario) -> Iterator[str]:
     if battery.capacity_kwh > LARGE_BATTERY_KWH and not is_rated:
         rating_kw = BatterySettings(preset=battery.preset).rating_kw
         yield (
-            f"battery.capacity_kwh: A battery of over {LARGE_BATTERY_KWH} kWh is left at the default "
-            f"rating of {rating_kw:.3g} kW. Set battery.c_rate, or both ratings."
+            tr(
+                "battery.capacity_kwh: A battery of over {size} kWh is left at the default rating of "
+                "{rating:.3g} kW. Set battery.c_rate, or both ratings.",
+                size=LARGE_BATTERY_KWH,
+                rating=rating_kw,
+            )
         )
     is_the_presets = scenario.losses.sizing and scenario.inverter.input_w is None
     if make and is_the_presets and scenario.pv.size_kwp * 1000 > LARGE_PV_RATIO * make.input_limit_w:
         yield (
-            f"battery.preset: The inverter of {battery.preset} does not grow with the PV, and loses all DC "
-            f"power above {make.input_limit_w / 1000:.1f} kW. Set inverter.input_w for a larger one."
+            tr(
+                "battery.preset: The inverter of {preset} does not grow with the PV, and loses all DC power "
+                "above {limit:.1f} kW. Set inverter.input_w for a larger one.",
+                preset=battery.preset,
+                limit=make.input_limit_w / 1000,
+            )
         )
 
 
@@ -140,12 +162,19 @@ def _on_points(run: RunResult) -> Iterator[str]:
     dc = sum(not each.is_ac for each in bought)
     if charging.points and len(bought) > charging.points and None in (charging.ac_points, charging.dc_points):
         yield (
-            f"charging.points: Any {charging.points} of the vehicles may be plugged in together, so "
-            f"{len(bought) - dc} AC and {dc} DC points are bought. For fewer, set charging.ac_points "
-            "and charging.dc_points."
+            tr(
+                "charging.points: Any {points} of the vehicles may be plugged in together, so {ac} AC and "
+                "{dc} DC points are bought. For fewer, set charging.ac_points and charging.dc_points.",
+                points=charging.points,
+                ac=len(bought) - dc,
+                dc=dc,
+            )
         )
     if charging.dc_points and dc > charging.dc_points:
-        yield f"charging.dc_points: A one-way point cannot replace a bidirectional one, so {dc} are bought."
+        yield tr(
+            "charging.dc_points: A one-way point cannot replace a bidirectional one, so {dc} are bought.",
+            dc=dc,
+        )
 
 
 def _on_vehicles(run: RunResult) -> Iterator[str]:
@@ -153,17 +182,28 @@ def _on_vehicles(run: RunResult) -> Iterator[str]:
     for vehicle, entry in zip(run.inputs.vehicles, entries, strict=True):
         strategy = run.scenario.strategy_of(entry)
         if entry.strategy and strategy.solver:
-            yield f"{vehicle.name}: {strategy.name} decides for all vehicles, in place of {entry.strategy}."
+            yield tr(
+                "{vehicle}: {strategy} decides for all vehicles, in place of {own}.",
+                vehicle=vehicle.name,
+                strategy=strategy.name,
+                own=entry.strategy,
+            )
         elif entry.strategy not in (None, strategy.name):
-            yield f"{vehicle.name}: Visitors follow solar or on-arrival, and not {entry.strategy}."
+            yield tr(
+                "{vehicle}: Visitors follow solar or on-arrival, and not {strategy}.",
+                vehicle=vehicle.name,
+                strategy=entry.strategy,
+            )
         never_sleeps = strategy.sleep_after_s is None and entry.vehicle.sleep_after_s is None
         is_fine = entry.wallbox.discharge_w or strategy.charges_on_arrival or strategy.solver
         if never_sleeps and not is_fine:
-            fault = f"Even at a one-way wallbox, {strategy.name} keeps a car awake."
-            yield f"control.strategy: {fault} Try solar."
+            yield tr(
+                "control.strategy: Even at a one-way wallbox, {strategy} keeps a car awake. Try solar.",
+                strategy=strategy.name,
+            )
     if len(entries) > 1 and "economics" not in tables_of_other_commands(run):
         for entry in entries:
             sizes[wallbox_purchase(entry.wallbox, run.scenario.economics).kind].add(entry.wallbox.rating_kw)
     for kind in sizes:
         if len(sizes[kind]) > 1 and run.scenario[key := f"economics.{kind}.price_eur"] is not None:
-            yield f"{key}: Each of these charge points costs that, although their ratings differ."
+            yield tr("{key}: Each of these charge points costs that, although their ratings differ.", key=key)

@@ -98,20 +98,7 @@ GROUPS = (
     "over 20,000 km",
 )
 SIDES = ("system", "baseline", "plan", "today", "both")
-STUDY_NAMES = (
-    "run",
-    "batch",
-    "sweep",
-    "sensitivity",
-    "losses",
-    "compare",
-    "breakeven",
-    "ageing",
-    "outage",
-    "peak",
-    "economics",
-    "size",
-)
+
 KINDS = (
     "load",
     "pv",
@@ -129,8 +116,8 @@ ORIGINS = (
     "a household of {size:.12g} kWh a year",
     "a BDEW {name} site of {size:.12g} kWh a year",
     "a {part} of {size:.12g} kWh a year",
-    "depot",
-    "office",
+    "business",
+    "farm",
     "the DWD test reference year of {name}",
     "modelled from the weather, with passing clouds added",
     "a family household's car",
@@ -182,11 +169,10 @@ CELLS: dict[str, Sequence[str]] = {
     "case": ("scenario", "baseline", "extra"),
     "supply": ("with PV", "without PV"),
     "parameter": ("base",),
+    **dict.fromkeys(("base", "value"), ("{part} or {part_2}", "{value:.12g}")),
 }
 """By label of a run or column of a table."""
-TEMPLATES = tuple(
-    dict.fromkeys(each for group in (STUDY_NAMES, KINDS, ORIGINS, NOTES, *CELLS.values()) for each in group)
-)
+TEMPLATES = tuple(dict.fromkeys(each for group in (KINDS, ORIGINS, NOTES, *CELLS.values()) for each in group))
 
 
 def retold(text: str, templates: Sequence[str]) -> str:
@@ -207,6 +193,6 @@ def retold(text: str, templates: Sequence[str]) -> str:
 def _pattern(template: str) -> re.Pattern[str]:
     pattern = ""
     for literal, name, spec, _ in Formatter().parse(template):
-        field = r"\d+(?:\.\d+)?(?:e[+-]\d+)?" if spec else ".+"
+        field = r"-?\d+(?:\.\d+)?(?:e[+-]\d+)?" if spec else ".+"
         pattern += re.escape(literal) + (f"(?P<{name}>{field})" if name else "")
     return re.compile(pattern)

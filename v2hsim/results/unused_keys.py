@@ -9,6 +9,7 @@ from fnmatch import fnmatchcase
 from typing import NamedTuple
 
 from v2hsim.battery import LIFE_KPI
+from v2hsim.core.language import tr
 from v2hsim.core.price_windows import cover_all_times
 from v2hsim.economics.baselines import AS_IT_IS_TODAY
 from v2hsim.economics.comparison import combustion_km_kpi
@@ -16,6 +17,7 @@ from v2hsim.economics.existing import existing_site
 from v2hsim.engine.control.strategies import STRATEGIES
 from v2hsim.inputs.bundle import VehicleInput
 from v2hsim.mobility import Trips
+from v2hsim.results import stored_texts
 from v2hsim.results.hints import RunResult, StudyResult
 from v2hsim.scenario.input_file import FileSettings
 from v2hsim.scenario.inputs import KINDS
@@ -91,7 +93,7 @@ def unused_keys(result: StudyResult, run: RunResult, keys: Collection[str]) -> d
         if table not in INHERITED or not of_entries:
             return _reason(rules, key)
         heirs = [place for place in of_entries if not _sets_its_own(scenario, place, table, name)]
-        reasons = [_reason(of_entries[place], key) for place in heirs] or ["every entry sets its own"]
+        reasons = [_reason(of_entries[place], key) for place in heirs] or [tr("every entry sets its own")]
         return reasons[0] if all(reasons) else None
 
     return {key: reason for key in keys if (reason := reason_for(key))}
@@ -121,11 +123,11 @@ def _ages_battery(run: RunResult) -> bool:
 def _of_commands(run: RunResult) -> Iterator[Rule]:
     for table in tables_of_other_commands(run):
         if table == "ageing" and _ages_battery(run):
-            yield Rule("only the battery's life is worked out here", "ageing.*", but=_OF_BATTERY_LIFE)
+            yield Rule(tr("only the battery's life is worked out here"), "ageing.*", but=_OF_BATTERY_LIFE)
         else:
-            yield Rule(f"[{table}] is not read here. `v2hsim {table}` reads it", f"{table}.*")
+            yield Rule(tr("[{table}] is not read here. `v2hsim {table}` reads it", table=table), f"{table}.*")
     if "economics" not in tables_of_other_commands(run):
-        yield Rule("the cells are compared with those of the investment's baseline", "ageing.baseline")
+        yield Rule(tr("the cells are compared with those of the investment's baseline"), "ageing.baseline")
 
 
 def _names_existing(run: RunResult) -> bool:
@@ -144,19 +146,19 @@ def _serves_today(run: RunResult, key: str) -> bool:
 def _of_existing_site(result: StudyResult, run: RunResult) -> Iterator[Rule]:
     own, scenario = result.details.get("own_baseline"), run.scenario
     if "economics" in tables_of_other_commands(run):
-        yield Rule("only `v2hsim economics` and --economics read it", f"existing.* {OF_THE_FLEET_MIX}")
+        yield Rule(tr("only `v2hsim economics` and --economics read it"), f"existing.* {OF_THE_FLEET_MIX}")
     elif not _names_existing(run) or (own is not None and AS_IT_IS_TODAY not in own):
         used = "combustion_count" * (own is None and scenario.economics.baseline == "combustion")
-        yield Rule('economics.baseline is not "existing"', f"existing.* {OF_THE_FLEET_MIX}", but=used)
+        yield Rule(tr('economics.baseline is not "existing"'), f"existing.* {OF_THE_FLEET_MIX}", but=used)
     else:
         today = existing_site(scenario)
         if not today.pv.size_kwp:
-            yield Rule("today's site has no PV", "existing.pv.*", but="*.peak_power_kwp")
+            yield Rule(tr("today's site has no PV"), "existing.pv.*", but="*.peak_power_kwp")
         if not today.battery.capacity_kwh:
-            yield Rule("today's site has no battery", "existing.battery.*", but="*.capacity_kwh *.preset")
+            yield Rule(tr("today's site has no battery"), "existing.battery.*", but="*.capacity_kwh *.preset")
         if not (run.inputs.has_vehicles and any(entry.count for entry in today.vehicle_list())):
             bought = "*points" * bool(scenario.vehicles)
-            yield Rule("no vehicle is electric today", "existing.charging.*", but=bought)
+            yield Rule(tr("no vehicle is electric today"), "existing.charging.*", but=bought)
 
 
 def _of_empty_entry(run: RunResult, place: int) -> Iterator[Rule]:
@@ -164,92 +166,99 @@ def _of_empty_entry(run: RunResult, place: int) -> Iterator[Rule]:
     used = f"count {OF_THE_FLEET_MIX}" + " wallbox.preset" * _names_existing(run)
     if combustion_km_kpi(place + 1) in run.kpis:
         used += " name trips.* mobility.* vehicle.preset vehicle.consumption_* economics.combustion.*"
-    yield Rule("the entry's count is 0", "*", but=used)
+    yield Rule(tr("the entry's count is 0"), "*", but=used)
 
 
 def _of_devices(run: RunResult) -> Iterator[Rule]:
     scenario, inputs, battery = run.scenario, run.inputs, run.scenario.battery
     if not scenario.pv.size_kwp:
         keys = "pv.*" + " inverter.*" * (not battery.is_dc_coupled)
-        yield Rule("the PV size is 0", keys, but="pv.peak_power_kwp")
+        yield Rule(tr("the PV size is 0"), keys, but="pv.peak_power_kwp")
         files = "inputs.pv.*" + " inputs.weather.*" * (not scenario.has_heat_pump)
-        yield Rule("the PV size is 0. A file can then only set the period", files)
+        yield Rule(tr("the PV size is 0. A file can then only set the period"), files)
     if not battery.capacity_kwh:
         keys = "battery.* ageing.battery_* control.discharge_first control.battery_feeds_car"
         used = "battery.capacity_kwh battery.preset"  # a preset can bring a capacity, and an inverter
-        yield Rule("there is no battery (battery.capacity_kwh is 0)", keys, but=used)
+        yield Rule(tr("there is no battery (battery.capacity_kwh is 0)"), keys, but=used)
     if battery.model_fields_set >= {"charge_w", "discharge_w"}:
-        yield Rule("both ratings are given", "battery.c_rate")
+        yield Rule(tr("both ratings are given"), "battery.c_rate")
     if "reserve_kwh" in battery.model_fields_set:
-        yield Rule("battery.reserve_kwh is given", "battery.reserve_share")
+        yield Rule(tr("battery.reserve_kwh is given"), "battery.reserve_share")
     if not inputs.has_vehicles:
         keys = (
             "vehicle.* wallbox.* mobility.* charging.* inputs.mobility.* tariff.public_* losses.vehicle_draw "
             "control.sharing control.protect_* control.discharge_first grid.expected_load_w outage.car "
             "outage.kept_range_km ageing.baseline ageing.vehicle_* control.battery_feeds_car"
         )
-        yield Rule("there is no car", keys, but="inputs.mobility.file")
+        yield Rule(tr("there is no car"), keys, but="inputs.mobility.file")
         if not battery.capacity_kwh:
             keys = "control.* losses.control grid.peak_limit_w ageing.*"
             used = "control.peripherals_w" + f" {_OF_BATTERY_LIFE}" * _ages_battery(run)
-            yield Rule("there is no car and no battery", keys, but=used)
+            yield Rule(tr("there is no car and no battery"), keys, but=used)
     if all(entry.is_visitors for entry in inputs.entries(scenario)):
         keys = "outage.car outage.kept_range_km ageing.vehicle_*" + " outage.start_soc" * (
             not battery.capacity_kwh
         )
-        yield Rule("the site has no vehicle of its own", keys)
+        yield Rule(tr("the site has no vehicle of its own"), keys)
     if not (inputs.has_vehicles or scenario.has_heat_pump or scenario.has_hydrogen):
         for name in ("dead_time_s", "time_constant_s"):
             if getattr(battery, name) is not None:
-                yield Rule("there is no car, and the battery has its own", f"control.{name}")
+                yield Rule(tr("there is no car, and the battery has its own"), f"control.{name}")
     if not battery.idle_s:
-        yield Rule("idle_s is 0", "battery.idle_w")
+        yield Rule(tr("idle_s is 0"), "battery.idle_w")
     for name, is_on in scenario.losses:
         if not is_on:
-            yield Rule(f"losses.{name} is switched off", _OF_MECHANISM.get(name, ""))
+            yield Rule(tr("losses.{name} is switched off", name=name), _OF_MECHANISM.get(name, ""))
     # A loss curve also gives the defaults of the least power and of the idle draw.
     if not (scenario.losses.conversion or scenario.losses.control or scenario.losses.standby):
-        yield Rule("losses.conversion is switched off", "*charge_loss_w")
+        yield Rule(tr("losses.conversion is switched off"), "*charge_loss_w")
 
 
 def _of_heat_and_hydrogen(run: RunResult) -> Iterator[Rule]:
     scenario, inputs = run.scenario, run.inputs
     if not scenario.has_heat_pump:
         keys = "heat.limit_c heat_pump.* hot_water.* buffer.*"
-        yield Rule("there is no heat pump (heat.space_kwh and heat.hot_water_kwh are 0)", keys)
+        yield Rule(tr("there is no heat pump (heat.space_kwh and heat.hot_water_kwh are 0)"), keys)
     if not inputs.hot_water:
-        yield Rule("there is no demand for hot water", "hot_water.* electrolyser.heat_share")
+        yield Rule(tr("there is no demand for hot water"), "hot_water.* electrolyser.heat_share")
     if not inputs.space_heat:
-        yield Rule("there is no demand for space heat", "buffer.* heat.limit_c fuel_cell.heat_share")
+        yield Rule(tr("there is no demand for space heat"), "buffer.* heat.limit_c fuel_cell.heat_share")
     if scenario.inputs.space_heat.file:
-        yield Rule("the demand for space heat is given", "heat.limit_c")
+        yield Rule(tr("the demand for space heat is given"), "heat.limit_c")
     if scenario.heat_pump.source == "air":
-        yield Rule("heat_pump.source is air", "heat_pump.ground_c")
+        yield Rule(tr("heat_pump.source is air"), "heat_pump.ground_c")
     for name in ("electrolyser", "fuel_cell"):
         if not getattr(scenario, name).rating_w:
-            yield Rule(f"{name}.rating_w is 0", f"{name}.*", but="*.rating_w")
+            yield Rule(tr("{name}.rating_w is 0", name=name), f"{name}.*", but="*.rating_w")
     if not scenario.has_hydrogen:
-        yield Rule("there is no electrolyser and no fuel cell", "hydrogen_tank.*")
+        yield Rule(tr("there is no electrolyser and no fuel cell"), "hydrogen_tank.*")
 
 
 def _of_inputs(result: StudyResult, run: RunResult, files: Sequence[str]) -> Iterator[Rule]:
     scenario, inputs = run.scenario, run.inputs
     # A results file does not say whether an input was a pandas object, or came from --mobility.
     for kind in (kind for kind in KINDS if result.request and kind not in files):
-        yield Rule(f"no {kind.replace('_', ' ')} file is given", f"inputs.{kind}.*", but="*.file")
+        yield Rule(
+            tr(
+                "no {kind} file is given",
+                kind=stored_texts.retold(kind, stored_texts.KINDS).replace("_", " "),
+            ),
+            f"inputs.{kind}.*",
+            but="*.file",
+        )
     if "load" in files:
-        yield Rule("the load is given", "inputs.load_profile")
+        yield Rule(tr("the load is given"), "inputs.load_profile")
     if all(origin.kind != "weather" for origin in inputs.origins):
         sizes = "pv.*peak_power_kwp" + " pv.roofs" * (scenario.pv.peak_power_kwp is None)
-        yield Rule("a PV series takes the place of the PV model", "pv.*", but=sizes)
+        yield Rule(tr("a PV series takes the place of the PV model"), "pv.*", but=sizes)
     if inputs.pv_quantity == "pv_dc_w_per_kwp":
-        yield Rule("there is no PV series in W", "pv.source_peak_power_kwp")
+        yield Rule(tr("there is no PV series in W"), "pv.source_peak_power_kwp")
     if inputs.pv_quantity == "pv_ac_w":
-        yield Rule("the PV series is AC power, behind the inverter", "inverter.*")
+        yield Rule(tr("the PV series is AC power, behind the inverter"), "inverter.*")
     cars = [entry.vehicle for entry in scenario.entries_in_use().values() if inputs.has_vehicles]
     is_random = any(car.plug_in_share < 1 or car.early_departure_s for car in cars)
     if not (inputs.synthetic or is_random or "points" in result.details):
-        yield Rule("nothing is synthetic or random", "inputs.seed")
+        yield Rule(tr("nothing is synthetic or random"), "inputs.seed")
 
 
 def _of_control(run: RunResult) -> Iterator[Rule]:
@@ -259,34 +268,40 @@ def _of_control(run: RunResult) -> Iterator[Rule]:
     if "ageing" not in tables_of_other_commands(run):
         followed.append(STRATEGIES[scenario.ageing.baseline])
     if not run.inputs.has_set_points:
-        yield Rule("there is no schedule and no controller", "control.use_schedule")
+        yield Rule(tr("there is no schedule and no controller"), "control.use_schedule")
     elif not scenario.control.use_schedule:
-        yield Rule("control.use_schedule is off", "inputs.schedule.*")
+        yield Rule(tr("control.use_schedule is off"), "inputs.schedule.*")
     # A controller hears of trips as smart does.
     heard = "control.notice_h" * run.inputs.has_set_points
     for strategy in (each for each in STRATEGIES.values() if each not in followed):
-        yield Rule(f"it is for the strategy {strategy.name}", " ".join(strategy.keys), but=heard)
+        yield Rule(
+            tr("it is for the strategy {name}", name=strategy.name), " ".join(strategy.keys), but=heard
+        )
     looks_ahead = any(strategy.planner or strategy.solver for strategy in followed)
     if not (has_car or looks_ahead):
-        yield Rule("there is no car", "control.strategy")
+        yield Rule(tr("there is no car"), "control.strategy")
     if entries and all(entry.strategy for entry in entries) and not followed[0].solver:
-        yield Rule("every entry sets its own", "control.strategy")
+        yield Rule(tr("every entry sets its own"), "control.strategy")
     if not any(_may_discharge(run, entry) for entry in entries):
-        yield Rule("no vehicle discharges", "control.protect_* control.discharge_first charging.car_to_car")
+        yield Rule(
+            tr("no vehicle discharges"), "control.protect_* control.discharge_first charging.car_to_car"
+        )
     if not run.vehicles:
-        yield Rule("it is for [[vehicles]]", "charging.* control.sharing", but="*points *.limit_w")
+        yield Rule(tr("it is for [[vehicles]]"), "charging.* control.sharing", but="*points *.limit_w")
     if not scenario.has_several_vehicles:
-        yield Rule("there is only one vehicle", "charging.turn_s charging.least_share_w charging.car_to_car")
+        yield Rule(
+            tr("there is only one vehicle"), "charging.turn_s charging.least_share_w charging.car_to_car"
+        )
     if not scenario.charging.unbroken:
-        yield Rule("charging.unbroken is off", "charging.forecast")
+        yield Rule(tr("charging.unbroken is off"), "charging.forecast")
     if scenario.control.sharing != "equal":
-        yield Rule("control.sharing is not equal", "charging.least_share_w")
+        yield Rule(tr("control.sharing is not equal"), "charging.least_share_w")
     if scenario.grid.import_limit_w is None:
-        yield Rule("there is no grid.import_limit_w", "grid.expected_load_w")
+        yield Rule(tr("there is no grid.import_limit_w"), "grid.expected_load_w")
     reserves = [min(scenario.battery.reserve_kwh, scenario.battery.capacity_kwh)]
     reserves += [entry.vehicle.reserve_kwh for entry in entries if _may_discharge(run, entry)]
     if not (looks_ahead or any(reserves)):
-        yield Rule("no store that discharges has a reserve_kwh", "grid.peak_limit_w")
+        yield Rule(tr("no store that discharges has a reserve_kwh"), "grid.peak_limit_w")
 
 
 def _of_curtailing(run: RunResult) -> Iterator[Rule]:
@@ -294,20 +309,20 @@ def _of_curtailing(run: RunResult) -> Iterator[Rule]:
     if run.scenario.grid.curtail_at_negative_price:
         exported = varying_prices(tariff, inputs.prices, inputs.period).exported
         if (exported.values.min() if exported else tariff.export_eur_per_kwh) >= 0:
-            yield Rule("the export price is never below 0", "grid.curtail_at_negative_price")
+            yield Rule(tr("the export price is never below 0"), "grid.curtail_at_negative_price")
 
 
 def _of_tariff(run: RunResult) -> Iterator[Rule]:
     tariff, added = run.scenario.tariff, "tariff.surcharge_* tariff.vat"
     if run.inputs.prices is None:
-        yield Rule("there are no day-ahead prices", added)
-        yield Rule("no prices file is given", "tariff.prices")
+        yield Rule(tr("there are no day-ahead prices"), added)
+        yield Rule(tr("no prices file is given"), "tariff.prices")
     else:
-        yield Rule(f"{tariff.prices} prices replace it", "tariff.import_eur_per_kwh")
+        yield Rule(tr("{prices} prices replace it", prices=tariff.prices), "tariff.import_eur_per_kwh")
     if tariff.prices == "retail":
-        yield Rule("nothing is added to retail prices", added)
+        yield Rule(tr("nothing is added to retail prices"), added)
     if tariff.export == "spot":
-        yield Rule("export earns the day-ahead price", "tariff.export_eur_per_kwh")
+        yield Rule(tr("export earns the day-ahead price"), "tariff.export_eur_per_kwh")
     replaced = {
         "windows": f"tariff.import_eur_per_kwh {added}",
         "export_windows": "tariff.export_eur_per_kwh tariff.export",
@@ -315,9 +330,9 @@ def _of_tariff(run: RunResult) -> Iterator[Rule]:
     }
     for name, keys in replaced.items():
         if cover_all_times(getattr(tariff, name)):
-            yield Rule(f"tariff.{name} cover all times", keys)
+            yield Rule(tr("tariff.{name} cover all times", name=name), keys)
     if not run.scenario.pv.size_kwp:
-        yield Rule("the PV size is 0", "tariff.self_consumption_eur_per_kwh")
+        yield Rule(tr("the PV size is 0"), "tariff.self_consumption_eur_per_kwh")
 
 
 def _of_prices(result: StudyResult, run: RunResult) -> Iterator[Rule]:
@@ -327,23 +342,25 @@ def _of_prices(result: StudyResult, run: RunResult) -> Iterator[Rule]:
     purchases = [*comparison.system.investments, *comparison.baseline.investments]
     bought = {each.kind for each in purchases}
     if "battery" in bought and all(each.life_kpi for each in purchases if each.kind == "battery"):
-        yield Rule("economics.battery.life_from names an ageing model", "economics.battery.life_years")
+        yield Rule(tr("economics.battery.life_from names an ageing model"), "economics.battery.life_years")
     has_own_baseline = result.details.get("own_baseline") is not None
     if comparison.baseline_name == "own":
-        yield Rule("--baseline takes its place", "economics.baseline")
+        yield Rule(tr("--baseline takes its place"), "economics.baseline")
     if not terms.loan.share:
-        yield Rule("economics.loan.share is 0", "economics.loan.* *.loan_interest_rate", but="*.share")
+        yield Rule(tr("economics.loan.share is 0"), "economics.loan.* *.loan_interest_rate", but="*.share")
     for kind, prices in ((kind, prices) for kind, prices in terms if hasattr(prices, "price_eur")):
         if kind not in bought:
-            yield Rule("neither the system nor its baseline buys that", f"economics.{kind}.*")
+            yield Rule(tr("neither the system nor its baseline buys that"), f"economics.{kind}.*")
             continue
         alike = [each for each in purchases if each.kind == kind]
         if all(each.life_years >= terms.project_years for each in alike):
-            yield Rule("it is not replaced within the project", f"economics.{kind}.replacement_price_share")
+            yield Rule(
+                tr("it is not replaced within the project"), f"economics.{kind}.replacement_price_share"
+            )
         is_resized = comparison.baseline_name == "existing" and len({each.name for each in alike}) > 1
         if prices.price_eur is not None and not (has_own_baseline or is_resized):
             by_size = f"economics.{kind}.fixed_eur economics.{kind}.eur_per_*"
-            yield Rule("price_eur gives the whole price", by_size)
+            yield Rule(tr("price_eur gives the whole price"), by_size)
 
 
 def _of_vehicle(run: RunResult, entry: VehicleEntry, vehicle: VehicleInput, has_file: bool) -> Iterator[Rule]:
@@ -354,27 +371,27 @@ def _of_vehicle(run: RunResult, entry: VehicleEntry, vehicle: VehicleInput, has_
             "mobility.* vehicle.*_range_km vehicle.consumption_* vehicle.public_efficiency "
             "vehicle.plug_in_share vehicle.early_departure_s"
         )
-        yield Rule("visitors make no trips", keys)
+        yield Rule(tr("visitors make no trips"), keys)
         if entry.visitors.file is None:
             reading = " ".join(f"visitors.{name}" for name in FileSettings.model_fields)
-            yield Rule("the visitors come from no file", reading, but="*.file")
+            yield Rule(tr("the visitors come from no file"), reading, but="*.file")
     elif has_file or entry.trips.file:
-        yield Rule("the trips are given", "mobility.*")
+        yield Rule(tr("the trips are given"), "mobility.*")
         if trips.energy_kwh is not None and trips.distance_km is not None and trips.distance_km.any():
-            yield Rule("the trips give both energy and distance", "vehicle.consumption_*")
+            yield Rule(tr("the trips give both energy and distance"), "vehicle.consumption_*")
     elif entry.mobility.routine or entry.mobility.duty:
-        yield Rule("a routine or a duty takes the place of its habits", "mobility.household")
+        yield Rule(tr("a routine or a duty takes the place of its habits"), "mobility.household")
     if not _may_discharge(run, entry):
         keys = "wallbox.*discharge_* vehicle.reserve_kwh vehicle.wear_*"
         # The rating also says what kind of wallbox is bought.
         is_priced = "economics" not in tables_of_other_commands(run) or not entry.wallbox.discharge_w
-        yield Rule("the vehicle does not discharge", keys, but="wallbox.discharge_w" * is_priced)
+        yield Rule(tr("the vehicle does not discharge"), keys, but="wallbox.discharge_w" * is_priced)
     if not entry.wallbox.dc_control:
-        yield Rule("wallbox.dc_control is off", "wallbox.dc_*charge_*")
+        yield Rule(tr("wallbox.dc_control is off"), "wallbox.dc_*charge_*")
     if not entry.wallbox.idle_s:
-        yield Rule("idle_s is 0", "wallbox.idle_w")
+        yield Rule(tr("idle_s is 0"), "wallbox.idle_w")
     if entry.vehicle.taper_soc == 1:
-        yield Rule("vehicle.taper_soc is 1", "vehicle.taper_end_share")
+        yield Rule(tr("vehicle.taper_soc is 1"), "vehicle.taper_end_share")
 
 
 def _may_discharge(run: RunResult, entry: VehicleEntry) -> bool:

@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterator
 from typing import ClassVar
 
+from v2hsim.core.language import tr, translatable
 from v2hsim.results.hints import DataFrame, Kpis, RunResult, Series, StudyResult
-from v2hsim.results.summary import extremes, means, varied_keys
+from v2hsim.results.summary import extremes, means, value_text, varied_keys
 from v2hsim.studies.plan import Plan, Setup
 from v2hsim.studies.study import Study
 from v2hsim.studies.variation import Variation, examining_plan, vary_option
@@ -23,8 +24,13 @@ _LABELS = {
     "nmc_annual_wear_eur": "NMC wear a year",
 }
 """A store's KPIs in the tables."""
-_RANGES = "The ranges span one LFP and one NMC cell model. Yours may lie outside."
-_NO_STORE = "There is no car and no home battery."
+_RANGES = translatable("The ranges span one LFP and one NMC cell model. Yours may lie outside.")
+_NO_STORE = translatable("There is no car and no home battery.")
+_SUBJECTS = {
+    "car": translatable("The car"),
+    "home battery": translatable("The home battery"),
+    _FLEET: translatable("The fleet"),
+}
 
 
 class AgeingStudy(Study):
@@ -47,11 +53,16 @@ class AgeingStudy(Study):
     }
     labels: ClassVar = {
         **_LABELS,
-        **{f"{store}_{key}": f"{store}, {label}" for store in _STORES for key, label in _LABELS.items()},
         **{f"{store}_full_cycles": label for store, label in _STORES.items()},
         **{f"{store}_extra_full_cycles": f"{label}, extra" for store, label in _STORES.items()},
         f"{_FLEET}_full_cycles": _FLEET,
         f"{_FLEET}_extra_full_cycles": f"{_FLEET}, extra",
+    }
+    meanings: ClassVar = {
+        "store": "Whose cells the row is about.",
+        "case": "The scenario, its baseline, or the difference between them.",
+        "fleet_full_cycles": "The fleet's throughput, as full charges and discharges of its capacity.",
+        "fleet_extra_full_cycles": "The full cycles that the fleet makes more than in the baseline.",
     }
     json_object = answer_first = compares_variants = True
     states_savings = False
@@ -84,21 +95,22 @@ class AgeingStudy(Study):
         if varied_keys(result):
             for (store, case), rows in summary.groupby(["store", "case"], sort=False):
                 if case != "baseline":
-                    title = f"The {store}" + ", against the baseline" * (case == "extra")
+                    title = tr(_SUBJECTS[store])
+                    if case == "extra":
+                        title = tr("{store}, against the baseline", store=title)
                     yield TitledTable(title, rows.drop(columns=["store", "case"]))
             return
         yield TitledTable("", summary)
         if _FLEET in _stores(result).values():
             rows = _by_vehicle(result.runs[0]).query("case != 'baseline'")
-            yield TitledTable("Vehicle by vehicle", rows[rows[list(_LABELS)].any(axis="columns")])
+            yield TitledTable(tr("Vehicle by vehicle"), rows[rows[list(_LABELS)].any(axis="columns")])
 
     @classmethod
     def sentences(cls, result: StudyResult) -> list[str]:
         if varied_keys(result):
-            return _over_varied_keys(result) or [_NO_STORE]
-        return wear_sentences(result, f"the strategy {result.runs[0].scenario.ageing.baseline}") or [
-            _NO_STORE
-        ]
+            return _over_varied_keys(result) or [tr(_NO_STORE)]
+        name = value_text(result.runs[0].scenario.ageing.baseline, "system")
+        return wear_sentences(result, tr("the strategy {name}", name=name)) or [tr(_NO_STORE)]
 
     @classmethod
     def tiles(cls, result: StudyResult) -> DataFrame:
@@ -147,30 +159,61 @@ def _kpis(run: RunResult) -> Kpis:
 
 
 def wear_sentences(result: StudyResult, baseline: str) -> list[str]:
-    """Cycles and state of charge, which are certain, and then what the cell models make of them."""
+    """Cycles and state of charge, which are certain, and then what the cell models make of them.
+
+    In German, `baseline` is in the dative.
+    """
     run, sentences = result.runs[0], []
-    horizon = f"After {run.scenario.ageing.horizon_years:g} years like this period"
     for store, rows in AgeingStudy.summary(result).groupby("store", sort=False):
         own, other, extra = (row for _, row in rows.drop(columns=["store", "case"]).iterrows())
-        cycles = f"The {store} makes {own['full_cycles']:.1f} full cycles"
-        level = f"Its mean state of charge is {own['mean_soc'] * 100:.0f} %"
-        lost = f"{horizon} it has lost {_over_models(own * 100, 'fade_share', 1)} % of its capacity"
+        cycles = {"store": tr(_SUBJECTS[store]), "cycles": own["full_cycles"], "soc": own["mean_soc"] * 100}
+        loss = {
+            "years": run.scenario.ageing.horizon_years,
+            "lost": _over_models(own * 100, "fade_share", 1),
+            "currency": run.currency,
+        }
         if extra.fillna(0).abs().max() < 1e-9:
-            cost = _over_models(own, "annual_wear_eur", 0)
-            sentences += [f"{cycles}. {level}.", f"{lost}, which is worth {cost} {run.currency} a year."]
-            sentences += _worn_out(result, str(store), compared=False)
+            sentences += [
+                tr(
+                    "{store} makes {cycles:.1f} full cycles. Its mean state of charge is {soc:.0f} %.",
+                    **cycles,
+                ),
+                tr(
+                    "After {years:g} years like this period it has lost {lost} % of its capacity, which is "
+                    "worth {cost} {currency} a year.",
+                    cost=_over_models(own, "annual_wear_eur", 0),
+                    **loss,
+                ),
+                *_worn_out(result, str(store), compared=False),
+            ]
             continue
-        more = "more" if extra["full_cycles"] >= 0 else "fewer"
+        count = abs(extra["full_cycles"])
+        more = (
+            tr("{count:.1f} more", count=count)
+            if extra["full_cycles"] >= 0
+            else tr("{count:.1f} fewer", count=count)
+        )
         sentences += [
-            f"{cycles}, {abs(extra['full_cycles']):.1f} {more} than with {baseline}. "
-            f"{level}, against {other['mean_soc'] * 100:.0f} %.",
-            f"{lost}. The difference is {_over_models(extra * 100, 'fade_share', 1, '+')} points, "
-            f"or {_over_models(extra, 'annual_wear_eur', 0, '+')} {run.currency} a year.",
+            tr(
+                "{store} makes {cycles:.1f} full cycles, {more} than with {baseline}. Its mean state of "
+                "charge is {soc:.0f} %, against {other:.0f} %.",
+                more=more,
+                baseline=baseline,
+                other=other["mean_soc"] * 100,
+                **cycles,
+            ),
+            tr(
+                "After {years:g} years like this period it has lost {lost} % of its capacity. The "
+                "difference is {points} points, or {cost} {currency} a year.",
+                points=_over_models(extra * 100, "fade_share", 1, "+"),
+                cost=_over_models(extra, "annual_wear_eur", 0, "+"),
+                **loss,
+            ),
             *_worn_out(result, str(store), compared=True),
         ]
     if _FLEET in _stores(result).values():
         sentences += _within_fleet(run)
-    return sentences and [*sentences, _RANGES]
+    return sentences and [*sentences, tr(_RANGES)]
 
 
 def _within_fleet(run: RunResult) -> list[str]:
@@ -213,14 +256,17 @@ def _worn_out(result: StudyResult, label: str, compared: bool) -> list[str]:
         own = lives.get(f"{store}_{model}_life_years", math.inf)
         other = own - lives.get(f"{store}_extra_{model}_life_years", 0)
         if min(own, other) < result.runs[0].scenario.ageing.horizon_years:
-            against = (
-                f", and the baseline's after {other:.1f}. "
-                f"The difference in {result.currency} is that of the earlier day"
+            text = (
+                translatable(
+                    "{model} cells are worn out after {own:.1f} years, and the baseline's after "
+                    "{other:.1f}. The difference in {currency} is that of the earlier day."
+                )
+                if compared
+                else translatable("{model} cells are worn out after {own:.1f} years.")
             )
-            sentences.append(
-                f"{model.upper()} cells are worn out after {own:.1f} years{against * compared}. "
-                "Their price is lost once, and new cells are not counted."
-            )
+            worn = tr(text, model=model.upper(), own=own, other=other, currency=result.currency)
+            once = tr("Their price is lost once, and new cells are not counted.")
+            sentences.append(f"{worn} {once}")
     return sentences
 
 

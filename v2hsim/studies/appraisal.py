@@ -8,6 +8,7 @@ from typing import Any, Self
 from v2hsim import battery
 from v2hsim.ageing import wear
 from v2hsim.core.errors import InputError, log
+from v2hsim.core.language import tr
 from v2hsim.economics import decline
 from v2hsim.economics.baselines import (
     AS_IT_IS_TODAY,
@@ -62,9 +63,12 @@ class Side:
         side = cls(scenario, case, declined)
         if side.ages_battery and case.is_solved:
             raise InputError(
-                "economics.battery.life_from needs a strategy that a controller could follow, and "
-                f"{scenario.strategies()[0].name} is only a bound on the cost. Choose another "
-                'control.strategy, or set life_from to "life_years".'
+                tr(
+                    "economics.battery.life_from needs a strategy that a controller could follow, and "
+                    "{name} is only a bound on the cost. Choose another control.strategy, or set life_from "
+                    'to "life_years".',
+                    name=scenario.strategies()[0].name,
+                )
             )
         return side
 
@@ -206,8 +210,10 @@ def _check_pv_size(plan: Scenario, today: Scenario, inputs: Inputs) -> None:
     can_resize = inputs.pv_quantity == "pv_dc_w_per_kwp" or plan.pv.source_peak_power_kwp
     if not can_resize and len({plan.pv.size_kwp, today.pv.size_kwp} - {0}) > 1:
         raise InputError(
-            "Its PV has another size than the plan's, but the PV series is in W. Set "
-            "pv.source_peak_power_kwp to the size of the plant that the series came from."
+            tr(
+                "Its PV has another size than the plan's, but the PV series is in W. Set "
+                "pv.source_peak_power_kwp to the size of the plant that the series came from."
+            )
         )
 
 
@@ -267,8 +273,11 @@ def fit_to_appraise(scenario: Scenario, inputs: Inputs) -> Inputs:
     period, pv, notes = inputs.period, scenario.pv, {}
     if period.years < 1 and not scenario.economics.scale_to_year:
         raise InputError(
-            f"The inputs cover {period.days:.4g} days, and an investment is judged by whole years. Give a "
-            "year, or take these days as typical of one with --set economics.scale_to_year=true."
+            tr(
+                "The inputs cover {days:.4g} days, and an investment is judged by whole years. Give a year, "
+                "or take these days as typical of one with --set economics.scale_to_year=true.",
+                days=period.days,
+            )
         )
     if period.years < 1:
         notes["load"] = f"Life-cycle figures are scaled up from {period.days:.4g} days to a year."

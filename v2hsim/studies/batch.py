@@ -7,6 +7,7 @@ from itertools import product
 from typing import ClassVar
 
 from v2hsim.core.errors import InputError, no_effect
+from v2hsim.core.language import tr
 from v2hsim.results.hints import DataFrame, Profile, StudyResult
 from v2hsim.results.summary import HEADLINE, representative, side_by_side
 from v2hsim.studies.options import option
@@ -40,6 +41,18 @@ class Batch(Study):
     plots: ClassVar = {
         "distribution": Plot(drawn_by("spread.distribution"), "How the profiles differ", "kpi")
     }
+    labels: ClassVar = {"figure": "KPI"}
+    meanings: ClassVar = {
+        "figure": "The key of the KPI that the row is about.",
+        "group": "The profiles that the row is about: all, or those of one household, vehicle or distance.",
+        "profiles": "The number of mobility profiles in the group.",
+        "representative": "The profile nearest to the group's means of driving, import, export and saving.",
+        "mean": "The mean over the group's profiles.",
+        "std": "The standard deviation over the group's profiles.",
+        "p10": "One profile in ten lies below this.",
+        "p50": "Half of the profiles lie below this.",
+        "p90": "Nine profiles in ten lie below this.",
+    }
     averages_profiles = False
     answer_first = True
 
@@ -50,7 +63,7 @@ class Batch(Study):
         from v2hsim.studies.appraisal import appraised
 
         if self.repeats is not None and self.repeats < 1:
-            raise InputError(f"--repeats is {self.repeats}. Give 1 or more.")
+            raise InputError(tr("--repeats is {repeats}. Give 1 or more.", repeats=self.repeats))
         check_count(self.repeats or 0)
         profiles = setup.profiles
         if setup.scenario.vehicles:
@@ -86,8 +99,12 @@ class Batch(Study):
         with_cars = list(result.runs) if result.runs[0].vehicles else with_cars
         savings, baseline = table["saving_eur"], baseline_name((with_cars or result.runs)[0])
         least, most = (money(amount, result.currency) for amount in (savings.min(), savings.max()))
-        spread = f"savings: {least} to {most}"
-        overall = f"On average the system {saves(savings.mean(), result.currency)} {baseline} ({spread})."
+        overall = tr(
+            "On average the system {saves} (savings: {least} to {most}).",
+            saves=saves(savings.mean(), result.currency, baseline),
+            least=least,
+            most=most,
+        )
         split = saving_split(with_cars) if with_cars else []
         return [*discharging(result.runs), overall, *split, *_on_fleet(result), *investment_tally(result)]
 
@@ -121,8 +138,10 @@ def _repeats_of_fleet(setup: Setup, count: int) -> Sequence[Profile]:
         if entry.count
     ):
         raise InputError(
-            "There is nothing to repeat: all trips and visitors of [[vehicles]] come from files or routines. "
-            "Use run, or remove an entry's file or routine to have its trips generated."
+            tr(
+                "There is nothing to repeat: all trips and visitors of [[vehicles]] come from files or "
+                "routines. Use run, or remove an entry's file or routine to have its trips generated."
+            )
         )
     return [Profile(f"{FLEET.name}_{n + 1:03}", number=n) for n in range(count)]
 
@@ -133,12 +152,20 @@ def _on_fleet(result: StudyResult) -> Iterator[str]:
     table = result.table
     if len(short := table[table["short_trips"] > 0]):
         yield (
-            f"In {len(short)} of {len(table)} repeats, vehicles leave short of energy: "
-            f"{span(short['short_trips'], 0)} times, by {span(short['shortfall_kwh'], 1)} kWh in all."
+            tr(
+                "In {count} of {total} repeats, vehicles leave short of energy: {times} times, by {energy} "
+                "kWh in all.",
+                count=len(short),
+                total=len(table),
+                times=span(short["short_trips"], 0),
+                energy=span(short["shortfall_kwh"], 1),
+            )
         )
     else:
-        yield "In no repeat does a vehicle leave short of the energy that it needs."
-    yield f"The import peaks at {span(table['peak_import_kw'], 1)} kW over a quarter of an hour."
+        yield tr("In no repeat does a vehicle leave short of the energy that it needs.")
+    yield tr(
+        "The import peaks at {peak} kW over a quarter of an hour.", peak=span(table["peak_import_kw"], 1)
+    )
     yield from caveats.visitors(result.sample)
 
 

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from functools import cache
 from itertools import pairwise
-from typing import Any
+from typing import Any, ClassVar
 
 from v2hsim.core.errors import InputError
+from v2hsim.core.language import tr, translatable
 from v2hsim.results.hints import Scenario, StudyResult
-from v2hsim.results.summary import as_text
+from v2hsim.results.summary import key_name, setting_value, shows_keys
 from v2hsim.studies.options import option
 from v2hsim.studies.plan import Plan, Setup, Variant
 from v2hsim.studies.study import Study
@@ -29,6 +30,11 @@ class Breakeven(Study):
 
     name = "breakeven"
     example = 'v2hsim.breakeven(vary="vehicle.awake_w", between=(0, 300)).runs["breakeven_value"]'
+    meanings: ClassVar = {
+        "breakeven_value": (
+            "The value of the varied key at which the system costs as much as with one-way solar charging."
+        )
+    }
     json_object = True
 
     vary: str = option("The parameter, and where to search.", "KEY[=LOW,HIGH]", default=...)
@@ -86,15 +92,37 @@ class Breakeven(Study):
         from v2hsim.views.terms import terms_of
 
         details, run = result.details, result.runs[0]
-        (key,), (low, high) = details["varied"], details["searched"]
-        subject, value = terms_of(run).subject(run), as_text(run.labels[key])
+        (key,), searched = details["varied"], details["searched"]
+        low, high = (
+            f"{each:g}" if shows_keys() else setting_value(key, each, run.currency) for each in searched
+        )
+        value = setting_value(key, run.labels[key], run.currency)
+        about = {"subject": terms_of(run).subject(run), "key": key_name(key)}
+        if details.get("pays") == "below":
+            return [
+                tr(
+                    "{subject} draws level with solar at {key} = {value}, and pays below that.",
+                    value=value,
+                    **about,
+                )
+            ]
         if "pays" in details:
-            return [f"{subject} draws level with solar at {key} = {value}, and pays {details['pays']} that."]
-        how_often = "always" if details["is_ahead"] else "never"
-        saving_eur = result.table["saving_vs_solar_eur"].mean()
+            return [
+                tr(
+                    "{subject} draws level with solar at {key} = {value}, and pays above that.",
+                    value=value,
+                    **about,
+                )
+            ]
+        finding = (
+            translatable("{subject} always beats solar for {key} from {low} to {high}.")
+            if details["is_ahead"]
+            else translatable("{subject} never beats solar for {key} from {low} to {high}.")
+        )
+        saving = saves(result.table["saving_vs_solar_eur"].mean(), run.currency, tr("solar"))
         return [
-            f"{subject} {how_often} beats solar for {key} from {low:g} to {high:g}.",
-            f"At {value} it comes closest, and {saves(saving_eur, run.currency)} solar.",
+            tr(finding, low=low, high=high, **about),
+            tr("At {value} it comes closest, and {saves}.", value=value, saves=saving),
         ]
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from v2hsim.core.errors import InputError
+from v2hsim.core.language import tr
 from v2hsim.core.timeline import DAY_S, HOUR_S, Floats, Period, Signal
 from v2hsim.grid import QUARTER_S
 from v2hsim.heat_pump import HEAT_PUMP, cop
@@ -110,7 +111,7 @@ def usual_candidates(setup: Setup, max_pv_kwp: float | None = None) -> list[Cand
         stores = product(_batteries(scenario, demand.load_mwh, net_w), _wallboxes(scenario, inputs))
         candidates += [pv | battery | wallbox for battery, wallbox in stores]
     if len(candidates) < 2:
-        raise InputError("Nothing is left to size. Remove a price_eur from [economics], or give --vary.")
+        raise InputError(tr("Nothing is left to size. Remove a price_eur from [economics], or give --vary."))
     return candidates
 
 

@@ -8,8 +8,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
 
+from v2hsim.core.language import tr
 from v2hsim.results.hints import DataFrame, Kpis, Scenario, StudyResult
-from v2hsim.results.summary import means, side_by_side
+from v2hsim.results.summary import means, side_by_side, value_text
 from v2hsim.studies.options import ScenarioSource, option
 from v2hsim.studies.plan import Plan, Setup, Variant
 from v2hsim.studies.study import Study
@@ -33,6 +34,17 @@ class Compare(Study, kw_only=False):
     example = 'v2hsim.compare().summary.set_index("system")["net_cost_eur"]'
     plots: ClassVar = {"systems": Plot(drawn_by("spread.systems"), "The systems side by side", "kpi")}
     labels: ClassVar = {"possible_saving_share": "of possible", "saving_vs_baseline_eur": "saving"}
+    meanings: ClassVar = {
+        "system": "The name of the system.",
+        "possible_saving_share": (
+            "The saving against charging on arrival, as a share of the most that any control of the same "
+            "devices could save."
+        ),
+        "saving_vs_baseline_eur": (
+            "How much lower the net cost is than that of the system that charges on arrival, or else of the "
+            "first system."
+        ),
+    }
     compares_variants = answer_first = True
 
     scenario: ScenarioSource = field(default=None, init=False)  # `scenarios` takes its place
@@ -100,7 +112,9 @@ class Compare(Study, kw_only=False):
         shown = table.drop(columns=own, errors="ignore")
         savings_eur = shown.pop("saving_vs_baseline_eur")
         shown.insert(list(shown).index("net_cost_eur") + 1, savings_eur.name, savings_eur)
-        yield TitledTable(f"Savings are against: {_baseline(table)}", shown)
+        yield TitledTable(
+            tr("Savings are against: {baseline}", baseline=value_text(_baseline(table), "system")), shown
+        )
 
     @classmethod
     def tiles(cls, result: StudyResult) -> DataFrame:
@@ -118,7 +132,9 @@ class Compare(Study, kw_only=False):
         if "saving_from_discharging_eur" in table and table["saving_from_discharging_eur"].notna().any():
             best = table["system"][table["saving_from_discharging_eur"].idxmax()]
             finding = discharging([run for run in result.runs if run.labels["system"] == best])[0]
-            sentences.insert(1, f"At best ({best}): {finding}")
+            sentences.insert(
+                1, tr("At best ({system}): {finding}", system=value_text(best, "system"), finding=finding)
+            )
         return sentences
 
 

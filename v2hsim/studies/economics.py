@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import ClassVar
 
+from v2hsim.core.language import tr, tr_in, translatable
 from v2hsim.results.hints import Comparison, DataFrame, StudyResult
 from v2hsim.results.summary import representative
 from v2hsim.studies.ageing import wear_sentences
@@ -13,7 +14,7 @@ from v2hsim.studies.plan import Plan, Setup
 from v2hsim.studies.study import Study
 from v2hsim.views import caveats
 from v2hsim.views.parts import FeaturedRun, TitledTable
-from v2hsim.views.wording import NOTABLE_EUR, money
+from v2hsim.views.wording import NOTABLE_EUR, listed, money
 
 _DECISIVE = ["net_present_value_eur", "payback_years", "irr", "max_wallbox_premium_eur", "co2_saving_kg"]
 MOST_VEHICLES_AGED = 4
@@ -37,9 +38,13 @@ class EconomicsStudy(Study):
         "present_cost_eur": "discounted",
         "baseline_present_cost_eur": "baseline's discounted",
         "today's_present_cost_eur": "today's discounted",
+        "today's_cost_eur": "today's cost",
         "baseline_cost_eur": "baseline's cost",
         "baseline_co2_kg": "baseline's CO₂",
         "today's_co2_kg": "today's CO₂",
+    }
+    meanings: ClassVar = {
+        "first_year_eur": "What running the system costs in its first year, without purchases and loans."
     }
     json_object = answer_first = True
 
@@ -72,16 +77,19 @@ class EconomicsStudy(Study):
         comparison, currency = comparison_of(result), result.currency
         if (abs(comparison.gains.total) < NOTABLE_EUR).all():
             baseline = investment_baseline(comparison)
-            advice = "Choose another baseline with economics.baseline or --baseline."
-            return [f"The system costs the same as {baseline}, year for year.", advice]
+            advice = tr("Choose another baseline with economics.baseline or --baseline.")
+            return [tr("The system costs the same as {baseline}, year for year.", baseline=baseline), advice]
         sentences = [*investment_verdict(comparison, currency), _payback(comparison), _return(comparison)]
         sentences += [*_premium(comparison, currency), _co2(comparison)]
         if comparison.baseline_name == "existing":
             sentences += [_co2_payback(comparison), *_tours(result)]
         sentences += caveats.investment(result.sample)
         sentences += (lives := list(_battery_lives(comparison)))
-        if "vehicle_full_cycles" in result.table and (wear := wear_sentences(result, "the baseline")):
-            sentences += [f"{'Other ageing' if lives else 'Ageing'} is not part of these sums.", *wear]
+        if "vehicle_full_cycles" in result.table and (
+            wear := wear_sentences(result, tr_in("cycles are compared with", "the baseline"))
+        ):
+            other = translatable("Other ageing is not part of these sums.")
+            sentences += [tr(other) if lives else tr("Ageing is not part of these sums."), *wear]
         return sentences
 
     @classmethod
@@ -89,16 +97,19 @@ class EconomicsStudy(Study):
         from v2hsim.results.investment import both_sides, comparison_of, item_table, purchases, sites
 
         comparison = comparison_of(result)
-        yield TitledTable(f"Over {comparison.system.terms.project_years} years", both_sides(comparison))
-        if comparison.baseline_name == "existing":
-            yield TitledTable("In the simulated period", sites(result))
         yield TitledTable(
-            f"By item, over {comparison.system.terms.project_years} years", item_table(comparison)
+            tr("Over {years} years", years=comparison.system.terms.project_years), both_sides(comparison)
+        )
+        if comparison.baseline_name == "existing":
+            yield TitledTable(tr("In the simulated period"), sites(result))
+        yield TitledTable(
+            tr("By item, over {years} years", years=comparison.system.terms.project_years),
+            item_table(comparison),
         )
         if len(bought := purchases(comparison)):
-            yield TitledTable("Devices", bought)
+            yield TitledTable(tr("Devices"), bought)
         if len(result.runs) > 1:
-            yield TitledTable("Profiles", cls.summary(result))
+            yield TitledTable(tr("Profiles"), cls.summary(result))
 
     @classmethod
     def tiles(cls, result: StudyResult) -> DataFrame:
@@ -114,17 +125,17 @@ class EconomicsStudy(Study):
     def featured(cls, result: StudyResult) -> FeaturedRun:
         curves = ["cost-and-co2"] * (result.runs[0].scenario.economics.baseline == "existing")
         run = FeaturedRun(representative(result.table), [*curves, "payback", "cash-flows"])
-        return run if len(result.runs) > 1 else run._replace(title="Year by year", note="")
+        return run if len(result.runs) > 1 else run._replace(title=translatable("Year by year"), note="")
 
 
 def _payback(comparison: Comparison) -> str:
     years, simple = map(comparison.payback_years, (comparison.system.terms.discount_rate, 0))
     if years == 0:
-        return "It is never behind, so there is nothing to pay back."
-    undiscounted = "" if simple is None else f" ({simple:.1f} years without discounting)"
+        return tr("It is never behind, so there is nothing to pay back.")
+    undiscounted = "" if simple is None else tr(" ({years:.1f} years without discounting)", years=simple)
     if years is None:
-        return f"It does not pay back within the period{undiscounted}."
-    return f"It pays back after {years:.1f} years{undiscounted}."
+        return tr("It does not pay back within the period{undiscounted}.", undiscounted=undiscounted)
+    return tr("It pays back after {years:.1f} years{undiscounted}.", years=years, undiscounted=undiscounted)
 
 
 def _return(comparison: Comparison) -> str:
@@ -132,51 +143,79 @@ def _return(comparison: Comparison) -> str:
 
     gains_eur = comparison.gains.total
     if (rate := finance.internal_rate(gains_eur)) is not None:
-        return f"The internal rate of return is {rate * 100:z.1f} %."
+        return tr("The internal rate of return is {rate:z.1f} %.", rate=rate * 100)
     if not finance.begins_with_outlay(gains_eur):
-        return "There is no internal rate of return, as it needs no more money at first than the baseline."
+        return tr(
+            "There is no internal rate of return, as it needs no more money at first than the baseline."
+        )
     if (gains_eur < NOTABLE_EUR).all():
-        return "There is no internal rate of return, as it gains nothing in any year."
-    return "There is no internal rate of return, as no single rate balances its gains and losses."
+        return tr("There is no internal rate of return, as it gains nothing in any year.")
+    return tr("There is no internal rate of return, as no single rate balances its gains and losses.")
 
 
 def _premium(comparison: Comparison, currency: str) -> Iterator[str]:
     most_eur, assumed_eur = comparison.max_wallbox_premium_eur, comparison.wallbox_premium_eur
     if most_eur is None or assumed_eur is None:
         return
-    most = money(abs(most_eur), currency)
-    limit = f"may cost at most {most} more" if most_eur >= 0 else f"must cost {most} less"
-    assumed = f"{money(abs(assumed_eur), currency)} {'more' if assumed_eur >= 0 else 'less'}"
-    yield f"To break even, the bidirectional wallbox {limit} than the one-way one. Here it costs {assumed}."
+    limit = (
+        translatable(
+            "To break even, the bidirectional wallbox may cost at most {amount} more than the one-way one."
+        )
+        if most_eur >= 0
+        else translatable(
+            "To break even, the bidirectional wallbox must cost {amount} less than the one-way one."
+        )
+    )
+    assumed = (
+        translatable("Here it costs {amount} more.")
+        if assumed_eur >= 0
+        else translatable("Here it costs {amount} less.")
+    )
+    yield " ".join(
+        tr(text, amount=money(abs(eur), currency))
+        for text, eur in ((limit, most_eur), (assumed, assumed_eur))
+    )
 
 
 def _battery_lives(comparison: Comparison) -> Iterator[str]:
-    sides = {"the battery": comparison.system, "the baseline's battery": comparison.baseline}
+    sides = {
+        translatable("the battery lasts {years:.1f} years"): comparison.system,
+        translatable("the baseline's battery lasts {years:.1f} years"): comparison.baseline,
+    }
     lives = [
-        f"{name} lasts {each.life_years:.1f} years"
-        for name, side in sides.items()
+        tr(text, years=each.life_years)
+        for text, side in sides.items()
         for each in side.investments
         if each.kind == "battery" and each.life_kpi
     ]
     if lives:
-        yield f"By the ageing model, {' and '.join(lives)}."
+        yield tr("By the ageing model, {lives}.", lives=listed(lives))
 
 
 def _co2(comparison: Comparison) -> str:
     saving_t = (comparison.baseline.co2_kg - comparison.system.co2_kg) / 1000
-    return f"Making and running it emits {abs(saving_t):.1f} t {'less' if saving_t >= 0 else 'more'} CO₂."
+    if saving_t >= 0:
+        return tr("Making and running it emits {mass:.1f} t less CO₂.", mass=saving_t)
+    return tr("Making and running it emits {mass:.1f} t more CO₂.", mass=-saving_t)
 
 
 def _co2_payback(comparison: Comparison) -> str:
     if (years := comparison.co2_payback_years) is None:
-        return "Its CO₂ does not pay back within the period."
-    return f"Its CO₂ pays back after {years:.1f} years." if years else "In CO₂ it is never behind."
+        return tr("Its CO₂ does not pay back within the period.")
+    return (
+        tr("Its CO₂ pays back after {years:.1f} years.", years=years)
+        if years
+        else tr("In CO₂ it is never behind.")
+    )
 
 
 def _tours(result: StudyResult) -> Iterator[str]:
     planned, today = result.table[["short_trips", "baseline_short_trips"]].mean()
     if planned > 0 or today > 0:
-        counts = f"{round(planned, 1):g} in the plan, and {round(today, 1):g} today"
-        yield f"Tours that begin short of energy: {counts}."
+        yield tr(
+            "Tours that begin short of energy: {planned:g} in the plan, and {today:g} today.",
+            planned=round(planned, 1),
+            today=round(today, 1),
+        )
     elif result.runs[0].inputs.has_vehicles:
-        yield "Every tour is supplied, in the plan and today."
+        yield tr("Every tour is supplied, in the plan and today.")

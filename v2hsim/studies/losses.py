@@ -6,8 +6,9 @@ from functools import partial
 from itertools import combinations
 from typing import ClassVar
 
+from v2hsim.core.language import tr
 from v2hsim.results.hints import DataFrame, Kpis, StudyResult
-from v2hsim.results.summary import means
+from v2hsim.results.summary import means, value_text
 from v2hsim.studies.plan import Plan, Setup, Variant
 from v2hsim.studies.study import Study
 from v2hsim.views.parts import Plot, drawn_by
@@ -25,6 +26,21 @@ class LossCascade(Study):
     example = 'v2hsim.losses().summary.set_index("step")["shapley_cost_eur"]'
     plots: ClassVar = {"waterfall": Plot(drawn_by("waterfall.draw"), "What each loss mechanism adds", "kpi")}
     labels: ClassVar = {"shapley_cost_eur": "Shapley share"}
+    meanings: ClassVar = {
+        "step": "The loss mechanism that the row adds to those of the rows before it.",
+        "import_change_kwh": "What the mechanism adds to the import, against the row before.",
+        "export_change_kwh": "What the mechanism adds to the export, against the row before.",
+        "cost_change_eur": "What the mechanism adds to the net cost, against the row before.",
+        "shapley_import_kwh": (
+            "What the mechanism adds to the import, as the mean over all orders of the mechanisms."
+        ),
+        "shapley_export_kwh": (
+            "What the mechanism adds to the export, as the mean over all orders of the mechanisms."
+        ),
+        "shapley_cost_eur": (
+            "What the mechanism adds to the net cost, as the mean over all orders of the mechanisms."
+        ),
+    }
     compares_variants = True
 
     def plan(self, setup: Setup) -> Plan:
@@ -51,8 +67,16 @@ class LossCascade(Study):
         table = cls.summary(result)
         worst, total = table.loc[table["shapley_cost_eur"].idxmax()], table["cost_change_eur"].sum()
         cost, largest = (money(amount, result.currency) for amount in (total, worst["shapley_cost_eur"]))
-        share = f" The largest share, {largest}, is that of {worst['step']}."
-        return [f"Losses cost {cost}.{share if worst['shapley_cost_eur'] > NOTABLE_EUR else ''}"]
+        if worst["shapley_cost_eur"] <= NOTABLE_EUR:
+            return [tr("Losses cost {cost}.", cost=cost)]
+        return [
+            tr(
+                "Losses cost {cost}. The largest share, {largest}, is that of {step}.",
+                cost=cost,
+                largest=largest,
+                step=value_text(worst["step"], "step"),
+            )
+        ]
 
 
 def shapley_share(mechanism: str, value: Mapping[Subset, float]) -> float:

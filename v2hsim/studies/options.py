@@ -11,6 +11,7 @@ from threading import Event
 from typing import Any, NamedTuple, TypeAlias
 
 from v2hsim.core.errors import InputError, log
+from v2hsim.core.language import LANGUAGES
 from v2hsim.results.hints import MobilitySource, Scenario, Source
 
 ScenarioSource: TypeAlias = "Scenario | str | Path | None"
@@ -114,6 +115,7 @@ class StudyOptions:
     out: str | Path | None = option("Keep the results.", "FILE.h5", python="The path of an HDF5 file.")
     series: str | None = option("Also keep each run's series, at a step such as 15min.", "STEP")
     report: str | Path | None = option("Write the results up as a web page.", "FILE.html")
+    language: str | None = option("Of the report and of the answer.", choices=list(LANGUAGES))
     overwrite: bool = option("Replace an existing file.", default=False)
     resume: bool = option("Do only the runs that --out does not hold yet.", default=False)
     jobs: int | None = option("Cores to use. Default: all.", "N")
@@ -128,5 +130,7 @@ class StudyOptions:
             raise InputError("--resume and --series concern the results file. Name it with --out.")
         if self.controller is not None and self.scheduler:
             raise InputError("A controller runs in this process, and not on a cluster. Leave out scheduler.")
+        if self.language is not None and self.language not in LANGUAGES:
+            raise InputError(f"There is no language {self.language!r}. Choose from: {', '.join(LANGUAGES)}.")
         if self.overwrite and self.resume:
             raise InputError("--overwrite starts anew and --resume goes on. Choose one of them.")

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import ClassVar
 
+from v2hsim.core.language import tr, translatable
 from v2hsim.results.hints import DataFrame, Kpis, RunResult, StudyResult
-from v2hsim.results.summary import extremes, means, varied_keys
+from v2hsim.results.summary import extremes, means, value_text, varied_keys
 from v2hsim.studies.plan import Plan, Setup
 from v2hsim.studies.study import Study
 from v2hsim.studies.variation import Variation, examining_plan, vary_option
@@ -21,7 +22,7 @@ _LABELS = {
     "overload_share": "end on overload",
 }
 _NOTABLE_OVERLOAD = 0.05
-_ON_OVERLOAD = "end on a load above the converters' ratings (see outage.load_limit_w)."
+_ON_KEYS = translatable("{assumptions} The keys in [outage] change that.")
 
 
 class OutageStudy(Study):
@@ -42,7 +43,25 @@ class OutageStudy(Study):
             needs="the results of `v2hsim outage --vary`",
         ),
     }
-    labels: ClassVar = _LABELS | {f"no_pv_{key}": f"without PV, {label}" for key, label in _LABELS.items()}
+    labels: ClassVar = _LABELS
+    meanings: ClassVar = {
+        "supply": "Whether the PV keeps running during the outage.",
+        "bridged_4h_share": (
+            "The share of outages, one from each hour, that are bridged for at least 4 hours."
+        ),
+        "bridged_24h_share": (
+            "The share of outages, one from each hour, that are bridged for at least 24 hours."
+        ),
+        "bridged_72h_share": (
+            "The share of outages, one from each hour, that are bridged for at least 72 hours."
+        ),
+        "bridged_p10_h": "Nine outages in ten are bridged for at least this long.",
+        "bridged_p50_h": "Half of all outages are bridged for at least this long.",
+        "bridged_p90_h": "One outage in ten is bridged for at least this long.",
+        "overload_share": (
+            "The share of outages in which the supply ends on a load above the converters' ratings."
+        ),
+    }
     json_object = answer_first = compares_variants = True
     states_savings = False
 
@@ -70,7 +89,9 @@ class OutageStudy(Study):
             yield from super().tables(result)
             return
         for name, rows in cls.summary(result).groupby("supply", sort=False):
-            yield TitledTable(f"Outages {name}", rows.drop(columns="supply"))
+            yield TitledTable(
+                tr("Outages {supply}", supply=value_text(name, "supply")), rows.drop(columns="supply")
+            )
 
     @classmethod
     def sentences(cls, result: StudyResult) -> list[str]:
@@ -81,12 +102,24 @@ class OutageStudy(Study):
         if varied_keys(result):
             return list(_over_varied_keys(result, table))
         with_pv, without_pv = (listed(map(percent, row)) for row in table.filter(like="h_share").to_numpy())
-        sentences = [f"Of outages of {listed(map(str, LENGTHS_H))} hours, the house bridges {with_pv}."]
+        sentences = [
+            tr(
+                "Of outages of {lengths} hours, the house bridges {shares}.",
+                lengths=listed(map(str, LENGTHS_H)),
+                shares=with_pv,
+            )
+        ]
         if run.kpis["pv_dc_kwh"]:
-            sentences.append(f"If PV cannot run without the grid, it bridges {without_pv}.")
+            sentences.append(tr("If PV cannot run without the grid, it bridges {shares}.", shares=without_pv))
         if (overload := table["overload_share"][0]) >= _NOTABLE_OVERLOAD:
-            sentences.append(f"{percent(overload)} of all outages {_ON_OVERLOAD}")
-        return [*sentences, f"{outage_assumptions(run)} The keys in [outage] change that."]
+            sentences.append(
+                tr(
+                    "{share} of all outages end on a load above the converters' ratings (see "
+                    "outage.load_limit_w).",
+                    share=percent(overload),
+                )
+            )
+        return [*sentences, tr(_ON_KEYS, assumptions=outage_assumptions(run))]
 
     @classmethod
     def tiles(cls, result: StudyResult) -> DataFrame:
@@ -94,7 +127,7 @@ class OutageStudy(Study):
 
     @classmethod
     def featured(cls, result: StudyResult) -> FeaturedRun:
-        return FeaturedRun(0, ["outage"], "Outage by outage", "{run}.")
+        return FeaturedRun(0, ["outage"], translatable("Outage by outage"), translatable("{run}."))
 
 
 def _kpis(run: RunResult) -> Kpis:
@@ -106,18 +139,32 @@ def _kpis(run: RunResult) -> Kpis:
 def _over_varied_keys(result: StudyResult, summary: DataFrame) -> Iterator[str]:
     from v2hsim.views.sentences import outage_assumptions
 
-    leads = ["Half of all outages are bridged for", "If PV cannot run without the grid, half are bridged for"]
+    leads = [
+        tr("Half of all outages are bridged for"),
+        tr("If PV cannot run without the grid, half are bridged for"),
+    ]
     leads = leads[: 1 + bool(result.table["pv_dc_kwh"].any())]
     for lead, (_, rows) in zip(leads, summary.groupby("supply", sort=False), strict=False):
-        (low, worst), (high, best) = extremes(rows, varied_keys(result), "bridged_p50_h")
+        (low, worst), (high, best) = extremes(rows, varied_keys(result), "bridged_p50_h", result.currency)
         if f"{low:.1f}" == f"{high:.1f}":
-            yield f"{lead} {low:.1f} h, with any of the values."
+            yield tr("{lead} {low:.1f} h, with any of the values.", lead=lead, low=low)
         else:
-            yield f"{lead} {low:.1f} h with {worst}, and for up to {high:.1f} h with {best}."
+            yield tr(
+                "{lead} {low:.1f} h with {worst}, and for up to {high:.1f} h with {best}.",
+                lead=lead,
+                low=low,
+                worst=worst,
+                high=high,
+                best=best,
+            )
     limits_h = {run.scenario.outage.longest_h for run in result.sample}
     if reached_h := limits_h.intersection(summary["bridged_p90_h"]):
-        yield f"{min(reached_h)} h means at least that long: outage.longest_h is the limit."
+        yield tr("{hours} h means at least that long: outage.longest_h is the limit.", hours=min(reached_h))
     if (overload := summary["overload_share"].max()) >= _NOTABLE_OVERLOAD:
-        yield f"Up to {percent(overload)} of a row's outages {_ON_OVERLOAD}"
+        yield tr(
+            "Up to {share} of a row's outages end on a load above the converters' ratings (see "
+            "outage.load_limit_w).",
+            share=percent(overload),
+        )
     if len(assumptions := {outage_assumptions(run) for run in result.sample}) == 1:
-        yield f"{assumptions.pop()} The keys in [outage] change that."
+        yield tr(_ON_KEYS, assumptions=assumptions.pop())

@@ -6,8 +6,9 @@ from functools import partial
 from typing import Any, ClassVar
 
 from v2hsim.core.errors import InputError, log
+from v2hsim.core.language import tr, translatable
 from v2hsim.results.hints import DataFrame, Kpis, StudyResult, View
-from v2hsim.results.summary import describe, means
+from v2hsim.results.summary import describe, means, run_name, shows_keys
 from v2hsim.studies.peak_limit import lowest_limit
 from v2hsim.studies.plan import Plan, Setup, Variant, refuse_bound
 from v2hsim.studies.searching import Search, side_by_side
@@ -19,7 +20,9 @@ from v2hsim.views.wording import money, saves, span
 
 _KPIS = ["peak_limit_w", "peak_import_kw", "unshaved_peak_import_kw"]
 _KPIS += ["demand_saving_eur", "saving_vs_unshaved_eur"]
-_SET_A_CHARGE = "To see what that saves, set tariff.demand_eur_per_kw or tariff.demand_eur_per_kw_month."
+_SET_A_CHARGE = translatable(
+    "To see what that saves, set tariff.demand_eur_per_kw or tariff.demand_eur_per_kw_month."
+)
 
 
 def _is_varied(view: View) -> bool:
@@ -44,6 +47,24 @@ class PeakShaving(Study):
             needs="a peak study with --vary",
         )
     }
+    labels: ClassVar = {
+        "limit_w": "limit",
+        "peak_kw": "peak",
+        "unshaved_kw": "unshaved",
+        "bill_saving_eur": "bill saving",
+    }
+    meanings: ClassVar = {
+        "peak_limit_w": "The lowest limit on the import that the reserves hold in every quarter of an hour.",
+        "unshaved_peak_import_kw": (
+            "The highest quarter of an hour of import in the same system with no limit and no reserve."
+        ),
+        "demand_saving_eur": (
+            "How much lower the demand charge is than in the same system with no limit and no reserve."
+        ),
+        "saving_vs_unshaved_eur": (
+            "How much lower the net cost is than in the same system with no limit and no reserve."
+        ),
+    }
     json_object = answer_first = True
     averages_profiles = states_savings = False
 
@@ -53,7 +74,7 @@ class PeakShaving(Study):
         """Search for the limit of each combination and profile. The plan holds the runs at those limits."""
         combinations = all_combinations(setup, self.vary or {})
         if "grid.peak_limit_w" in combinations[0]:
-            raise InputError("peak finds grid.peak_limit_w itself. To try limits of your own, use sweep.")
+            raise InputError(tr("peak finds grid.peak_limit_w itself. To try limits of your own, use sweep."))
         systems = [Variant(chosen, setup.scenario.with_settings(chosen)) for chosen in combinations]
         for system in systems:
             refuse_bound(system.scenario, self.name)
@@ -61,8 +82,10 @@ class PeakShaving(Study):
         reserves = [_keeps_a_reserve(setup, system) for system in systems]
         if not (any if self.vary else all)(reserves):
             raise InputError(
-                "No store keeps a reserve for peaks. Set battery.reserve_kwh and battery.capacity_kwh, "
-                "or vehicle.reserve_kwh for a car that may discharge."
+                tr(
+                    "No store keeps a reserve for peaks. Set battery.reserve_kwh and battery.capacity_kwh, "
+                    "or vehicle.reserve_kwh for a car that may discharge."
+                )
             )
         if self.vary:
             log().info("Searching for %d limits, in about a dozen runs each.", sum(reserves))
@@ -87,26 +110,28 @@ class PeakShaving(Study):
         if "varied" not in result.details:
             yield TitledTable("", table)
             return
-        title = "Savings are against the same system with no limit and no reserve"
+        title = tr("Savings are against the same system with no limit and no reserve")
         shorter = {"peak_limit_w": "limit_w", "peak_import_kw": "peak_kw"}
         shorter |= {"unshaved_peak_import_kw": "unshaved_kw", "saving_vs_unshaved_eur": "bill_saving_eur"}
-        shorter |= {"battery.capacity_kwh": "battery, kWh", "battery.c_rate": "C-rate"}
-        shorter |= {"battery.reserve_kwh": "reserve, kWh", "battery.reserve_share": "reserve, share"}
+        if shows_keys():
+            shorter |= {"battery.capacity_kwh": "battery, kWh", "battery.c_rate": "C-rate"}
+            shorter |= {"battery.reserve_kwh": "reserve, kWh", "battery.reserve_share": "reserve, share"}
         yield TitledTable(title, table.rename(columns=shorter))
 
     @classmethod
     def sentences(cls, result: StudyResult) -> list[str]:
-        from v2hsim.views.terms import terms_of
-
         table, first = result.table, result.runs[0]
         sentences = cls._on_combinations(result) if "varied" in result.details else _on_one_system(result)
         if table["emergency_charge_kwh"].any() and first.scenario.grid.import_limit_w is None:
-            whose = terms_of(first).word("Car").lower()
-            sentences += [
-                f"The {whose}'s emergency charging ignores the limit. grid.import_limit_w throttles it."
-            ]
+            sentences.append(
+                tr("The fleet's emergency charging ignores the limit. grid.import_limit_w throttles it.")
+                if first.vehicles
+                else tr("The car's emergency charging ignores the limit. grid.import_limit_w throttles it.")
+            )
         if first.scenario.has_several_vehicles and table["short_trips"].any():
-            sentences += [f"{span(table['short_trips'], 0)} departures fall short of the energy wanted."]
+            sentences += [
+                tr("{count} departures fall short of the energy wanted.", count=span(table["short_trips"], 0))
+            ]
         return [*sentences, *caveats.visitors(result.sample)]
 
     @classmethod
@@ -115,18 +140,29 @@ class PeakShaving(Study):
 
         def best(key: str) -> tuple[Any, str]:
             number = table[key].idxmin()
-            return table.loc[number], describe({k: table[k][number] for k in result.details["varied"]})
+            return table.loc[number], describe(
+                {k: table[k][number] for k in result.details["varied"]}, currency
+            )
 
         row, name = best("peak_import_kw")
-        sentences = [f"The peak is lowest, {row['peak_import_kw']:.2f} kW, with {name}."]
+        sentences = [
+            tr("The peak is lowest, {peak:.2f} kW, with {name}.", peak=row["peak_import_kw"], name=name)
+        ]
         if not any(run.scenario.tariff.has_demand_charge for run in result.sample):
-            return [*sentences, _SET_A_CHARGE]
+            return [*sentences, tr(_SET_A_CHARGE)]
         row, name = best("net_cost_eur")
+        unshaved = tr("the same system with no limit and no reserve")
         return [
             *sentences,
-            f"The net cost is lowest, {money(row['net_cost_eur'], currency)}, with {name}.",
-            f"That {saves(row['saving_vs_unshaved_eur'], currency)} the same system with no limit and no "
-            "reserve. Investments are not counted; size does that.",
+            tr(
+                "The net cost is lowest, {cost}, with {name}.",
+                cost=money(row["net_cost_eur"], currency),
+                name=name,
+            ),
+            tr(
+                "That {saves}. Investments are not counted; size does that.",
+                saves=saves(row["saving_vs_unshaved_eur"], currency, unshaved),
+            ),
         ]
 
     @classmethod
@@ -139,16 +175,25 @@ class PeakShaving(Study):
 def _on_one_system(result: StudyResult) -> list[str]:
     table = result.table
     sentences = [
-        f"The lowest limit that holds is {span(table['peak_limit_w'], 0)} W. With no limit and no "
-        f"reserve, the highest quarter of an hour is {span(table['unshaved_peak_import_kw'], 2)} kW.",
-        f"That saves {span(table['demand_saving_eur'], 0)} {result.currency} of demand charge. The whole "
-        f"bill changes by {span(-table['saving_vs_unshaved_eur'], 0, '+')} {result.currency}."
+        tr(
+            "The lowest limit that holds is {limit} W. With no limit and no reserve, the highest quarter of "
+            "an hour is {peak} kW.",
+            limit=span(table["peak_limit_w"], 0),
+            peak=span(table["unshaved_peak_import_kw"], 2),
+        ),
+        tr(
+            "That saves {saving} {currency} of demand charge. The whole bill changes by {change} {currency}.",
+            saving=span(table["demand_saving_eur"], 0),
+            currency=result.currency,
+            change=span(-table["saving_vs_unshaved_eur"], 0, "+"),
+        )
         if result.runs[0].scenario.tariff.has_demand_charge
-        else _SET_A_CHARGE,
+        else tr(_SET_A_CHARGE),
     ]
     for lower in result.details["lower_peaks"].values() if len(table) == 1 else ():
-        limit, peak = f"{lower['limit_w']} W", f"{lower['peak_kw']:.2f} kW"
-        sentences += [f"A limit of {limit} does not hold, yet its peak is only {peak}."]
+        sentences += [
+            tr("A limit of {limit_w} W does not hold, yet its peak is only {peak_kw:.2f} kW.", **lower)
+        ]
     return sentences
 
 
@@ -172,7 +217,7 @@ def _shaved(system: Variant, has_reserve: bool, lower_peaks: dict[str, Any]) -> 
     limit_w, peaks_w = yield from lowest_limit(system, runs, logs=not system.labels)
     best_w = min(peaks_w, key=peaks_w.__getitem__)
     if peaks_w[best_w] < 0.99 * peaks_w[limit_w]:
-        lower_peaks[describe(runs[0].labels)] = {"limit_w": best_w, "peak_kw": peaks_w[best_w] / 1000}
+        lower_peaks[run_name(runs[0].labels)] = {"limit_w": best_w, "peak_kw": peaks_w[best_w] / 1000}
     shaved = system.scenario.with_settings({"grid.peak_limit_w": limit_w})
     return replace(system, scenario=shaved, derive=partial(_savings, float(limit_w), runs[0].kpis))
 

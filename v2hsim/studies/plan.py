@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from v2hsim.core.errors import InputError
+from v2hsim.core.language import tr
 from v2hsim.results.hints import (
     Appraisal,
     Kpis,
@@ -138,8 +139,12 @@ def refuse_mixed_currencies(scenarios: Iterable[Scenario]) -> None:
     first, *others = dict.fromkeys(scenario.tariff.currency for scenario in scenarios)
     if others:
         raise InputError(
-            f"tariff.currency is both {first} and {others[0]}. Nothing is converted, so the costs cannot be "
-            "compared. Give all scenarios of a study the same currency."
+            tr(
+                "tariff.currency is both {first} and {second}. Nothing is converted, so the costs cannot be "
+                "compared. Give all scenarios of a study the same currency.",
+                first=first,
+                second=others[0],
+            )
         )
 
 
@@ -147,8 +152,12 @@ def refuse_bound(scenario: Scenario, command: str) -> None:
     """Refuse a strategy that has no control loop."""
     if (strategy := scenario.strategies()[0]).solver:
         raise InputError(
-            f"{command} needs a strategy that a controller could follow, and {strategy.name} is only a bound "
-            "on the cost. Choose another control.strategy."
+            tr(
+                "{command} needs a strategy that a controller could follow, and {name} is only a bound on "
+                "the cost. Choose another control.strategy.",
+                command=command,
+                name=strategy.name,
+            )
         )
 
 

@@ -3,7 +3,9 @@
 from collections.abc import Iterable
 
 from v2hsim.core.errors import InputError
+from v2hsim.core.language import tr
 from v2hsim.economics.inventory import connection, devices
+from v2hsim.results.stored_texts import PURCHASES, retold
 from v2hsim.scenario.schema import Scenario
 
 
@@ -22,7 +24,13 @@ def refuse_quotes(scenarios: Iterable[Scenario]) -> None:
                     continue
                 if (first := names.setdefault((prefix, key, quote_eur), device.name)) != device.name:
                     raise InputError(
-                        f"{key} is the price of one size, but the size varies ({first}; {device.name}). "
-                        f"Remove it, and set economics.{device.kind}.fixed_eur and the price per unit "
-                        "beside it."
+                        tr(
+                            "{key} is the price of one size, but the size varies ({first}; {second}). "
+                            "Remove it, and set economics.{kind}.fixed_eur and the price per unit beside "
+                            "it.",
+                            key=key,
+                            first=retold(first, PURCHASES),
+                            second=retold(device.name, PURCHASES),
+                            kind=device.kind,
+                        )
                     )

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any, ClassVar
 
 from v2hsim.core.errors import InputError, log, no_effect, suggestion
+from v2hsim.core.language import tr
 from v2hsim.results.hints import DataFrame, Kpis, Labels, RunResult, Scenario, StudyResult
-from v2hsim.results.summary import as_text
+from v2hsim.results.summary import as_text, key_name
 from v2hsim.studies.options import option
 from v2hsim.studies.plan import Plan, Setup, Variant
 from v2hsim.studies.study import Study
@@ -39,6 +40,24 @@ class Sensitivity(Study):
         "total_ci_share": "± total",
         "first_order_share": "alone",
         "first_order_ci_share": "± alone",
+    }
+    meanings: ClassVar = {
+        "parameter": "The scenario key that is changed.",
+        "base": "The key's value in the scenario.",
+        "value": "The value that is tried.",
+        "sample": "The number of the combination of values that was drawn.",
+        "low": "The lowest value that is tried.",
+        "high": "The highest value that is tried.",
+        "saving_change_eur": "How much higher the saving is than with the scenario's own values.",
+        "mean_abs_effect_eur": "The mean size of the change in the saving over the key's range, by Morris.",
+        "mean_effect_eur": "The mean change in the saving over the key's range, with its sign, by Morris.",
+        "effect_std_eur": "How much the key's effect varies with its own value and those of the others.",
+        "total_share": (
+            "The share of the saving's variance that the key causes, alone or with others, by Sobol."
+        ),
+        "total_ci_share": "Half the 95 % confidence interval of the total share.",
+        "first_order_share": "The share of the saving's variance that the key causes alone, by Sobol.",
+        "first_order_ci_share": "Half the 95 % confidence interval of the share that it causes alone.",
     }
 
     vary: Variation | None = vary_option()
@@ -89,8 +108,8 @@ class Sensitivity(Study):
         if not _has_effects(table):
             return []
         if (savings.max() - savings.min()).max() < NOTABLE_EUR:
-            return ["None of these parameters changes the saving."]
-        return [f"The saving depends most on {table['parameter'][0]}."]
+            return [tr("None of these parameters changes the saving.")]
+        return [tr("The saving depends most on {key}.", key=key_name(table["parameter"][0]))]
 
     @classmethod
     def short_labels(cls, labels: Labels) -> Labels:

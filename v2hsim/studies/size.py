@@ -1,27 +1,23 @@
 """`v2hsim size`: the search for the system with the lowest life-cycle cost."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, ClassVar
 
 from v2hsim.core.errors import InputError, log, no_effect
-from v2hsim.results.hints import Comparison, DataFrame, Kpis, RunResult, Scenario, Series, StudyResult, View
-from v2hsim.results.summary import HEADLINE, as_text
+from v2hsim.core.language import tr, translatable
+from v2hsim.results.hints import DataFrame, Kpis, RunResult, Scenario, StudyResult, View
+from v2hsim.results.summary import HEADLINE, shows_keys
 from v2hsim.studies.options import option
 from v2hsim.studies.plan import Plan, Setup, Variant
+from v2hsim.studies.size_ranking import BALANCE, FLEET_FAULTS, MACHINES, TANK, named, runs_of
 from v2hsim.studies.study import Study
 from v2hsim.studies.variation import Variation, all_combinations, check_count, vary_option
-from v2hsim.views import caveats
 from v2hsim.views.parts import FeaturedRun, Plot, TitledTable, drawn_by
-from v2hsim.views.wording import NOTABLE_EUR, money
 
 _OF_A_CANDIDATE = ["investment_eur", "net_present_cost_eur", "net_present_value_eur", "autarky"]
-_SIZES = ("pv.peak_power_kwp", "battery.capacity_kwh", "wallbox.charge_w")
-_MACHINES = ("electrolyser.rating_w", "fuel_cell.rating_w")
-_TANK, _BALANCE = "hydrogen_tank.capacity_kg", "hydrogen_balance_kg"
 _SHORT_NAMES = {
     "pv.peak_power_kwp": "PV, kWp",
     "battery.capacity_kwh": "battery, kWh",
@@ -30,14 +26,14 @@ _SHORT_NAMES = {
     "wallbox.charge_w": "wallbox, W",
     "electrolyser.rating_w": "electrolyser, W",
     "fuel_cell.rating_w": "fuel cell, W",
-    _TANK: "tank, kg",
+    TANK: "tank, kg",
     "battery.reserve_share": "reserve, share",
     "charging.points": "points",
     "charging.ac_points": "AC points",
     "charging.dc_points": "DC points",
     "grid.import_limit_w": "connection, W",
 }
-_OF_A_FLEET = ["unsupplied_trips", "overload_kw", "unreachable_trips", "start_up_trips"]
+_OF_A_FLEET = [*FLEET_FAULTS, "unreachable_trips", "start_up_trips"]
 _BEST = 5
 _MOST_ON_FRONT = 12
 SELF_SUFFICIENT = 0.99
@@ -66,6 +62,22 @@ class Sizing(Study):
             suits=_has_a_choice,
             needs="several candidates",
         )
+    }
+    labels: ClassVar = {"balance_kg": "balance"}
+    meanings: ClassVar = {
+        "feasible": (
+            "Whether the candidate reaches the autarky asked for, makes its own hydrogen and supplies its "
+            "fleet."
+        ),
+        "on_front": "Whether no cheaper candidate matches its autarky.",
+        "unsupplied_trips": "The tours that begin short of energy here, but not at a site with no limits.",
+        "unreachable_trips": "The tours that begin short of energy even at a site with no limits.",
+        "start_up_trips": (
+            "The tours of the first week that begin short of energy, as all vehicles start nearly empty."
+        ),
+        "overload_kw": "How far the highest quarter of an hour lies above the import limit.",
+        "shortage_h": "How long the house would be short of power if it had no grid.",
+        "shortage_kwh": "The energy that the house would lack in those times.",
     }
     answer_first = True
 
@@ -144,8 +156,8 @@ class Sizing(Study):
         if has_hydrogen:
             plan, details["hydrogen"] = replace(plan, examine_chosen=self._shortages), True
         variants = list(map(variant_of, candidates))
-        named = [*chosen[0], *asked]
-        details = {"varied": list(candidates[0]), "chosen": named, "min_autarky": least, **details}
+        keys = [*chosen[0], *asked]
+        details = {"varied": list(candidates[0]), "chosen": keys, "min_autarky": least, **details}
         is_idle = self.max_pv and "pv.peak_power_kwp" not in chosen[0]
         notes = [no_effect(["--max-pv"], "the PV keeps its size")] if is_idle else []
         return appraised(replace(plan, variants=variants, details=details, order=_best_first, notes=notes))
@@ -161,7 +173,7 @@ class Sizing(Study):
         keys = keys_asked(self.smallest or (), [key for key, _ in dotted(self.vary or {})])
         if keys and not scenario.vehicles:
             raise InputError(
-                "--smallest is for a fleet. List the vehicles in [[vehicles]], even if only one."
+                tr("--smallest is for a fleet. List the vehicles in [[vehicles]], even if only one.")
             )
         return keys
 
@@ -170,20 +182,35 @@ class Sizing(Study):
         from v2hsim.studies.candidates import ANNUAL_KEYS, MAX_PEAK_POWER_KWP
 
         if (least := self.min_autarky) is not None and not 0 <= least <= 1:
-            raise InputError(f"The least autarky is {least:g}. Give a fraction, such as 0.8 for 80 %.")
+            raise InputError(
+                tr("The least autarky is {least:g}. Give a fraction, such as 0.8 for 80 %.", least=least)
+            )
         if self.margin is not None and not 0 <= self.margin <= 1:
-            raise InputError(f"The margin is {self.margin:g}. Give a fraction up to 1, such as 0.1 for 10 %.")
+            raise InputError(
+                tr(
+                    "The margin is {margin:g}. Give a fraction up to 1, such as 0.1 for 10 %.",
+                    margin=self.margin,
+                )
+            )
         if self.max_pv is not None and not 0 < self.max_pv <= MAX_PEAK_POWER_KWP:
             raise InputError(
-                f"The most PV is {self.max_pv:g} kWp. Give more than 0, and up to {MAX_PEAK_POWER_KWP}."
+                tr(
+                    "The most PV is {size:g} kWp. Give more than 0, and up to {limit}.",
+                    size=self.max_pv,
+                    limit=MAX_PEAK_POWER_KWP,
+                )
             )
         if self.max_pv and self.vary:
-            raise InputError("--max-pv limits the sizes that size chooses, and --vary gives them. Keep one.")
+            raise InputError(
+                tr("--max-pv limits the sizes that size chooses, and --vary gives them. Keep one.")
+            )
         for key, _ in dotted(self.vary or {}) if self.margin else ():
             if any(
                 key == annual or key.startswith(f"inputs.{kind}.") for kind, annual in ANNUAL_KEYS.items()
             ):
-                raise InputError(f"--margin sets the demand, and --vary {key} does too. Keep one of them.")
+                raise InputError(
+                    tr("--margin sets the demand, and --vary {key} does too. Keep one of them.", key=key)
+                )
 
     def _search(self, setup: Setup, plan: Plan, least: float) -> tuple[list[dict], float, dict[str, Any]]:
         """The candidates of a house with hydrogen, their batteries' highest rating, and what was searched."""
@@ -205,7 +232,7 @@ class Sizing(Study):
         """Only the candidate that the answer names is replayed."""
         from v2hsim.studies.lack import shortage_kpis
 
-        runs = _runs_of(result, _named(cls.summary(result)))
+        runs = runs_of(result, named(cls.summary(result)))
         return {run: shortage_kpis(run) for run in runs if run.kpis["shortage_h"] is None}
 
     @classmethod
@@ -218,7 +245,7 @@ class Sizing(Study):
         varied, least = result.details["varied"], result.details["min_autarky"]
         kpis = [*_OF_A_CANDIDATE, "peak_import_kw", "co2_kg", *result.table.filter(_OF_A_FLEET)]
         if has_hydrogen := result.details.get("hydrogen"):
-            kpis += [_BALANCE, "grid_import_kwh", "shortage_h", "shortage_kwh"]
+            kpis += [BALANCE, "grid_import_kwh", "shortage_h", "shortage_kwh"]
         names = [repr([run.labels[key] for key in varied]) for run in result.runs]
         groups = result.table.copy().reset_index().assign(candidate=names).groupby("candidate", sort=False)
         table = groups[["run", *varied]].first(skipna=False).join(groups[kpis].mean().astype(float))
@@ -226,8 +253,8 @@ class Sizing(Study):
         autarky = table["autarky"].fillna(0.0)
         table["feasible"] = least is None or autarky >= least
         if has_hydrogen:
-            table["feasible"] &= table[_BALANCE] >= 0
-            autarky = autarky.where(table[_BALANCE] >= 0, -math.inf)
+            table["feasible"] &= table[BALANCE] >= 0
+            autarky = autarky.where(table[BALANCE] >= 0, -math.inf)
         if "unsupplied_trips" in table:
             supplies = (table["unsupplied_trips"] == 0) & (table["overload_kw"] == 0)
             table["feasible"] &= supplies
@@ -237,49 +264,9 @@ class Sizing(Study):
 
     @classmethod
     def sentences(cls, result: StudyResult) -> list[str]:
-        from v2hsim.results.investment import comparison_of
-        from v2hsim.views import sizing
-        from v2hsim.views.investment import investment_verdict
+        from v2hsim.studies.size_answer import sentences
 
-        table, least, chosen = cls.summary(result), result.details["min_autarky"], result.details["chosen"]
-        best, search = _named(table), result.details.get("search")
-        first, alike = result.run(int(best["run"])), _runs_of(result, best)
-        comparison = comparison_of(result, [run for run in alike if run.scenario == first.scenario])
-        system, years = _described(comparison, best, chosen, first), comparison.system.terms.project_years
-        autarky = "" if math.isnan(best["autarky"]) else f", at {best['autarky'] * 100:z.1f} % autarky"
-        amount = money(best["net_present_cost_eur"], result.currency)
-        cost = f"Its net present cost over {years} years is {amount}{autarky}."
-        notes = [
-            *_assumptions(result.details),
-            *caveats.investment(alike if first.vehicles else result.sample),
-        ]
-        hydrogen = [*_on_hydrogen(best, first), *_on_lack(best, alike)] if _BALANCE in best else []
-        supply = list(sizing.tours(best, table)) if "unsupplied_trips" in best else []
-        facts = [cost, *hydrogen, *supply, *_on_limit(result, first)]
-        rows = _trials_of(result, first)
-        site = [] if rows is None else list(sizing.smallest_site(best, rows))
-        if not best["feasible"]:
-            if site and _fails_fleet(best):
-                return [site[0], *supply, *site[1:]]
-            aims = [] if least is None else [f"reaches {least * 100:g} % autarky"]
-            aims += ["makes as much hydrogen as it uses"] * (_BALANCE in best)
-            aims += ["supplies every tour within its connection"] * ("unsupplied_trips" in best)
-            tried = "systems tried" if search else f"{len(table)} candidates"
-            verdict = f"None of the {tried} {' and '.join(aims)}."
-            cure = [*_ends(best, search), "Try a lower --min-autarky."] if search else []
-            cure = cure or ["Try larger sizes with --vary."]
-            if _fails_fleet(best):
-                cure = ["--smallest points,connection finds what the fleet needs."]
-            return [verdict, f"The nearest is: {system}.", *facts, *site, *cure, *notes]
-        condition = "" if least is None else f" with at least {least * 100:g} % autarky"
-        differs = abs(best["net_present_value_eur"]) > NOTABLE_EUR
-        gain = investment_verdict(comparison, result.currency) if differs else []
-        if site and len(table) == 1:
-            return [*site, f"The system is: {system}.", *facts, *gain, *notes]
-        if first.scenario.tariff.has_demand_charge and "battery.capacity_kwh" in chosen:
-            gain += sizing.largest_battery(table, comparison.baseline_name, result.currency)
-        edges = _ends(best, search) if search else _edges(table, chosen)
-        return [f"The cheapest system{condition} is: {system}.", *facts, *site, *gain, *edges, *notes]
+        return sentences(result, cls.summary(result))
 
     @classmethod
     def tables(cls, result: StudyResult) -> Iterator[TitledTable]:
@@ -294,24 +281,28 @@ class Sizing(Study):
         peak = ["peak_import_kw"] if result.runs[0].scenario.tariff.has_demand_charge else []
         columns = ["run", *result.details["chosen"], *_OF_A_CANDIDATE, *peak]
         if not table["feasible"].any():
-            columns += [key for key in table.filter(_OF_A_FLEET[:2]) if table[key].any()]
-        if _BALANCE in table:
-            columns = [*(key for key in columns if key != "net_present_value_eur"), _BALANCE]
-            if {_TANK, *_MACHINES} <= set(table):
-                table[_TANK] = table[_TANK].where(table[list(_MACHINES)].any(axis=1), 0)
-        values = table[columns].rename(columns=_SHORT_NAMES | {_BALANCE: "balance_kg"})
+            columns += [key for key in table.filter(FLEET_FAULTS) if table[key].any()]
+        if BALANCE in table:
+            columns = [*(key for key in columns if key != "net_present_value_eur"), BALANCE]
+            if {TANK, *MACHINES} <= set(table):
+                table[TANK] = table[TANK].where(table[list(MACHINES)].any(axis=1), 0)
+        values = table[columns].rename(
+            columns=(_SHORT_NAMES if shows_keys() else {}) | {BALANCE: "balance_kg"}
+        )
         if searches:
-            yield TitledTable("The smallest site of each combination", values)
+            yield TitledTable(tr("The smallest site of each combination"), values)
             return
         if table["feasible"].any():
-            yield TitledTable("The best", values[table["feasible"]].head(_BEST))
+            yield TitledTable(tr("The best"), values[table["feasible"]].head(_BEST))
         front = values[table["on_front"]].sort_values("net_present_cost_eur")
         shown = np.linspace(0, len(front) - 1, min(len(front), _MOST_ON_FRONT)).round().astype(int)
-        count = f", {len(shown)} of {len(front)}" if len(shown) < len(front) else ""
+        count = (
+            tr(", {count} of {total}", count=len(shown), total=len(front)) if len(shown) < len(front) else ""
+        )
         if len(front):
-            yield TitledTable(f"The front of cost against autarky{count}", front.iloc[shown])
+            yield TitledTable(tr("The front of cost against autarky{count}", count=count), front.iloc[shown])
         else:
-            yield TitledTable("The cheapest", values.head(_BEST))
+            yield TitledTable(tr("The cheapest"), values.head(_BEST))
 
     @classmethod
     def tiles(cls, result: StudyResult) -> DataFrame:
@@ -320,127 +311,19 @@ class Sizing(Study):
     @classmethod
     def featured(cls, result: StudyResult) -> FeaturedRun:
         best = int(cls.summary(result)["run"][0])
-        return FeaturedRun(best, ["payback", "cash-flows", "sankey"], "The first in the ranking", "{run}.")
+        return FeaturedRun(
+            best,
+            ["payback", "cash-flows", "sankey"],
+            translatable("The first in the ranking"),
+            translatable("{run}."),
+        )
 
 
 def _feasible(least_autarky: float | None, has_hydrogen: bool, own: Kpis, _related: Any) -> Kpis:
     reaches = least_autarky is None or (own["autarky"] or 0.0) >= least_autarky
     unknown = dict.fromkeys(["shortage_h", "shortage_kwh"] if has_hydrogen else [])
-    return {"feasible": int(reaches and own[_BALANCE] >= 0), **unknown}
-
-
-def _is(run: RunResult, candidate: Mapping[str, Any]) -> bool:
-    return all(run.labels[key] == value for key, value in candidate.items())
-
-
-def _trials_of(result: StudyResult, run: RunResult) -> list[dict] | None:
-    return next(
-        (each["trials"] for each in result.details.get("smallest", ()) if _is(run, each["site"])), None
-    )
-
-
-def _fails_fleet(candidate: Series) -> bool:
-    return bool(candidate.get("unsupplied_trips") or candidate.get("overload_kw"))
-
-
-def _on_limit(result: StudyResult, run: RunResult) -> Iterator[str]:
-    battery = run.scenario.battery
-    if "found_limits" in result.details and battery.reserve_kwh and battery.capacity_kwh:
-        if any(_is(run, each) for each in result.details["found_limits"]):
-            yield "Its peak limit is the lowest that holds, found in hindsight."
-        else:
-            beats = ", which costs less than the lowest that holds" * (
-                not run.scenario.strategies()[0].solver
-            )
-            yield f"Its peak limit is an estimate{beats}. The peak is {run.kpis['peak_import_kw']:.1f} kW."
+    return {"feasible": int(reaches and own[BALANCE] >= 0), **unknown}
 
 
 def _best_first(run: RunResult) -> tuple[float, float]:
     return -run.kpis["feasible"], run.kpis["net_present_cost_eur"]
-
-
-def _named(table: DataFrame) -> Series:
-    """The candidate that the answer names: the best, or else the nearest in supply, hydrogen and autarky."""
-    if table["feasible"].any():
-        return table.iloc[0]
-    for key in table.filter(_OF_A_FLEET[:2]):
-        table = table[table[key] == table[key].min()]
-    if _fails_fleet(table.iloc[0]):
-        return table.iloc[0]
-    balanced = table[table[_BALANCE] >= 0] if _BALANCE in table else table
-    return table.loc[(balanced if len(balanced) else table)["autarky"].fillna(0).idxmax()]
-
-
-def _runs_of(result: StudyResult, candidate: Series) -> list[RunResult]:
-    first, varied = result.run(int(candidate["run"])), result.details["varied"]
-    return [run for run in result.runs if all(run.labels[key] == first.labels[key] for key in varied)]
-
-
-def _on_hydrogen(candidate: Series, run: RunResult) -> Iterator[str]:
-    if not run.scenario.has_hydrogen:
-        yield "It has no hydrogen."
-        return
-    balance_kg = candidate[_BALANCE]
-    more = f"{abs(balance_kg):.1f} kg {'more' if balance_kg >= 0 else 'less'}"
-    yield f"With a tank that is never full or empty, it makes {more} hydrogen than it uses."
-
-
-def _on_lack(candidate: Series, runs: list[RunResult]) -> Iterator[str]:
-    import_kwh, short_kwh, hours = candidate[["grid_import_kwh", "shortage_kwh", "shortage_h"]]
-    lack = f"With no grid, the house would lack {_kwh(import_kwh)} in {runs[0].inputs.period.days:.4g} days"
-    if math.isnan(hours):
-        yield f"{lack}."
-    else:
-        rest = f"The other {_kwh(max(import_kwh - short_kwh, 0))} are the control's lag and noise."
-        yield f"{lack}: {_kwh(short_kwh)} in shortages that last {hours:.1f} hours in all. {rest}"
-    for key, text in (
-        ("public_charge_kwh", "are charged on the road"),
-        ("unmet_heat_kwh", "of heat are unmet"),
-    ):
-        if (mean_kwh := sum(run.kpis[key] for run in runs) / len(runs)) >= 1:
-            yield f"Besides, {_kwh(mean_kwh)} {text}."
-
-
-def _kwh(energy_kwh: float) -> str:
-    return f"{energy_kwh:.{int(energy_kwh < 10)}f} kWh"
-
-
-def _assumptions(details: Mapping[str, Any]) -> Iterator[str]:
-    if details.get("search", {}).get("is_default"):
-        yield f"No --min-autarky is given, so the search aims at {details['min_autarky'] * 100:g} %."
-    if margin := details.get("margin"):
-        yield f"All figures are for a load and a heat demand that are raised by {margin * 100:g} %."
-
-
-def _ends(candidate: Series, search: Mapping[str, Any]) -> Iterator[str]:
-    for key, largest in search["largest"].items():
-        if candidate[key] == largest:
-            cure = (
-                "--max-pv sets another"
-                if key == "pv.peak_power_kwp"
-                else "A larger one in the scenario extends it"
-            )
-            yield f"{key}={as_text(largest)} is the end of the range searched. {cure}."
-
-
-def _described(comparison: Comparison, candidate: Series, chosen: list[str], run: RunResult) -> str:
-    """A candidate's devices, and whatever else was chosen that their names do not tell."""
-    # A machine comes before its stack, which is a purchase of the same kind.
-    by_kind = {each.kind: each.name for each in reversed(comparison.system.investments)}
-    names = list(dict.fromkeys(by_kind[each.kind] for each in comparison.system.investments))
-    if run.scenario.has_several_vehicles:
-        counts = Counter(each.name for each in comparison.system.investments if each.kind != "vehicle")
-        names = [name if count == 1 else f"{count} times {name}" for name, count in counts.items()]
-    names = names or ["no PV and no battery"]
-    keys = [key for key in chosen if key not in (*_SIZES, *_MACHINES, _TANK) and key in candidate.dropna()]
-    keys = [key for key in keys if key != "battery.reserve_kwh" or candidate[key] > 0]
-    return "; ".join([*names, *(f"{key}={as_text(candidate[key])}" for key in keys)])
-
-
-def _edges(table: DataFrame, chosen: list[str]) -> Iterator[str]:
-    """A best size at the end of its range may only be the best that was tried."""
-    for key in (*_SIZES, *_MACHINES, _TANK):
-        if key in chosen and table[key].nunique() > 1:
-            value = table[key].iloc[0]
-            if value == table[key].max() or value == table[key].min() > 0:
-                yield f"{key}={as_text(value)} is at the end of the range tried. --vary sets another."

@@ -5,6 +5,7 @@ from collections.abc import Generator, Sequence
 from typing import Any
 
 from v2hsim.core.errors import InputError, log
+from v2hsim.core.language import tr
 from v2hsim.scenario.schema import Scenario
 from v2hsim.studies.candidates import Candidate
 from v2hsim.studies.plan import Variant
@@ -37,7 +38,7 @@ def keys_asked(words: str | Sequence[str], varied: Sequence[str]) -> list[str]:
     keys = list(dict.fromkeys(key for name in names for key in _KEYS[name]))
     for key in varied:
         if key in keys or (key == POINTS and {AC, DC} <= set(keys)):
-            raise InputError(f"--smallest finds what --vary {key} gives. Keep one of them.")
+            raise InputError(tr("--smallest finds what --vary {key} gives. Keep one of them.", key=key))
     return keys
 
 
@@ -102,8 +103,10 @@ def _ranges(supply: TourSupply, candidate: Candidate) -> dict[str, Sequence[int]
     """The values to choose from. The last of each is as good as no limit."""
     if not (runs := supply.unlimited(candidate)) or not owed(run := runs[0]):
         raise InputError(
-            "--smallest finds no tour to supply. List the site's own vehicles in [[vehicles]], or set "
-            "guaranteed for its visitors."
+            tr(
+                "--smallest finds no tour to supply. List the site's own vehicles in [[vehicles]], or set "
+                "guaranteed for its visitors."
+            )
         )
     case = build_case(run.scenario, run.inputs)
     points = case.sharing.points

@@ -34,6 +34,8 @@ class Study(StudyOptions):
     """A line of Python for the function's docstring."""
     labels: ClassVar[Mapping[str, str]] = {}
     """What tables and plots call the study's own KPIs, where the key without its unit would not do."""
+    meanings: ClassVar[Mapping[str, str]] = {}
+    """A sentence for each of the study's own KPIs and columns: what it is, and against which baseline."""
     plots: ClassVar[Mapping[str, Plot]] = {}
     """The study's own plots, by the name that `v2hsim plot` takes."""
     is_single_run: ClassVar[bool] = False

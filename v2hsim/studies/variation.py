@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from v2hsim.core.errors import InputError
+from v2hsim.core.language import number, tr
 from v2hsim.results.hints import Kpis, RunResult, Scenario
 from v2hsim.studies.options import option
 from v2hsim.studies.plan import Plan, Setup, Variant, refuse_bound
@@ -44,11 +45,16 @@ def examining_plan(
     return Plan(name, setup.sources, variants, setup.profiles, details)
 
 
-def check_count(runs: int, or_more: str = "") -> None:
+def check_count(runs: int, or_more: bool = False) -> None:
     if runs > MAX_RUNS:
-        count = f"{runs:,} {or_more}" if runs < 10**18 else "countless "
+        count = tr("{count:,} or more", count=runs) if or_more else number(runs, ",")
+        count = count if runs < 10**18 else tr("countless")
         raise InputError(
-            f"That makes {count}runs, and the limit is {MAX_RUNS:,}. Take fewer values or profiles."
+            tr(
+                "That makes {count} runs, and the limit is {limit:,}. Take fewer values or profiles.",
+                count=count,
+                limit=MAX_RUNS,
+            )
         )
 
 
@@ -63,14 +69,14 @@ def checked(setup: Setup, vary: Variation) -> dict[str, list[Any]]:
         plain = [
             value.tolist() if hasattr(value, "tolist") else value for value in islice(given, MAX_RUNS + 1)
         ]
-        check_count(len(plain), "or more ")
+        check_count(len(plain), or_more=True)
         plain = [str(value) if isinstance(value, Path | date) else value for value in plain]
         distinct: dict[Any, Any] = {}
         for value in plain:
             distinct.setdefault(value if isinstance(value, float | int | str) else repr(value), value)
         values[key] = list(distinct.values())
         if not values[key]:
-            raise InputError(f"{key} is varied over no values. Give at least one.")
+            raise InputError(tr("{key} is varied over no values. Give at least one.", key=key))
         _check_can_vary(setup, key)
     return values
 
@@ -89,15 +95,22 @@ def _check_can_vary(setup: Setup, key: str) -> None:
     if scenario.vehicles:
         _check_reaches_an_entry(scenario, key)
     elif key.startswith("mobility.") and setup.has_own_trips:
-        raise InputError(f"{key} shapes generated trips, but trips are given. Leave out --mobility.")
+        raise InputError(
+            tr("{key} shapes generated trips, but trips are given. Leave out --mobility.", key=key)
+        )
     if not key.startswith("pv.") or not (quantity := setup.sources.pv_series_quantity(scenario)):
         return
     if key not in ("pv.peak_power_kwp", "pv.source_peak_power_kwp"):
-        raise InputError(f"{key} is part of the PV model, which a PV series replaces. Give weather instead.")
+        raise InputError(
+            tr("{key} is part of the PV model, which a PV series replaces. Give weather instead.", key=key)
+        )
     if key == "pv.peak_power_kwp" and quantity != "pv_dc_w_per_kwp" and not scenario.pv.source_peak_power_kwp:
         raise InputError(
-            f"{key} cannot be varied: the PV series is in W, and the size of its plant is unknown. "
-            "State it with --set pv.source_peak_power_kwp=SIZE."
+            tr(
+                "{key} cannot be varied: the PV series is in W, and the size of its plant is unknown. State "
+                "it with --set pv.source_peak_power_kwp=SIZE.",
+                key=key,
+            )
         )
 
 
@@ -111,10 +124,16 @@ def _check_reaches_an_entry(scenario: Scenario, key: str) -> None:
     if key.startswith("vehicles."):
         entries = (entries[entry_place(key, len(entries))],)
     elif is_inherited and all(name in getattr(entry, table).model_fields_set for entry in entries):
-        cure = f"Vary vehicles.1.{key} or the like."
-        raise InputError(f"{key} has no effect, as every entry sets its own. {cure}")
+        raise InputError(
+            tr(
+                "{key} has no effect, as every entry sets its own. Vary vehicles.1.{key} or the like.",
+                key=key,
+            )
+        )
     if table == "mobility" and all(entry.is_visitors or entry.trips.file for entry in entries):
-        raise InputError(f"{key} shapes generated trips, but here there are none. Vary another key.")
+        raise InputError(
+            tr("{key} shapes generated trips, but here there are none. Vary another key.", key=key)
+        )
 
 
 def parse_variation(texts: Sequence[str]) -> dict[str, list[Any]]:
@@ -146,8 +165,10 @@ def _range(key: str, text: str) -> list[Any]:
     except (ArithmeticError, ValueError):
         count = 0
     if count < 1:
-        raise InputError(f"{key}={text} is not a range. Write START:STOP:STEP, as in 6:16:2.")
+        raise InputError(
+            tr("{key}={text} is not a range. Write START:STOP:STEP, as in 6:16:2.", key=key, text=text)
+        )
     check_count(count)
-    numbers = [start + step * number for number in range(count)]
-    kind = int if all(number == int(number) for number in numbers) else float
-    return [kind(number) for number in numbers]
+    numbers = [start + step * place for place in range(count)]
+    kind = int if all(each == int(each) for each in numbers) else float
+    return [kind(each) for each in numbers]

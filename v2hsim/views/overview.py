@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 from v2hsim import kpis
 from v2hsim.core.device import LOSS, SOURCE, USE
-from v2hsim.core.language import number, tr, tr_plural, translatable
+from v2hsim.core.language import number, tr, tr_in, tr_plural, translatable
 from v2hsim.devices import DEVICES, ENTRIES
 from v2hsim.results.outcome import RunResult, StudyResult
-from v2hsim.results.stored_texts import STUDY_NAMES, retold
 from v2hsim.results.summary import value_text
 from v2hsim.scheduling import is_scheduled
 from v2hsim.views import machines
@@ -17,6 +16,8 @@ from v2hsim.views.terms import terms_of
 from v2hsim.views.view import View
 from v2hsim.views.wording import capitalised, listed, period_text
 from v2hsim.wallbox import WALLBOX
+
+_DECIMALS_BELOW = 100
 
 
 class Listing(NamedTuple):
@@ -29,8 +30,10 @@ class Listing(NamedTuple):
     decimals: Mapping[str, int] = {}
     """Of the lines that have their own."""
 
-    def texts(self, decimals: int) -> dict[str, str]:
-        """Each amount as text, with these decimals unless it has its own."""
+    def texts(self, decimals: int | None = None) -> dict[str, str]:
+        """Each amount as text, with these decimals unless it has its own. By default, small ones have two."""
+        if decimals is None:
+            decimals = 2 if max(map(abs, self.lines.values())) < _DECIMALS_BELOW else 0
         return {
             name: number(each, f"z.{self.decimals.get(name, decimals)}f") for name, each in self.lines.items()
         }
@@ -117,12 +120,26 @@ def study_heading(view: View) -> str:
         )
     elif profiles > 1 and study.averages_profiles:
         runs = tr("{runs}, as means of {count} profiles", runs=runs, count=profiles)
-    return f"{capitalised(study_name(view))}: {runs}. {listed(periods)}."
+    return f"{capitalised(study_name(result))}: {runs}. {listed(periods)}."
 
 
-def study_name(view: View) -> str:
-    """Results of a study that this release does not know are called by their command."""
-    return retold(view.result.kind, STUDY_NAMES)
+def study_name(result: StudyResult) -> str:
+    """A study that has no name here is called by its command."""
+    names = {
+        "run": tr_in("study", "run"),
+        "batch": tr_in("study", "batch"),
+        "sweep": tr_in("study", "sweep"),
+        "sensitivity": tr_in("study", "sensitivity"),
+        "losses": tr_in("study", "losses"),
+        "compare": tr_in("study", "compare"),
+        "breakeven": tr_in("study", "breakeven"),
+        "ageing": tr_in("study", "ageing"),
+        "outage": tr_in("study", "outage"),
+        "peak": tr_in("study", "peak"),
+        "economics": tr_in("study", "economics"),
+        "size": tr_in("study", "size"),
+    }
+    return names.get(result.kind, result.kind)
 
 
 def origins(result: StudyResult) -> list[tuple[str, str]]:
