@@ -26,6 +26,31 @@ msgstr ""
 def declared_texts() -> Iterator[str]:
     """Yield the unmarked texts of declarations, which are translated where they are shown."""
     yield from labels.declared_texts()
+    yield from result_texts()
+
+
+def result_texts() -> Iterator[str]:
+    """Yield the labels, names and meanings that answers, tables and reports take from declarations."""
+    from v2hsim.devices import DEVICES, ENTRIES, STORES
+    from v2hsim.engine.control.strategies import STRATEGIES
+    from v2hsim.results.stored_texts import TEMPLATES
+    from v2hsim.scheduling import REASONS
+    from v2hsim.studies import STUDIES
+    from v2hsim.tariff import TariffSettings
+    from v2hsim.views.glossary import FAMILIES, HEADINGS, TERMS
+    from v2hsim.views.presentation import stem_of
+
+    yield from (*TEMPLATES, *HEADINGS, *REASONS.values())
+    yield from (each.label for each in (*DEVICES, *ENTRIES, *STORES))
+    yield from (each.label.lower() for each in DEVICES if each.port and each.port.takes and each.port.gives)
+    needs_all_caveats = TariffSettings(demand_eur_per_kw=1, net_metering="yearly")
+    for strategy in STRATEGIES.values():
+        yield from (strategy.caveat, *strategy.tariff_caveats(needs_all_caveats, True))
+    for key, term in (TERMS | FAMILIES).items():
+        yield from (term.name or stem_of(key), term.meaning, *term.labels.values())
+    for study in STUDIES.values():
+        yield from (*study.labels.values(), *study.meanings.values())
+        yield from (stem_of(key) for key in study.meanings if key not in study.labels)
 
 
 def read(language: str) -> Catalog:

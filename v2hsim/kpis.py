@@ -136,58 +136,158 @@ class Kpi(NamedTuple):
     of: Callable[[Basis], float | None]
     heading: str = ""
     """For a column of a table, if the name without its unit will not do."""
+    meaning: str = ""
+    """One sentence: what it is, and against which baseline."""
+    labels: Mapping[str, str] = {}
+    """The labels of devices or entries that fill the placeholders of `heading` and `meaning`."""
+
+
+_OF_ENTRIES = {
+    "pv_dc_kwh": "What the PV modules generate, before the inverter.",
+    "load_kwh": "What the household or site consumes, without vehicles and heat pump.",
+    "driving_kwh": "What the trips take from the vehicles' batteries.",
+    "public_charge_kwh": "What is bought at public charge points during trips.",
+    "emergency_charge_kwh": (
+        "What is charged whatever the surplus, to be ready for a trip or to keep the safety range."
+    ),
+    "shortfall_kwh": "What the vehicles lack of their target at departure, summed over all trips.",
+    "scheduled_kwh": "The energy that a schedule or a controller asks the stores to take or give.",
+    "heat_demand_kwh": "The heat that rooms and hot water ask for.",
+    "heat_used_kwh": "The heat that rooms and hot water get.",
+    "unmet_heat_kwh": "The heat that is asked for and not delivered.",
+    "heat_pump_kwh": "The electricity that the heat pump takes, without the backup heater.",
+    "backup_kwh": "The electricity that the backup heater turns into heat.",
+    "ambient_heat_kwh": "The heat that the heat pump draws from the air or the ground.",
+    "fuel_cell_kwh": "The electricity that the fuel cell makes.",
+    "electrolyser_kwh": "The electricity that the electrolyser takes.",
+    "trips": "The number of departures.",
+    "short_trips": "The number of trips that begin with less energy than their target.",
+    "over_limit_s": "How long the import is above grid.import_limit_w.",
+}
+"""The meanings of the ledger's entries whose label does not say it all."""
 
 
 def _total(entry: Entry) -> Kpi:
     column, is_count = entry.column, entry.kind == COUNT
-    return Kpi(column, lambda run: round(run.totals[column]) if is_count else run.totals[column])
+
+    def total(run: Basis) -> float:
+        return round(run.totals[column]) if is_count else run.totals[column]
+
+    if column in _OF_ENTRIES:
+        return Kpi(column, total, "backup heater" if entry.name == "backup" else "", _OF_ENTRIES[column])
+    if column in FLOWS:
+        labels = {device.name: device.label for device in DEVICES}
+        source, sink = (labels[name] for name in entry.name.split("_to_"))
+        meaning = "The energy that flows on the AC side: {source} → {sink}."
+        return Kpi(column, total, "{source} → {sink}", meaning, {"source": source, "sink": sink})
+    if entry.kind == LOSS:
+        return Kpi(
+            column, total, "loss: {label}", "The energy that is lost here: {label}.", {"label": entry.label}
+        )
+    return Kpi(column, total, entry.label, "{label}, summed over the period.", {"label": entry.label})
 
 
 def _totals(*columns: str) -> list[Kpi]:
     return [_total(entry) for column in columns for entry in ENTRIES if entry.column == column]
 
 
-def _cost(name: str) -> Kpi:
-    return Kpi(name, lambda run: run.costs[name])
+def _through(
+    name: str, flow_kwh: Callable[[Totals, str], float], device: str, meaning: str, heading: str = ""
+) -> Kpi:
+    return Kpi(name, lambda run: flow_kwh(run.totals, device), heading, meaning)
 
 
-def _saving(name: str, heading: str = "") -> Kpi:
+def _cost(name: str, meaning: str) -> Kpi:
+    return Kpi(name, lambda run: run.costs[name], meaning=meaning)
+
+
+def _saving(name: str, meaning: str, heading: str = "") -> Kpi:
     def saving_eur(run: Basis) -> float | None:
         return run.baseline_costs[name] - run.costs["net_cost_eur"] if name in run.baseline_costs else None
 
-    return Kpi(name, saving_eur, heading)
+    return Kpi(name, saving_eur, heading, meaning)
 
 
 def _level(store: StoreKind, when: str) -> Kpi:
     def level(run: Basis) -> float:
         return getattr(run.account, f"{when}_kwh").get(store.name, 0.0) / store.kwh_per_unit
 
-    return Kpi(f"{store.name}_{when}_{store.unit}", level)
+    heading, meaning = {
+        "start": ("{store} at the start", "What this store holds at the start of the period: {store}."),
+        "end": ("{store} at the end", "What this store holds at the end of the period: {store}."),
+    }[when]
+    return Kpi(f"{store.name}_{when}_{store.unit}", level, heading, meaning, {"store": store.label})
 
 
 _NAMED = [
-    Kpi("pv_ac_kwh", lambda run: run.totals["pv_ac_kwh"], "PV"),
+    Kpi("pv_ac_kwh", lambda run: run.totals["pv_ac_kwh"], "PV", "The PV energy behind the inverter."),
     *_totals("load_kwh", "driving_kwh", "public_charge_kwh"),
-    Kpi("grid_import_kwh", lambda run: outflow_kwh(run.totals, "grid"), "import"),
-    Kpi("grid_export_kwh", lambda run: inflow_kwh(run.totals, "grid"), "export"),
-    Kpi("wallbox_charge_kwh", lambda run: inflow_kwh(run.totals, "wallbox")),
-    Kpi("wallbox_discharge_kwh", lambda run: outflow_kwh(run.totals, "wallbox")),
-    Kpi("battery_charge_kwh", lambda run: inflow_kwh(run.totals, "battery")),
-    Kpi("battery_discharge_kwh", lambda run: outflow_kwh(run.totals, "battery")),
+    _through(
+        "grid_import_kwh", outflow_kwh, "grid", "The energy bought from the grid at the site.", "import"
+    ),
+    _through("grid_export_kwh", inflow_kwh, "grid", "The energy fed into the grid.", "export"),
+    _through(
+        "wallbox_charge_kwh",
+        inflow_kwh,
+        "wallbox",
+        "The energy that goes into the wallboxes, on the AC side.",
+    ),
+    _through(
+        "wallbox_discharge_kwh",
+        outflow_kwh,
+        "wallbox",
+        "The energy that the wallboxes give back, on the AC side.",
+    ),
+    _through("battery_charge_kwh", inflow_kwh, "battery", "The energy that goes into the home battery."),
+    _through("battery_discharge_kwh", outflow_kwh, "battery", "The energy that the home battery gives back."),
     *_totals("emergency_charge_kwh"),
-    Kpi("self_consumption", lambda run: self_consumption(run.totals), "self-consumption"),
-    Kpi("autarky", lambda run: autarky(run.totals)),
-    *map(_cost, ("import_cost_eur", "public_cost_eur", "demand_cost_eur", "self_consumption_cost_eur")),
-    *map(_cost, ("export_revenue_eur", "net_cost_eur")),
-    _saving("saving_eur"),
-    _saving("saving_vs_solar_eur", "saving vs solar"),
-    _saving("saving_from_discharging_eur"),
-    Kpi("balance_error_kwh", lambda run: balance_error_kwh(run.account)),
+    Kpi(
+        "self_consumption",
+        lambda run: self_consumption(run.totals),
+        "self-consumption",
+        "The share of the PV energy that is not exported.",
+    ),
+    Kpi(
+        "autarky",
+        lambda run: autarky(run.totals),
+        meaning="The share of the demand, driving included, that need not be bought.",
+    ),
+    _cost("import_cost_eur", "What the energy from the grid costs."),
+    _cost("public_cost_eur", "What charging at public charge points costs."),
+    _cost("demand_cost_eur", "The demand charge on the highest quarter of an hour of import."),
+    _cost("self_consumption_cost_eur", "The levy on the PV energy that is used on site."),
+    _cost("export_revenue_eur", "What the export earns."),
+    _cost(
+        "net_cost_eur",
+        "All costs of electricity in the period, less what the export earns, without investments.",
+    ),
+    _saving(
+        "saving_eur",
+        "How much lower the net cost is than with charging on arrival and no battery, at the same PV.",
+    ),
+    _saving(
+        "saving_vs_solar_eur",
+        "How much lower the net cost is than in the same system with one-way solar charging.",
+        "saving vs solar",
+    ),
+    _saving(
+        "saving_from_discharging_eur",
+        "How much lower the net cost is than in the same system with the best one-way charging.",
+    ),
+    Kpi(
+        "balance_error_kwh",
+        lambda run: balance_error_kwh(run.account),
+        meaning="What enters, less what is used, exported, lost and stored: a check that is near 0.",
+    ),
     *_totals("pv_dc_kwh"),
-    Kpi("losses_kwh", lambda run: sum(run.totals[loss] for loss in LOSSES)),
+    Kpi("losses_kwh", lambda run: sum(run.totals[loss] for loss in LOSSES), meaning="The sum of all losses."),
     *_totals(*LOSSES, *FLOWS),
     *(_level(store, when) for store in STORES for when in ("start", "end")),
-    Kpi("peak_import_kw", lambda run: run.account.peak_import_kw),
+    Kpi(
+        "peak_import_kw",
+        lambda run: run.account.peak_import_kw,
+        meaning="The highest mean import over a quarter of an hour.",
+    ),
     *_totals("over_limit_s"),
 ]
 KPIS = {kpi.name: kpi for kpi in _NAMED}

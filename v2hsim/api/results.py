@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from v2hsim.core.errors import InputError
+from v2hsim.core.language import current_language, in_language
 from v2hsim.core.timeline import to_times
 from v2hsim.kpis import FLOWS, LOSSES
 from v2hsim.results import fleet_tables, investment
@@ -20,6 +21,9 @@ from v2hsim.scenario.schema import Scenario
 from v2hsim.studies import STUDIES, view_of
 from v2hsim.studies.plan import refuse_bound
 from v2hsim.views import report
+from v2hsim.views.headline import headline_kpis, tables_by_title
+from v2hsim.views.overview import study_heading
+from v2hsim.views.sentences import verdict
 
 
 class Run:
@@ -31,6 +35,12 @@ class Run:
     @property
     def scenario(self) -> Scenario:
         return self._run.scenario
+
+    @property
+    def answer(self) -> list[str]:
+        """What this run saves and how well it supplies its vehicles, as sentences in the current language."""
+        with self._study.interpreting():
+            return verdict(self._run)
 
     @property
     def kpis(self) -> pd.Series:
@@ -134,6 +144,33 @@ class Results(Sequence[Run]):
             return view_of(self._study).summary
 
     @property
+    def answer(self) -> list[str]:
+        """What the study found, as sentences in the current language. The first is its title."""
+        with self._study.interpreting():
+            return view_of(self._study).study.answer(self._study)
+
+    @property
+    def heading(self) -> str:
+        """What was simulated, and for which period."""
+        with self._study.interpreting():
+            return study_heading(view_of(self._study))
+
+    @property
+    def headline(self) -> pd.DataFrame:
+        """The KPIs at the top of the report, by key: name, value, text, unit, spread and meaning.
+
+        `value` is the mean as it is stored, and `text` that number in `unit`, so a fraction in per cent.
+        """
+        with self._study.interpreting():
+            return headline_kpis(view_of(self._study))
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The study's tables as text, by title. `attrs["numeric"]` of each names its columns of numbers."""
+        with self._study.interpreting():
+            return tables_by_title(view_of(self._study))
+
+    @property
     def monthly(self) -> pd.DataFrame:
         """A row for each run and calendar month, with its flows, losses and peak import."""
         return self._study.monthly()
@@ -181,9 +218,13 @@ class Results(Sequence[Run]):
         with self._study.interpreting():
             return draw(view, figure, STUDIES.values())
 
-    def report(self, path: str | Path, *, overwrite: bool = False) -> Path:
-        """Write the results up as one web page that works offline, and return where it is."""
+    def report(self, path: str | Path, *, overwrite: bool = False, language: str | None = None) -> Path:
+        """Write the results up as one web page that works offline, and return where it is.
+
+        `language` is "en" or "de". By default it is that of `in_language`.
+        """
         with (
+            in_language(current_language() if language is None else language),
             report.reserved_page(path, overwrite, self._study.input_files()) as page,
             self._study.interpreting(),
         ):

@@ -10,6 +10,7 @@ from typing import Any, ParamSpec, TypeVar, cast
 
 from v2hsim.core.errors import suggestion
 from v2hsim.core.files import files_read, refuse_input, tracking_inputs
+from v2hsim.core.language import current_language, in_language
 from v2hsim.results.outcome import StudyResult
 from v2hsim.scenario.inputs import KINDS
 from v2hsim.studies import Study, view_of
@@ -49,7 +50,8 @@ def run_study(study: Study) -> tuple[StudyResult, Path | None]:
     """Reserve the output files, plan, simulate and report. Return the result, and where the report is."""
     may_replace = study.overwrite or study.resume
     reserved_page = nullcontext() if study.report is None else report.reserved_page(study.report, may_replace)
-    with tracking_inputs(), reserved_results_file(study), reserved_page as page:
+    language = in_language(study.language or current_language())
+    with language, tracking_inputs(), reserved_results_file(study), reserved_page as page:
         setup = study.setup()
         # Those that a pattern or a folder brings in are checked once they have been read.
         named = [name for kind in KINDS for name in getattr(setup.scenario.inputs, kind).files]

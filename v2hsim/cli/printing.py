@@ -1,6 +1,7 @@
 """Print results on the terminal."""
 
 import json
+from contextlib import nullcontext
 
 import click
 import pandas as pd
@@ -8,8 +9,9 @@ from rich import box
 from rich.console import Console, Group
 from rich.table import Table
 
+from v2hsim.core.language import SOURCE_LANGUAGE, current_language, tr
 from v2hsim.results.outcome import RunResult, StudyResult
-from v2hsim.results.summary import describe
+from v2hsim.results.summary import run_name, with_keys_as_typed
 from v2hsim.studies import view_of
 from v2hsim.views import fleet, overview
 from v2hsim.views.presentation import formatted, formatted_tables
@@ -32,14 +34,18 @@ def print_result(result: StudyResult, as_json: bool, only_summary: bool) -> None
     elif as_json:
         _print_json(result, is_object=view.study.json_object and len(result.runs) == 1)
     else:
-        _print_text(view)
+        with with_keys_as_typed() if current_language() == SOURCE_LANGUAGE else nullcontext():
+            _print_text(view)
     notes = result.notes
     for note in notes[:_MOST_NOTES]:
-        click.echo(f"Note on {note}", err=True)
+        click.echo(tr("Note on {note}", note=note), err=True)
     if len(notes) > _MOST_NOTES:
-        click.echo(f"There are {len(notes) - _MOST_NOTES} more notes. A report lists them all.", err=True)
+        click.echo(
+            tr("There are {count} more notes. A report lists them all.", count=len(notes) - _MOST_NOTES),
+            err=True,
+        )
     for failure in result.failures:
-        click.echo(f"Failed: {describe(failure.labels)}: {failure.reason}", err=True)
+        click.echo(f"Failed: {run_name(failure.labels)}: {failure.reason}", err=True)
     if result.unfinished:
         click.echo(f"{result.unfinished} runs are missing. Repeat the command with --resume.", err=True)
 

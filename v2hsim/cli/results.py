@@ -12,6 +12,7 @@ import click
 from v2hsim.cli.options import json_option, note_lone_summary, note_unused, overwrite_option, summary_option
 from v2hsim.core.errors import InputError
 from v2hsim.core.files import reserved
+from v2hsim.core.language import LANGUAGES
 from v2hsim.studies import SingleRun, view_of
 
 if TYPE_CHECKING:
@@ -50,7 +51,7 @@ def show(stored: "StoredStudy", number: int | None, as_json: bool, summary: bool
     """Summarise a results file."""
     from v2hsim.cli.printing import print_result
     from v2hsim.results.outcome import StudyResult
-    from v2hsim.results.summary import describe
+    from v2hsim.results.summary import run_name
 
     result: StudyResult = stored
     format_version, version = stored.file.format_version, stored.file.program_version
@@ -62,7 +63,7 @@ def show(stored: "StoredStudy", number: int | None, as_json: bool, summary: bool
     )
     if number is not None:
         run = result.run(number)
-        heading += f"\nRun {number}: {describe(run.labels)}"
+        heading += f"\nRun {number}: {run_name(run.labels)}"
         result = StudyResult(SingleRun.name, [run], details=result.details)
     click.echo(heading, err=as_json)
     print_result(result, as_json, summary)
@@ -146,12 +147,13 @@ def plot(result: "StoredStudy", figure: str | None, out: str | None, overwrite: 
 @click.command()
 @click.argument("results", metavar="RESULTS.h5")
 @click.option("--out", metavar="FILE.html", required=True, help="Where the report goes.")
+@click.option("--language", type=click.Choice(list(LANGUAGES)), help="Default: en.")
 @overwrite_option
-def report(results: str, out: str, overwrite: bool) -> None:
+def report(results: str, out: str, language: str | None, overwrite: bool) -> None:
     """Write a results file up as one web page that works offline."""
     from v2hsim.api import open_results
 
-    page = open_results(results).report(out, overwrite=overwrite)
+    page = open_results(results).report(out, overwrite=overwrite, language=language)
     click.echo(f"The report is in {page.resolve()}", err=True)
 
 

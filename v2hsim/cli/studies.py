@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from v2hsim.cli.options import json_option, note_lone_summary, summary_option
+from v2hsim.core.language import current_language, in_language
 from v2hsim.studies import Study
 from v2hsim.studies.options import type_name
 
@@ -53,7 +54,8 @@ def _carry_out(study: type[Study], options: list[Field], as_json: bool, summary:
         kept = f" Finished runs are kept in {given['out']}, and --resume does the rest."
         click.echo(f"Stopped.{kept if given['out'] else ''}", err=True)
         raise SystemExit(130) from None
-    print_result(result, as_json, summary)
+    with in_language(given["language"] or current_language()):
+        print_result(result, as_json, summary)
     note_lone_summary(summary, as_json)
     if page:
         click.echo(f"The report is in {page.resolve()}", err=True)

@@ -69,7 +69,7 @@ def setting_value(key: str, value: Any, currency: str = "€") -> str:
         return as_text(value)
     if value is None or value != value:  # NaN is the None of a table
         return tr("not set")
-    return f"{value_text(value)} {key_unit(key).replace('€', currency)}".rstrip()
+    return f"{value_text(value)} {key_unit(key, currency)}".rstrip()
 
 
 def describe(labels: Labels, currency: str = "€") -> str:

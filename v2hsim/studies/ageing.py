@@ -15,14 +15,14 @@ from v2hsim.views.wording import span
 
 _STORES = {"vehicle": "car", "battery": "home battery"}
 _FLEET = "fleet"
-_LABELS = {
-    "full_cycles": "throughput",
-    "mean_soc": "mean state of charge",
-    "lfp_fade_share": "LFP capacity lost",
-    "nmc_fade_share": "NMC capacity lost",
-    "lfp_annual_wear_eur": "LFP wear a year",
-    "nmc_annual_wear_eur": "NMC wear a year",
-}
+_KPIS = [
+    "full_cycles",
+    "mean_soc",
+    "lfp_fade_share",
+    "nmc_fade_share",
+    "lfp_annual_wear_eur",
+    "nmc_annual_wear_eur",
+]
 """A store's KPIs in the tables."""
 _RANGES = translatable("The ranges span one LFP and one NMC cell model. Yours may lie outside.")
 _NO_STORE = translatable("There is no car and no home battery.")
@@ -52,7 +52,6 @@ class AgeingStudy(Study):
         )
     }
     labels: ClassVar = {
-        **_LABELS,
         **{f"{store}_full_cycles": label for store, label in _STORES.items()},
         **{f"{store}_extra_full_cycles": f"{label}, extra" for store, label in _STORES.items()},
         f"{_FLEET}_full_cycles": _FLEET,
@@ -87,7 +86,7 @@ class AgeingStudy(Study):
             for labels in [{key: table[key][place] for key in varied}]
             for case in _cases(table[kpis].iloc[place].astype(float), store)
         ]
-        return pd.DataFrame(rows, columns=[*varied, "store", "case", *_LABELS])
+        return pd.DataFrame(rows, columns=[*varied, "store", "case", *_KPIS])
 
     @classmethod
     def tables(cls, result: StudyResult) -> Iterator[TitledTable]:
@@ -103,7 +102,7 @@ class AgeingStudy(Study):
         yield TitledTable("", summary)
         if _FLEET in _stores(result).values():
             rows = _by_vehicle(result.runs[0]).query("case != 'baseline'")
-            yield TitledTable(tr("Vehicle by vehicle"), rows[rows[list(_LABELS)].any(axis="columns")])
+            yield TitledTable(tr("Vehicle by vehicle"), rows[rows[_KPIS].any(axis="columns")])
 
     @classmethod
     def sentences(cls, result: StudyResult) -> list[str]:
@@ -128,8 +127,7 @@ def _stores(result: StudyResult) -> dict[str, str]:
 def _cases(kpis: Series, store: str) -> list[dict[str, object]]:
     """A row each for the scenario, its baseline and the difference, if there is such a store."""
     own, extra = (
-        kpis[[prefix + key for key in _LABELS]].set_axis(list(_LABELS))
-        for prefix in (f"{store}_", f"{store}_extra_")
+        kpis[[prefix + key for key in _KPIS]].set_axis(_KPIS) for prefix in (f"{store}_", f"{store}_extra_")
     )
     other = own - extra
     # Past the end of life, the extra cost is no plain difference. See `extra_wear_eur`.
@@ -216,32 +214,37 @@ def wear_sentences(result: StudyResult, baseline: str) -> list[str]:
     return sentences and [*sentences, tr(_RANGES)]
 
 
-def _within_fleet(run: RunResult) -> list[str]:
+def _within_fleet(run: RunResult) -> Iterator[str]:
     vehicles = _by_vehicle(run).query("case == 'scenario'").set_index("vehicle").drop(columns="case")
     lost = vehicles.filter(like="fade_share").mean(axis="columns")
     most, least = (
-        f"{name} with {_over_models(vehicles.loc[name] * 100, 'fade_share', 1)} %"
+        tr("{name} with {lost} %", name=name, lost=_over_models(vehicles.loc[name] * 100, "fade_share", 1))
         for name in (lost.idxmax(), lost.idxmin())
     )
-    return [
-        *[f"Of the vehicles, the most is lost by {most}, and the least by {least}."] * (most != least),
-        "The fleet's costs are sums, its life is the shortest, and the rest are means weighted by capacity.",
-    ]
+    if most != least:
+        yield tr(
+            "Of the vehicles, the most is lost by {most}, and the least by {least}.", most=most, least=least
+        )
+    yield tr(
+        "The fleet's costs are sums, its life is the shortest, and the rest are means weighted by capacity."
+    )
 
 
 def _over_varied_keys(result: StudyResult) -> list[str]:
     sentences, summary = [], AgeingStudy.summary(result).query("case == 'scenario'")
     for store, rows in summary.groupby("store", sort=False):
-        (low, fewest), (high, most) = extremes(rows, varied_keys(result), "full_cycles")
-        if f"{low:.1f}" == f"{high:.1f}":
-            sentences.append(f"The {store} makes {low:.1f} full cycles, with any of the values.")
-        else:
-            sentences.append(
-                f"The {store} makes {low:.1f} full cycles with {fewest}, and up to {high:.1f} with {most}."
+        (low, fewest), (high, most) = extremes(rows, varied_keys(result), "full_cycles", result.currency)
+        text = (
+            translatable("{store} makes {low:.1f} full cycles, with any of the values.")
+            if f"{low:.1f}" == f"{high:.1f}"
+            else translatable(
+                "{store} makes {low:.1f} full cycles with {fewest}, and up to {high:.1f} with {most}."
             )
+        )
+        sentences.append(tr(text, store=tr(_SUBJECTS[store]), low=low, fewest=fewest, high=high, most=most))
         lost = span(rows.filter(like="fade_share").stack() * 100, 1, "")
-        sentences.append(f"Within ageing.horizon_years it loses {lost} % of its capacity.")
-    return sentences and [*sentences, _RANGES]
+        sentences.append(tr("Within ageing.horizon_years it loses {lost} % of its capacity.", lost=lost))
+    return sentences and [*sentences, tr(_RANGES)]
 
 
 def _worn_out(result: StudyResult, label: str, compared: bool) -> list[str]:

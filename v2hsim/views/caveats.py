@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from statistics import fmean
 
-from v2hsim.core.language import tr
+from v2hsim.core.language import number, tr
 from v2hsim.results.hints import RunResult
 from v2hsim.views.wording import percent
 
@@ -64,10 +64,12 @@ def unfollowed_schedule(runs: Sequence[RunResult]) -> Iterator[str]:
 
 def negative_autarky(runs: Sequence[RunResult]) -> Iterator[str]:
     if any((run.kpis["autarky"] or 0) < 0 for run in runs):
-        uses = "load, heating" if any(run.kpis.get("heat_pump_kwh") for run in runs) else "load"
-        yield (
-            f"A negative autarky means that more is bought than {uses} and driving need: losses, and what is "
-            "sold or left in the stores, exceed what PV covers."
+        heats = any(run.kpis.get("heat_pump_kwh") for run in runs)
+        uses = tr("load, heating and driving") if heats else tr("load and driving")
+        yield tr(
+            "A negative autarky means that more is bought than {uses} need: losses, and what is sold or "
+            "left in the stores, exceed what PV covers.",
+            uses=uses,
         )
 
 
@@ -97,7 +99,7 @@ def _most(amount: str, are_several: bool) -> str:
 
 
 def _amount(value: float) -> str:
-    return f"{value:.{0 if value >= 100 else 1 if value >= 1 else 2}f}"
+    return number(value, f".{0 if value >= 100 else 1 if value >= 1 else 2}f")
 
 
 def _unmet_heat(runs: Sequence[RunResult]) -> Iterator[str]:
@@ -180,16 +182,22 @@ def _unsettled_tank(runs: Sequence[RunResult], are_several: bool) -> Iterator[st
 
 
 def _lone_machine(runs: Sequence[RunResult], are_several: bool) -> Iterator[str]:
-    subject = "Some runs have" if are_several else "The system has"
+    subject = tr("Some runs have") if are_several else tr("The system has")
     if any(not run.scenario.fuel_cell.rating_w for run in runs):
         yield (
-            f"{subject} an electrolyser but no fuel cell, so the hydrogen is never used, and earns nothing "
-            "here. Set fuel_cell.rating_w."
+            tr(
+                "{subject} an electrolyser but no fuel cell, so the hydrogen is never used, and earns "
+                "nothing here. Set fuel_cell.rating_w.",
+                subject=subject,
+            )
         )
     if any(not run.scenario.electrolyser.rating_w for run in runs):
         yield (
-            f"{subject} a fuel cell but no electrolyser, so the tank is never refilled, and what it starts "
-            "with costs nothing here. Set electrolyser.rating_w."
+            tr(
+                "{subject} a fuel cell but no electrolyser, so the tank is never refilled, and what it "
+                "starts with costs nothing here. Set electrolyser.rating_w.",
+                subject=subject,
+            )
         )
 
 

@@ -9,6 +9,7 @@ from v2hsim.core.device import LOSS, SOURCE, USE
 from v2hsim.core.language import number, tr, tr_in, tr_plural, translatable
 from v2hsim.devices import DEVICES, ENTRIES
 from v2hsim.results.outcome import RunResult, StudyResult
+from v2hsim.results.stored_texts import KINDS, ORIGINS, retold
 from v2hsim.results.summary import value_text
 from v2hsim.scheduling import is_scheduled
 from v2hsim.views import machines
@@ -146,11 +147,12 @@ def origins(result: StudyResult) -> list[tuple[str, str]]:
     """Each kind of input and where it came from."""
     names: dict[tuple[str, bool], dict[str, None]] = defaultdict(dict)
     for origin in result.origins:
-        names[origin.kind, origin.synthetic][origin.name] = None
-    return [
-        (kind, "synthetic: " * synthetic + ("; ".join(found) if len(found) < 4 else f"{len(found)} files"))
-        for (kind, synthetic), found in names.items()
-    ]
+        names[origin.kind, origin.synthetic][retold(origin.name, ORIGINS)] = None
+    rows = []
+    for (kind, synthetic), found in names.items():
+        text = "; ".join(found) if len(found) < 4 else tr("{count} files", count=len(found))
+        rows.append((retold(kind, KINDS), tr("synthetic: {origin}", origin=text) if synthetic else text))
+    return rows
 
 
 def _not_zero(lines: dict[str, float]) -> dict[str, float]:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from pkgutil import resolve_name
 from typing import Literal, NamedTuple
 
+from v2hsim.core.language import translatable
 from v2hsim.results.hints import DataFrame, Figure, View
 
 
@@ -39,5 +40,5 @@ class FeaturedRun(NamedTuple):
 
     number: int = 0
     plots: Sequence[str] = ()
-    title: str = "The representative profile"
-    note: str = "Nearest to the means of driving, import, export and saving: {run}."
+    title: str = translatable("The representative profile")
+    note: str = translatable("Nearest to the means of driving, import, export and saving: {run}.")

@@ -68,14 +68,16 @@ def baseline_name(run: RunResult) -> str:
     return tr(text, name=name, lacks=listed(lacks, either=True)) if lacks else name
 
 
-def _beyond_baseline(run: RunResult) -> list[str]:
-    """What the run has to use its surplus, other than vehicles."""
-    has = {
-        "battery": run.scenario.battery.capacity_kwh > 0,
-        "raised heat stores": run.scenario.raises_stores,
-        "hydrogen": run.scenario.has_hydrogen,
-    }
-    return [name for name in has if has[name]]
+def _beyond_baseline(run: RunResult) -> list[tuple[str, str]]:
+    """What the run has to use its surplus, other than vehicles: each as it follows "without" and "with"."""
+    found = []
+    if run.scenario.battery.capacity_kwh > 0:
+        found.append((tr("a battery"), tr("the battery")))
+    if run.scenario.raises_stores:
+        found.append((tr("raised heat stores"), tr("the raised heat stores")))
+    if run.scenario.has_hydrogen:
+        found.append((tr("hydrogen"), tr("the hydrogen")))
+    return found
 
 
 def discharging(runs: Sequence[RunResult]) -> list[str]:

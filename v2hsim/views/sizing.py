@@ -138,6 +138,9 @@ def _tours(count: float) -> str:
 
 
 def _amount(key: str, value: float) -> str:
+    """In German it is in the dative."""
     if key not in _KINDS:
-        return f"a connection of {value / 1000:g} kW"
-    return f"{value:g} {_KINDS[key]}charge point{'s' * bool(value != 1)}"
+        return tr("a connection of {size:g} kW", size=value / 1000)
+    if kind := _KINDS[key]:
+        return tr_plural("{count:g} {kind} charge point", "{count:g} {kind} charge points", value, kind=kind)
+    return tr_plural("{count:g} charge point", "{count:g} charge points", value)

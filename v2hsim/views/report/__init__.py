@@ -9,6 +9,7 @@ from pathlib import Path
 
 from v2hsim.core.errors import InputError
 from v2hsim.core.files import reserved, write_whole
+from v2hsim.core.language import tr
 from v2hsim.views.view import View
 
 _SLOW_IMPORTS = ("matplotlib.figure", "matplotlib.style", "v2hsim.views.report.content", "jinja2")
@@ -41,6 +42,7 @@ def write_report(view: View, path: Path) -> Path:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    templates.globals["tr"] = tr
     page = templates.get_template("report.html").render(contents(view))
     # A file's name need not be valid Unicode.
     return write_whole(path, lambda draft: draft.write_text(page, "utf-8", errors="replace"))

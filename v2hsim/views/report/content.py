@@ -4,11 +4,12 @@ import base64
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-import pandas as pd
-
 from v2hsim import __version__
+from v2hsim.core.language import current_language, tr
+from v2hsim.results.stored_texts import KINDS, retold
 from v2hsim.results.summary import describe, headline
 from v2hsim.views import fleet, overview
+from v2hsim.views.headline import headline_kpis
 from v2hsim.views.plots import render, suitable
 from v2hsim.views.presentation import formatted, formatted_tables
 from v2hsim.views.report.assumptions import assumptions
@@ -24,13 +25,6 @@ class Picture(NamedTuple):
     address: str
 
 
-class Tile(NamedTuple):
-    name: str
-    value: str
-    unit: str
-    spread: str
-
-
 def contents(view: View) -> dict[str, Any]:
     """The chosen run of `view` is the one that its study features."""
     study, result = view.study, view.result
@@ -41,44 +35,44 @@ def contents(view: View) -> dict[str, Any]:
     runs = result.table[[*result.runs[0].labels, *headline(result)]]
     return {
         "version": __version__,
-        "kind": result.kind,
+        "language": current_language(),
+        "kind": overview.study_name(result),
         "heading": overview.study_heading(view),
         "answer": study.answer(result),
-        "tiles": list(_tiles(view)),
+        "tiles": list(headline_kpis(view).itertuples()),
         "warnings": list(_warnings(view)),
-        "synthetic": list(dict.fromkeys(origin.kind for origin in result.origins if origin.synthetic)),
+        "synthetic": list(
+            dict.fromkeys(retold(origin.kind, KINDS) for origin in result.origins if origin.synthetic)
+        ),
         "pictures": [_picture(view, name) for name in plots],
         "summaries": [] if is_run else formatted_tables(view),
         "vehicles": formatted(fleet.table(view.run), result.currency) if view.run.vehicles else None,
         "listings": overview.listings(view.run) if is_run else [],
         "featured": featured,
-        "featured_name": f"{describe(view.run.labels)}, run {view.number}",
+        "featured_name": tr(
+            "{name}, run {run}", name=describe(view.run.labels, result.currency), run=view.number
+        ),
         "featured_pictures": [_picture(view, name) for name in dict.fromkeys([*featured.plots, *machines])],
         "runs": formatted(runs.reset_index(), result.currency),
         "most_rows": MOST_ROWS,
-        "failures": [(describe(failure.labels), failure.reason) for failure in result.failures],
+        "failures": [
+            (describe(failure.labels, result.currency), failure.reason) for failure in result.failures
+        ],
         "origins": overview.origins(result),
         "notes": result.notes,
         "assumptions": assumptions(result),
     }
 
 
-def _tiles(view: View) -> Iterator[Tile]:
-    """The study's headline KPIs, the savings first, and of those the one from discharging."""
-    values = view.study.tiles(view.result).dropna(axis="columns", how="all")
-    values = values[sorted(values, key=lambda key: ("discharging" not in key, not key.startswith("saving")))]
-    tail, within = (0.1, "8 in 10:") if len(values) >= 10 else (0, "all:")
-    rows = pd.DataFrame([values.mean(), values.quantile(tail), values.quantile(1 - tail)])
-    for title, (mean, low, high) in formatted(rows, view.result.currency, view.study.labels).items():
-        name, _, unit = title.rpartition(", ")
-        yield Tile("mean " * (low != high) + name, mean, unit, f"{within} {low} to {high}" * (low != high))
-
-
 def _warnings(view: View) -> Iterator[str]:
     if unfinished := view.result.unfinished:
-        yield f"Runs missing after an interruption: {unfinished}. Repeat the command with --resume."
+        yield tr(
+            "Runs missing after an interruption: {count}. Repeat the command with --resume.", count=unfinished
+        )
     if failed := len(view.result.failures):
-        yield f"Runs that failed and are left out: {failed}. The reasons are listed under Runs."
+        yield tr(
+            "Runs that failed and are left out: {count}. The reasons are listed under Runs.", count=failed
+        )
     if drift := view.run.drift_of(view.run.replay):
         yield drift
 
@@ -87,4 +81,4 @@ def _picture(view: View, name: str) -> Picture:
     """As an image, an SVG keeps its styles and ids to itself, and a browser runs nothing in it."""
     plot = suitable(view)[name]
     encoded = base64.b64encode(render(plot, view).final_svg()).decode()
-    return Picture(name, plot.description, f"data:image/svg+xml;base64,{encoded}")
+    return Picture(name, tr(plot.description), f"data:image/svg+xml;base64,{encoded}")
