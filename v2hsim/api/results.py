@@ -12,7 +12,7 @@ from v2hsim.core.errors import InputError
 from v2hsim.core.timeline import to_times
 from v2hsim.kpis import FLOWS, LOSSES
 from v2hsim.results import fleet_tables, investment
-from v2hsim.results.hints import Comparison, Figure
+from v2hsim.results.hints import Comparison, Figure, View
 from v2hsim.results.outcome import StudyResult
 from v2hsim.results.remarks import scenario_notes
 from v2hsim.results.series import Time, warn_of_cut
@@ -106,9 +106,26 @@ class Run:
         refuse_bound(self.scenario, "outages()")
         return self._run.outages()
 
-    def plot(self, figure: str, start: Time = None, end: Time = None) -> Figure:
-        """A plot of this run, such as "day" or "sankey". A wrong name gets the list of those that suit."""
-        return Results(self._study).plot(figure, run=self._number, start=start, end=end)
+    def plot(
+        self,
+        figure: str,
+        start: Time = None,
+        end: Time = None,
+        *,
+        width: str | None = None,
+        font_size: float | None = None,
+    ) -> Figure:
+        """A plot of this run, such as "day" or "sankey". A wrong name gets the list of those that suit.
+
+        `Results.plot` describes the parameters.
+        """
+        return Results(self._study).plot(
+            figure, run=self._number, start=start, end=end, width=width, font_size=font_size
+        )
+
+    def plot_data(self, figure: str, start: Time = None, end: Time = None) -> pd.DataFrame:
+        """The numbers that `plot` draws, as `Results.plot_data` gives them."""
+        return Results(self._study).plot_data(figure, run=self._number, start=start, end=end)
 
     def __repr__(self) -> str:
         kpis, currency = self.kpis, self._run.currency
@@ -164,6 +181,14 @@ class Results(Sequence[Run]):
         """What was assumed, filled, shifted or cut in the inputs, and which settings have no effect."""
         return self._study.notes
 
+    @property
+    def plots(self) -> dict[str, str]:
+        """The names that `plot` takes, each with what it shows: first the study's, then those of one run."""
+        from v2hsim.views.plots import descriptions
+
+        with self._study.interpreting():
+            return descriptions(view_of(self._study))
+
     def plot(
         self,
         figure: str,
@@ -172,14 +197,95 @@ class Results(Sequence[Run]):
         start: Time = None,
         end: Time = None,
         kpi: str | Sequence[str] = (),
+        by: str | None = None,
+        width: str | None = None,
+        font_size: float | None = None,
     ) -> Figure:
-        """The plot that `v2hsim plot` draws. It shows in a notebook, and its `savefig` writes it."""
-        from v2hsim.views.plots import draw
+        """The plot that `v2hsim plot` draws. It shows in a notebook, and its `savefig` writes it.
 
-        kpis = [kpi] if isinstance(kpi, str) else kpi
-        view = replace(view_of(self._study), chosen_run=run, start=start, end=end, kpis=kpis)
+        Several threads may draw and save plots at once.
+
+        Parameters
+        ----------
+        figure : str
+            One of `plots`.
+        run : int, optional
+            For a plot of one run: its number. Default: 0.
+        start, end : str or datetime, optional
+            For a plot over time: its window, as in "2025-06-21T13:30".
+        kpi : str or list of str, optional
+            For a plot of a study: up to four KPIs.
+        by : {"household", "vehicle", "distance"}, optional
+            For a sweep: how to group the profiles. Default: as the sweep did.
+        width : str, optional
+            Such as "85mm", "8.5cm" or "3.5in". Default: 183 mm.
+        font_size : float, optional
+            In points. Default: 8.5.
+
+        Examples
+        --------
+        >>> results.plot("sweep", kpi="autarky", width="85mm", font_size=8).savefig("autarky.pdf")
+        """
+        from v2hsim.views.plots import draw
+        from v2hsim.views.plots.size import size_of
+
+        view, size = self._plot_view(run, start, end, kpi, by), size_of(width, font_size)
         with self._study.interpreting():
-            return draw(view, figure, STUDIES.values())
+            return draw(view, figure, STUDIES.values(), size)
+
+    def plot_data(
+        self,
+        figure: str,
+        *,
+        run: int | None = None,
+        start: Time = None,
+        end: Time = None,
+        kpi: str | Sequence[str] = (),
+        by: str | None = None,
+    ) -> pd.DataFrame:
+        """The numbers that `plot` draws with the same parameters, with a row for each.
+
+        Returns
+        -------
+        DataFrame
+            `value` with its `name` and `unit`, the `panel` and the `series` that it belongs to, and where it
+            lies: at a `time`, in a `category`, or at `x`, which has `x_name` and `x_unit`. An interval also
+            has `time_end` or `x_end`, and a spread `low` and `high`. Names are English in every language.
+
+        Examples
+        --------
+        >>> results.plot_data("monthly").pivot(index="category", columns="series", values="value")
+        """
+        from v2hsim.views.plots import data
+
+        with self._study.interpreting():
+            return data(self._plot_view(run, start, end, kpi, by), figure, STUDIES.values())
+
+    def _plot_view(
+        self, run: int | None, start: Time, end: Time, kpi: str | Sequence[str], by: str | None
+    ) -> View:
+        kpis = [kpi] if isinstance(kpi, str) else kpi
+        return replace(view_of(self._study), chosen_run=run, start=start, end=end, kpis=kpis, by=by)
+
+    def explorer(self) -> Any:
+        """The page of `v2hsim explore` as a Bokeh layout, in the current language.
+
+        It needs a Bokeh or Panel server to answer zooming and clicks. Each page needs a layout of its own.
+        The first run is replayed here, which takes a few seconds for a year.
+
+        Examples
+        --------
+        >>> panel.serve(lambda: panel.pane.Bokeh(results.explorer(), sizing_mode="stretch_width"))
+        """
+        from v2hsim.views.explorer import require_bokeh
+
+        require_bokeh()
+        from v2hsim.views.explorer.page import Page
+
+        with self._study.interpreting():
+            page = Page(view_of(self._study))
+            page.pick([0])
+        return page.layout
 
     def report(self, path: str | Path, *, overwrite: bool = False) -> Path:
         """Write the results up as one web page that works offline, and return where it is."""

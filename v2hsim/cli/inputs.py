@@ -2,15 +2,17 @@
 
 import json
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 from click.core import ParameterSource
 
-from v2hsim.cli.options import StrictGroup, naming_flags, note_unused, overwrite_option
+from v2hsim.cli.options import StrictGroup, naming_flags, note_unused, overwrite_option, plot_options
 from v2hsim.core.errors import InputError
 from v2hsim.core.files import reserved, write_whole
+from v2hsim.core.language import SOURCE_LANGUAGE, in_language
 from v2hsim.studies.options import parse_settings
 
 _KIND = click.Choice(["load", "pv", "weather", "mobility", "prices", "schedule"])
@@ -120,6 +122,9 @@ def _inspection_table(report: dict[str, Any]) -> str:
 @click.option("--encoding", help="Such as cp1252.")
 @click.option("--sheet", help="The sheet of a workbook.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@click.option("--plot", metavar="FILE.png|svg|pdf", help="Draw a log's measured and simulated power.")
+@plot_options
+@overwrite_option
 def fit(
     file: str | None,
     device: Any,
@@ -130,6 +135,12 @@ def fit(
     side: Any,
     settings: Sequence[str],
     as_json: bool,
+    plot: str | None,
+    data: str | None,
+    width: str | None,
+    font_size: float | None,
+    language: str,
+    overwrite: bool,
     **reading: Any,
 ) -> None:
     """Fit a device's loss curves, and print them as a scenario.
@@ -150,13 +161,22 @@ def fit(
     if bool(file) == bool(charge or discharge or points):
         raise InputError("Give either a file, or points as in --charge 1kW=94.5,5kW=97.1,11kW=96.5.")
     if file:
-        data = read_data(file, FileSettings(**reading), side)
+        given = read_data(file, FileSettings(**reading), side)
     elif device == "inverter" and not (charge or discharge):
-        data = parse_points({"efficiency": points}, side)
+        given = parse_points({"efficiency": points}, side)
     else:
         both = {"charge_efficiency": [*charge, *points], "discharge_efficiency": [*discharge, *points]}
-        data = parse_points(both, side)
-    result = fit_device(data, device, parse_rating_w(rating) if rating else None, parse_settings(settings))
+        given = parse_points(both, side)
+    result = fit_device(given, device, parse_rating_w(rating) if rating else None, parse_settings(settings))
+    if plot is not None or data is not None:
+        from v2hsim.cli.plotting import write_plot
+
+        draw = partial(result.plot, width=width, font_size=font_size)
+        with in_language(language):
+            write_plot(plot, draw, data, result.plot_data, overwrite, [Path(file)] if file else [])
+    if plot is None:
+        unused = {"--width": width, "--font-size": font_size, "--overwrite": overwrite and data is None}
+        note_unused(unused | {"--language": language != SOURCE_LANGUAGE}, "no figure is written")
 
     click.echo(json.dumps(result.to_dict(), indent=2) if as_json else result.to_toml().rstrip())
     for note in result.notes:
@@ -165,7 +185,7 @@ def fit(
         note_unused(
             {f"--{name.replace('_', '-')}": value for name, value in reading.items()}, "no file is read"
         )
-    elif {"ac_w", "dc_w"} <= set(data.frame):
+    elif {"ac_w", "dc_w"} <= set(given.frame):
         note_unused({"--side": side}, "the file has both AC and DC power")
 
 

@@ -9,12 +9,33 @@ from typing import Any
 import click
 
 from v2hsim.core.errors import InputError, no_effect
+from v2hsim.core.language import LANGUAGES, SOURCE_LANGUAGE
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else.")
 summary_option = click.option(
     "--summary", is_flag=True, help="With --json: the summary in place of the runs."
 )
 overwrite_option = click.option("--overwrite", is_flag=True, help="Replace an existing file.")
+language_option = click.option(
+    "--language",
+    type=click.Choice(list(LANGUAGES)),
+    default=SOURCE_LANGUAGE,
+    help="Of the texts. Default: en.",
+)
+
+
+def plot_options(command: Any) -> Any:
+    """Add the options for a plot's size, language and data."""
+    for option in (
+        language_option,
+        click.option("--font-size", type=float, metavar="POINTS", help="Of the figure. Default: 8.5."),
+        click.option("--width", metavar="LENGTH", help="Of the figure, as in 85mm or 3.5in. Default: 183mm."),
+        click.option(
+            "--data", metavar="FILE", help="The figure's numbers, as .csv, .csv.gz, .xlsx or .parquet."
+        ),
+    ):
+        command = option(command)
+    return command
 
 
 class StrictGroup(click.Group):

@@ -2,16 +2,25 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import wraps
-from importlib.util import find_spec
+from functools import partial, wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from v2hsim.cli.options import json_option, note_lone_summary, note_unused, overwrite_option, summary_option
+from v2hsim.cli.options import (
+    json_option,
+    language_option,
+    note_lone_summary,
+    note_unused,
+    overwrite_option,
+    plot_options,
+    summary_option,
+)
 from v2hsim.core.errors import InputError
 from v2hsim.core.files import reserved
+from v2hsim.core.language import in_language, tr
+from v2hsim.results.groups import GROUPINGS
 from v2hsim.studies import SingleRun, view_of
 
 if TYPE_CHECKING:
@@ -114,33 +123,52 @@ def export(result: "StoredStudy", table: str | None, out: str, overwrite: bool, 
 @click.option("--from", "start", metavar="TIME", help="Start of the window, as in 2025-06-21.")
 @click.option("--to", "end", metavar="TIME", help="Its end, which is not included.")
 @click.option("--kpi", metavar="KEY", multiple=True, help="What a study's figure shows; repeatable.")
+@click.option("--by", type=click.Choice(list(GROUPINGS)), help="How a sweep's figure groups the profiles.")
+@plot_options
 @overwrite_option
 @_opening
-def plot(result: "StoredStudy", figure: str | None, out: str | None, overwrite: bool, **choice: Any) -> None:
+def plot(
+    result: "StoredStudy",
+    figure: str | None,
+    out: str | None,
+    data: str | None,
+    width: str | None,
+    font_size: float | None,
+    language: str,
+    overwrite: bool,
+    **choice: Any,
+) -> None:
     """Draw a figure from a results file.
 
     Without FIGURE, list those that suit the file.
     """
     from v2hsim.api import Results
+    from v2hsim.cli.plotting import write_plot
     from v2hsim.views import plots
 
+    click.get_current_context().with_resource(in_language(language))
+    size = {"--width": width, "--font-size": font_size}
     if figure is None:
         menu = plots.menu(replace(view_of(result), chosen_run=choice["run"]))
-        if out is not None:
-            raise InputError(f"Name the figure to write to {out}.\n{menu}")
+        if (path := data if out is None else out) is not None:
+            raise InputError(f"{tr('Name the figure to write to {path}.', path=path)}\n{menu}")
         click.echo(menu)
-        unused = {"--from": choice["start"], "--to": choice["end"], "--kpi": choice["kpi"]}
-        note_unused(unused | {"--overwrite": overwrite}, "no figure is named")
+        unused = {
+            "--from": choice["start"],
+            "--to": choice["end"],
+            "--kpi": choice["kpi"],
+            "--by": choice["by"],
+        }
+        note_unused(unused | size | {"--overwrite": overwrite}, "no figure is named")
         return
-    path = None
-    if out is not None:
-        plots.check_format(out)
-        path = _reserved(out, overwrite, result)
-    # A plot that does not suit is the greater fault, so it is found before a missing --out.
-    drawn = Results(result).plot(figure, **choice)
-    if path is None:
-        raise InputError(f"Say where the figure goes, as in --out {figure}.png.")
-    click.echo(f"The figure is in {plots.save(drawn, path)}.", err=True)
+    draw = partial(Results(result).plot, figure, width=width, font_size=font_size, **choice)
+    if out is None and data is None:
+        draw()  # A plot that does not suit is the greater fault.
+        raise InputError(tr("Say where the figure goes, as in --out {name}.png.", name=figure))
+    table = partial(Results(result).plot_data, figure, **choice)
+    write_plot(out, draw, data, table, overwrite, result.input_files())
+    if out is None:
+        note_unused(size, "no figure is written")
 
 
 @click.command()
@@ -159,13 +187,16 @@ def report(results: str, out: str, overwrite: bool) -> None:
 @click.argument("results", metavar="RESULTS.h5")
 @click.option("--port", type=click.IntRange(0, 65535), default=0, metavar="N", help="Default: any free one.")
 @click.option("--no-browser", is_flag=True, help="Only print the address.")
-def explore(results: str, port: int, no_browser: bool) -> None:
+@language_option
+def explore(results: str, port: int, no_browser: bool, language: str) -> None:
     """Zoom into any run, from the year to the second.
 
     The page is served to this machine only, until Ctrl-C.
     """
-    if find_spec("bokeh") is None:
-        raise InputError('explore needs Bokeh. Install it with: pip install ".[explore]"')
+    from v2hsim.views.explorer import require_bokeh
+
+    click.get_current_context().with_resource(in_language(language))
+    require_bokeh()
     import webbrowser
     from threading import Thread
 
@@ -173,7 +204,7 @@ def explore(results: str, port: int, no_browser: bool) -> None:
     from v2hsim.views.explorer.server import serve
 
     def announce(address: str) -> None:
-        click.echo(f"Exploring {results} at {address} (Ctrl-C stops it).")
+        click.echo(tr("Exploring {file} at {address} (Ctrl-C stops it).", file=results, address=address))
         if not no_browser:
             # Some browsers return only when they are closed.
             Thread(target=webbrowser.open, args=[address], daemon=True).start()

@@ -101,10 +101,17 @@ def _with_replay(result: Fit, data: Data, scenario: Scenario, steady: list[Opera
     check_set_point(data, steady)
     log = Log.of(data)
     control, errors_w = fit_control(log, scenario, steady)
-    energies = log.energies(scenario.with_settings(control), [points.path for points in steady])
+    fitted = scenario.with_settings(control)
+    energies = log.energies(fitted, [points.path for points in steady])
     if (worst := energies["deviation_share"].abs().max()) > _POOR_REPLAY_SHARE:
         data.note(
             f"The replay misses the measured energy by up to {worst:.1%}. Check the ratings and the "
             "[control] keys, and cut out times when the car was full, empty or unplugged."
         )
-    return replace(result, settings=result.settings | control, energies=energies, control_errors_w=errors_w)
+    return replace(
+        result,
+        settings=result.settings | control,
+        energies=energies,
+        control_errors_w=errors_w,
+        replay=log.powers(fitted),
+    )

@@ -107,6 +107,15 @@ class Log:
         table["deviation_share"] = table["deviation_kwh"] / table["measured_kwh"]
         return table
 
+    def powers(self, scenario: Scenario) -> pd.DataFrame:
+        """Return the set-point and the measured and simulated powers, by the seconds since the log's start."""
+        table = self.frame[["set_point_w", "ac_w", "dc_w"]].set_axis(
+            pd.Index(self.edges_s[:-1], name="time_s")
+        )
+        table = table.rename(columns={"ac_w": "measured_ac_w", "dc_w": "measured_dc_w"})
+        ac_w, dc_w = self.replay(scenario)
+        return table.assign(simulated_ac_w=ac_w, simulated_dc_w=dc_w)
+
     def _row_means(self, power_w: Floats) -> Floats:
         energy_ws = np.interp(self.edges_s, np.arange(power_w.size + 1), np.append(0, power_w.cumsum()))
         return np.diff(energy_ws) / np.diff(self.edges_s)

@@ -8,6 +8,9 @@ from typing import Any
 
 import pandas as pd
 
+from v2hsim.core.errors import InputError
+from v2hsim.core.language import tr
+from v2hsim.results.hints import Figure
 from v2hsim.scenario.toml_file import to_toml
 
 
@@ -25,6 +28,45 @@ class Fit:
     """The mean error of the AC power under AC and under DC set-point control. None without a replay."""
     notes: list[str]
     """The assumptions made and the rows left out, as sentences for the user."""
+    replay: pd.DataFrame | None = None
+    """For each row of a log: the set-point, and the measured and simulated powers. None without a replay."""
+
+    def plot(self, *, width: str | None = None, font_size: float | None = None) -> Figure:
+        """Draw the measured and the simulated power of a replayed log, and their difference.
+
+        Parameters
+        ----------
+        width : str, optional
+            Such as "85mm", "8.5cm" or "3.5in". Default: 183 mm.
+        font_size : float, optional
+            In points. Default: 8.5.
+
+        Examples
+        --------
+        >>> v2hsim.fit("log.csv").plot(width="85mm", font_size=8).savefig("replay.pdf")
+        """
+        from v2hsim.views.plots import figure_of
+        from v2hsim.views.plots.size import size_of
+
+        return figure_of(self._draw, size_of(width, font_size))
+
+    def plot_data(self) -> pd.DataFrame:
+        """Return the numbers that `plot` draws, in the columns of `Results.plot_data`."""
+        from v2hsim.views.plots import table_of
+
+        return table_of(self._draw)
+
+    def _draw(self, figure: Figure) -> None:
+        from v2hsim.views.plots import replay
+
+        if self.replay is None:
+            raise InputError(
+                tr(
+                    "There is no simulated power to draw. Fit a wallbox's log with the columns time, "
+                    "set_point_w, ac_w and dc_w."
+                )
+            )
+        replay.draw(figure, self.replay)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result as one flat dictionary, as `v2hsim fit --json` prints it."""

@@ -54,9 +54,9 @@ class Batch(Study):
         check_count(self.repeats or 0)
         profiles = setup.profiles
         if setup.scenario.vehicles:
-            profiles = _repeats_of_fleet(setup, self.repeats or FLEET_REPEATS)
+            profiles = repeats_of_fleet(setup, self.repeats or FLEET_REPEATS)
         elif not setup.has_own_trips:
-            profiles = _generated(setup, self.repeats or PROFILES_PER_HOUSEHOLD)
+            profiles = generated(setup, self.repeats or PROFILES_PER_HOUSEHOLD)
         is_idle = self.repeats and profiles is setup.profiles
         notes = [no_effect(["--repeats"], "the trips are given, or follow a routine")] if is_idle else []
         plan = replace(super().plan(replace(setup, profiles=profiles)), notes=notes)
@@ -111,7 +111,7 @@ class Batch(Study):
         return FeaturedRun(representative(result.table), ["sankey", "monthly", "day"])
 
 
-def _repeats_of_fleet(setup: Setup, count: int) -> Sequence[Profile]:
+def repeats_of_fleet(setup: Setup, count: int) -> Sequence[Profile]:
     """The first repeat is the fleet that `run` simulates."""
     from v2hsim.inputs.profiles import FLEET, Profile
 
@@ -142,7 +142,7 @@ def _on_fleet(result: StudyResult) -> Iterator[str]:
     yield from caveats.visitors(result.sample)
 
 
-def _generated(setup: Setup, count: int) -> Sequence[Profile]:
+def generated(setup: Setup, count: int) -> Sequence[Profile]:
     from v2hsim.inputs.profiles import Profile, generated_profiles
     from v2hsim.inputs.synthetic.duties import with_usual_duty
 

@@ -27,6 +27,8 @@ class Plot(NamedTuple):
     suits: Callable[[View], bool] = lambda view: True
     needs: str = ""
     """The condition of `suits`, completing "The figure needs …"."""
+    takes_groups: bool = False
+    """--by gives each group of profiles a line or a bar of its own."""
 
 
 def drawn_by(function: str) -> Callable[[Figure, View], None]:

@@ -29,6 +29,8 @@ class View:
     kpis: Sequence[str] = ()
     jobs: int | None = None
     """The most threads to replay a run on. By default, one for each core."""
+    by: str | None = None
+    """How a plot groups the profiles, if not as the study did."""
 
     @property
     def number(self) -> int:

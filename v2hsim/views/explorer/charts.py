@@ -3,12 +3,14 @@
 # Bokeh's type stubs lack many of its models.
 # mypy: disable-error-code="attr-defined, name-defined"
 
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
 from bokeh import models
 from bokeh.plotting import figure
 
+from v2hsim.core.language import current_language, tr, translatable
 from v2hsim.core.timeline import Period
 from v2hsim.results.series import RAISABLE
 from v2hsim.views import palette
@@ -18,9 +20,18 @@ from v2hsim.views.machines import NAMED_LOADS
 
 SHORTEST_VIEW_S = 10
 
-_HOUSE, _STORES, _GRID, _CHARGE = "House, kW", "Charging, kW", "Grid import, kW", "State of charge, %"
-_COUNTS = "Vehicles"
-_HYDROGEN, _HEAT, _HEAT_STORES = "Hydrogen, kW AC", "Heat, kW", "Heat stores, %"
+_HOUSE, _STORES, _GRID, _CHARGE = (
+    translatable("House, kW"),
+    translatable("Charging, kW"),
+    translatable("Grid import, kW"),
+    translatable("State of charge, %"),
+)
+_COUNTS = translatable("Vehicles")
+_HYDROGEN, _HEAT, _HEAT_STORES = (
+    translatable("Hydrogen, kW AC"),
+    translatable("Heat, kW"),
+    translatable("Heat stores, %"),
+)
 _HEIGHTS = {_HOUSE: 150, _STORES: 175, _HYDROGEN: 125, _GRID: 125, _COUNTS: 110, _CHARGE: 155}
 _HEIGHTS |= {_HEAT: 125, _HEAT_STORES: 140}
 _PANELS = {
@@ -30,11 +41,26 @@ _PANELS = {
     **dict.fromkeys(RAISABLE, _HEAT_STORES),
     "grid_w": _GRID,
 }
-_LABELS = {"pv_ac_w": "PV", "vehicle_soc": "car", "heat_demand_w": "demand", "heat_pump_heat_w": "heat pump"}
+_LABELS = {
+    "pv_ac_w": translatable("PV"),
+    "vehicle_soc": translatable("car"),
+    "heat_demand_w": translatable("demand"),
+    "heat_pump_heat_w": translatable("heat pump"),
+}
 _LONGEST_LABEL = 12
 _SURPLUS, _AWAY = "surplus", "away"
 # Equal borders keep the time axes of all charts above each other.
-_FRAME: dict[str, Any] = {"sizing_mode": "stretch_width", "min_border_left": 64, "min_border_right": 120}
+_FRAME: dict[str, Any] = {"sizing_mode": "stretch_width", "min_border_left": 64, "min_border_right": 12}
+_LEGEND_COLUMNS = """
+const columns = Math.min(count, Math.max(2, Math.floor((chart.outer_width - 70) / 140)));
+if (legend.ncols != columns) legend.ncols = columns;
+"""
+"""A legend takes more rows on a narrow screen. Only the browser knows the width."""
+_TICK = "return tick.toLocaleString(language, {maximumFractionDigits: 6, useGrouping: false});"
+_TIP = """
+const digits = {minimumFractionDigits: +format, maximumFractionDigits: +format, useGrouping: false};
+return value.toLocaleString(language, digits);
+"""
 
 
 class _Line(NamedTuple):
@@ -83,7 +109,9 @@ class Charts:
         return columns | {"label": np.repeat(labels, 2).tolist()}
 
     def _panel(self, title: str, lines: list[_Line]) -> figure:
-        chart = figure(height=_HEIGHTS[title], x_range=self.window, y_axis_label=title, tools="", **_FRAME)
+        chart = figure(
+            frame_height=_HEIGHTS[title] - 10, x_range=self.window, y_axis_label=tr(title), tools="", **_FRAME
+        )
         _style(chart, self._ticker)
         chart.xaxis.visible = False
         legend: list[tuple[str, list[Any]]] = []
@@ -92,23 +120,22 @@ class Charts:
             chart.y_range = models.Range1d(start=0, end=104)
             if any(line.field == "vehicle_soc" for line in lines):
                 away = chart.varea("time_s", 0, _AWAY, source=self._source, color=palette.AWAY, level="image")
-                legend.append(("car away", [away]))
+                legend.append((tr("car away"), [away]))
         if title == _STORES:
             # What the stores try to follow. The gap to it is dead time and settling.
             surplus = chart.line("time_s", _SURPLUS, source=self._source, color=palette.PV)
-            legend.append(("PV surplus", [surplus]))
-            tips.append(("PV surplus", f"@{_SURPLUS}{{0.000}}"))
+            legend.append((tr("PV surplus"), [surplus]))
+            tips.append((tr("PV surplus"), f"@{_SURPLUS}{{3}}"))
         for name, label, color, _ in lines:
             look: dict[str, Any] = {"source": self._source, "color": color}
             band = chart.varea("time_s", f"{name}_low", f"{name}_high", alpha=0.25, level="underlay", **look)
             mean = chart.line("time_s", name, line_width=1.5, line_join="round", **look)
             legend.append((label, [band, mean]))
-            digits = "{0.0}" if title in (_CHARGE, _COUNTS, _HEAT_STORES) else "{0.000}"
-            tips.append((label, f"@{name}{digits} (@{name}_low{digits} to @{name}_high{digits})"))
-        items = [models.LegendItem(label=label, renderers=drawn) for label, drawn in legend]
-        style = {"border_line_color": None, "label_text_font_size": "12px", "padding": 0, "margin": 10}
-        box = models.Legend(items=items, location="top_left", click_policy="hide", **style)
-        chart.add_layout(box, "right")
+            digits = "{1}" if title in (_CHARGE, _COUNTS, _HEAT_STORES) else "{3}"
+            values = {end or "mean": f"@{name}{'_' * bool(end)}{end}{digits}" for end in ("", "low", "high")}
+            tips.append((label, tr("{mean} ({low} to {high})", **values)))
+        if legend:
+            chart.add_layout(_legend(chart, legend), "above")
         self._add_tools(chart, tips)
         return chart
 
@@ -117,7 +144,9 @@ class Charts:
         wheel = models.WheelZoomTool(dimensions="width", maintain_focus=False, speed=1 / 300)
         # An unseen line of its own keeps the tooltip there when the legend hides the others.
         anchor = chart.line("time_s", 0, source=self._source, line_alpha=0)
-        hover = models.HoverTool(tooltips=[("from", "@label"), *tips], renderers=[anchor], mode="vline")
+        hover = models.HoverTool(tooltips=[(tr("from"), "@label"), *tips], renderers=[anchor], mode="vline")
+        number = models.CustomJSHover(args={"language": current_language()}, code=_TIP)
+        hover.formatters = {field: number for _, tip in tips for field in re.findall(r"@\w+", tip)}
         chart.add_tools(pan, wheel, hover, models.CrosshairTool(overlay=self._crosshair))
         chart.toolbar.update(active_drag=pan, active_scroll=wheel)
 
@@ -139,6 +168,21 @@ class Charts:
         return strip
 
 
+def _legend(chart: figure, entries: list[tuple[str, list[Any]]]) -> models.Legend:
+    items = [models.LegendItem(label=label, renderers=drawn) for label, drawn in entries]
+    style = {
+        "border_line_color": None,
+        "label_text_font_size": "12px",
+        "padding": 0,
+        "margin": 2,
+        "spacing": 6,
+    }
+    legend = models.Legend(items=items, location="left", click_policy="hide", ncols=len(items), **style)
+    args = {"chart": chart, "legend": legend, "count": len(items)}
+    chart.js_on_change("outer_width", models.CustomJS(args=args, code=_LEGEND_COLUMNS))
+    return legend
+
+
 def _lines(whole: Envelope) -> list[_Line]:
     """Return a line for each column that is drawn. The vehicles of a small fleet have their own."""
     in_use, own_colors, lines = _in_use(whole), palette.of_vehicles(whole.names), []
@@ -147,7 +191,7 @@ def _lines(whole: Envelope) -> list[_Line]:
         if name not in in_use or not (panel := _panel_of(name)):
             continue
         if not vehicle:
-            lines.append(_Line(name, _label(name), palette.SERIES.get(name, palette.CONTRAST), panel))
+            lines.append(_Line(name, tr(_label(name)), palette.SERIES.get(name, palette.CONTRAST), panel))
         elif vehicle in own_colors:
             label = vehicle if len(vehicle) <= _LONGEST_LABEL else f"…{vehicle[1 - _LONGEST_LABEL :]}"
             lines.append(_Line(_field(row, name), label, own_colors[vehicle], panel))
@@ -161,6 +205,11 @@ def _field(row: int, name: str) -> str:
 def _label(name: str) -> str:
     stem = name.removeprefix("vehicles_").removesuffix("_w").removesuffix("_soc")
     return _LABELS.get(name, stem.replace("_", " "))
+
+
+def declared_texts() -> list[str]:
+    """Return the English label of each column that a chart may show."""
+    return [_label(name) for name in palette.SERIES if _panel_of(name)]
 
 
 def _in_use(whole: Envelope) -> list[str]:
@@ -184,7 +233,8 @@ def _style(chart: Any, ticker: models.Ticker) -> None:
     chart.y_range.only_visible = True
     chart.xaxis.ticker = chart.xgrid.ticker = ticker
     chart.yaxis.ticker.desired_num_ticks = 4
-    chart.yaxis.formatter.use_scientific = False
+    chart.yaxis.formatter = models.CustomJSTickFormatter(args={"language": current_language()}, code=_TICK)
+    chart.xaxis.major_label_policy = models.NoOverlap(min_distance=8)
     chart.grid.grid_line_color = "#E8E8E8"
     chart.grid.level = "image"
     for axis in chart.axis:

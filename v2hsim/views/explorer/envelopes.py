@@ -43,7 +43,7 @@ class Zoom:
     """The envelopes of one run. Wide views come from one kept at `KEPT_STEP_S`, narrow ones from a replay."""
 
     def __init__(self, replay: Replay, period: Period) -> None:
-        self._replay, self._period = replay, period
+        self.replay, self._period = replay, period
         _, first_second = next(replay.seconds(period.start_s, period.start_s + 1))
         self._names = list(first_second)
         self._kept = self._replayed(period.start_s, period.end_s, KEPT_STEP_S)
@@ -60,7 +60,7 @@ class Zoom:
 
     def _replayed(self, start_s: int, end_s: int, step_s: int) -> Envelope:
         parts = []
-        for values in _whole_intervals(self._replay.seconds(start_s, end_s), step_s):
+        for values in _whole_intervals(self.replay.seconds(start_s, end_s), step_s):
             cuts = np.arange(0, values.shape[1], step_s)
             low, high = np.minimum.reduceat(values, cuts, axis=1), np.maximum.reduceat(values, cuts, axis=1)
             mean = np.add.reduceat(values, cuts, axis=1) / np.diff(cuts, append=values.shape[1])

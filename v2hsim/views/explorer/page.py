@@ -4,42 +4,67 @@
 # mypy: disable-error-code="attr-defined, name-defined"
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from copy import copy
+from functools import lru_cache, partial
 from html import escape
+from typing import Any
 
 import pandas as pd
 from bokeh import models
-from bokeh.document import Document
 
 from v2hsim.core.errors import InputError
+from v2hsim.core.language import current_language, in_language, tr, translatable
 from v2hsim.core.timeline import DAY_S, HOUR_S
 from v2hsim.results import series
 from v2hsim.results.file_format import unit_of
-from v2hsim.results.outcome import Labels, RunResult
-from v2hsim.results.summary import HEADLINE, as_text, describe
+from v2hsim.results.outcome import RunResult
+from v2hsim.results.summary import HEADLINE, as_text
 from v2hsim.views import overview, palette, sentences
 from v2hsim.views.explorer import clock
 from v2hsim.views.explorer.charts import Charts
 from v2hsim.views.explorer.envelopes import Zoom
+from v2hsim.views.plots.labels import axis_label, input_name, run_name, step_name, value_text
 from v2hsim.views.presentation import displayed, title_of
 from v2hsim.views.view import View
 
-_SPANS_S = {"All": 2**40, "Month": 30 * DAY_S, "Week": 7 * DAY_S, "Day": DAY_S, "Hour": HOUR_S, "Minute": 60}
+_SPANS_S = {
+    translatable("All"): 2**40,
+    translatable("Month"): 30 * DAY_S,
+    translatable("Week"): 7 * DAY_S,
+    translatable("Day"): DAY_S,
+    translatable("Hour"): HOUR_S,
+    translatable("Minute"): 60,
+}
 _SETTLE_MS = 60
 """A drag changes the window many times a second. Changes within this time are answered as one."""
-_HINT = "Scroll to zoom, drag to move, click a legend entry to hide it."
+_HINT = translatable("Scroll to zoom, drag to move, click a legend entry to hide it.")
+_KEPT_RUNS = 8
 _ROW_PX = 26
 _MOST_ROWS = 6
-_WIDEST_PX = 1400
+_NUMBER = """<%= value == null || isNaN(value) ? "–" : value.toLocaleString("{language}",
+{{minimumFractionDigits: {least}, maximumFractionDigits: {most}, useGrouping: false}}) %>"""
 _KPIS = [*HEADLINE, "self_consumption", "wallbox_discharge_kwh", "losses_kwh"]
 
 
-class Page:
-    """Fills `document`. `zoom_of` gives a run's `Zoom` by its number, which takes a few seconds at first."""
+def zooms(view: View) -> Callable[[int], Zoom]:
+    """Return a function that gives a run's `Zoom` by its number, which takes a few seconds at first."""
 
-    def __init__(self, view: View, name: str, zoom_of: Callable[[int], Zoom], document: Document) -> None:
-        self._study, self._result = view.study, view.result
-        self._zoom_of, self._document = zoom_of, document
+    @lru_cache(_KEPT_RUNS)
+    def zoom_of(number: int) -> Zoom:
+        # Threads cannot share a replay, and another may be drawing a plot of this run.
+        run = copy(view.result.run(number))
+        vars(run).pop("replay", None)
+        return Zoom(run.replay, run.inputs.period)
+
+    return zoom_of
+
+
+class Page:
+    """Builds `layout`, which answers in the language that it was made in. `pick` shows the first run."""
+
+    def __init__(self, view: View, name: str = "", zoom_of: Callable[[int], Zoom] | None = None) -> None:
+        self._view, self._result = view, view.result
+        self._zoom_of, self._language = zoom_of or zooms(view), current_language()
         self._number = 0
         self._charts: Charts | None = None
         self._redraw_due = False
@@ -51,35 +76,55 @@ class Page:
         self._stage = models.Column(children=[models.Spacer()], sizing_mode="stretch_width")
         table = runs_table(view)
         table.source.selected.indices = [0]
-        table.source.selected.on_change("indices", lambda attr, old, new: self._pick(new))
+        table.source.selected.on_change("indices", lambda attr, old, new: self.pick(new))
 
         heading = _text("heading")
         missing = view.result.unfinished + len(view.result.failures)
         summary = overview.study_heading(view) if len(view.result.runs) > 1 else ""
-        summary += f" Incomplete: {missing} more failed or are still to do." if missing else ""
-        heading.text = f'<b style="font-size: 20px; margin-right: 12px">{escape(name)}</b> {escape(summary)}'
-        parts = [heading, table, self._about, self._warning, self._controls(), self._stage]
-        document.title = f"{name} · V2Hsim"
-        page = models.Column(children=parts, sizing_mode="stretch_width", styles={"padding": "8px 16px"})
-        document.add_root(page)
-        self._pick([0])
+        if missing:
+            summary += " " + tr("Incomplete: {count} more failed or are still to do.", count=missing)
+        title = f'<b style="font-size: 20px; margin-right: 12px">{escape(name)}</b> ' if name else ""
+        heading.update(text=title + escape(summary), visible=bool(title or summary))
+        # A table that is wider than the screen scrolls by itself.
+        frame = models.Column(children=[table], sizing_mode="stretch_width", styles={"overflow-x": "auto"})
+        parts = [heading, frame, self._about, self._warning, self._controls(), self._caption, self._stage]
+        self.layout = models.Column(children=parts, sizing_mode="stretch_width")
+
+    def _speaking(self, action: Callable[..., None], *arguments: Any) -> Callable[[], None]:
+        """Return a callback that acts in the page's language, whichever thread or task calls it."""
+
+        def act() -> None:
+            with in_language(self._language):
+                action(*arguments)
+
+        return act
+
+    def _soon(self, action: Callable[..., None], *arguments: Any) -> None:
+        """Act after the browser has heard of the changes so far, or at once if there is no browser yet."""
+        act, document = self._speaking(action, *arguments), self.layout.document
+        if document and document.session_context:
+            document.add_timeout_callback(act, _SETTLE_MS)
+        else:
+            act()
 
     def _controls(self) -> models.Row:
-        buttons = [models.Button(label=label, name=label, margin=(5, 0, 5, 4)) for label in _SPANS_S]
+        buttons = [models.Button(label=tr(label), name=label, margin=(5, 0, 5, 4)) for label in _SPANS_S]
         for button, span_s in zip(buttons, _SPANS_S.values(), strict=True):
-            button.on_click(partial(self._set_span, span_s))
-        start = self._result.runs[0].inputs.period.start
-        entry = models.TextInput(placeholder=f"Go to {start:%Y-%m-%d} 13:30", width=200, name="go")
-        entry.on_change("value", lambda attr, old, new: self._go_to(entry))
-        self._caption.align = "center"
-        return models.Row(children=[*buttons, entry, self._caption], sizing_mode="stretch_width")
+            button.on_click(self._speaking(self._set_span, span_s))
+        example = f"{self._result.runs[0].inputs.period.start:%Y-%m-%d} 13:30"
+        entry = models.TextInput(placeholder=tr("Go to {time}", time=example), width=200, name="go")
+        entry.on_change("value", lambda attr, old, new: self._speaking(self._go_to, entry)())
+        return models.Row(
+            children=[*buttons, entry], sizing_mode="stretch_width", styles={"flex-wrap": "wrap"}
+        )
 
-    def _pick(self, numbers: Sequence[int]) -> None:
+    def pick(self, numbers: Sequence[int]) -> None:
+        """Show the last of these runs."""
         if numbers:
-            self._about.text = f"<b>Replaying run {numbers[-1]} …</b>"
+            with in_language(self._language):
+                self._about.text = f"<b>{tr('Replaying run {number} …', number=str(numbers[-1]))}</b>"
             self._stage.styles = {"opacity": "0.3"}
-            # Later, so that the browser hears of the wait before it begins.
-            self._document.add_timeout_callback(partial(self._show_run, numbers[-1]), _SETTLE_MS)
+            self._soon(self._show_run, numbers[-1])
 
     def _show_run(self, number: int) -> None:
         run = self._result.run(number)
@@ -87,7 +132,8 @@ class Page:
         try:
             whole = self._zoom_of(number).view(period.start_s, period.end_s)
         except InputError as error:
-            self._about.text = f"<b>Run {number} cannot be replayed.</b> {escape(str(error))}"
+            fault = tr("Run {number} cannot be replayed.", number=str(number))
+            self._about.text = f"<b>{fault}</b> {escape(str(error))}"
             return
         before, charts = self._charts, Charts(whole, period)
         self._number, self._charts = number, charts
@@ -98,14 +144,14 @@ class Page:
             charts.window.on_change(end, lambda attr, old, new: self._redraw_soon())
         self._redraw()
         self._stage.update(children=[charts.layout], styles={"opacity": "1"})
-        self._about.text = _introduction(number, run, self._study.short_labels(run.labels))
-        drift = run.drift_of(run.replay)
+        self._about.text = _introduction(number, run, self._view)
+        drift = run.drift_of(self._zoom_of(number).replay)
         self._warning.update(text=f"<b>{escape(drift or '')}</b>", visible=bool(drift))
 
     def _redraw_soon(self) -> None:
         if not self._redraw_due:
             self._redraw_due = True
-            self._document.add_timeout_callback(self._redraw, _SETTLE_MS)
+            self._soon(self._redraw)
 
     def _redraw(self) -> None:
         self._redraw_due = False
@@ -118,9 +164,14 @@ class Page:
         self._charts.draw(view)
         timezone = self._result.run(self._number).inputs.period.timezone
         start, end = clock.labels(view.edges_s[[0, -1]], view.step_s, timezone)
-        detail = f"Lines: means of {clock.duration(view.step_s)}. Bands: lowest to highest second."
-        detail = "Every second is drawn." if view.step_s == 1 else detail
-        self._caption.text = f"<b>{start} to {end}</b>, {escape(timezone)}<br>{detail} {_HINT}"
+        if view.step_s == 1:
+            detail = tr("Every second is drawn.")
+        else:
+            detail = tr(
+                "Lines: means of {step}. Bands: lowest to highest second.", step=clock.duration(view.step_s)
+            )
+        shown = tr("{start} to {end}", start=start, end=end)
+        self._caption.text = f"<b>{shown}</b>, {escape(timezone)}. {detail} {tr(_HINT)}"
 
     def _set_span(self, span_s: int) -> None:
         if self._charts:
@@ -147,16 +198,29 @@ class Page:
         self._redraw()
 
 
-def _introduction(number: int, run: RunResult, labels: Labels) -> str:
+def _introduction(number: int, run: RunResult, view: View) -> str:
     verdict = sentences.verdict(run)
     if run.inputs.synthetic:
-        verdict.append(f"Synthetic: {', '.join(run.inputs.synthetic)}.")
-    name, system = escape(describe(labels)), escape(overview.heading(run))
-    return f"<b>Run {number}: {name}.</b> {system}<br>{escape(' '.join(verdict))}"
+        verdict.append(tr("Synthetic: {inputs}.", inputs=", ".join(map(input_name, run.inputs.synthetic))))
+    name = tr("Run {number}: {name}.", number=str(number), name=run_name(run.labels, view))
+    return f"<b>{escape(name)}</b> {escape(overview.heading(run))}<br>{escape(' '.join(verdict))}"
 
 
 def _text(name: str, **styles: str) -> models.Div:
     return models.Div(name=name, styles=styles, disable_math=True, sizing_mode="stretch_width")
+
+
+def _numbers(least: int, most: int) -> models.HTMLTemplateFormatter:
+    """Bokeh's own formatter knows no decimal comma. `least` and `most` count the decimals."""
+    return models.HTMLTemplateFormatter(
+        template=_NUMBER.format(language=current_language(), least=least, most=most)
+    )
+
+
+def _cell(column: str, view: View, value: Any) -> str:
+    if column == "parameter":
+        return axis_label(value, view) if "." in value else tr("base")
+    return step_name(value) if column == "step" else value_text(value, column)
 
 
 def runs_table(view: View) -> models.DataTable:
@@ -169,24 +233,26 @@ def runs_table(view: View) -> models.DataTable:
         values, formatter = table[key], models.StringFormatter()
         if key in _KPIS:
             values, decimals = displayed(values, unit_of(key))
-            formatter = models.NumberFormatter(format=f"{0:.{decimals}f}", nan_format="–")
-        elif values.dtype.kind not in "if":  # Numbers stay numbers, so that 6 sorts before 10.
-            values = values.map(as_text)
+            formatter = _numbers(decimals, decimals)
+        elif values.dtype.kind in "if":  # Numbers stay numbers, so that 6 sorts before 10.
+            formatter = _numbers(0, 9)
+        else:
+            values = values.map(partial(_cell, key, view))
         data[key] = values.to_numpy()
-        # Bokeh escapes cells, but takes titles for HTML.
-        title = title_of(key, view.result.currency)
+        title = axis_label(key, view) if "." in key else title_of(key, view.result.currency)
         longest = max(len(title), values.map(as_text).str.len().max() if key in labels else 0)
         width = 24 + 7 * min(int(longest), 40)
+        # Bokeh escapes cells, but takes titles for HTML.
         columns.append(models.TableColumn(field=key, title=escape(title), formatter=formatter, width=width))
-    scrolls = sum(column.width for column in columns) > _WIDEST_PX
     return models.DataTable(
         source=models.ColumnDataSource(data),
         columns=columns,
         index_position=None,
-        autosize_mode="none" if scrolls else "force_fit",
+        autosize_mode="force_fit",
+        min_width=sum(column.width for column in columns),
         reorderable=False,
         row_height=_ROW_PX,
-        height=_ROW_PX * (min(len(table), _MOST_ROWS) + 1) + (20 if scrolls else 4),
+        height=_ROW_PX * (min(len(table), _MOST_ROWS) + 1) + 4,
         sizing_mode="stretch_width",
         name="runs",
     )

@@ -4,7 +4,6 @@ import asyncio
 import socket
 from collections.abc import Callable
 from contextlib import suppress
-from functools import lru_cache
 
 from bokeh.application import Application
 from bokeh.application.handlers import FunctionHandler
@@ -15,24 +14,24 @@ from tornado.httpserver import HTTPServer
 from tornado.ioloop import IOLoop
 
 from v2hsim.core.errors import InputError
-from v2hsim.views.explorer.envelopes import Zoom
-from v2hsim.views.explorer.page import Page
+from v2hsim.core.language import current_language, in_language
+from v2hsim.views.explorer.page import Page, zooms
 from v2hsim.views.view import View
 
 HOST = "127.0.0.1"
-KEPT_RUNS = 8
 
 
 def serve(view: View, name: str, port: int, on_ready: Callable[[str], None]) -> None:
     """Serve until Ctrl-C. Port 0 is any free one; `on_ready` gets the page's address."""
-
-    @lru_cache(KEPT_RUNS)
-    def zoom_of(number: int) -> Zoom:
-        run = view.result.run(number)
-        return Zoom(run.replay, run.inputs.period)
+    zoom_of, language = zooms(view), current_language()
 
     def fill(document: Document) -> None:
-        Page(view, name, zoom_of, document)
+        with in_language(language):
+            page = Page(view, name, zoom_of)
+        document.title = f"{name} · V2Hsim"
+        page.layout.styles = {"padding": "8px 16px"}
+        document.add_root(page.layout)
+        page.pick([0])
 
     with suppress(KeyboardInterrupt):
         asyncio.run(_serve(Application(FunctionHandler(fill)), port, on_ready))

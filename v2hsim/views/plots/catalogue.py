@@ -1,4 +1,4 @@
-"""The plots of one run, which suit the results of any study. A study declares its own beside them."""
+"""The plots that suit the results of any study, most of them of one run. A study declares its own beside them."""
 
 from collections.abc import Callable
 from functools import partial
@@ -13,11 +13,13 @@ from v2hsim.views.plots import (
     efficiency,
     heat,
     monthly,
+    night,
     sankey,
     stack,
     step,
     tank,
     timeline,
+    wallboxes,
 )
 from v2hsim.views.view import View
 
@@ -35,6 +37,7 @@ _stepped_fleet = _needing(
 )
 _appraised = _needing("a run of `economics`, `size` or --economics", lambda view: is_appraised(view.run))
 _controlled = _needing("a run in which a single car or a battery follows a controller", step.has_control)
+_nightly = _needing("a run with PV and one car that may discharge", night.suits)
 _heated = _needing(
     "a run with a heat pump: set heat.space_kwh or heat.hot_water_kwh",
     lambda view: view.run.scenario.has_heat_pump,
@@ -44,7 +47,13 @@ _hydrogen = _needing(
     lambda view: view.run.scenario.has_hydrogen,
 )
 
-RUN_PLOTS = {
+SHARED_PLOTS = {
+    "wallboxes": Plot(
+        wallboxes.draw,
+        "Efficiency and loss over power, for each wallbox",
+        suits=wallboxes.are_several,
+        needs="two to six different wallboxes, as from `v2hsim sweep --vary wallbox.preset=reference,measured`",
+    ),
     "payback": _appraised(economics.cumulative_cost, "Cumulative cost of system and baseline"),
     "cost-and-co2": _appraised(economics.cost_and_co2, "Cumulative cost and CO₂, with both payback times"),
     "cash-flows": _appraised(economics.cash_flows, "Costs and earnings, year by year"),
@@ -58,10 +67,11 @@ RUN_PLOTS = {
     "carpet": _any_run(carpet.draw, "Power by day and time of day", "window"),
     "duration": _any_run(duration.draw, "Duration curves of load, import, PV and stores", "window"),
     "efficiency": _one_car(efficiency.draw, "The wallbox's efficiency, and the power it ran at", "window"),
+    "night": _nightly(night.draw, "The load at night, under the efficiency of discharging", "window"),
     "step": _controlled(step.draw, "How the control follows a step in the surplus"),
 }
 
 
 def suitable(view: View) -> dict[str, Plot]:
     """The plots that can be drawn, in the order of the report: the study's own, then those of a run."""
-    return {name: plot for name, plot in {**view.study.plots, **RUN_PLOTS}.items() if plot.suits(view)}
+    return {name: plot for name, plot in {**view.study.plots, **SHARED_PLOTS}.items() if plot.suits(view)}

@@ -6,11 +6,15 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from v2hsim.core.language import tr
 from v2hsim.core.timeline import DAY_S, HOUR_S, Floats, to_seconds
 from v2hsim.results import series
 from v2hsim.results.survey import STEP_MIN
 from v2hsim.views import palette
 from v2hsim.views.machines import NAMED_LOADS
+from v2hsim.views.plots.labels import (
+    period_text,
+)
 from v2hsim.views.plots.style import INK, legend_below
 from v2hsim.views.view import View
 
@@ -21,7 +25,7 @@ _DAYS_FROM_S = 7 * DAY_S
 def draw(figure: Figure, view: View) -> None:
     means, span = view.survey.means, series.window(view.run.inputs.period, view.start, view.end)
     lengths_s = np.diff(to_seconds(means.index), append=span.end_s)
-    unit, unit_s = ("days", DAY_S) if lengths_s.sum() >= _DAYS_FROM_S else ("hours", HOUR_S)
+    unit, unit_s = (tr("days"), DAY_S) if lengths_s.sum() >= _DAYS_FROM_S else (tr("hours"), HOUR_S)
     axes, has_stores = figure.subplots(), False
     for label, power_w, colour, style in _curves(view, means):
         if power_w.any():
@@ -29,9 +33,11 @@ def draw(figure: Figure, view: View) -> None:
             axes.plot(time_s / unit_s, sorted_w / 1000, style, color=colour, label=label)
             has_stores = has_stores or (style == "--" and sorted_w[-1] < 0)
     axes.axhline(0, color=INK, lw=0.6)
-    axes.set_title(f"{span}, means over {STEP_MIN} min, each sorted by itself")
-    axes.set_xlabel(f"Time for which the power is reached or exceeded, {unit}")
-    axes.set_ylabel("Power, kW" + "\n(below 0: discharging)" * bool(has_stores))
+    title = tr(
+        "{period}, means over {step} min, each sorted by itself", period=period_text(span), step=STEP_MIN
+    )
+    axes.set(title=title, xlabel=tr("Time for which the power is reached or exceeded, {unit}", unit=unit))
+    axes.set_ylabel(tr("Power, kW\n(below 0: discharging)") if has_stores else tr("Power, kW"))
     # The peaks lie at the very ends, where the frame would hide them.
     axes.margins(x=0.01)
     axes.grid()
@@ -55,14 +61,14 @@ def duration_curve(power_w: Floats, lengths_s: np.ndarray) -> tuple[Floats, Floa
 
 def _curves(view: View, means: pd.DataFrame) -> Iterator[tuple[str, pd.Series, str, str]]:
     """Yield each curve's label, power, colour and line style. Those of stores are dashed."""
-    yield "Load", means.filter(["load_w", *NAMED_LOADS]).sum(axis="columns"), palette.LOAD, "-"
-    yield "Grid import", means["grid_w"].clip(lower=0), palette.GRID, "-"
-    yield "PV", means["pv_ac_w"].clip(lower=0), palette.PV, "-"
-    yield "Battery", means["battery_w"], palette.BATTERY, "--"
-    yield "Car" if view.has_one_car else "Vehicles", means["wallbox_w"], palette.VEHICLE, "--"
+    yield tr("Load"), means.filter(["load_w", *NAMED_LOADS]).sum(axis="columns"), palette.LOAD, "-"
+    yield tr("Grid import"), means["grid_w"].clip(lower=0), palette.GRID, "-"
+    yield tr("PV"), means["pv_ac_w"].clip(lower=0), palette.PV, "-"
+    yield tr("Battery"), means["battery_w"], palette.BATTERY, "--"
+    yield tr("Car") if view.has_one_car else tr("Vehicles"), means["wallbox_w"], palette.VEHICLE, "--"
     for column, label, colour, sign in (
-        ("electrolyser_w", "Electrolyser", palette.ELECTROLYSER, 1),
-        ("fuel_cell_w", "Fuel cell", palette.FUEL_CELL, -1),
+        ("electrolyser_w", tr("Electrolyser"), palette.ELECTROLYSER, 1),
+        ("fuel_cell_w", tr("Fuel cell"), palette.FUEL_CELL, -1),
     ):
         if column in means:
             yield label, sign * means[column].abs(), colour, "--"

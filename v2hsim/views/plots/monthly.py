@@ -9,12 +9,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from v2hsim import kpis
+from v2hsim.core.language import date_text, tr
 from v2hsim.core.timeline import Floats, Period
 from v2hsim.devices import ON_THE_BUS
 from v2hsim.grid import HOUSE
 from v2hsim.views import palette
 from v2hsim.views.machines import NAMED_LOADS
-from v2hsim.views.plots.style import INK, legend_below
+from v2hsim.views.plots.data import explain
+from v2hsim.views.plots.labels import (
+    period_text,
+)
+from v2hsim.views.plots.style import INK, is_narrow, legend_below
 from v2hsim.views.terms import terms_of
 from v2hsim.views.view import View
 
@@ -31,12 +36,14 @@ def draw(figure: Figure, view: View) -> None:
         base_kwh = np.zeros(len(ledger))
         for label, colour, energy_kwh in _parts(ledger, supplied=sign > 0):
             if energy_kwh.any():
-                axes.bar(places, sign * energy_kwh, BAR, base_kwh, color=colour, label=terms.word(label))
+                name = terms.word(label)
+                bars = axes.bar(places, sign * energy_kwh, BAR, base_kwh, color=colour, label=name)
+                explain(bars, series=f"{name}, {'supply' if sign > 0 else 'use'}")
                 base_kwh = base_kwh + sign * energy_kwh
     axes.axhline(0, color=INK, lw=0.6)
     axes.use_sticky_edges = False
     axes.margins(y=0.05)
-    axes.set_ylabel("Energy, kWh\n← use | supply →")
+    axes.set_ylabel(tr("Energy, kWh\n← use | supply →"))
     axes.grid(axis="y")
     label_months(axes, view.run.inputs.period)
     legend_below(figure)
@@ -63,12 +70,14 @@ def label_months(axes: Axes, period: Period) -> None:
     months = period.months
     axes.set_xlim(-0.7, len(months) - 0.3)
     whole_years = 12 * math.ceil(len(months) / 12 / _MOST_TICKS)
-    every = next((n for n in (1, 2, 3, 6) if len(months) <= n * _MOST_TICKS), whole_years)
+    most = _MOST_TICKS // (2 if is_narrow(axes.figure) else 1)
+    every = next((n for n in (1, 2, 3, 6) if len(months) <= n * most), whole_years)
+    explain(axes.xaxis, categories=list(months.strftime("%Y-%m")))
     axes.set_xticks(range(0, len(months), every), _names(months[::every]))
     if any(edge.day != 1 or edge != edge.normalize() for edge in (period.start, period.end)):
-        axes.set_xlabel(f"Only the time from {period} is counted")
+        axes.set_xlabel(tr("Only the time from {period} is counted", period=period_text(period)))
 
 
 def _names(months: pd.DatetimeIndex) -> list[str]:
     new_year = ~months.year.duplicated()
-    return [f"{month:%b}" + f"\n{month:%Y}" * bool(new) for month, new in zip(months, new_year, strict=True)]
+    return [date_text(month, "LLL\ny" if new else "LLL") for month, new in zip(months, new_year, strict=True)]

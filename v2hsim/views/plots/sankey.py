@@ -8,22 +8,24 @@ from matplotlib.figure import Figure
 
 from v2hsim import kpis
 from v2hsim.core.device import SOURCE, USE
+from v2hsim.core.language import translatable
 from v2hsim.devices import DEVICES
 from v2hsim.results.outcome import RunResult
 from v2hsim.views import palette
 from v2hsim.views.plots.ribbons import Link, Links, Node, draw_ribbons
+from v2hsim.views.plots.style import is_narrow
 from v2hsim.views.terms import terms_of
 from v2hsim.views.view import View
 
 _LAST = 99
 _ENDS = {
-    "pv": Node("PV generator", palette.PV, column=0, rank=0),
-    "grid": Node("Grid import", palette.GRID, column=0, rank=1),
-    "drawn": Node("Drawn from stores", palette.ACCENT, column=0, rank=3),
-    "export": Node("Grid export", palette.GRID, _LAST, rank=0),
-    "house": Node("Household", palette.LOAD, _LAST, rank=1),
-    "losses": Node("Losses", palette.LOSSES, _LAST, rank=3),
-    "kept": Node("Left in stores", palette.ACCENT, _LAST, rank=5),
+    "pv": Node(translatable("PV generator"), palette.PV, column=0, rank=0),
+    "grid": Node(translatable("Grid import"), palette.GRID, column=0, rank=1),
+    "drawn": Node(translatable("Drawn from stores"), palette.ACCENT, column=0, rank=3),
+    "export": Node(translatable("Grid export"), palette.GRID, _LAST, rank=0),
+    "house": Node(translatable("Household"), palette.LOAD, _LAST, rank=1),
+    "losses": Node(translatable("Losses"), palette.LOSSES, _LAST, rank=3),
+    "kept": Node(translatable("Left in stores"), palette.ACCENT, _LAST, rank=5),
 }
 _BETWEEN = {
     device: device.name if device.behind in ("", "house") else device.behind
@@ -38,8 +40,8 @@ _OFF_THE_BUS = {
     "fuel_cell_heat_kwh": ("fuel_cell", "heat_pump"),
 }
 """The ledger's flows that are not electric, each with the nodes that it joins."""
-_LABELS = {"heat_pump": "Heating"}
-"""Where a node holds more than its devices' labels would fit."""
+_LABELS = {"heat_pump": translatable("Heating"), "wallbox": translatable("Wallbox and car")}
+"""Of the nodes that hold several devices."""
 _RANKS = {"heat_pump": 4.7, "heat_used": 4.7, "ambient_heat": _LAST * 10}
 """Heat runs along the bottom, with the ambient heat below all other ribbons."""
 _RANKS |= dict.fromkeys(("electrolyser", "hydrogen_tank", "fuel_cell"), 2.8)
@@ -56,16 +58,15 @@ def draw(figure: Figure, view: View) -> None:
             elif entry.kind == USE:
                 nodes[entry.name] = Node(entry.label, device.colour, _LAST, 4 + below)
         if name in order:
-            label = f"{name.capitalize()} and {device.label.lower()}" if device.behind else device.label
             has_use = any(entry.kind == USE for entry in device.entries)
             rank = (3.5 if has_use else 2) + below
-            nodes[name] = Node(_LABELS.get(name, label), device.colour, 1 + order.index(name), rank)
+            nodes[name] = Node(_LABELS.get(name, device.label), device.colour, 1 + order.index(name), rank)
     word = terms_of(view.run).word
     nodes = {
         name: node._replace(label=word(node.label), rank=_RANKS.get(name, node.rank))
         for name, node in nodes.items()
     }
-    figure.set_figheight(5.4 if _RANKS.keys() & order else 4.2)
+    figure.set_figheight((5.4 if _RANKS.keys() & order else 4.2) * (1.25 if is_narrow(figure) else 1))
     draw_ribbons(figure.subplots(), nodes, links, "kWh")
 
 

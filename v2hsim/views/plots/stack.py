@@ -8,10 +8,15 @@ from matplotlib import colormaps
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
-from v2hsim.core.timeline import Floats, to_seconds
+from v2hsim.core.language import tr
+from v2hsim.core.timeline import Floats, to_seconds, to_times
 from v2hsim.results.vehicle_powers import OWN, vehicle_powers
 from v2hsim.views import palette
-from v2hsim.views.plots.style import INK, fitted, legend_below
+from v2hsim.views.plots.data import explain
+from v2hsim.views.plots.labels import (
+    fitted,
+)
+from v2hsim.views.plots.style import INK, legend_below
 from v2hsim.views.plots.window import window_of
 from v2hsim.views.view import View
 
@@ -43,21 +48,32 @@ def draw(figure: Figure, view: View) -> None:
     bands = PolyCollection(outlines, facecolors=colours, linewidths=0)
     bands.set_rasterized(len(outlines) > _MOST_OUTLINES)
     axes.add_collection(bands)
+    arrivals = to_times(powers["arrival_s"].to_numpy().clip(0), window.span.timezone).strftime(
+        ", %Y-%m-%d %H:%M:%S"
+    )
+    names = powers["vehicle"] + np.where(powers["arrival_s"] == OWN, "", arrivals)
+    starts, ends = (window.edges[powers["interval"].to_numpy(int) + n] for n in (0, 1))
+    explain(bands, series=names.to_numpy(), x=starts, x_end=ends, value=powers["kw"])
     surplus_kw = window.surplus_w.clip(lower=0) / 1000
-    axes.stairs(surplus_kw, window.edges, fill=True, color=palette.PV, alpha=0.2, lw=0, zorder=0.9)
-    axes.stairs(surplus_kw, window.edges, baseline=None, color=palette.PV, lw=1, label="PV surplus")
+    shade = axes.stairs(surplus_kw, window.edges, fill=True, color=palette.PV, alpha=0.2, lw=0, zorder=0.9)
+    explain(shade, rows=None)
+    axes.stairs(surplus_kw, window.edges, baseline=None, color=palette.PV, lw=1, label=tr("PV surplus"))
     axes.axhline(0, color=INK, lw=0.6)
 
     axes.set_title(window.title)
-    axes.set_ylabel("Charging power, kW" + "\n(below 0: discharging)" * (not powers["charges"].all()))
+    only_charges = powers["charges"].all()
+    axes.set_ylabel(
+        tr("Charging power, kW") if only_charges else tr("Charging power, kW\n(below 0: discharging)")
+    )
     axes.grid(axis="y")
     window.label_time(axes)
     unnamed = layers.ngroups - len(own) * are_named
-    who = "visitor" if are_named else "vehicle"
-    figure.set_figheight(3.9 + 0.17 * (len(own) * are_named // 4))
-    legend_below(
-        figure, 4, title=f"A band for each {who} that charges: {unnamed} in all" if unnamed else None
-    )
+    if are_named:
+        title = tr("A band for each visitor that charges: {count} in all", count=unnamed)
+    else:
+        title = tr("A band for each vehicle that charges: {count} in all", count=unnamed)
+    figure.set_figheight(3.9)
+    legend_below(figure, 4, title=title if unnamed else None)
 
 
 def _outline(rows: pd.DataFrame, edges: Floats) -> Floats:

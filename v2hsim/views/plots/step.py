@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from v2hsim.core.language import tr
 from v2hsim.core.timeline import Period, Signal
 from v2hsim.engine.replay import replay_of
 from v2hsim.inputs.bundle import Inputs, VehicleInput
@@ -38,18 +39,18 @@ def draw(figure: Figure, view: View) -> None:
     surplus_kw = device_kw - seconds["grid_w"] / 1000
 
     axes = figure.subplots()
-    left = "Left to the grid"
+    left, name = tr("Left to the grid"), tr("Wallbox") if device == "wallbox" else tr("Battery")
     axes.stairs(
         device_kw, edges_s, baseline=surplus_kw, fill=True, color=palette.GRID, alpha=0.3, lw=0, label=left
     )
-    axes.stairs(surplus_kw, edges_s, baseline=None, color=INK, ls="--", lw=1, label="Surplus", zorder=3)
-    axes.stairs(device_kw, edges_s, baseline=None, color=colour, lw=1.8, label=device.capitalize())
+    axes.stairs(surplus_kw, edges_s, baseline=None, color=INK, ls="--", lw=1, label=tr("Surplus"), zorder=3)
+    axes.stairs(device_kw, edges_s, baseline=None, color=colour, lw=1.8, label=name)
     dead_time_s, time_constant_s = _lag_s(scenario, device)
-    lag = f"Dead time {dead_time_s} s, time constant {time_constant_s:.3g} s"
+    lag = tr("Dead time {dead} s, time constant {constant:.3g} s", dead=dead_time_s, constant=time_constant_s)
     axes.use_sticky_edges = False
     axes.margins(y=0.05)
-    axes.set(xlabel="Time, s", ylabel="AC power, kW", xlim=edges_s[[0, -1]])
-    axes.set_title(lag if scenario.losses.control else "Control losses are switched off")
+    axes.set(xlabel=tr("Time, s"), ylabel=tr("AC power, kW"), xlim=edges_s[[0, -1]])
+    axes.set_title(lag if scenario.losses.control else tr("Control losses are switched off"))
     axes.grid(axis="y")
     figure.set_figheight(3.0)
     legend_below(figure)

@@ -1,11 +1,11 @@
-"""The look that all plots share, and the wording of their labels."""
+"""The look that all plots share."""
 
 import io
-import textwrap
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from threading import RLock
+from typing import Any, cast
 
 import matplotlib.style
 from matplotlib.axes import Axes
@@ -14,14 +14,10 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import get_font_names
 from matplotlib.patches import StepPatch
 
-from v2hsim.core.currency import in_currency
+from v2hsim.core.language import current_language, in_language
 from v2hsim.core.timeline import Floats
-from v2hsim.results.file_format import unit_of
-from v2hsim.views.presentation import title_of
-from v2hsim.views.view import View
+from v2hsim.views.plots.size import Size
 
-WIDTH_IN = 7.2
-"""The text width of a two-column paper."""
 INK = "#222222"
 MUTED = "#666666"
 
@@ -30,7 +26,6 @@ _CJK_FONTS = ("Noto Sans CJK JP", "WenQuanYi Micro Hei", "Microsoft YaHei", "Mal
 """Those that are installed supply the characters that DejaVu Sans lacks, such as the currency 円."""
 _STYLE = {
     "font.family": ["sans-serif", *sorted(set(_CJK_FONTS).intersection(get_font_names()))],
-    "font.size": 8.5,
     "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
     "text.parse_math": False,  # a $ in a user's name is a dollar sign
     "text.color": INK,
@@ -60,37 +55,61 @@ _STYLE = {
     "pdf.fonttype": 42,
     "svg.hashsalt": "v2hsim",
 }
-
-
-@contextmanager
-def styled() -> Iterator[None]:
-    """Apply the package's Matplotlib style within the block, and restore the user's afterwards."""
-    with matplotlib.style.context(_STYLE, after_reset=True), warnings.catch_warnings():
-        # A name in a script that the font lacks shows as boxes, which says enough.
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
-        yield
+DRAWING = RLock()
+"""Matplotlib's settings and fonts belong to the whole process, so one thread draws at a time."""
 
 
 class StyledFigure(Figure):
-    """A figure that keeps its style when it is saved later, and shows in a notebook without pyplot."""
+    """A figure that keeps its style and language when it is saved later, and shows in a notebook.
 
-    def __init__(self) -> None:
-        super().__init__(figsize=(WIDTH_IN, 3.6), layout="constrained")
+    A plot sets its height as for the default font size. `layout.finish` scales it.
+    """
+
+    def __init__(self, size: Size) -> None:
+        self.size, self._language, self._is_styled = size, current_language(), False
+        self.legend_wish: tuple[int, str | None] | None = None
+        self.last_steps: list[Callable[[], None]] = []
+        """What a plot can only do once the layout is final."""
+        with self.styled():
+            super().__init__(figsize=(size.width_in, 3.6), layout="constrained")
+
+    @contextmanager
+    def styled(self) -> Iterator[None]:
+        """Apply the package's Matplotlib style within the block, and restore the user's afterwards."""
+        with DRAWING:
+            if self._is_styled:
+                yield
+                return
+            style = matplotlib.style.context(_STYLE | {"font.size": self.size.font_pt}, after_reset=True)
+            with style, in_language(self._language), warnings.catch_warnings():
+                # A name in a script that the font lacks shows as boxes, which says enough.
+                warnings.filterwarnings("ignore", "Glyph .* missing from")
+                self._is_styled = True
+                try:
+                    yield
+                finally:
+                    self._is_styled = False
+
+    def draw(self, renderer: Any) -> None:
+        with self.styled():
+            super().draw(renderer)
 
     def savefig(self, *args: Any, **kwargs: Any) -> None:
-        with styled():
+        with self.styled():
             super().savefig(*args, **kwargs)
+
+    def lay_out(self) -> None:
+        if engine := self.get_layout_engine():
+            engine.execute(self)
 
     def final_svg(self) -> bytes:
         """Fix the layout and return the picture. `savefig` would draw it twice, once only to lay it out."""
-        FigureCanvasSVG(self)
-        self.set_dpi(_SVG_DPI)
-        with styled():
-            if engine := self.get_layout_engine():
-                engine.execute(self)
+        with self.styled():
+            FigureCanvasSVG(self)
+            self.set_dpi(_SVG_DPI)
+            self.lay_out()
             self.set_layout_engine(None)
-        buffer = io.BytesIO()
-        self.savefig(buffer, format="svg", metadata={"Date": None})
+            self.savefig(buffer := io.BytesIO(), format="svg", metadata={"Date": None})
         return buffer.getvalue()
 
     def _repr_png_(self) -> bytes:
@@ -99,47 +118,19 @@ class StyledFigure(Figure):
         return buffer.getvalue()
 
 
-def fill_steps(axes: Axes, values: Floats, edges: Floats, baseline: Any = 0, **style: Any) -> None:
+def is_narrow(figure: Any) -> bool:
+    return cast(StyledFigure, figure).size.is_narrow
+
+
+def fill_steps(axes: Axes, values: Floats, edges: Floats, baseline: Any = 0, **style: Any) -> StepPatch:
     """Draw as `Axes.stairs` does with `fill`. That is slow for many steps: it visits each for the limits."""
     patch = StepPatch(values, edges, baseline=baseline, linewidth=0, **style)
     axes.add_artist(patch)
     axes.update_datalim(patch.get_path().vertices)
     axes.autoscale_view()
+    return patch
 
 
-def legend_below(figure: Figure, columns: int = 6, **options: Any) -> None:
-    """One legend for all axes, with each label once."""
-    entries: dict[str, Any] = {}
-    for axes in figure.axes:
-        handles, labels = axes.get_legend_handles_labels()
-        entries.update(zip(labels, handles, strict=True))
-    if entries:
-        figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns, **options)
-
-
-def printable(text: str) -> str:
-    """Replace control characters, which SVG cannot hold, with spaces."""
-    return "".join(character if character.isprintable() else " " for character in text)
-
-
-def fitted(text: str, width: int, lines: int = 2) -> str:
-    """Wrap a user's text to fit a box. If need be, cut its middle, as names mostly differ at their ends."""
-    text, room = printable(text), width * lines
-    if len(text) > room:
-        text = f"{text[: room // 2 - 1]}…{text[-(room // 2) :]}"
-    return textwrap.fill(text, width)
-
-
-def axis_label(key: str, view: View, width: int = 24) -> str:
-    """A KPI's name and unit, or a scenario key with the unit that it states."""
-    currency = view.result.currency
-    if "." not in key:
-        return textwrap.fill(title_of(key, currency, view.study.labels, capital=True), width)
-    unit = in_currency(unit_of(key), currency)
-    return f"{key}, {unit}" if unit else key
-
-
-def number(value: float, largest: float, sign: str = "") -> str:
-    """A value with as many decimals as the `largest` beside it calls for."""
-    decimals = 0 if abs(largest) >= 100 else 1 if abs(largest) >= 10 else 2
-    return f"{value:{sign}z,.{decimals}f}".replace("-", "−")
+def legend_below(figure: Figure, columns: int = 6, title: str | None = None) -> None:
+    """Ask for one legend for all axes, with each label once. It gets fewer columns if it must."""
+    cast(StyledFigure, figure).legend_wish = columns, title

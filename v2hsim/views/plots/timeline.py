@@ -6,10 +6,15 @@ from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from v2hsim.core.language import tr
 from v2hsim.results.fleet_tables import stays_of
 from v2hsim.results.outcome import RunResult
 from v2hsim.views import palette
-from v2hsim.views.plots.style import INK, fitted, legend_below
+from v2hsim.views.plots.data import explain
+from v2hsim.views.plots.labels import (
+    fitted,
+)
+from v2hsim.views.plots.style import INK, is_narrow, legend_below
 from v2hsim.views.plots.window import PlotWindow, window_of
 from v2hsim.views.view import View
 
@@ -60,17 +65,26 @@ def _stays(axes: Axes, parties: dict[str, pd.DataFrame], window: PlotWindow, unb
     first_lane, middles = 0, []
     for name, stays in parties.items():
         placed = stays.assign(lane=stays["lane"] + first_lane)
-        _bars(axes, placed, "arrival", "departure", palette.PARKED, "Parked")
+        _bars(axes, placed, "arrival", "departure", palette.PARKED, tr("Parked"))
         if (power_w := window.means.get(f"{name}.wallbox_w")) is not None:
-            _marks(axes, first_lane, window, power_w > _NOTABLE_W, palette.VEHICLE, "Charging")
-            _marks(axes, first_lane, window, power_w < -_NOTABLE_W, palette.DISCHARGING, "Discharging")
+            _marks(axes, name, first_lane, window, power_w > _NOTABLE_W, palette.VEHICLE, tr("Charging"))
+            _marks(
+                axes, name, first_lane, window, power_w < -_NOTABLE_W, palette.DISCHARGING, tr("Discharging")
+            )
         else:
-            look = (palette.VEHICLE, "Charging") if unbroken else (palette.CONTRAST, "First to last charging")
+            look = (
+                (palette.VEHICLE, tr("Charging"))
+                if unbroken
+                else (palette.CONTRAST, tr("First to last charging"))
+            )
             _bars(axes, placed, "charging_from", "charging_until", *look)
         middles.append(first_lane + (_lane_count(stays) - 1) / 2)
         first_lane += _lane_count(stays)
     every = -(-len(parties) // _MOST_NAMES)
-    axes.set_yticks(middles[::every], [fitted(name, 22, lines=1) for name in parties][::every])
+    axes.set_yticks(
+        middles[::every],
+        [fitted(name, 12 if is_narrow(axes.figure) else 22, lines=1) for name in parties][::every],
+    )
     axes.set_ylim(first_lane - 0.4, -0.6)
     axes.tick_params(axis="y", length=0)
     axes.spines["left"].set_visible(False)
@@ -79,38 +93,52 @@ def _stays(axes: Axes, parties: dict[str, pd.DataFrame], window: PlotWindow, unb
 def _bars(axes: Axes, stays: pd.DataFrame, start: str, end: str, colour: str, label: str) -> None:
     if len(stays := stays.dropna(subset=start)):
         left, right = (dates.date2num(stays[name].dt.tz_convert(None).to_numpy()) for name in (start, end))
-        axes.barh(stays["lane"], right - left, _BAR, left, color=colour, lw=0, label=label)
+        bars = axes.barh(stays["lane"], right - left, _BAR, left, color=colour, lw=0, label=label)
+        about = {"category": stays["vehicle"], "name": "Duration", "unit": "h"}
+        explain(bars, x=left, x_end=right, value=(right - left) * 24, **about)
 
 
-def _marks(axes: Axes, lane: int, window: PlotWindow, is_on: pd.Series, colour: str, label: str) -> None:
+def _marks(
+    axes: Axes, name: str, lane: int, window: PlotWindow, is_on: pd.Series, colour: str, label: str
+) -> None:
     if is_on.any():
         bottom = lane - _BAR / 2
         tops = bottom + _BAR * is_on.to_numpy()
-        axes.stairs(tops, window.edges, baseline=bottom, fill=True, color=colour, lw=0, label=label)
+        marks = axes.stairs(tops, window.edges, baseline=bottom, fill=True, color=colour, lw=0, label=label)
+        turns = np.flatnonzero(np.diff(is_on.to_numpy(), prepend=False, append=False))
+        left, right = window.edges[turns].reshape(-1, 2).T
+        about = {"category": name, "name": "Duration", "unit": "h"}
+        explain(marks, x=left, x_end=right, value=(right - left) * 24, **about)
 
 
 def _counts(axes: Axes, window: PlotWindow, points: int | None) -> None:
-    for name, colour in (("parked", palette.PARKED), ("charging", palette.VEHICLE)):
+    for name, colour, label in (
+        ("parked", palette.PARKED, tr("Parked")),
+        ("charging", palette.VEHICLE, tr("Charging")),
+    ):
         count = window.means[f"vehicles_{name}"]
-        axes.stairs(count, window.edges, fill=True, color=colour, lw=0, label=name.capitalize())
+        axes.stairs(count, window.edges, fill=True, color=colour, lw=0, label=label)
     if points is not None:
-        axes.axhline(points, color=INK, ls=":", lw=1, label="Charge points")
-    axes.set_ylabel("Vehicles")
+        axes.axhline(points, color=INK, ls=":", lw=1, label=tr("Charge points"))
+    axes.set_ylabel(tr("Vehicles"))
     axes.locator_params(axis="y", integer=True, nbins=4)
     axes.grid(axis="y")
 
 
 def _powers(axes: Axes, window: PlotWindow, run: RunResult) -> None:
     power_kw, edges = window.means.filter(regex=r"^[a-z_]+_w$") / 1000, window.edges
-    for sign, colour, label in ((1, palette.VEHICLE, "Charging"), (-1, palette.DISCHARGING, "Discharging")):
+    for sign, colour, label in (
+        (1, palette.VEHICLE, tr("Charging")),
+        (-1, palette.DISCHARGING, tr("Discharging")),
+    ):
         if (part_kw := (sign * power_kw["wallbox_w"]).clip(lower=0)).any():
             axes.stairs(sign * part_kw, edges, fill=True, color=colour, lw=0, label=label)
     for line_kw, colour, label in (
-        (power_kw["grid_w"], palette.GRID_DARK, "Grid import"),
-        (window.surplus_w / 1000, palette.PV, "PV surplus"),
+        (power_kw["grid_w"], palette.GRID_DARK, tr("Grid import")),
+        (window.surplus_w / 1000, palette.PV, tr("PV surplus")),
     ):
         axes.stairs(line_kw.clip(lower=0), edges, baseline=None, color=colour, lw=1, label=label)
     if (limit_w := run.scenario.grid.import_limit_w) is not None:
-        axes.axhline(limit_w / 1000, color=palette.LOSSES, ls="--", lw=1, label="Import limit")
-    axes.set_ylabel("Power, kW")
+        axes.axhline(limit_w / 1000, color=palette.LOSSES, ls="--", lw=1, label=tr("Import limit"))
+    axes.set_ylabel(tr("Power, kW"))
     axes.grid(axis="y")

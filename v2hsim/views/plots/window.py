@@ -6,10 +6,16 @@ import pandas as pd
 from matplotlib import dates
 from matplotlib.axes import Axes
 
+from v2hsim.core.language import tr
 from v2hsim.core.timeline import Floats, Period, to_time
 from v2hsim.results import series
 from v2hsim.results.outcome import RunResult
+from v2hsim.views.date_ticks import DateLabels
 from v2hsim.views.machines import NAMED_LOADS
+from v2hsim.views.plots.data import explain
+from v2hsim.views.plots.labels import (
+    period_text,
+)
 from v2hsim.views.view import View
 
 _STEPS_S = {"1 s": 1, "10 s": 10, "1 min": 60, "2 min": 120, "15 min": 900, "1 h": 3600, "1 d": 86_400}
@@ -25,7 +31,7 @@ class PlotWindow(NamedTuple):
 
     @property
     def title(self) -> str:
-        return f"{self.span}, means over {self.step}"
+        return tr("{period}, means over {step}", period=period_text(self.span), step=self.step)
 
     @property
     def surplus_w(self) -> pd.Series:
@@ -37,8 +43,9 @@ class PlotWindow(NamedTuple):
         zone = self.span.start.tz
         locator = dates.AutoDateLocator(zone, minticks=3, maxticks=10)
         axes.xaxis.set_major_locator(locator)
-        axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, zone, show_offset=False))
-        axes.set(xlim=self.edges[[0, -1]], xlabel=f"Time, {self.span.timezone}")
+        axes.xaxis.set_major_formatter(DateLabels(locator, zone))
+        axes.set(xlim=self.edges[[0, -1]], xlabel=tr("Time, {zone}", zone=self.span.timezone))
+        explain(axes.xaxis, timezone=self.span.timezone)
 
 
 def window_of(view: View) -> PlotWindow:
