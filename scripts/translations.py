@@ -26,6 +26,19 @@ msgstr ""
 def declared_texts() -> Iterator[str]:
     """Yield the unmarked texts of declarations, which are translated where they are shown."""
     yield from labels.declared_texts()
+    yield from plot_texts()
+
+
+def plot_texts() -> Iterator[str]:
+    from v2hsim.devices import DEVICES, STORES
+    from v2hsim.studies import STUDIES
+    from v2hsim.views.explorer import charts
+    from v2hsim.views.plots.catalogue import SHARED_PLOTS
+
+    for plots in (SHARED_PLOTS, *(study.plots for study in STUDIES.values())):
+        yield from (text for plot in plots.values() for text in (plot.description, plot.needs))
+    yield from (each.label for each in (*DEVICES, *STORES))
+    yield from charts.declared_texts()
 
 
 def read(language: str) -> Catalog:

@@ -21,7 +21,7 @@ def write_plot(
     overwrite: bool,
     inputs: Iterable[Path],
 ) -> None:
-    """Write `figure` to `out` and `table` to `data`, where they are given. No file of `inputs` is replaced."""
+    """Write `figure` to `out` and `table` to `data`, where they are given. It spares the `inputs`."""
     if out is not None:
         plots.check_format(out)
     inputs = list(inputs)

@@ -151,7 +151,7 @@ def plot(
     if figure is None:
         menu = plots.menu(replace(view_of(result), chosen_run=choice["run"]))
         if (path := data if out is None else out) is not None:
-            raise InputError(f"{tr('Name the figure to write to {path}.', path=path)}\n{menu}")
+            raise InputError(tr("Name the figure to write to {path}.", path=path) + f"\n{menu}")
         click.echo(menu)
         unused = {
             "--from": choice["start"],

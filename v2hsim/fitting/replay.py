@@ -108,7 +108,7 @@ class Log:
         return table
 
     def powers(self, scenario: Scenario) -> pd.DataFrame:
-        """Return the set-point and the measured and simulated powers, by the seconds since the log's start."""
+        """Return the set-point and the measured and simulated powers, by the second of the log."""
         table = self.frame[["set_point_w", "ac_w", "dc_w"]].set_axis(
             pd.Index(self.edges_s[:-1], name="time_s")
         )

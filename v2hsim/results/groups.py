@@ -42,7 +42,7 @@ GROUPINGS = {
 
 def check_grouping(by: str, is_fleet: bool) -> None:
     if by not in GROUPINGS:
-        raise InputError(f"{tr('There is no grouping {name!r}.', name=by)} {suggestion(str(by), GROUPINGS)}")
+        raise InputError(tr("There is no grouping {name!r}.", name=by) + " " + suggestion(str(by), GROUPINGS))
     if is_fleet:
         raise InputError(
             tr("--by groups the profiles of one car, and these runs have [[vehicles]]. Leave it out.")
@@ -50,7 +50,7 @@ def check_grouping(by: str, is_fleet: bool) -> None:
 
 
 def cannot_tell(by: str) -> InputError:
-    return InputError(f"{tr('--by {by} cannot tell the groups.', by=by)} {tr(GROUPINGS[by].cure)}")
+    return InputError(tr("--by {by} cannot tell the groups.", by=by) + " " + tr(GROUPINGS[by].cure))
 
 
 def of_runs(result: StudyResult, by: str) -> Series:
@@ -77,7 +77,7 @@ def distance_classes(result: StudyResult) -> Series:
 
 
 def other_keys(result: StudyResult, by: str | None) -> list[str]:
-    """Return the varied keys, without one that only repeats the group. Distances are finer than their classes."""
+    """Return the varied keys, without one that only repeats the group, as a distance does not."""
     repeated = GROUPINGS[by].key if by in ("household", "vehicle") else None
     return [key for key in result.details["varied"] if key != repeated]
 

@@ -61,7 +61,7 @@ def _months(span: Period) -> list[Period]:
 
 
 def _part(replay: Replay, bin_w: float, span: Period) -> tuple[pd.DataFrame, dict[int, Floats], Floats]:
-    """Return the means, the seconds in each bin of the wallbox's power, and the Ws in each of the night's load."""
+    """Return the means, the wallbox's seconds by bin, and the night's load in Ws by bin."""
     counts = {1: np.zeros(_BINS_TO_RATING), -1: np.zeros(_BINS_TO_RATING)}
     nights = [np.zeros(1)]
     edges = series.edges_s(span, f"{STEP_MIN}min")

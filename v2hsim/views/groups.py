@@ -43,11 +43,15 @@ def _of_group(result: StudyResult, name: str, rows: pd.DataFrame, keys: list[str
         first, last = (describe({key: row[key] for key in keys}) for row in (low, high))
         saving = tr(
             "{group}: the mean saving goes from {least} with {first} to {most} with {last}.",
-            **{"group": name, "least": least, "first": first, "most": most, "last": last},
+            group=name,
+            least=least,
+            first=first,
+            most=most,
+            last=last,
         )
     if (autarky := rows["autarky"].dropna()).empty:
         return saving
     lowest, highest = percent(autarky.min()), percent(autarky.max())
     if lowest == highest:
-        return f"{saving} {tr('Its autarky is {share}.', share=lowest)}"
-    return f"{saving} {tr('Its autarky lies between {low} and {high}.', low=lowest, high=highest)}"
+        return saving + " " + tr("Its autarky is {share}.", share=lowest)
+    return saving + " " + tr("Its autarky lies between {low} and {high}.", low=lowest, high=highest)

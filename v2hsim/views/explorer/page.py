@@ -122,7 +122,7 @@ class Page:
         """Show the last of these runs."""
         if numbers:
             with in_language(self._language):
-                self._about.text = f"<b>{tr('Replaying run {number} …', number=str(numbers[-1]))}</b>"
+                self._about.text = "<b>" + tr("Replaying run {number} …", number=str(numbers[-1])) + "</b>"
             self._stage.styles = {"opacity": "0.3"}
             self._soon(self._show_run, numbers[-1])
 

@@ -88,7 +88,7 @@ def _chosen(view: View, name: str, studies: Iterable[type[Study]]) -> Plot:
         } | {other: tr(each.needs) for other, each in SHARED_PLOTS.items() if other == name}
         if not needs:
             known = [*(other for study in studies for other in study.plots), *SHARED_PLOTS]
-            fault = f"{tr('There is no figure {name!r}.', name=name)} {suggestion(name, known)}"
+            fault = tr("There is no figure {name!r}.", name=name) + " " + suggestion(name, known)
         else:
             fault = tr("The figure {name} needs {needs}.", name=name, needs=needs[name])
         raise InputError(f"{fault}\n{menu(view)}")

@@ -1,4 +1,4 @@
-"""The plots that suit the results of any study, most of them of one run. A study declares its own beside them."""
+"""The plots that suit the results of any study. A study declares its own beside them."""
 
 from collections.abc import Callable
 from functools import partial
@@ -52,7 +52,7 @@ SHARED_PLOTS = {
         wallboxes.draw,
         "Efficiency and loss over power, for each wallbox",
         suits=wallboxes.are_several,
-        needs="two to six different wallboxes, as from `v2hsim sweep --vary wallbox.preset=reference,measured`",
+        needs="two to six different wallboxes, as from `sweep --vary wallbox.preset=reference,measured`",
     ),
     "payback": _appraised(economics.cumulative_cost, "Cumulative cost of system and baseline"),
     "cost-and-co2": _appraised(economics.cost_and_co2, "Cumulative cost and CO₂, with both payback times"),
