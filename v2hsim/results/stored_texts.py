@@ -28,6 +28,8 @@ SYSTEMS = (
     "on-arrival",
     "solar",
     "optimum",
+    "v2h",
+    "smart",
     "one-way wallbox",
     "bidirectional wallbox",
     "reference",
@@ -141,6 +143,40 @@ NOTES = (
     "Priced as {size:g} kWp. If the plant has another size, set pv.peak_power_kwp.",
     "A standard profile is a mean of many sites. A real one has higher peaks to shave.",
     "The weather is shorter than a year, so a year is taken to have {count:g} degree days.",
+    "Scaled from {found:.0f} to {wanted:.12g} kWh a year, as if the whole year were like its {days:.0f} "
+    "days.",
+    "Scaled from {found:.0f} to {wanted:.12g} kWh a year.",
+    "Scaled from {found:g} to {wanted:g} kWp.",
+    "Taken as it is, behind an inverter for {size:g} kWp (pv.peak_power_kwp). To resize it, set "
+    "pv.source_peak_power_kwp.",
+    "Taken as it is. For pv.peak_power_kwp to resize it, set pv.source_peak_power_kwp.",
+    "Steps of {step} are held, which hides control losses and overstates direct use. "
+    "inputs.refine=synthetic adds detail.",
+    "Steps of {step} are smoothed, which hides control losses and overstates direct use. "
+    "inputs.refine=synthetic adds detail.",
+    "Only {start} to {end} is simulated, as the other inputs do not cover all of {first} to {last}.",
+    "The site is taken to be at latitude {north:.1f}° and longitude {east:.1f}°, by its time zone. Set "
+    "site.latitude_deg and site.longitude_deg.",
+    "The time zone {zone} was taken from {source}. For another, set site.timezone.",
+    "It lies south of the equator, so the modules face north (0°). If not, set {key}.",
+    "The heat pump runs in German weather. Give the site's own with --weather.",
+    "{name} has none, so the heat pump gets that of the DWD test reference year of {station}.",
+    "All its cells are empty, so the strategy decides throughout.",
+    "It covers only {start} to {end}. The strategy decides the rest.",
+    "{name} looks like retail prices: its mean of {price}/kWh is far above a day-ahead mean. Surcharge and "
+    "VAT were added to it. If it includes them, set tariff.prices=retail.",
+    "The site is taken to be Potsdam. Set site.latitude_deg and site.longitude_deg.",
+    "German weather stands in for a site far from Germany{part}. The PV yield is therefore a German one. "
+    "Give the site's own weather with --weather.",
+    ", moved to its solar time",
+    ", moved to its solar time and by half a year",
+    "{name} from {start} to {end} was laid on {first} to {last} by {part}.",
+    "{name} covers {start} to {end}; the remaining {rest} were filled from it by {part}.",
+    "date",
+    "date and clock time",
+    "date, and repeats",
+    "date and clock time, and repeats",
+    "{name} ({start} to {end}) was laid on the period by weekday and clock time.",
     "{keys}: It has no effect, as {part}.",
     "{keys}: They have no effect, as {part}.",
     "there is no --out and no --report",
@@ -177,16 +213,21 @@ TEMPLATES = tuple(dict.fromkeys(each for group in (KINDS, ORIGINS, NOTES, *CELLS
 
 def retold(text: str, templates: Sequence[str]) -> str:
     """Return the text in the current language, if one of the templates fits it."""
-    for template in templates if current_language() != SOURCE_LANGUAGE else ():
+    return text if current_language() == SOURCE_LANGUAGE else _translated(text, templates) or text
+
+
+def _translated(text: str, templates: Sequence[str]) -> str | None:
+    for template in templates:
         if match := _pattern(template).fullmatch(text):
-            values: dict[str, str | float] = {}
+            values: dict[str, str | float | None] = {}
             for _, name, spec, _ in Formatter().parse(template):
-                if name and spec:
-                    values[name] = float(match[name])
+                if name and name.startswith("part"):
+                    values[name] = _translated(match[name], templates)
                 elif name:
-                    values[name] = retold(match[name], templates if name.startswith("part") else ())
-            return tr(template, **values)
-    return text
+                    values[name] = float(match[name]) if spec else match[name]
+            if None not in values.values():
+                return tr(template, **values)
+    return None
 
 
 @cache

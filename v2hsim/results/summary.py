@@ -56,8 +56,6 @@ def value_text(value: Any, column: str | None = None) -> str:
     value = value.item() if getattr(value, "shape", None) == () else value
     if isinstance(value, int | float) and not isinstance(value, bool):
         return number(value, ".12g" if isinstance(value, float) else "")
-    if column == "parameter" and "." in str(value):
-        return key_name(value)
     return retold(as_text(value), CELLS.get(column, ()) if column is not None else ())
 
 
@@ -74,6 +72,8 @@ def setting_value(key: str, value: Any, currency: str = "€") -> str:
 
 def describe(labels: Labels, currency: str = "€") -> str:
     """A run's labels for people to read, as in "PV peak power 10 kWp"."""
+    if "." in str(labels.get("parameter")):
+        labels = {**labels, "parameter": key_name(labels["parameter"])}
     between = "=" if shows_keys() else " "
     return ", ".join(
         key_name(key) + between + setting_value(key, value, currency)

@@ -159,7 +159,7 @@ def _kpis(run: RunResult) -> Kpis:
 def wear_sentences(result: StudyResult, baseline: str) -> list[str]:
     """Cycles and state of charge, which are certain, and then what the cell models make of them.
 
-    In German, `baseline` is in the dative.
+    In German, `baseline` brings its own preposition.
     """
     run, sentences = result.runs[0], []
     for store, rows in AgeingStudy.summary(result).groupby("store", sort=False):

@@ -86,7 +86,7 @@ class EconomicsStudy(Study):
         sentences += caveats.investment(result.sample)
         sentences += (lives := list(_battery_lives(comparison)))
         if "vehicle_full_cycles" in result.table and (
-            wear := wear_sentences(result, tr_in("cycles are compared with", "the baseline"))
+            wear := wear_sentences(result, tr_in("more cycles than with", "the baseline"))
         ):
             other = translatable("Other ageing is not part of these sums.")
             sentences += [tr(other) if lives else tr("Ageing is not part of these sums."), *wear]

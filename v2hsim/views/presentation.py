@@ -105,12 +105,18 @@ def formatted(
             numeric.add(title)
         if values.dtype.kind != "f" or "." in key or own_unit is None:
             cells = zip(values.tolist(), values.notna().tolist(), strict=True)
-            columns[title] = [value_text(value, key) if is_given else "–" for value, is_given in cells]
+            columns[title] = [_cell(value, key, currency) if is_given else "–" for value, is_given in cells]
         else:
             columns[title] = amounts(values, own_unit)
     texts = pd.DataFrame(columns, dtype=str)
     texts.attrs["numeric"] = numeric
     return texts
+
+
+def _cell(value: object, column: str, currency: str) -> str:
+    if column == "parameter" and "." in str(value):
+        return title_of(str(value), currency)
+    return value_text(value, column)
 
 
 def amounts(values: pd.Series, unit: str) -> list[str]:
