@@ -10,8 +10,10 @@ import pytest
 
 import v2hsim
 from tests.samples import FILES, frames, trips
+from v2hsim.core.language import in_language
 from v2hsim.core.timeline import DAY_S, HOUR_S
 from v2hsim.results.stored import read_study
+from v2hsim.scenario.labels import key_label
 from v2hsim.studies import view_of
 from v2hsim.views.explorer import clock, envelopes
 
@@ -95,7 +97,7 @@ def test_the_table_of_a_sensitivity_study_names_the_one_change(cli):
     cli(f"sensitivity {FILES} --vary wallbox.preset=measured --vary pv.peak_power_kwp=5 --out r.h5")
     data = runs_table(view_of(read_study("r.h5"))).source.data
     changes = dict(zip(data["parameter"], data["value"], strict=True))
-    assert changes == {"base": "–", "wallbox.preset": "measured", "pv.peak_power_kwp": "5"}
+    assert changes == {"base": "–", key_label("wallbox.preset"): "measured", "PV peak power, kWp": "5"}
 
 
 def test_without_bokeh_the_message_names_the_extra(cli, monkeypatch):
@@ -180,3 +182,31 @@ def test_zooming_from_the_period_to_the_second(until, browser, path):
 
     until("labelled('button', 'All')").click()
     assert until(f"shown()[1] - shown()[0] == {3 * DAY_S}")
+
+
+@pytest.mark.slow
+def test_the_layout_answers_in_the_language_that_it_was_made_in(path):
+    pytest.importorskip("bokeh")
+    with in_language("de"):
+        layout = v2hsim.open_results(path).explorer()
+    assert layout.select_one({"name": "Week"}).label == "Woche"
+    layout.select_one({"name": "go"}).value = "2025-05-31"
+    assert layout.select_one({"name": "caption"}).text.startswith(
+        "<b>Sa. 31.05.2025 00:00 bis So. 01.06.2025"
+    )
+    layout.select_one({"name": "runs"}).source.selected.indices = [1]
+    assert layout.select_one({"name": "about"}).text.startswith("<b>Lauf 1: zoe.</b>")
+
+
+@pytest.mark.slow
+def test_the_page_fits_a_phone(until, browser):
+    metrics = {"width": 390, "height": 800, "deviceScaleFactor": 1, "mobile": False}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+    try:
+        until("all('.bk-events')[0].getBoundingClientRect().width < 390")
+        assert until(
+            "all('button, input[type=text]').every(each => each.getBoundingClientRect().right <= 390)"
+        )
+        assert until("document.documentElement.scrollWidth <= 390")
+    finally:
+        browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})

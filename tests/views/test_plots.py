@@ -55,11 +55,11 @@ def test_no_label_is_clipped_or_overlaps_another(name, monkeypatch):
 @pytest.mark.parametrize(
     ("name", "expected"),
     [
-        ("run", "sankey monthly day carpet duration efficiency step"),
+        ("run", "sankey monthly day carpet duration efficiency night step"),
         ("bare house", "sankey monthly day carpet duration"),
         ("battery alone", "sankey monthly day carpet duration step"),
-        ("sobol", "tornado sankey monthly day carpet duration efficiency step"),
-        ("interrupted sobol", "sankey monthly day carpet duration efficiency step"),
+        ("sobol", "tornado sankey monthly day carpet duration efficiency night step"),
+        ("interrupted sobol", "sankey monthly day carpet duration efficiency night step"),
     ],
 )
 def test_which_figures_suit(name, expected):

@@ -85,7 +85,9 @@ def _night_ws(columns: dict[str, Floats]) -> Floats:
     is_dark = columns["pv_ac_w"] <= 0
     load_w = np.sum([columns[name][is_dark] for name in _LOADS if name in columns], axis=0).clip(0)
     bins = np.minimum(load_w / NIGHT_BIN_W - 1e-9, _MOST_NIGHT_BINS).astype(int)
-    return np.bincount(bins, load_w * columns[DURATION][is_dark] if DURATION in columns else load_w)
+    return np.bincount(bins, load_w * columns[DURATION][is_dark] if DURATION in columns else load_w).astype(
+        float
+    )
 
 
 def _added(counts: np.ndarray, more: np.ndarray) -> Floats:

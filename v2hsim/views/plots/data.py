@@ -82,7 +82,8 @@ def _read(axes: Axes, drawn: Any, is_named: bool) -> Iterator[tuple[Axis, Axis, 
     if isinstance(drawn, BarContainer):
         is_upright = drawn.orientation == "vertical"
         centres = np.array([bar.get_center()[0 if is_upright else 1] for bar in drawn]).round(9)
-        yield *((x, y) if is_upright else (y, x)), {"x": centres, "value": np.array(drawn.datavalues, float)}
+        along, across = (x, y) if is_upright else (y, x)
+        yield along, across, {"x": centres, "value": np.array(drawn.datavalues, float)}
     elif isinstance(drawn, StepPatch):
         values, edges, baseline = drawn.get_data()
         heights = np.asarray(values - (0 if baseline is None else baseline), float)

@@ -1,6 +1,7 @@
 """Makes a drawn plot fit its width: it wraps texts, thins out ticks, and adds the height that this takes."""
 
 import math
+import re
 from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any
@@ -15,6 +16,8 @@ from v2hsim.core import language
 from v2hsim.views.plots.size import Size
 from v2hsim.views.plots.style import MUTED, StyledFigure
 
+_BREAK = re.compile(r"(?<![0-9]) (?![^ ]{1,3}$)|(?<=[0-9]) (?=[^ ]{4})")
+"""The spaces at which a line may end. A unit stays with its number, and a short last word with its line."""
 _LINE_EM = 1.25
 _USUAL_LEGEND_EM = 4.5
 """The height of a legend that a plot's own height allows for."""
@@ -109,7 +112,7 @@ def _wrap(text: Text, room: float) -> float:
             lines.append(whole)
             continue
         line = ""
-        for word in _pieces(text, whole.split(), room):
+        for word in _pieces(text, _BREAK.split(whole.strip()), room):
             if line and _width(text, f"{line} {word}") > room:
                 lines.append(line)
                 line = ""
@@ -125,6 +128,8 @@ def _pieces(text: Text, words: Iterable[str], room: float) -> Iterable[str]:
         parts = math.ceil(_width(text, word) / room) if len(word) > 12 else 1
         if parts < 2:
             yield word
+        elif " " in word:
+            yield from _pieces(text, word.split(), room)
         elif "-" in word[1:-1]:
             head, _, tail = word.rpartition("-") if word[-1] != "-" else word.partition("-")
             yield from _pieces(text, [f"{head}-", tail], room)

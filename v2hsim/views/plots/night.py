@@ -10,7 +10,7 @@ from v2hsim.views.plots.efficiency import draw_efficiencies
 from v2hsim.views.plots.style import legend_below
 from v2hsim.views.view import View
 
-_SHOWN_SHARE = 0.99
+_SHOWN_SHARE = 0.9
 """Of the night's energy. Rare peaks would squeeze the rest against the left edge."""
 _MOST_BARS = 80
 _LOW_W = 500
@@ -26,7 +26,7 @@ def suits(view: View) -> bool:
 def draw(figure: Figure, view: View) -> None:
     scenario, energy_kwh = view.run.scenario, view.survey.night_kwh
     entry, percent = scenario.first_vehicle, 100 * energy_kwh / (energy_kwh.sum() or 1)
-    top_w = max(2 * _LOW_W, NIGHT_BIN_W * (1 + np.argmax(percent.cumsum() >= 100 * _SHOWN_SHARE)))
+    top_w = max(2 * _LOW_W, NIGHT_BIN_W * (1 + int(np.argmax(percent.cumsum() >= 100 * _SHOWN_SHARE))))
     joined = int(np.ceil(top_w / NIGHT_BIN_W / _MOST_BARS))
     heights = np.add.reduceat(percent, np.arange(0, len(percent), joined))
     edges_kw = np.arange(len(heights) + 1) * joined * NIGHT_BIN_W / 1000

@@ -55,7 +55,7 @@ def bridging(figure: Figure, view: View) -> None:
     if not view.kpis and not figure.axes[0].get_title("left"):
         figure.axes[0].set_title(tr("How long the supply lasts in outages"))
         for axes in figure.axes:
-            axes.set_ylim(bottom=0)
+            axes.set_ylim(0, max(1.05 * axes.get_ylim()[1], 0.1))
 
 
 def _lengths(axes: Axes, bridged_h: pd.Series, longest_h: float, name: str, colour: str) -> None:
@@ -70,4 +70,5 @@ def _months(axes: Axes, bridged_h: pd.Series, side: int, name: str, colour: str)
     explain(axes.bar(share.index - 1 + 0.2 * side, share * 100, 0.4, color=colour), series=name)
     months = [datetime(2001, month, 1) for month in range(1, 13)]
     axes.set_xticks(range(12), [date_text(month, "LLLLL") for month in months])
+    axes.set_xlim(-0.6, 11.6)
     explain(axes.xaxis, categories=[date_text(month, "LLLL") for month in months])

@@ -1,7 +1,7 @@
 """Lays out and draws a Sankey diagram. Matplotlib's own cannot join several sources to several targets."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
 from itertools import combinations, pairwise, product
 from typing import NamedTuple, cast
@@ -11,7 +11,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 from matplotlib.text import Text
-from matplotlib.transforms import Bbox
+from matplotlib.transforms import Bbox, BboxBase
 
 from v2hsim.core.language import tr
 from v2hsim.views.plots.data import explain
@@ -75,6 +75,8 @@ def draw_ribbons(axes: Axes, nodes: Mapping[str, Node], links: Links, unit: str)
             label.set(position=(x, top - total / 60), ha="right" if x else "left", va="bottom", zorder=4)
         elif is_inside:
             inner.append((bars[0], label))
+        if narrow and len(columns) > _ROOMY_COLUMNS:
+            label.set_fontsize("small")
         label.set_in_layout(not is_inside)
     axes.use_sticky_edges = False
     axes.set_xlim(-_NODE_WIDTH, 1 + _NODE_WIDTH)
@@ -121,7 +123,7 @@ def _place_labels(axes: Axes, labels: list[tuple[Rectangle, Text]], is_crowded: 
         label.set(position=(x, y), va=va)
 
 
-def _overlap(box: Bbox, others: list[Bbox]) -> float:
+def _overlap(box: BboxBase, others: Iterable[BboxBase]) -> float:
     return sum(each.width * each.height for other in others if (each := Bbox.intersection(box, other)))
 
 

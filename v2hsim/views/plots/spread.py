@@ -44,11 +44,11 @@ def distribution(figure: Figure, view: View) -> None:
         firsts = firsts if place else [counts, points]
         known = column.dropna()
         # Rounding keeps values that differ only by noise from getting bins of no width.
-        *_, bars = counts.hist(
-            known.round(6), "sturges" if len(known) < 50 else 16, color=palette.ACCENT, ec="white", lw=0.5
+        numbers, edges = np.histogram(known.round(6), "sturges" if len(known) < 50 else 16)
+        bars = counts.bar(
+            edges[:-1], numbers, np.diff(edges), align="edge", color=palette.ACCENT, ec="white", lw=0.5
         )
-        starts = np.array([bar.get_x() for bar in bars])
-        explain(bars, series="Profiles", x=starts, x_end=starts + [bar.get_width() for bar in bars])
+        explain(bars, series="Profiles", x=edges[:-1], x_end=edges[1:])
         counts.set_title(tr("Mean {value}", value=number(known.mean(), known.abs().max())))
         counts.yaxis.set_major_locator(MaxNLocator(5, integer=True))
         counts.tick_params(labelbottom=False)
@@ -109,7 +109,7 @@ def sweep(figure: Figure, view: View, *default: str) -> None:
             mean, low, high = _statistics(rows[key], table[along], sort=True)
             marker = _MARKERS[named.index(place)] if place in named and len(mean) <= 25 else ""
             # The space keeps a name that begins with an underscore in the legend.
-            label = f" {fitted(name, 44)}" if has_names and place in named else None
+            label = f" {fitted(name, 88, lines=1)}" if has_names and place in named else None
             width = 1.4 if place in named else 0.5
             (line,) = axes.plot(mean.index, mean, color=colour, marker=marker, label=label, lw=width)
             explain(line, series=name)

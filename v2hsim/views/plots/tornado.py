@@ -1,6 +1,7 @@
 """Sensitivity as a tornado, or as the indices of Morris or Sobol."""
 
 import json
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -25,6 +26,7 @@ _LOWER, _HIGHER, _OTHER = (
     translatable("Other value"),
 )
 _COLOURS = {_LOWER: palette.ACCENT, _HIGHER: palette.CONTRAST, _OTHER: palette.GRID}
+_SHORT = 12
 
 
 def draw(figure: Figure, view: View) -> None:
@@ -33,11 +35,11 @@ def draw(figure: Figure, view: View) -> None:
     explain(axes.yaxis, categories=[f"{name} ({values})" for name, values in rows])
     if is_narrow(figure):
         # Names beside the bars would leave them no room.
-        names = [fitted(f"{name} ({values})", 44, 3) for name, values in rows]
+        names = [fitted(f"{name}: {values}", 52, 3) for name, values in rows]
         box = {"pad": 1, "fc": "white", "ec": "none"}
         for row, name in enumerate(names):
             axes.text(
-                0, row - 0.2, name, transform=axes.get_yaxis_transform(), va="bottom", size="small", bbox=box
+                0, row - 0.23, name, transform=axes.get_yaxis_transform(), va="bottom", size="small", bbox=box
             )
         axes.set_yticks([])
         row_in = 0.5 + 0.1 * _most_lines(names)
@@ -67,7 +69,7 @@ def _changes(axes: Axes, table: pd.DataFrame, view: View) -> list[tuple[str, str
     names, largest, scale = [], table["saving_change_eur"].abs().max(), _thickness(axes)
     for row, ((parameter, base), tried) in enumerate(table.groupby(["parameter", "base"], sort=False)):
         names.append(
-            (axis_label(parameter, view), tr("base {value}", value=fitted(_text(base, parameter), 26, 1)))
+            (axis_label(parameter, view), tr("base {value}", value=fitted(_text(base, parameter), 40, 1)))
         )
         ends = tried.sort_values("saving_change_eur").iloc[[0, -1]].drop_duplicates("value")
         # Two bars on the same side share their row.
@@ -78,8 +80,21 @@ def _changes(axes: Axes, table: pd.DataFrame, view: View) -> list[tuple[str, str
                 row + shift * shared * scale, change, height * scale, color=_COLOURS[side], label=tr(side)
             )
             explain(bar, series=f"{side}: {shown}")
-            text = tr("{change} at {value}", change=number(change, largest, "+"), value=fitted(shown, 12, 1))
-            axes.bar_label(bar, [text], padding=3, size="small")
+            amount, is_long = number(change, largest, "+"), len(shown) > _SHORT
+            if is_long and (shared or len(ends) == 1):
+                # The other side of the row is free.
+                text, width = tr("{change} at {value}", change=amount, value=shown), 24 if scale < 1 else 36
+                place = {"xytext": (3 if change < 0 else -3, 0), "ha": "left" if change < 0 else "right"}
+                look: dict[str, Any] = {
+                    "textcoords": "offset points",
+                    "va": "center",
+                    "size": "small",
+                    **place,
+                }
+                axes.annotate(fitted(text, width, 1 if shared else 2), (0, bar[0].get_center()[1]), **look)
+            else:
+                text = tr("{change} at {value}", change=amount, value=fitted(shown, _SHORT, 1))
+                axes.bar_label(bar, [text], padding=3, size="small")
     reach = (2.6 if is_narrow(axes.figure) else 1.9) * largest or 1
     axes.set_xlim(-reach, reach)
     axes.set_xlabel(tr("Change in the saving, {currency}", currency=view.result.currency))

@@ -30,7 +30,7 @@ def draw(figure: Figure, view: View) -> None:
     for (name, settings), colour in zip(_named(view), _COLOURS, strict=False):
         converter = settings.wallbox().converter
         # The space keeps a name that begins with an underscore in the legend.
-        explain(loss.plot([], [], color=colour, label=f" {fitted(name, 44)}")[0], rows=None)
+        explain(loss.plot([], [], color=colour, label=f" {fitted(name, 120, lines=1)}")[0], rows=None)
         for direction, rating_w, style in (
             ("charging", settings.charge_w, "-"),
             ("discharging", -settings.discharge_w, "--"),
@@ -38,8 +38,10 @@ def draw(figure: Figure, view: View) -> None:
             if not rating_w:
                 continue
             asked_w = rating_w * np.geomspace(_LEAST_LOAD, 1, 100)
-            ac_w, loss_w = np.array([convert(converter, each) for each in asked_w]).T
-            ratio = np.divide(ac_w - loss_w, ac_w, out=np.full(len(ac_w), np.nan), where=ac_w != 0)
+            points = np.array([convert(converter, each) for each in asked_w])
+            # Below its minimum power, a wallbox does not run.
+            ac_w, loss_w = points[points[:, 0] != 0].T
+            ratio = 1 - loss_w / ac_w
             curves = efficiency.plot(abs(ac_w) / 1000, 100 * ratio ** np.sign(rating_w), style, color=colour)
             curves += loss.plot(ac_w / 1000, loss_w, style, color=colour)
             for curve in curves:
