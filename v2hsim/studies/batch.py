@@ -1,6 +1,5 @@
 """`v2hsim batch`: one scenario for many mobility profiles."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product
@@ -8,6 +7,7 @@ from typing import ClassVar
 
 from v2hsim.core.errors import InputError, no_effect
 from v2hsim.core.language import tr
+from v2hsim.results.groups import distance_classes
 from v2hsim.results.hints import DataFrame, Profile, StudyResult
 from v2hsim.results.summary import HEADLINE, representative, side_by_side
 from v2hsim.studies.options import option
@@ -20,12 +20,6 @@ from v2hsim.views.wording import money, saves, span
 
 PROFILES_PER_HOUSEHOLD = 50
 FLEET_REPEATS = 20
-DISTANCE_CLASSES_KM = {
-    "under 10,000 km": 10_000,
-    "10,000 to 15,000 km": 15_000,
-    "15,000 to 20,000 km": 20_000,
-    "over 20,000 km": math.inf,
-}
 _NOT_SHOWN = ["grid_import_kwh", "grid_export_kwh", "net_present_cost_eur"]
 
 
@@ -181,14 +175,10 @@ def generated(setup: Setup, count: int) -> Sequence[Profile]:
 
 
 def _groups(result: StudyResult) -> Iterator[tuple[str, DataFrame]]:
-    import pandas as pd
-
     table = result.table
-    annual_km = table["distance_km"] * 365 / result.days
-    distance = pd.cut(annual_km, [-1, *DISTANCE_CLASSES_KM.values()], labels=list(DISTANCE_CLASSES_KM))
     yield "all", table
     if result.runs[0].vehicles:
         return
-    for classes in (table["household"], table["vehicle"], distance):
+    for classes in (table["household"], table["vehicle"], distance_classes(result)):
         groups = table.groupby(classes, observed=True)
         yield from ((str(name), group) for name, group in groups if name and len(group) < len(table))

@@ -29,6 +29,10 @@ class Sweep(Study):
     plots: ClassVar = {
         "sweep": Plot(drawn_by("spread.sweep"), "Results over the varied keys", "kpi", takes_groups=True)
     }
+    meanings: ClassVar = {
+        "distance": "The class of the distance that the row's profiles drive in a year.",
+        "profiles": "The number of profiles in the group.",
+    }
     compares_variants = True
 
     vary: Variation = vary_option(default=...)

@@ -40,7 +40,7 @@ def _of_group(result: StudyResult, name: str, rows: pd.DataFrame, keys: list[str
     if least == most:
         saving = tr("{group}: the mean saving is {amount}.", group=name, amount=most)
     else:
-        first, last = (describe({key: row[key] for key in keys}) for row in (low, high))
+        first, last = (describe({key: row[key] for key in keys}, result.currency) for row in (low, high))
         saving = tr(
             "{group}: the mean saving goes from {least} with {first} to {most} with {last}.",
             group=name,

@@ -23,7 +23,7 @@ from v2hsim.views import overview, palette, sentences
 from v2hsim.views.explorer import clock
 from v2hsim.views.explorer.charts import Charts
 from v2hsim.views.explorer.envelopes import Zoom
-from v2hsim.views.plots.labels import axis_label, input_name, run_name, step_name, value_text
+from v2hsim.views.plots.labels import axis_label, input_names, run_name, step_name, value_text
 from v2hsim.views.presentation import displayed, title_of
 from v2hsim.views.view import View
 
@@ -201,7 +201,7 @@ class Page:
 def _introduction(number: int, run: RunResult, view: View) -> str:
     verdict = sentences.verdict(run)
     if run.inputs.synthetic:
-        verdict.append(tr("Synthetic: {inputs}.", inputs=", ".join(map(input_name, run.inputs.synthetic))))
+        verdict.append(tr("Synthetic: {inputs}.", inputs=", ".join(map(input_names, run.inputs.synthetic))))
     name = tr("Run {number}: {name}.", number=str(number), name=run_name(run.labels, view))
     return f"<b>{escape(name)}</b> {escape(overview.heading(run))}<br>{escape(' '.join(verdict))}"
 
@@ -239,7 +239,7 @@ def runs_table(view: View) -> models.DataTable:
         else:
             values = values.map(partial(_cell, key, view))
         data[key] = values.to_numpy()
-        title = axis_label(key, view) if "." in key else title_of(key, view.result.currency)
+        title = title_of(key, view.result.currency)
         longest = max(len(title), values.map(as_text).str.len().max() if key in labels else 0)
         width = 24 + 7 * min(int(longest), 40)
         # Bokeh escapes cells, but takes titles for HTML.

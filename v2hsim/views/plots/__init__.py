@@ -14,7 +14,7 @@ from v2hsim.results.series import warn_of_cut
 from v2hsim.views.parts import Plot
 from v2hsim.views.plots.catalogue import SHARED_PLOTS, suitable
 from v2hsim.views.plots.data import data_of
-from v2hsim.views.plots.labels import fitted, input_name, period_text, run_name
+from v2hsim.views.plots.labels import fitted, input_names, period_text, run_name
 from v2hsim.views.plots.layout import finish
 from v2hsim.views.plots.size import Size
 from v2hsim.views.plots.style import DRAWING, StyledFigure
@@ -122,6 +122,6 @@ def _source(view: View, one_run: bool) -> str:
         parts.append(tr("{count} profiles.", count=view.profiles))
     if not one_run and (missing := view.result.unfinished + len(view.result.failures)):
         parts.append(tr("Runs missing: {count}.", count=missing))
-    if synthetic := dict.fromkeys(kind for run in runs for kind in run.inputs.synthetic):
-        parts.append(tr("Synthetic: {inputs}.", inputs=", ".join(map(input_name, synthetic))))
+    if synthetic := [kind for run in runs for kind in run.inputs.synthetic]:
+        parts.append(tr("Synthetic: {inputs}.", inputs=", ".join(map(input_names, synthetic))))
     return " ".join(parts)

@@ -1,13 +1,15 @@
 """The wording of labels: names and units in place of keys, and numbers in the current language."""
 
 import textwrap
+from collections.abc import Iterable
 from typing import Any
 
 from v2hsim.core import language
 from v2hsim.core.language import date_text, tr
 from v2hsim.core.timeline import Period
+from v2hsim.results import summary
 from v2hsim.results.hints import Labels
-from v2hsim.results.summary import as_text
+from v2hsim.results.stored_texts import KINDS, retold
 from v2hsim.scenario.labels import choice_labels, key_label, key_unit
 from v2hsim.views.presentation import title_of
 from v2hsim.views.view import View
@@ -26,10 +28,6 @@ def fitted(text: str, width: int, lines: int = 2) -> str:
     return textwrap.fill(text, width)
 
 
-def capital(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
 def number(value: float, largest: float, sign: str = "") -> str:
     """A value with as many decimals as the `largest` beside it calls for."""
     decimals = 0 if abs(largest) >= 100 else 1 if abs(largest) >= 10 else 2
@@ -43,13 +41,7 @@ def period_text(period: Period) -> str:
 
 def axis_label(key: str, view: View) -> str:
     """The name and the unit of a KPI or a scenario key."""
-    if "." not in key:
-        return title_of(key, view.result.currency, view.study.labels, capital=True)
-    return ", ".join(filter(None, (capital(key_label(key)), unit_text(key, view))))
-
-
-def unit_text(key: str, view: View) -> str:
-    return key_unit(key, view.result.currency)
+    return title_of(key, view.result.currency, view.study.labels, capital=True)
 
 
 def value_text(value: Any, key: str = "") -> str:
@@ -63,8 +55,9 @@ def value_text(value: Any, key: str = "") -> str:
         return f"[{separator().join(map(value_text, value))}]"
     if value is None:
         return tr("not set")
-    choices = choice_labels(key) if "." in key and isinstance(value, str) else None
-    return (choices or {}).get(as_text(value), as_text(value))
+    if "." not in key:
+        return summary.value_text(value, key or None)
+    return (choice_labels(key) or {}).get(text := summary.as_text(value), text)
 
 
 def separator() -> str:
@@ -79,25 +72,20 @@ def run_name(labels: Labels, view: View) -> str:
         if "." in key and changed not in (None, key):
             continue  # A run that changes one parameter is known by that one.
         if "." in key:
-            parts.append(f"{key_label(key)} {value_text(value, key)} {unit_text(key, view)}".rstrip())
+            parts.append(
+                f"{key_label(key)} {value_text(value, key)} {key_unit(key, view.result.currency)}".rstrip()
+            )
         elif key == "step":
             parts.append(step_name(value))
         elif key == "parameter":
             parts += [tr("base")] * (value == "base")
         else:
-            parts.append(value_text(value))
+            parts.append(value_text(value, key))
     return separator().join(parts)
 
 
-def input_name(kind: str) -> str:
-    names = {
-        "load": tr("load"),
-        "pv": tr("PV"),
-        "mobility": tr("mobility"),
-        "space_heat": tr("space heat"),
-        "hot_water": tr("hot water"),
-    }
-    return names.get(kind, kind.replace("_", " "))
+def input_names(kinds: Iterable[str]) -> str:
+    return ", ".join(retold(kind, KINDS) for kind in dict.fromkeys(kinds))
 
 
 def step_name(step: str) -> str:
