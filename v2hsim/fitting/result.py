@@ -11,7 +11,7 @@ import pandas as pd
 from v2hsim.core.errors import InputError
 from v2hsim.core.language import tr
 from v2hsim.results.hints import Figure
-from v2hsim.scenario.toml_file import to_toml
+from v2hsim.scenario.toml_values import to_toml
 
 
 @dataclass(frozen=True, eq=False)
