@@ -20,6 +20,7 @@ from v2hsim.views.presentation import meaning_of, title_of
 DEPOT = Path(__file__).parents[2] / "profiles" / "depot-expansion.toml"
 YEAR = {"economics.scale_to_year": True}
 HYDROGEN = {
+    **BATTERY,
     "heat.space_kwh": 8000,
     "heat.hot_water_kwh": 2000,
     "electrolyser.rating_w": 1000,

@@ -65,6 +65,17 @@ _OF_DEVICES = {
 _OF_VEHICLES = {
     "distance_km": Term("The distance that the vehicles drive."),
     "home_share": Term("The share of the time that a vehicle is at the site."),
+    "home_by_day_share": Term(
+        "The share of the time between sunrise and sunset that a vehicle is at the site."
+    ),
+    "home_by_night_share": Term(
+        "The share of the time between sunset and sunrise that a vehicle is at the site."
+    ),
+    "vehicle_awake_h": Term("How long a vehicle is awake at the site, as the mean of the site's own."),
+    "vehicle_outside_20_80_h": Term(
+        "How long a vehicle's state of charge is below 20 % or above 80 %, as the mean of the site's own.",
+        "outside 20 to 80 %",
+    ),
     "solar_charge_kwh": Term("What the vehicles charge from the PV surplus.", "from PV"),
     "on_site_share": Term(
         "The share of all charging that is done at the site, and not in public.", "on site"
