@@ -133,6 +133,9 @@ ORIGINS = (
     "the decisions of a Python controller, every {step}",
     "{size:.12g} kWh a year, alike on all days",
     "{size:.12g} kWh a year, by each day's temperature",
+    "{part} ({first} to {last})",
+    "{part} ({name})",
+    "{name} ({first} to {last})",
     "a Series",
     "a DataFrame",
 )

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
-from v2hsim.core.language import number, tr
+from v2hsim.core.language import SOURCE_LANGUAGE, current_language, number, tr
 from v2hsim.results.hints import DataFrame, Labels, StudyResult
 from v2hsim.results.stored_texts import CELLS, retold
 
@@ -56,6 +56,8 @@ def value_text(value: Any, column: str | None = None) -> str:
     value = value.item() if getattr(value, "shape", None) == () else value
     if isinstance(value, int | float) and not isinstance(value, bool):
         return number(value, ".12g" if isinstance(value, float) else "")
+    if current_language() != SOURCE_LANGUAGE and isinstance(value, list | tuple):
+        return f"[{'; '.join(map(value_text, value))}]"  # commas are decimal signs here
     return retold(as_text(value), CELLS.get(column, ()) if column is not None else ())
 
 

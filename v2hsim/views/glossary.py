@@ -73,7 +73,7 @@ _OF_VEHICLES = {
     ),
     "vehicle_awake_h": Term("How long a vehicle is awake at the site, as the mean of the site's own."),
     "vehicle_outside_20_80_h": Term(
-        "How long a vehicle's state of charge is below 20 % or above 80 %, as the mean of the site's own.",
+        "How long a vehicle stands at the site below 20 % or above 80 % charge, as the mean of its own.",
         "outside 20 to 80 %",
     ),
     "solar_charge_kwh": Term("What the vehicles charge from the PV surplus.", "from PV"),
