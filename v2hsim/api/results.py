@@ -12,10 +12,11 @@ from v2hsim.api import exporting
 from v2hsim.api.html_tables import as_html
 from v2hsim.api.run_table import RunTable
 from v2hsim.core.errors import InputError
+from v2hsim.core.language import current_language, in_language
 from v2hsim.core.timeline import to_times
 from v2hsim.kpis import FLOWS, LOSSES
 from v2hsim.results import fleet_tables, investment
-from v2hsim.results.hints import Comparison, Figure
+from v2hsim.results.hints import Comparison, Figure, View
 from v2hsim.results.outcome import StudyResult
 from v2hsim.results.remarks import scenario_notes
 from v2hsim.results.selection import chosen_numbers, place_of, select
@@ -24,6 +25,9 @@ from v2hsim.scenario.schema import Scenario
 from v2hsim.studies import STUDIES, SingleRun, view_of
 from v2hsim.studies.plan import refuse_bound
 from v2hsim.views import report
+from v2hsim.views.headline import headline_kpis, tables_by_title
+from v2hsim.views.overview import study_heading
+from v2hsim.views.sentences import verdict
 
 
 class Run:
@@ -41,6 +45,12 @@ class Run:
     @property
     def scenario(self) -> Scenario:
         return self._run.scenario
+
+    @property
+    def answer(self) -> list[str]:
+        """What this run saves and how well it supplies its vehicles, as sentences in the current language."""
+        with self._study.interpreting():
+            return verdict(self._run)
 
     @property
     def kpis(self) -> pd.Series:
@@ -178,9 +188,26 @@ class Run:
         refuse_bound(self.scenario, "outages()")
         return self._run.outages()
 
-    def plot(self, figure: str, start: Time = None, end: Time = None) -> Figure:
-        """A plot of this run, such as "day" or "sankey". A wrong name gets the list of those that suit."""
-        return Results(self._study).plot(figure, run=self._number, start=start, end=end)
+    def plot(
+        self,
+        figure: str,
+        start: Time = None,
+        end: Time = None,
+        *,
+        width: str | None = None,
+        font_size: float | None = None,
+    ) -> Figure:
+        """A plot of this run, such as "day" or "sankey". A wrong name gets the list of those that suit.
+
+        `Results.plot` describes the parameters.
+        """
+        return Results(self._study).plot(
+            figure, run=self._number, start=start, end=end, width=width, font_size=font_size
+        )
+
+    def plot_data(self, figure: str, start: Time = None, end: Time = None) -> pd.DataFrame:
+        """The numbers that `plot` draws, as `Results.plot_data` gives them."""
+        return Results(self._study).plot_data(figure, run=self._number, start=start, end=end)
 
     def __eq__(self, other: object) -> bool:
         return self._run is other._run if isinstance(other, Run) else NotImplemented
@@ -230,6 +257,33 @@ class Results(Sequence[Run]):
         """The table that the command prints."""
         with self._study.interpreting():
             return view_of(self._study).summary
+
+    @property
+    def answer(self) -> list[str]:
+        """What the study found, as sentences in the current language. The first is its title."""
+        with self._study.interpreting():
+            return view_of(self._study).study.answer(self._study)
+
+    @property
+    def heading(self) -> str:
+        """What was simulated, and for which period."""
+        with self._study.interpreting():
+            return study_heading(view_of(self._study))
+
+    @property
+    def headline(self) -> pd.DataFrame:
+        """The KPIs at the top of the report, by key: name, value, text, unit, spread and meaning.
+
+        `value` is the mean as it is stored, and `text` that number in `unit`, so a fraction in per cent.
+        """
+        with self._study.interpreting():
+            return headline_kpis(view_of(self._study))
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The study's tables as text, by title. `attrs["numeric"]` of each names its columns of numbers."""
+        with self._study.interpreting():
+            return tables_by_title(view_of(self._study))
 
     @property
     def monthly(self) -> pd.DataFrame:
@@ -298,6 +352,14 @@ class Results(Sequence[Run]):
         """What was assumed, filled, shifted or cut in the inputs, and which settings have no effect."""
         return self._study.notes
 
+    @property
+    def plots(self) -> dict[str, str]:
+        """The names that `plot` takes, each with what it shows: first the study's, then those of one run."""
+        from v2hsim.views.plots import descriptions
+
+        with self._study.interpreting():
+            return descriptions(view_of(self._study))
+
     def plot(
         self,
         figure: str,
@@ -306,18 +368,103 @@ class Results(Sequence[Run]):
         start: Time = None,
         end: Time = None,
         kpi: str | Sequence[str] = (),
+        by: str | None = None,
+        width: str | None = None,
+        font_size: float | None = None,
     ) -> Figure:
-        """The plot that `v2hsim plot` draws. It shows in a notebook, and its `savefig` writes it."""
+        """The plot that `v2hsim plot` draws. It shows in a notebook, and its `savefig` writes it.
+
+        Several threads may draw and save plots at once.
+
+        Parameters
+        ----------
+        figure : str
+            One of `plots`.
+        run : int, optional
+            For a plot of one run: its number. Default: 0.
+        start, end : str or datetime, optional
+            For a plot over time: its window, as in "2025-06-21T13:30".
+        kpi : str or list of str, optional
+            For a plot of a study: up to four KPIs.
+        by : {"household", "vehicle", "distance"}, optional
+            For a sweep: how to group the profiles. Default: as the sweep did.
+        width : str, optional
+            Such as "85mm", "8.5cm" or "3.5in". Default: 183 mm.
+        font_size : float, optional
+            In points. Default: 8.5.
+
+        Examples
+        --------
+        >>> results.plot("sweep", kpi="autarky", width="85mm", font_size=8).savefig("autarky.pdf")
+        """
         from v2hsim.views.plots import draw
+        from v2hsim.views.plots.size import size_of
 
-        kpis = [kpi] if isinstance(kpi, str) else kpi
-        view = replace(view_of(self._study), chosen_run=run, start=start, end=end, kpis=kpis)
+        view, size = self._plot_view(run, start, end, kpi, by), size_of(width, font_size)
         with self._study.interpreting():
-            return draw(view, figure, STUDIES.values())
+            return draw(view, figure, STUDIES.values(), size)
 
-    def report(self, path: str | Path, *, overwrite: bool = False) -> Path:
-        """Write the results up as one web page that works offline, and return where it is."""
+    def plot_data(
+        self,
+        figure: str,
+        *,
+        run: int | None = None,
+        start: Time = None,
+        end: Time = None,
+        kpi: str | Sequence[str] = (),
+        by: str | None = None,
+    ) -> pd.DataFrame:
+        """The numbers that `plot` draws with the same parameters, with a row for each.
+
+        Returns
+        -------
+        DataFrame
+            `value` with its `name` and `unit`, the `panel` and the `series` that it belongs to, and where it
+            lies: at a `time`, in a `category`, or at `x`, which has `x_name` and `x_unit`. An interval also
+            has `time_end` or `x_end`, and a spread `low` and `high`. Names are English in every language.
+
+        Examples
+        --------
+        >>> results.plot_data("monthly").pivot(index="category", columns="series", values="value")
+        """
+        from v2hsim.views.plots import data
+
+        with self._study.interpreting():
+            return data(self._plot_view(run, start, end, kpi, by), figure, STUDIES.values())
+
+    def _plot_view(
+        self, run: int | None, start: Time, end: Time, kpi: str | Sequence[str], by: str | None
+    ) -> View:
+        kpis = [kpi] if isinstance(kpi, str) else kpi
+        return replace(view_of(self._study), chosen_run=run, start=start, end=end, kpis=kpis, by=by)
+
+    def explorer(self) -> Any:
+        """The page of `v2hsim explore` as a Bokeh layout, in the current language.
+
+        It needs a Bokeh or Panel server to answer zooming and clicks. Each page needs a layout of its own.
+        The first run is replayed here, which takes a few seconds for a year.
+
+        Examples
+        --------
+        >>> panel.serve(lambda: panel.pane.Bokeh(results.explorer(), sizing_mode="stretch_width"))
+        """
+        from v2hsim.views.explorer import require_bokeh
+
+        require_bokeh()
+        from v2hsim.views.explorer.page import Page
+
+        with self._study.interpreting():
+            page = Page(view_of(self._study))
+            page.pick([0])
+        return page.layout
+
+    def report(self, path: str | Path, *, overwrite: bool = False, language: str | None = None) -> Path:
+        """Write the results up as one web page that works offline, and return where it is.
+
+        `language` is "en" or "de". By default it is that of `in_language`.
+        """
         with (
+            in_language(current_language() if language is None else language),
             report.reserved_page(path, overwrite, self._study.input_files()) as page,
             self._study.interpreting(),
         ):
