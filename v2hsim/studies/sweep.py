@@ -31,7 +31,7 @@ class Sweep(Study):
     }
     meanings: ClassVar = {
         "distance": "The class of the distance that the row's profiles drive in a year.",
-        "profiles": "The number of profiles in the group.",
+        "profiles": "The number of mobility profiles in the group.",
     }
     compares_variants = True
 

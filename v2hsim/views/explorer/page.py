@@ -201,7 +201,7 @@ class Page:
 def _introduction(number: int, run: RunResult, view: View) -> str:
     verdict = sentences.verdict(run)
     if run.inputs.synthetic:
-        verdict.append(tr("Synthetic: {inputs}.", inputs=", ".join(map(input_names, run.inputs.synthetic))))
+        verdict.append(tr("Synthetic: {inputs}.", inputs=input_names(run.inputs.synthetic)))
     name = tr("Run {number}: {name}.", number=str(number), name=run_name(run.labels, view))
     return f"<b>{escape(name)}</b> {escape(overview.heading(run))}<br>{escape(' '.join(verdict))}"
 

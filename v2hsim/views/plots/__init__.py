@@ -123,5 +123,5 @@ def _source(view: View, one_run: bool) -> str:
     if not one_run and (missing := view.result.unfinished + len(view.result.failures)):
         parts.append(tr("Runs missing: {count}.", count=missing))
     if synthetic := [kind for run in runs for kind in run.inputs.synthetic]:
-        parts.append(tr("Synthetic: {inputs}.", inputs=", ".join(map(input_names, synthetic))))
+        parts.append(tr("Synthetic: {inputs}.", inputs=input_names(synthetic)))
     return " ".join(parts)
