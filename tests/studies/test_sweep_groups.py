@@ -53,14 +53,15 @@ def test_distances_are_classed_by_the_year():
 
 @pytest.mark.slow
 def test_a_folder_of_trip_files_and_the_stored_file(cli):
-    for household, vehicle in (("family", "large"), ("retiree", "midsize")):
-        cli(f"profiles generate --household {household} --vehicle {vehicle} --count 2 --out {household}")
+    for household in ("family", "retiree"):
+        cli(f"profiles generate --household {household} --count 2 --out {household}")
     folders = "--mobility family --mobility retiree --mobility trips.csv"
     printed = cli(f"{SWEEP} {folders} --by household --out s.h5").stdout
     assert "unknown: the mean saving" in printed
     assert printed.split("\n\n")[-2:] == cli("show s.h5").stdout.split("\n\n")[-2:]
     results = v2hsim.open_results("s.h5")
     assert list(results.summary["profiles"]) == [2, 2, 2, 2, 1, 1]
+    assert set(results.runs["vehicle"]) == {"large", "midsize"}
     by_vehicle = results.plot_data("sweep", kpi="net_cost_eur", by="vehicle")["value"]
     assert list(by_vehicle) == approx(
         list(results.runs.groupby(["vehicle", "pv.peak_power_kwp"])["net_cost_eur"].mean())

@@ -85,9 +85,7 @@ class Page:
             summary += " " + tr("Incomplete: {count} more failed or are still to do.", count=missing)
         title = f'<b style="font-size: 20px; margin-right: 12px">{escape(name)}</b> ' if name else ""
         heading.update(text=title + escape(summary), visible=bool(title or summary))
-        # A table that is wider than the screen scrolls by itself.
-        frame = models.Column(children=[table], sizing_mode="stretch_width", styles={"overflow-x": "auto"})
-        parts = [heading, frame, self._about, self._warning, self._controls(), self._caption, self._stage]
+        parts = [heading, table, self._about, self._warning, self._controls(), self._caption, self._stage]
         self.layout = models.Column(children=parts, sizing_mode="stretch_width")
 
     def _speaking(self, action: Callable[..., None], *arguments: Any) -> Callable[[], None]:
@@ -248,11 +246,10 @@ def runs_table(view: View) -> models.DataTable:
         source=models.ColumnDataSource(data),
         columns=columns,
         index_position=None,
-        autosize_mode="force_fit",
-        min_width=sum(column.width for column in columns),
+        autosize_mode="none",  # On a narrow screen it scrolls sideways.
         reorderable=False,
         row_height=_ROW_PX,
-        height=_ROW_PX * (min(len(table), _MOST_ROWS) + 1) + 4,
+        height=_ROW_PX * (min(len(table), _MOST_ROWS) + 1) + 20,
         sizing_mode="stretch_width",
         name="runs",
     )
