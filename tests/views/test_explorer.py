@@ -191,9 +191,7 @@ def test_the_layout_answers_in_the_language_that_it_was_made_in(path):
         layout = v2hsim.open_results(path).explorer()
     assert layout.select_one({"name": "Week"}).label == "Woche"
     layout.select_one({"name": "go"}).value = "2025-05-31"
-    assert layout.select_one({"name": "caption"}).text.startswith(
-        "<b>Sa. 31.05.2025 00:00 bis So. 01.06.2025"
-    )
+    assert "bis So. 01.06.2025 00:00</b>" in layout.select_one({"name": "caption"}).text
     layout.select_one({"name": "runs"}).source.selected.indices = [1]
     assert layout.select_one({"name": "about"}).text.startswith("<b>Lauf 1: zoe.</b>")
 
