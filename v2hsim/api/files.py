@@ -14,7 +14,7 @@ from v2hsim.inputs import readers
 from v2hsim.inputs.profiles import generated_profiles
 from v2hsim.inputs.synthetic.trips import generate_trips, trips_frame, write_profiles
 from v2hsim.scenario.schema import Scenario
-from v2hsim.scenario.toml_file import template
+from v2hsim.scenario.template import full_template, short_template
 
 
 def open_results(path: str | Path) -> Results:
@@ -39,12 +39,14 @@ def open_results(path: str | Path) -> Results:
     return Results(read_study(path))
 
 
-def init(path: str | Path = "scenario.toml", *, overwrite: bool = False) -> Path:
+def init(path: str | Path = "scenario.toml", *, all_keys: bool = False, overwrite: bool = False) -> Path:
     """Write a commented scenario to start from, as `v2hsim init` does.
 
     Parameters
     ----------
     path : str or Path
+    all_keys : bool
+        Whether to list every key, and not only the common ones.
     overwrite : bool
         Whether to replace a file that exists.
 
@@ -57,8 +59,9 @@ def init(path: str | Path = "scenario.toml", *, overwrite: bool = False) -> Path
     --------
     >>> v2hsim.read_scenario(v2hsim.init("house.toml"))
     """
+    text = full_template() if all_keys else short_template()
     with reserved(path, overwrite) as path:
-        return write_whole(path, lambda draft: draft.write_text(template(), encoding="utf-8"))
+        return write_whole(path, lambda draft: draft.write_text(text, encoding="utf-8"))
 
 
 def inspect(

@@ -10,7 +10,6 @@ from click.core import ParameterSource
 
 from v2hsim.cli.options import StrictGroup, naming_flags, note_unused, overwrite_option
 from v2hsim.core.errors import InputError
-from v2hsim.core.files import reserved, write_whole
 from v2hsim.studies.options import parse_settings
 
 _KIND = click.Choice(
@@ -51,15 +50,13 @@ _SET_POINTS = "{}: charge {charge_kwh:.3f} kWh, discharge {discharge_kwh:.3f} kW
 
 @click.command()
 @click.argument("scenario", type=click.Path(dir_okay=False, path_type=Path), default="scenario.toml")
-@click.option("--all", "every_key", is_flag=True, help="List every key, and not only the common ones.")
+@click.option("--all", "all_keys", is_flag=True, help="List every key, and not only the common ones.")
 @overwrite_option
-def init(scenario: Path, every_key: bool, overwrite: bool) -> None:
+def init(scenario: Path, all_keys: bool, overwrite: bool) -> None:
     """Write a commented scenario to start from."""
-    from v2hsim.scenario.template import full_template, short_template
+    from v2hsim import api
 
-    text = full_template() if every_key else short_template()
-    with reserved(scenario, overwrite):
-        scenario = write_whole(scenario, lambda draft: draft.write_text(text, encoding="utf-8"))
+    scenario = api.init(scenario, all_keys=all_keys, overwrite=overwrite)
     click.echo(f"Wrote {scenario}. Edit it, then simulate it with: v2hsim run {scenario}")
 
 
