@@ -3,10 +3,13 @@ BIN := .venv/bin
 LOWEST := .venv-lowest
 TESTS ?= --numprocesses auto --maxprocesses 4
 
-.PHONY: run test test-slow test-lowest lint benchmark
+.PHONY: run app test test-slow test-lowest lint benchmark
 
 run: .venv/installed
 	$(BIN)/v2hsim run --report report.html --overwrite
+
+app: .venv/installed-app
+	$(BIN)/v2hsim app
 
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 -m "not slow"
@@ -36,10 +39,15 @@ $(BIN)/pip:
 	$(BIN)/python -m compileall -q v2hsim
 	touch $@
 
+.venv/installed-app: setup.cfg | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable ".[app]"
+	$(BIN)/python -m compileall -q v2hsim
+	touch $@ .venv/installed
+
 .venv/installed-dev: setup.cfg | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable ".[dev]"
 	$(BIN)/python -m compileall -q v2hsim
-	touch $@ .venv/installed
+	touch $@ .venv/installed .venv/installed-app
 
 # Made anew when setup.cfg changes, because uv keeps an installed version that is within the bounds.
 $(LOWEST)/installed: setup.cfg

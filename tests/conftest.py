@@ -8,6 +8,7 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
+from tests.chromium import browser  # noqa: F401
 from tests.samples import write_inputs
 from v2hsim.cli import main
 from v2hsim.core.language import catalogue

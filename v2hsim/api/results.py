@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, SupportsIndex, overload
 
@@ -21,12 +23,13 @@ from v2hsim.results.outcome import StudyResult
 from v2hsim.results.remarks import scenario_notes
 from v2hsim.results.selection import chosen_numbers, place_of, select
 from v2hsim.results.series import Time, warn_of_cut
+from v2hsim.results.summary import describe
 from v2hsim.scenario.schema import Scenario
 from v2hsim.studies import STUDIES, SingleRun, view_of
 from v2hsim.studies.plan import refuse_bound
 from v2hsim.views import report
 from v2hsim.views.headline import headline_kpis, tables_by_title
-from v2hsim.views.overview import study_heading
+from v2hsim.views.overview import origins, study_heading
 from v2hsim.views.sentences import verdict
 
 
@@ -45,6 +48,19 @@ class Run:
     @property
     def scenario(self) -> Scenario:
         return self._run.scenario
+
+    @property
+    def label(self) -> str:
+        """What tells this run from the others of its study: its profile, and its system or varied values."""
+        return describe(self._run.labels, self._run.currency)
+
+    @property
+    def plots(self) -> dict[str, str]:
+        """The names that `plot` takes, each with what it shows."""
+        from v2hsim.views.plots import descriptions
+
+        with self._study.interpreting():
+            return descriptions(replace(view_of(self._study), chosen_run=self._number), of_one_run=True)
 
     @property
     def answer(self) -> list[str]:
@@ -269,6 +285,14 @@ class Results(Sequence[Run]):
         """What was simulated, and for which period."""
         with self._study.interpreting():
             return study_heading(view_of(self._study))
+
+    @property
+    def origins(self) -> dict[str, str]:
+        """Where each kind of input came from, and whether it is synthetic."""
+        return {
+            kind: "; ".join(origin for _, origin in rows)
+            for kind, rows in groupby(sorted(origins(self._study)), itemgetter(0))
+        }
 
     @property
     def headline(self) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from v2hsim import __version__
-from v2hsim.cli import inputs, results, streams
+from v2hsim.cli import inputs, pages, results, streams
 from v2hsim.cli.options import StrictGroup
 from v2hsim.cli.studies import study_command
 from v2hsim.core.errors import InputError, log
@@ -19,7 +19,8 @@ from v2hsim.studies import STUDIES
 
 # Each command imports the heavy libraries inside its function, so that --help answers at once.
 _INPUT_COMMANDS = ["init", "inspect", "fit", "profiles"]
-_RESULT_COMMANDS = ["show", "export", "plot", "report", "explore"]
+_RESULT_COMMANDS = ["show", "export", "plot", "report"]
+_PAGE_COMMANDS = ["explore", "app"]
 
 
 class _Refusal(click.ClickException):
@@ -41,13 +42,15 @@ class _Commands(StrictGroup):
             streams.abandon_broken()
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(dict.fromkeys(["run", *_INPUT_COMMANDS, *STUDIES, *_RESULT_COMMANDS]))
+        return list(dict.fromkeys(["run", *_INPUT_COMMANDS, *STUDIES, *_RESULT_COMMANDS, *_PAGE_COMMANDS]))
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name in STUDIES:
             return study_command(STUDIES[cmd_name])
         if cmd_name in _INPUT_COMMANDS:
             return getattr(inputs, cmd_name)
+        if cmd_name in _PAGE_COMMANDS:
+            return getattr(pages, cmd_name)
         return getattr(results, cmd_name) if cmd_name in _RESULT_COMMANDS else None
 
     def invoke(self, ctx: click.Context) -> Any:

@@ -1,4 +1,4 @@
-"""The commands that read a results file: `show`, `export`, `plot`, `report` and `explore`."""
+"""The commands that read a results file: `show`, `export`, `plot` and `report`."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -168,32 +168,3 @@ def report(results: str, out: str, language: str | None, overwrite: bool) -> Non
 
     page = open_results(results).report(out, overwrite=overwrite, language=language)
     click.echo(f"The report is in {page.resolve()}", err=True)
-
-
-@click.command()
-@click.argument("results", metavar="RESULTS.h5")
-@click.option("--port", type=click.IntRange(0, 65535), default=0, metavar="N", help="Default: any free one.")
-@click.option("--no-browser", is_flag=True, help="Only print the address.")
-@language_option
-def explore(results: str, port: int, no_browser: bool, language: str) -> None:
-    """Zoom into any run, from the year to the second.
-
-    The page is served to this machine only, until Ctrl-C.
-    """
-    from v2hsim.views.explorer import require_bokeh
-
-    click.get_current_context().with_resource(in_language(language))
-    require_bokeh()
-    import webbrowser
-    from threading import Thread
-
-    from v2hsim.results.stored import read_study
-    from v2hsim.views.explorer.server import serve
-
-    def announce(address: str) -> None:
-        click.echo(tr("Exploring {file} at {address} (Ctrl-C stops it).", file=results, address=address))
-        if not no_browser:
-            # Some browsers return only when they are closed.
-            Thread(target=webbrowser.open, args=[address], daemon=True).start()
-
-    serve(view_of(read_study(results)), Path(results).name, port, announce)

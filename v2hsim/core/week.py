@@ -6,6 +6,7 @@ from datetime import datetime
 from v2hsim.core.language import date_text, tr
 
 DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+_GERMAN_DAYS = ("Montag", "Dienstag", "Mittwoch", "Donnerstag", "Freitag", "Samstag", "Sonntag")
 _GROUPS = {"daily": "mon-sun", "weekdays": "mon-fri", "weekend": "sat-sun", "weekends": "sat-sun"}
 
 
@@ -25,9 +26,9 @@ def days_of(text: str) -> list[int]:
 
 
 def day_of(name: str) -> int:
-    for number, known in enumerate(DAYS):
+    for number, known in enumerate((*DAYS, *_GERMAN_DAYS)):
         if len(name) >= 2 and known.lower().startswith(name):
-            return number
+            return number % 7
     raise ValueError(
         tr('"{name}" is no day. Use Mon, Tue, Wed, Thu, Fri, Sat, Sun, weekdays, weekend or daily', name=name)
     )

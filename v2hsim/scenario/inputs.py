@@ -116,7 +116,7 @@ class InputSettings(Section):
     """The BDEW standard load profile that is used without a load file. The household is H25, made into the
     load of a single house. Business and farm are G25 and L25 in quarter hours. G0 to G6 and L0 to L2 are the
     older profiles for kinds of business and of farm."""
-    load: FileSettings = Field(FileSettings(), title="Load file")
+    load: FileSettings = Field(FileSettings(), title="Meter export")
     """A file of the site's electricity consumption without the vehicles, such as a meter export."""
     pv: FileSettings = Field(FileSettings(), title="PV file")
     """A file of PV power, which takes the place of the weather and the PV model."""

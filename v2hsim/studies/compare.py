@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
 
-from v2hsim.core.language import tr
+from v2hsim.core.language import tr, translatable
 from v2hsim.results.hints import DataFrame, Kpis, Scenario, StudyResult
 from v2hsim.results.summary import means, side_by_side, value_text
 from v2hsim.studies.options import ScenarioSource, option
@@ -20,6 +20,8 @@ DEFAULT_BATTERY_KWH = 10
 QUICK_VEHICLE_DAYS = 2 * 366
 """A fleet of up to this size gets the row optimum, whose time grows faster than the fleet."""
 _NOISE_EUR = 1e-6
+_OF_A_PURCHASE = ["net_present_value_eur", "payback_years", "saving_from_discharging_eur"]
+_OF_A_PURCHASE += ["max_wallbox_premium_eur", "net_cost_eur", "autarky"]
 
 
 class Compare(Study, kw_only=False):
@@ -118,6 +120,10 @@ class Compare(Study, kw_only=False):
 
     @classmethod
     def tiles(cls, result: StudyResult) -> DataFrame:
+        """Of investments, those of the best purchase, which the first sentence names."""
+        table = cls.comparable(result)
+        if (best := _best_purchase(table, result)) is not None:
+            return table[table["system"] == best].filter(_OF_A_PURCHASE)
         return cls.summary(result).filter(["saving_vs_baseline_eur", "net_cost_eur", "net_present_value_eur"])
 
     @classmethod
@@ -135,7 +141,52 @@ class Compare(Study, kw_only=False):
             sentences.insert(
                 1, tr("At best ({system}): {finding}", system=value_text(best, "system"), finding=finding)
             )
+        if (best := _best_purchase(cls.comparable(result), result)) is not None:
+            sentences.insert(0, _on_best_purchase(cls.comparable(result), result, best))
         return sentences
+
+
+def _best_purchase(table: DataFrame, result: StudyResult) -> str | None:
+    """Return the system with the highest net present value, of those that buy more than the baseline does."""
+    from v2hsim.results.investment import comparison_of
+
+    if "net_present_value_eur" not in table:
+        return None
+    firsts = {run.labels["system"]: run for run in reversed(result.runs)}
+    buying = [name for name, run in firsts.items() if comparison_of(result, [run]).purchases()["system"]]
+    values_eur = (
+        table[table["system"].isin(buying)].groupby("system", observed=True)["net_present_value_eur"].mean()
+    )
+    return values_eur.idxmax() if len(values_eur) else None
+
+
+def _on_best_purchase(table: DataFrame, result: StudyResult, system: str) -> str:
+    from v2hsim.results.investment import comparison_of
+    from v2hsim.views.investment import investment_baseline
+    from v2hsim.views.wording import money
+
+    comparison = comparison_of(
+        result, [result.runs[number] for number in table.index[table["system"] == system]]
+    )
+    value_eur = comparison.net_present_value_eur
+    text = (
+        translatable(
+            "The choice that pays best is: {system}. Over {years} years it costs {amount} less than "
+            "{baseline}."
+        )
+        if value_eur > 0
+        else translatable(
+            "None of the choices pays. The nearest is: {system}. Over {years} years it costs {amount} more "
+            "than {baseline}."
+        )
+    )
+    return tr(
+        text,
+        system=value_text(system, "system"),
+        years=comparison.system.terms.project_years,
+        amount=money(abs(value_eur), result.currency),
+        baseline=investment_baseline(comparison),
+    )
 
 
 def _baseline(summary: DataFrame) -> str:

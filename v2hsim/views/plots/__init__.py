@@ -56,10 +56,11 @@ def table_of(draw_on: Callable[[Figure], None]) -> pd.DataFrame:
         return data_of(figure)
 
 
-def descriptions(view: View) -> dict[str, str]:
+def descriptions(view: View, of_one_run: bool = False) -> dict[str, str]:
     """What each plot that can be drawn shows: first those of the study, then those of one run."""
     with DRAWING:
-        return {name: tr(plot.description) for name, plot in suitable(view).items()}
+        plots = suitable(view).items()
+        return {name: tr(plot.description) for name, plot in plots if plot.one_run or not of_one_run}
 
 
 def menu(view: View) -> str:
