@@ -56,7 +56,7 @@ def test_a_long_table_is_cut_and_says_so(page_of, monkeypatch):
 def test_assumptions_tell_what_differs():
     keys = {each.key: each for section in assumptions(study_of("sweep")).values() for each in section}
     assert (keys["pv.peak_power_kwp"].value, keys["pv.peak_power_kwp"].is_default) == ("10; 0; 5 kWp", False)
-    assert (keys["vehicle.awake_w"].value, keys["vehicle.awake_w"].is_default) == ("150", True)
+    assert (keys["vehicle.awake_w"].value, keys["vehicle.awake_w"].is_default) == ("150 W", True)
 
 
 @pytest.mark.parametrize("name", ["run", "compare"])
