@@ -117,6 +117,7 @@ def test_the_timeline_has_a_bar_for_each_stay(kept):
         "day",
         "carpet",
         "duration",
+        "wallboxes",
     ]
 
 

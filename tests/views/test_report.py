@@ -21,7 +21,7 @@ def page_of(tmp_path):
 @pytest.mark.parametrize(
     ("name", "figures"),
     [
-        ("sweep of lists", 1),
+        ("sweep of lists", 2),
         ("morris", 1),
         ("interrupted losses", 1),
         ("interrupted sobol", 0),

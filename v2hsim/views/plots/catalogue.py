@@ -48,12 +48,6 @@ _hydrogen = _needing(
 )
 
 SHARED_PLOTS = {
-    "wallboxes": Plot(
-        wallboxes.draw,
-        "Efficiency and loss over power, for each wallbox",
-        suits=wallboxes.are_several,
-        needs="two to six different wallboxes, as from `sweep --vary wallbox.preset=reference,measured`",
-    ),
     "payback": _appraised(economics.cumulative_cost, "Cumulative cost of system and baseline"),
     "cost-and-co2": _appraised(economics.cost_and_co2, "Cumulative cost and CO₂, with both payback times"),
     "cash-flows": _appraised(economics.cash_flows, "Costs and earnings, year by year"),
@@ -69,6 +63,12 @@ SHARED_PLOTS = {
     "efficiency": _one_car(efficiency.draw, "The wallbox's efficiency, and the power it ran at", "window"),
     "night": _nightly(night.draw, "The load at night, under the efficiency of discharging", "window"),
     "step": _controlled(step.draw, "How the control follows a step in the surplus"),
+    "wallboxes": Plot(
+        wallboxes.draw,
+        "Efficiency and loss over power, for each wallbox",
+        suits=wallboxes.are_several,
+        needs="two to six different wallboxes, as from `sweep --vary wallbox.preset=reference,measured`",
+    ),
 }
 
 
