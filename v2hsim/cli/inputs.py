@@ -15,7 +15,9 @@ from v2hsim.core.files import reserved, write_whole
 from v2hsim.core.language import SOURCE_LANGUAGE, in_language
 from v2hsim.studies.options import parse_settings
 
-_KIND = click.Choice(["load", "pv", "weather", "mobility", "prices", "schedule"])
+_KIND = click.Choice(
+    ["load", "pv", "weather", "mobility", "prices", "schedule", "space_heat", "hot_water", "visitors"]
+)
 _DEVICE = click.Choice(["wallbox", "battery", "inverter"])
 _DUTY = click.Choice(["delivery", "urban", "regional", "long-haul"])
 _DATE_ORDER = click.Choice(["dmy", "mdy", "ymd"])
@@ -31,6 +33,7 @@ _INSPECT_ROWS = {
     "end": ("end", "{}"),
     "step_s": ("step", "{} s"),
     "trips": ("trips", "{}"),
+    "stays": ("stays", "{}"),
     "energy_kwh": ("energy", "{:.3f} kWh"),
     "distance_km": ("distance", "{:.1f} km"),
     "home_share": ("at home", "{:.1%}"),
@@ -50,13 +53,15 @@ _SET_POINTS = "{}: charge {charge_kwh:.3f} kWh, discharge {discharge_kwh:.3f} kW
 
 @click.command()
 @click.argument("scenario", type=click.Path(dir_okay=False, path_type=Path), default="scenario.toml")
+@click.option("--all", "every_key", is_flag=True, help="List every key, and not only the common ones.")
 @overwrite_option
-def init(scenario: Path, overwrite: bool) -> None:
+def init(scenario: Path, every_key: bool, overwrite: bool) -> None:
     """Write a commented scenario to start from."""
-    from v2hsim.scenario.toml_file import template
+    from v2hsim.scenario.template import full_template, short_template
 
+    text = full_template() if every_key else short_template()
     with reserved(scenario, overwrite):
-        scenario = write_whole(scenario, lambda draft: draft.write_text(template(), encoding="utf-8"))
+        scenario = write_whole(scenario, lambda draft: draft.write_text(text, encoding="utf-8"))
     click.echo(f"Wrote {scenario}. Edit it, then simulate it with: v2hsim run {scenario}")
 
 

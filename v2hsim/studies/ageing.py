@@ -65,6 +65,7 @@ class AgeingStudy(Study):
     }
     json_object = answer_first = compares_variants = True
     states_savings = False
+    describes_any_runs = True
 
     vary: Variation | None = vary_option()
 
@@ -159,7 +160,7 @@ def _kpis(run: RunResult) -> Kpis:
 def wear_sentences(result: StudyResult, baseline: str) -> list[str]:
     """Cycles and state of charge, which are certain, and then what the cell models make of them.
 
-    In German, `baseline` is in the dative.
+    In German, `baseline` brings its own preposition.
     """
     run, sentences = result.runs[0], []
     for store, rows in AgeingStudy.summary(result).groupby("store", sort=False):

@@ -47,6 +47,7 @@ class EconomicsStudy(Study):
         "first_year_eur": "What running the system costs in its first year, without purchases and loans."
     }
     json_object = answer_first = True
+    describes_any_runs = True
 
     baseline: ScenarioSource = option(
         "The system to compare with.", "FILE.toml", python="A file or Scenario."
@@ -86,7 +87,7 @@ class EconomicsStudy(Study):
         sentences += caveats.investment(result.sample)
         sentences += (lives := list(_battery_lives(comparison)))
         if "vehicle_full_cycles" in result.table and (
-            wear := wear_sentences(result, tr_in("cycles are compared with", "the baseline"))
+            wear := wear_sentences(result, tr_in("more cycles than with", "the baseline"))
         ):
             other = translatable("Other ageing is not part of these sums.")
             sentences += [tr(other) if lives else tr("Ageing is not part of these sums."), *wear]

@@ -34,6 +34,7 @@ class Sweep(Study):
         "profiles": "The number of mobility profiles in the group.",
     }
     compares_variants = True
+    describes_any_runs = True
 
     vary: Variation = vary_option(default=...)
     economics: bool = option("Add the KPIs of `v2hsim economics` to each run.", default=False)
