@@ -157,7 +157,9 @@ def as_html(scenario: Scenario) -> str:
         _cells("td", key, labels.key_label(key), _shown(value), labels.key_unit(key, currency))
         for key, value in given.items()
     )
-    return f"<table><thead>{head}</thead><tbody>{''.join(rows)}</tbody></table>"
+    # The classes keep Jupyter from setting what stands between two dollar signs as a formula.
+    body = "".join(rows)
+    return f'<table class="tex2jax_ignore mathjax_ignore"><thead>{head}</thead><tbody>{body}</tbody></table>'
 
 
 def _cells(tag: str, *texts: str) -> str:

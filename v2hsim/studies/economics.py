@@ -47,6 +47,7 @@ class EconomicsStudy(Study):
         "first_year_eur": "What running the system costs in its first year, without purchases and loans."
     }
     json_object = answer_first = True
+    describes_any_runs = True
 
     baseline: ScenarioSource = option(
         "The system to compare with.", "FILE.toml", python="A file or Scenario."
