@@ -94,7 +94,7 @@ def test_the_household_from_upload_to_report(user, folder, cli):
     user.click("Download")
     answer = user.script("shown('.answer h2')[0].textContent")
     assert answer in user.download("Report", "report.html").read_text("utf-8")
-    runs = pd.read_excel(user.download("Excel", "tables.xlsx"), "runs")
+    runs = pd.read_excel(user.download("Excel", "tables.xlsx"), "runs", engine="calamine")
     stored = v2hsim.open_results(user.download("Results file", "results.h5")).runs
     user.download("Scenario", "scenario.toml")
     command = shlex.split(user.script("shown('pre')[0].textContent"))
@@ -132,6 +132,7 @@ def test_the_depot_in_german_from_upload_to_report(user, folder):
     user.click("Berechnen")
     user.see("Das ließ sich nicht berechnen", COMPILING_S)
     user.upload("Zählerdaten", write_meter(folder / "depot.csv", 90_000))
+    user.see("Bitte wählen Sie")
     user.choose("Einheit", "kWh")
     user.see("Insgesamt 90.000,0 kWh")
 
@@ -175,8 +176,9 @@ def test_loading_a_scenario_and_results(user, folder, cli):
     )
     user.upload("Load a scenario", folder / "b.h5")
     user.see("Batch: 2 runs")
-    user.click("Tables")
-    user.see(MARKUP)
+    user.choose("Plot", "Where the energy")
+    user.choose("Of the run", MARKUP)
+    until(lambda: user.script("shown('img').length"))
 
 
 def test_a_file_past_the_limit_is_refused_before_it_is_sent(user, folder):

@@ -8,7 +8,7 @@ from v2hsim.engine.executors import blocks
 
 
 def test_a_kernels_cache_depends_on_the_files_that_it_calls_into():
-    sources = {path.name for path in compiling._with_imports(Path(blocks.__file__), set())}
+    sources = {Path(path).name for path in compiling._with_imports(blocks.__file__, set())}
     assert {Path(converter.__file__).name, "planner.py", "battery.py", "step.py", "vehicle.py"} <= sources
     assert "printing.py" not in sources
 
@@ -19,10 +19,11 @@ def test_a_kernels_cache_depends_on_the_files_that_it_calls_into():
 def test_the_cache_depends_on_files_that_are_reached_through_an_init(line, tmp_path, monkeypatch):
     monkeypatch.setattr(compiling, "_PACKAGE", str(tmp_path))
     (tmp_path / "outer").mkdir()
+    (tmp_path / "__init__.py").touch()
     (tmp_path / "outer/__init__.py").write_text("from v2hsim.outer.inner import step")
     (tmp_path / "outer/inner.py").write_text("step = 1")
     (tmp_path / "kernel.py").write_text(line)
-    assert tmp_path / "outer/inner.py" in compiling._with_imports(tmp_path / "kernel.py", set())
+    assert str(tmp_path / "outer/inner.py") in compiling._with_imports(str(tmp_path / "kernel.py"), set())
 
 
 def test_an_edit_changes_the_cache_and_an_unwritable_one_is_done_without(tmp_path, monkeypatch):
@@ -31,6 +32,7 @@ def test_an_edit_changes_the_cache_and_an_unwritable_one_is_done_without(tmp_pat
     source.write_text("a = 1")
     before = folder_for(source)
     source.write_text("a = 2")
+    compiling._content.cache_clear()
     assert folder_for(source) not in (before, None)
     monkeypatch.setattr(compiling._CONFIG, "CACHE_DIR", str(source))
     assert folder_for(source) is None

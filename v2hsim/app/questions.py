@@ -38,6 +38,8 @@ class Study(NamedTuple):
     """Its keywords, from a draft's values."""
     first_plot: str = ""
     """By default, the first that suits the results."""
+    needs_peak_limit: bool = False
+    """Whether a reserve without a limit is run at the limit that `v2hsim.peak` finds."""
 
 
 class Question(NamedTuple):
@@ -198,11 +200,12 @@ BATTERY = Question(
     "battery",
     translatable("What does a battery save on my demand charge, and how long does it bridge an outage?"),
     translatable(
-        "Finds the lowest peak that the battery holds, and lets the grid fail at every hour of a year."
+        "Finds the lowest peak that the battery holds. With the battery run in that way, it lets the grid "
+        "fail at every hour of a year."
     ),
     [
         Study(translatable("Calculate the demand charge"), "peak", first_plot="duration"),
-        Study(translatable("Calculate outages"), "outage"),
+        Study(translatable("Calculate outages"), "outage", needs_peak_limit=True),
     ],
     {
         translatable("A business with PV"): {

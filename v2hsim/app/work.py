@@ -38,18 +38,32 @@ class Job:
 
     def __init__(self, draft: Draft, study: Study, file: Path) -> None:
         self.file, self._study, self._values = file, study, dict(draft.values)
-        self._scenario, self._toml = draft.scenario(with_paths=True), draft.scenario(False).to_toml()
+        self._scenario, self._portable = draft.scenario(with_paths=True), draft.scenario(with_paths=False)
         self.cancel, self.share, self.started_s = Event(), 0.0, monotonic()
 
     def run(self) -> Outcome:
         options = self._study.options(self._values)
         with FILES_IN_USE:
-            function = getattr(v2hsim, self._study.function)
-            results = function(
-                self._scenario, **options, out=self.file, progress=self._report, cancel=self.cancel
+            found = self._peak_limit() if self._study.needs_peak_limit else {}
+            results = getattr(v2hsim, self._study.function)(
+                self._scenario.with_settings(found),
+                **options,
+                out=self.file,
+                progress=self._report,
+                cancel=self.cancel,
             )
         command = shlex.join(["v2hsim", self._study.function, SCENARIO_FILE, *_flags(options)])
-        return Outcome(results, self.file, self._study, self._values, f"# {command}\n{self._toml}", command)
+        toml = f"# {command}\n{self._portable.with_settings(found).to_toml()}"
+        return Outcome(results, self.file, self._study, self._values, toml, command)
+
+    def _peak_limit(self) -> dict[str, float]:
+        scenario = self._scenario
+        has_limit = scenario["grid.peak_limit_w"] is not None or scenario["grid.import_limit_w"] is not None
+        if has_limit or not (scenario["battery.reserve_kwh"] or scenario["vehicle.reserve_kwh"]):
+            return {}
+        return {
+            "grid.peak_limit_w": float(v2hsim.peak(scenario, cancel=self.cancel).runs["peak_limit_w"].max())
+        }
 
     def _report(self, share: float) -> None:
         self.share = share

@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 import re
 import sys
 from collections.abc import Sequence
@@ -92,5 +93,9 @@ def main() -> None:
     # and once more on the way out, would take a fifth of a short run.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    # pydantic would search every installed package for plugins.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
+    # A thread that comes back from compiled code waits this long for one that draws or imports.
+    sys.setswitchinterval(0.0005)
     log().setLevel("INFO")
     log().addHandler(TO_STDERR)

@@ -31,6 +31,7 @@ _OPTIONS: Any = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True
 _INNER: Any = _OPTIONS | {"pipeline_class": LinkOnlyCompiler}
 _UNWRITABLE = "The compiled code cannot be saved. To compile only once, set NUMBA_CACHE_DIR to a folder."
 _PACKAGE = str(Path(__file__).parents[1])
+_is_file = cache(os.path.isfile)
 _IMPORT = re.compile(r"^(?:from v2hsim([\w.]*) import (\([^)]*\)|.*)|import v2hsim([\w.]*))", re.MULTILINE)
 
 
@@ -155,8 +156,8 @@ def _cache_folder(source: Path) -> Path | None:
     numba alone would miss an edit to a function in another file, and would write into the package.
     """
     digest = hashlib.sha256(numba.__version__.encode())
-    for path in sorted(_with_imports(source, set())):
-        digest.update(path.read_bytes())
+    for path in sorted(_with_imports(str(source), set())):
+        digest.update(_content(path))
     root = Path(_CONFIG.CACHE_DIR or platformdirs.user_cache_dir("v2hsim", appauthor=False))
     folder = root / digest.hexdigest()[:16]
     try:
@@ -167,7 +168,7 @@ def _cache_folder(source: Path) -> Path | None:
     return folder
 
 
-def _with_imports(source: Path, found: set[Path]) -> set[Path]:
+def _with_imports(source: str, found: set[str]) -> set[str]:
     found.add(source)
     for imported in _imports(source) - found:
         _with_imports(imported, found)
@@ -175,14 +176,23 @@ def _with_imports(source: Path, found: set[Path]) -> set[Path]:
 
 
 @cache
-def _imports(source: Path) -> set[Path]:
+def _content(source: str) -> bytes:
+    return Path(source).read_bytes()
+
+
+@cache
+def _imports(source: str) -> set[str]:
     """Return each file of the package that an import in `source` may mean."""
-    candidates = []
-    for module, names, plain in _IMPORT.findall(source.read_text(encoding="utf-8")):
-        base = _PACKAGE + (module or plain).replace(".", "/")
-        for stem in (base, *(f"{base}/{name}" for name in re.findall(r"\w+", names))):
-            candidates += [f"{stem}.py", f"{stem}/__init__.py"]
-    return set(map(Path, filter(os.path.isfile, candidates)))
+    found = set()
+    for module, names, plain in _IMPORT.findall(_content(source).decode()):
+        base = _PACKAGE + (module or plain).replace(".", os.sep)
+        stems = [base]
+        if _is_file(f"{base}{os.sep}__init__.py"):
+            stems += [f"{base}{os.sep}{name}" for name in re.findall(r"\w+", names)]
+        found |= {
+            stem + end for stem in stems for end in (".py", f"{os.sep}__init__.py") if _is_file(stem + end)
+        }
+    return found
 
 
 class _Announcer(event.Listener):

@@ -11,9 +11,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
 from typing import Any, ClassVar, Self, cast
 
-from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from v2hsim.core.language import tr
+
+_CLASS = re.compile(r"class .*\n(?:[ )].*\n|\n)*")
+"""A class ends before the next line that is not indented."""
 
 
 class Section(BaseModel):
@@ -51,13 +54,17 @@ class Section(BaseModel):
         copy.model_fields_set.intersection_update(given)
         return copy
 
-    @field_validator("*", mode="before")
+    @model_validator(mode="before")
     @classmethod
-    def _true_is_no_number(cls, value: Any, info: ValidationInfo) -> Any:
-        annotation = cls.model_fields[info.field_name or ""].annotation
-        if isinstance(value, bool) and annotation not in (bool, bool | None):
-            raise ValueError(tr("this is not a switch, so give it a value other than true or false"))
-        return value
+    def _true_is_no_number(cls, given: Any) -> Any:
+        """This is one check for all fields, as one for each would add a tenth to the time of importing."""
+        for name, value in given.items() if isinstance(given, dict) else ():
+            field = cls.model_fields.get(name) if isinstance(value, bool) else None
+            if field and field.annotation not in (bool, bool | None):
+                reason = ValueError(tr("this is not a switch, so give it a value other than true or false"))
+                fault: Any = {"type": "value_error", "loc": (name,), "input": value, "ctx": {"error": reason}}
+                raise ValidationError.from_exception_data(cls.__name__, [fault])
+        return given
 
 
 def choice_names(labels: Mapping[str, str]) -> dict[str, Any]:
@@ -69,8 +76,7 @@ def _attribute_docstrings(cls: type) -> Iterator[tuple[str, str]]:
     """Yield the name and docstring of each documented attribute of a class at the top level of a module."""
     module = vars(sys.modules[cls.__module__])
     source = "".join(linecache.getlines(module.get("__file__", ""), module))
-    # The class ends before the next line that is not indented.
-    if found := re.search(rf"^class {cls.__name__}\(.*\n(?:[ )].*\n|\n)*", source, re.MULTILINE):
+    if found := _CLASS.match(source, source.find(f"\nclass {cls.__name__}(") + 1):
         for pair in pairwise(cast(ast.ClassDef, ast.parse(found[0]).body[0]).body):
             match pair:
                 case ast.AnnAssign(target=ast.Name(name)), ast.Expr(ast.Constant(str(text))):

@@ -106,6 +106,14 @@ def in_groups(cases: Iterable[Case], size: int) -> Iterator[list[Case]]:
         yield from (group[first : first + size] for first in range(0, len(group), size))
 
 
+def _executors(family: list[Case]) -> list[Executor]:
+    """Return executors with the cases group by group. Small groups share one, which saves calls."""
+    ordered = [case for group in in_groups(family, len(family)) for case in group]
+    return [
+        make_executor(ordered[first : first + GROUP_SIZE]) for first in range(0, len(ordered), GROUP_SIZE)
+    ]
+
+
 def _alone(case: Case, chunk_s: int, on_progress: Callable[..., None]) -> Account:
     executor, pieces = make_executor([case]), list(chunks(case.supply.period, chunk_s))
     for done, chunk in enumerate(pieces, start=1):
@@ -130,9 +138,7 @@ class _ChunkPipeline:
             alike[case.supply][case.family].append(case)
         self._families: dict[Supply, list[list[Executor]]] = {}
         for supply, families in alike.items():
-            self._families[supply] = [
-                list(map(make_executor, in_groups(family, GROUP_SIZE))) for family in families.values()
-            ]
+            self._families[supply] = list(map(_executors, families.values()))
         self.executors = [each for same in self._families.values() for family in same for each in family]
 
     def stop(self) -> None:

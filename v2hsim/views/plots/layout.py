@@ -69,6 +69,7 @@ def finish(figure: StyledFigure, source: str = "") -> None:
         figure.set_figheight((height + sum(added.values()) * em) / figure.dpi)
         thinned = [axes for axes in figure.axes if _space_ticks(axes, em)]
         if not thinned and before == [text.get_text() for text in texts]:
+            figure.is_laid_out = True
             break
     for step in figure.last_steps:
         step()

@@ -21,7 +21,6 @@ from v2hsim.views.plots.size import Size
 INK = "#222222"
 MUTED = "#666666"
 
-_SVG_DPI = 72
 _CJK_FONTS = ("Noto Sans CJK JP", "WenQuanYi Micro Hei", "Microsoft YaHei", "Malgun Gothic", "Hiragino Sans")
 """Those that are installed supply the characters that DejaVu Sans lacks, such as the currency 円."""
 _STYLE = {
@@ -67,6 +66,7 @@ class StyledFigure(Figure):
 
     def __init__(self, size: Size) -> None:
         self.size, self._language, self._is_styled = size, current_language(), False
+        self.is_laid_out = False
         self.legend_wish: tuple[int, str | None] | None = None
         self.last_steps: list[Callable[[], None]] = []
         """What a plot can only do once the layout is final."""
@@ -106,8 +106,8 @@ class StyledFigure(Figure):
         """Fix the layout and return the picture. `savefig` would draw it twice, once only to lay it out."""
         with self.styled():
             FigureCanvasSVG(self)
-            self.set_dpi(_SVG_DPI)
-            self.lay_out()
+            if not self.is_laid_out:
+                self.lay_out()
             self.set_layout_engine(None)
             self.savefig(buffer := io.BytesIO(), format="svg", metadata={"Date": None})
         return buffer.getvalue()

@@ -3,16 +3,14 @@
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
+from contextvars import copy_context
 from dataclasses import replace
-from importlib import import_module
 from pathlib import Path
 
 from v2hsim.core.errors import InputError
 from v2hsim.core.files import reserved, write_whole
 from v2hsim.core.language import tr
 from v2hsim.views.view import View
-
-_SLOW_IMPORTS = ("matplotlib.figure", "matplotlib.style", "v2hsim.views.report.content", "jinja2")
 
 
 def reserved_page(
@@ -27,13 +25,15 @@ def write_report(view: View, path: Path) -> Path:
     """Write the report to a `reserved_page`, and return where it is."""
     view = replace(view, chosen_run=view.study.featured(view.result).number)
     with ThreadPoolExecutor(1) as pool:
-        # Importing takes about as long as the replay and the survey, which hardly need the interpreter.
-        pool.map(import_module, _SLOW_IMPORTS)
-        _ = view.survey if view.study.is_single_run else view.run.replay
+        # The replay and the survey hardly need the interpreter, so importing and drawing go on beside them.
+        replayed = pool.submit(
+            copy_context().run, lambda: view.survey if view.study.is_single_run else view.run.replay
+        )
+        from jinja2 import Environment, PackageLoader, StrictUndefined
 
-    from jinja2 import Environment, PackageLoader, StrictUndefined
+        from v2hsim.views.report.content import contents
 
-    from v2hsim.views.report.content import contents
+        values = contents(view, replayed.result)
 
     templates = Environment(
         loader=PackageLoader(__name__),
@@ -43,6 +43,6 @@ def write_report(view: View, path: Path) -> Path:
         lstrip_blocks=True,
     )
     templates.globals["tr"] = tr
-    page = templates.get_template("report.html").render(contents(view))
+    page = templates.get_template("report.html").render(values)
     # A file's name need not be valid Unicode.
     return write_whole(path, lambda draft: draft.write_text(page, "utf-8", errors="replace"))

@@ -1,7 +1,7 @@
 """What a report says, as plain values for its template."""
 
 import base64
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from v2hsim import __version__
@@ -25,13 +25,19 @@ class Picture(NamedTuple):
     address: str
 
 
-def contents(view: View) -> dict[str, Any]:
+def contents(view: View, await_replay: Callable[[], object]) -> dict[str, Any]:
     """The chosen run of `view` is the one that its study features."""
     study, result = view.study, view.result
     featured, is_run = study.featured(result), study.is_single_run
     plots = [name for name, plot in suitable(view).items() if is_run or not plot.one_run]
     # A study whose report shows a run's energy also shows its heat and its tank.
     machines = [name for name in ("heat", "tank") if name in suitable(view) and "sankey" in featured.plots]
+    featured_plots, pictures = dict.fromkeys([*featured.plots, *machines]), {}
+    for name in sorted([*plots, *featured_plots], key=lambda name: suitable(view)[name].takes == "window"):
+        if suitable(view)[name].takes == "window":
+            await_replay()
+        pictures[name] = _picture(view, name)
+    await_replay()
     runs = result.table[[*result.runs[0].labels, *headline(result)]]
     return {
         "version": __version__,
@@ -44,7 +50,7 @@ def contents(view: View) -> dict[str, Any]:
         "synthetic": list(
             dict.fromkeys(retold(origin.kind, KINDS) for origin in result.origins if origin.synthetic)
         ),
-        "pictures": [_picture(view, name) for name in plots],
+        "pictures": [pictures[name] for name in plots],
         "summaries": [] if is_run else formatted_tables(view),
         "vehicles": formatted(fleet.table(view.run), result.currency) if view.run.vehicles else None,
         "listings": overview.listings(view.run) if is_run else [],
@@ -52,7 +58,7 @@ def contents(view: View) -> dict[str, Any]:
         "featured_name": tr(
             "{name}, run {run}", name=describe(view.run.labels, result.currency), run=view.number
         ),
-        "featured_pictures": [_picture(view, name) for name in dict.fromkeys([*featured.plots, *machines])],
+        "featured_pictures": [pictures[name] for name in featured_plots],
         "runs": formatted(runs.reset_index(), result.currency),
         "most_rows": MOST_ROWS,
         "failures": [
