@@ -107,3 +107,9 @@ def test_uploads_stay_in_their_folder_and_replace_nothing(session, monkeypatch):
     monkeypatch.setattr(uploads, "MOST_MB", 1)
     with pytest.raises(InputError, match="1 MB"):
         add("large.csv", bytes(10**6 + 1))
+
+
+def test_messages_name_fields_and_leave_out_the_command_line(session):
+    message = "Set pv.peak_power_kwp (--set in run) or [grid] for a.csv. --vary sets another. That is all."
+    worded = Draft(QUESTIONS["size"], session.uploads).in_words(message)
+    assert worded == "Set “PV peak power” or “Grid connection” for a.csv. That is all."

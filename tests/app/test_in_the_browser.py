@@ -1,7 +1,6 @@
 """The app in Chromium, from upload to downloaded report."""
 
 import json
-import os
 import shlex
 import socket
 import urllib.error
@@ -22,7 +21,7 @@ from tests.samples import frames
 
 pytestmark = pytest.mark.slow
 MARKUP = "<img src=x onerror=window.ran=1>"
-COMPILING_S = int(os.environ.get("XX", 240))
+COMPILING_S = 180
 
 
 @pytest.fixture(scope="module")
@@ -92,7 +91,7 @@ def test_the_household_from_upload_to_report(user, folder, cli):
     until(lambda: user.script("shown('canvas').length"), COMPILING_S)
 
     user.click("Download")
-    answer = user.script("shown('.answer h2')[0].textContent")
+    answer = user.script("shown('.answer h2')[0].textContent").replace("\xa0", " ")
     assert answer in user.download("Report", "report.html").read_text("utf-8")
     runs = pd.read_excel(user.download("Excel", "tables.xlsx"), "runs", engine="calamine")
     stored = v2hsim.open_results(user.download("Results file", "results.h5")).runs

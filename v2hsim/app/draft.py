@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
 from pathlib import PureWindowsPath
 from typing import Any
 
@@ -13,6 +12,7 @@ from v2hsim.app.uploads import NO_CAR, Uploads
 from v2hsim.core.language import tr
 
 TRIPS_FILE = "inputs.mobility.file"
+FOR_THE_TERMINAL = re.compile(r"(?<![\w-])--[a-z]|`v2hsim ")
 _STAND_INS = {"inputs.load.file": ("inputs.annual_load_kwh", "inputs.load_profile")}
 """The keys with which an example does without a file. They would rescale the user's own."""
 _A_KEY = re.compile(r"\b[a-z_]+(?:\.[a-z0-9_]+)+")
@@ -86,7 +86,7 @@ class Draft:
 
     def check(self) -> None:
         """Work out `faults`, and describe the keys in the current language by the values that are right."""
-        settings, faults = self._settings(), {}
+        settings, faults = self._settings(), dict[str, str]()
         while True:
             try:
                 scenario = Scenario().with_settings(settings)
@@ -116,12 +116,14 @@ class Draft:
         return worded
 
     def in_words(self, message: str) -> str:
-        """Return a message with the name of each key in place of the key."""
-
-        def name(found: re.Match[str]) -> str:
-            return tr("“{name}”", name=self.keys[found[0]].name) if found[0] in self.keys else found[0]
-
-        return _A_KEY.sub(name, message)
+        """Return a message with the names of keys and tables, and with no advice for the command line."""
+        tables = {f"[{key.table}]": key.table_label for key in self.keys.values()}
+        message = re.sub(r" \([^()]*--[a-z][^()]*\)", "", message)
+        first, *others = re.split(r"(?<=[.!?]) (?=[A-ZÄÖÜ`-])", message)
+        message = " ".join([first, *(each for each in others if not FOR_THE_TERMINAL.search(each))])
+        message = re.sub(r"\[[a-z_.]+\]", lambda found: _quoted(tables.get(found[0])) or found[0], message)
+        names = {name: key.name for name, key in self.keys.items()}
+        return _A_KEY.sub(lambda found: _quoted(names.get(found[0])) or found[0], message)
 
     def scenario(self, with_paths: bool) -> Scenario:
         """Return the scenario of a draft without faults. Its files have their paths, or only their names."""
@@ -140,11 +142,14 @@ class Draft:
         if not text.strip():
             return tr("Enter a value.")
         try:
-            with suppress(KeyError):
-                self.keys[key].parse(text)
+            self.keys.get(key, Key("", "")).parse(text)
         except ValueError as error:
             return str(error)
         return tr("Enter this value again.")
+
+
+def _quoted(name: str | None) -> str:
+    return tr("“{name}”", name=name) if name else ""
 
 
 def _files(values: Mapping[str, Any], types: Mapping[str, str]) -> Iterator[tuple[str, list[str]]]:

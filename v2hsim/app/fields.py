@@ -36,6 +36,7 @@ class Field:
         self._draft, self._key, self._label, self.keys = draft, key, label, [key]
         kind = draft.keys[key].type
         self._is_choice = kind in ("choice", "switch")
+        self._widget: Any
         if self._is_choice:
             self._widget = pn.widgets.Select(**WIDE)
         else:
@@ -105,7 +106,7 @@ class TodayAndAddedField:
         markup.fill(self._notes, markup.fault(fault) + markup.explanation(key.help))
 
     def _on_value(self, _: str) -> None:
-        key, texts = self._draft.keys[self.keys.plan], [each.value.strip() for each in self._boxes]
+        key, texts = self._draft.keys[self.keys.plan], [(each.value or "").strip() for each in self._boxes]
         # The plan may also take away, so only the sum has to keep the bounds.
         free = key._replace(minimum=None, maximum=None)
         values = [_value_of(free, text or "0") for text in texts]

@@ -115,7 +115,7 @@ class FileField:
             return
         if not (error := done.exception()):
             frame = done.result()
-            choices = [self._choice(*each, decided=True) for each in frame.attrs["choices"].items()]
+            choices = [self._choice(name, values, True) for name, values in frame.attrs["choices"].items()]
             self._show(pane(preview(frame)), box(*choices, kind="pair"))
             return
         message = self._draft.in_words(self._session.explained(error))

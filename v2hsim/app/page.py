@@ -4,6 +4,7 @@ import json
 import warnings
 from functools import partial
 from importlib.resources import files
+from typing import Any, cast
 
 import panel as pn
 from babel.core import negotiate_locale
@@ -35,12 +36,12 @@ def application(language: str | None = None) -> Application:
 
 
 def _open_tab(document: Document, language: str | None) -> None:
-    request = document.session_context and document.session_context.request
+    request = getattr(document.session_context, "request", None)
     accepted = request.headers.get("Accept-Language", "") if request else ""
     preferred = [each.strip()[:2].lower() for each in accepted.split(",")]
     tab = Tab(Session(document, language or negotiate_locale(preferred, list(LANGUAGES)) or SOURCE_LANGUAGE))
     tab.root.server_doc(document, "V2Hsim", location=False)
-    document.template = (_STATIC / "page.jinja").read_text("utf-8")
+    document.template = cast(Any, (_STATIC / "page.jinja").read_text("utf-8"))
     document.template_variables["most_bytes"] = MOST_MB * 10**6
     document.on_session_destroyed(lambda context: tab.close())
 

@@ -56,7 +56,8 @@ def _plot(frame: pd.DataFrame) -> Markup:
     groups = values.groupby((seconds * count // (seconds.max() + 1)).astype(int))
     bars = (groups.mean() if is_series else groups.sum()).dropna()
     low, high = min(bars.min(), 0), max(bars.max(), 0)
-    tops, base = (np.interp(level, [low, high or 1], [_HEIGHT, 0]) for level in (bars, 0))
+    tops = np.interp(bars.to_numpy(), [low, high or 1], [_HEIGHT, 0])
+    base = np.interp(0, [low, high or 1], [_HEIGHT, 0])
     path = "".join(
         f"M{place},{base:.1f}V{top:.1f}h.85V{base:.1f}z" for place, top in zip(bars.index, tops, strict=True)
     )

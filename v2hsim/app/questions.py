@@ -79,6 +79,7 @@ _A_FAMILY = {"inputs.annual_load_kwh": 4500, "vehicle.sleep_after_s": 60}
 _ONE_CAR = Group(_CAR, [TRIPS, "vehicle.preset", "control.strategy"])
 _HEATED = {"heat.space_kwh": 8000, "heat.hot_water_kwh": 1500}
 _BY_THE_MINUTE = {"inputs.refine": "hold"}
+_TO_SIZE = _A_FAMILY | _BY_THE_MINUTE | {"wallbox.preset": "ac", "control.strategy": "solar"}
 
 HOUSEHOLD = Question(
     "household",
@@ -106,8 +107,8 @@ SIZE = Question(
     translatable("Searches for the sizes with the lowest cost over the system's life."),
     [Study(_CALCULATE, "size", _passed_on("max_pv", "min_autarky"))],
     {
-        translatable("PV and battery"): _A_FAMILY | _BY_THE_MINUTE,
-        translatable("With a heat pump"): _A_FAMILY | _BY_THE_MINUTE | _HEATED,
+        translatable("PV and battery"): _TO_SIZE,
+        translatable("With a heat pump"): _TO_SIZE | _HEATED,
         translatable("With hydrogen"): {
             **_HEATED,
             **_BY_THE_MINUTE,
@@ -119,7 +120,7 @@ SIZE = Question(
     },
     [
         Group(_HOUSE, [*_LOAD, f"{OPTION}max_pv", f"{OPTION}min_autarky", "inputs.refine"]),
-        Group(_CAR, [TRIPS]),
+        Group(_CAR, [TRIPS, "wallbox.preset", "control.strategy"]),
         Group(
             translatable("Heat pump and hydrogen"), [*_HEATED, "electrolyser.rating_w", "fuel_cell.rating_w"]
         ),

@@ -2,6 +2,7 @@
 
 import asyncio
 import base64
+import re
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from functools import partial
@@ -15,7 +16,7 @@ from markupsafe import Markup
 from v2hsim import Results, in_language
 from v2hsim.app import markup
 from v2hsim.app.comparison import comparison
-from v2hsim.app.draft import Draft
+from v2hsim.app.draft import FOR_THE_TERMINAL, Draft
 from v2hsim.app.markup import WIDE, box, each, html, pane
 from v2hsim.app.session import Session
 from v2hsim.app.work import FILES_IN_USE, SCENARIO_FILE, Outcome
@@ -34,7 +35,7 @@ class OutcomeView:
         sections |= {tr("Compare"): self._comparison} if len(others) > 1 else {}
         sections |= {tr("Download"): self._downloads}
         tabs = pn.widgets.RadioButtonGroup(options=sections, css_classes=["tabs"], **WIDE)
-        summary = _answer(self._results) + _tiles(self._results) + self._notes()
+        summary = self._answer() + _tiles(self._results) + self._notes()
         self.view = box(pane(summary), session.watch(tabs, self._open), self._section)
         self._open(self._plots)
 
@@ -43,9 +44,19 @@ class OutcomeView:
             self._made[section] = section()
         self._section.objects = [self._made[section]]
 
+    def _answer(self) -> Markup:
+        first, *others = self._results.answer or [self._results.heading]
+        sentences = [self._draft.in_words(each) for each in (first, *others)]
+        title, *rest = (re.sub(r"(?<=\d) (?=[%€]|kW|W\b)", "\N{NO-BREAK SPACE}", each) for each in sentences)
+        rest = [each for each in rest if not FOR_THE_TERMINAL.search(each)]
+        return html('<div class="answer" role="status"><h2>{}</h2><p>{}</p></div>', title, " ".join(rest))
+
     def _notes(self) -> Markup:
         results, worded = self._results, self._session.uploads.without_folder
-        notes = [worded(note) for note in (*results.notes, *dict.fromkeys(results.failures["reason"]))]
+        notes = [
+            self._draft.in_words(worded(note))
+            for note in (*results.notes, *dict.fromkeys(results.failures["reason"]))
+        ]
         inputs = each(
             "<li>{}</li>", (f"{kind}: {worded(origin)}" for kind, origin in results.origins.items())
         )
@@ -167,11 +178,6 @@ class OutcomeView:
             callback=prepare, filename=name, label=label, margin=0, css_classes=["plain"]
         )
         return button
-
-
-def _answer(results: Results) -> Markup:
-    first, *others = results.answer or [results.heading]
-    return html('<div class="answer" role="status"><h2>{}</h2><p>{}</p></div>', first, " ".join(others))
 
 
 def _tiles(results: Results) -> Markup:

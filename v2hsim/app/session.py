@@ -16,6 +16,7 @@ from v2hsim.app.uploads import Uploads
 from v2hsim.core.language import tr
 
 Made = TypeVar("Made")
+_BEING_SET = "being set"
 
 
 class Session:
@@ -32,7 +33,12 @@ class Session:
 
     def watch(self, widget: Any, on_value: Callable[[Any], None]) -> Any:
         """Have `on_value` called with each value that the user gives the widget. Return the widget."""
-        widget.param.watch(lambda event: widget.tags or self.call(on_value, event.new), "value")
+
+        def on_change(event: Any) -> None:
+            if _BEING_SET not in widget.tags:
+                self.call(on_value, event.new)
+
+        widget.param.watch(on_change, "value")
         return widget
 
     def button(self, label: str, on_click: Callable[[], None], kind: str = "plain") -> pn.widgets.Button:
@@ -70,7 +76,7 @@ class Session:
 
 def show(widget: Any, **parameters: Any) -> None:
     """Change a widget without that counting as the user's doing."""
-    widget.tags = ["being set"]
+    widget.tags = [_BEING_SET]
     try:
         widget.param.update(**parameters)
     finally:

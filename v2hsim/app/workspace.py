@@ -183,7 +183,7 @@ class Workspace:
                 pane(html('<p class="waiting">{}</p>', tr("The answer will appear here.")))
             ]
             return
-        parts = [OutcomeView(session, self._draft, outcome, list(self._outcomes)).view]
+        parts: list[Any] = [OutcomeView(session, self._draft, outcome, list(self._outcomes)).view]
         if len(self._outcomes) > 1:
             options = {tr("Result {number}", number=each.number): each for each in self._outcomes}
             kept = pn.widgets.RadioButtonGroup(options=options, value=outcome, css_classes=["tabs"], **WIDE)
