@@ -6,8 +6,9 @@ import re
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
+from selenium.common import ElementClickInterceptedException, StaleElementReferenceException
 from selenium.webdriver import Keys
 
 # Bokeh keeps its elements in shadow roots.
@@ -67,7 +68,13 @@ class User:
         return element
 
     def click(self, text):
-        self.find("saying('button', arguments[0])[arguments[1]]", text).click()
+        def clicked():
+            # The page may still be moving.
+            with suppress(ElementClickInterceptedException, StaleElementReferenceException):
+                self.find("saying('button', arguments[0])[arguments[1]]", text).click()
+                return True
+
+        until(clicked, 10, lambda: f"{text!r} is covered.")
 
     def field(self, label, place=0):
         labelled = "saying('label', arguments[0])[arguments[1]]?.parentNode"

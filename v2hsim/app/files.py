@@ -116,7 +116,7 @@ class FileField:
         if not (error := done.exception()):
             frame = done.result()
             choices = [self._choice(name, values, True) for name, values in frame.attrs["choices"].items()]
-            self._show(pane(preview(frame)), box(*choices, kind="pair"))
+            self._show(pane(preview(frame, self._draft.in_words)), box(*choices, kind="pair"))
             return
         message = self._draft.in_words(self._session.explained(error))
         setting, candidates = getattr(error, "setting", None), getattr(error, "candidates", ())

@@ -1,6 +1,6 @@
 """What was understood of an uploaded file: its main facts, and a small plot."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -14,10 +14,10 @@ _BARS, _HEIGHT = 120, 40
 _UNITS = {"_w_per_kwp": "W/kWp", "_w_m2": "W/m²", "_w": "W", "_per_kwh": "/kWh", "_kwh": "kWh", "_km": "km"}
 
 
-def preview(frame: pd.DataFrame) -> Markup:
+def preview(frame: pd.DataFrame, in_words: Callable[[str], str]) -> Markup:
     """Describe a table of `v2hsim.read_input`."""
     facts = each("<li>{}</li>", _facts(frame.attrs))
-    notes = each('<p class="help">{}</p>', frame.attrs["notes"])
+    notes = each('<p class="help">{}</p>', map(in_words, frame.attrs["notes"]))
     return html('<div class="preview" role="status"><ul>{}</ul>{}{}</div>', facts, _plot(frame), notes)
 
 
@@ -63,7 +63,7 @@ def _plot(frame: pd.DataFrame) -> Markup:
     )
     unit = next((unit for ending, unit in _UNITS.items() if str(values.name).endswith(ending)), "")
     caption = tr(
-        "Over the period. The highest bar is {value:.4g} {unit}.", value=float(f"{high:.3g}"), unit=unit
+        "Over the period. The highest bar is {value:.10g} {unit}.", value=float(f"{high:.3g}"), unit=unit
     )
     svg = '<svg viewBox="0 0 {} {}" preserveAspectRatio="none" aria-hidden="true"><path d="{}"/></svg>'
     return html(
