@@ -95,7 +95,7 @@ class StudyOptions:
     schedule: Source | None = option("Set-points in place of the strategy's.", "FILE", python=_OR_PANDAS)
     controller: Callable[[Any], Mapping[str, float | None] | None] | None = option(
         'Gets the site\'s state at each step, and returns powers as in {"wallbox_w": 3000}.',
-        python="None leaves a store to the strategy. docs/own-control.md describes the state.",
+        python="None leaves a store to the strategy. docs/how-to/own-control.md describes the state.",
         flag=None,
     )
     controller_step: str = option(
