@@ -95,7 +95,12 @@ class Run:
 
     @property
     def stays(self) -> pd.DataFrame:
-        """For a fleet: a row for each stay, with its times and energies."""
+        """For a fleet: a row for each stay, with its times and energies.
+
+        `arrival` and `departure` are cut to the period. `charging_from` and `charging_until` are the first
+        and the last moment of charging, and are empty if there was none. The other columns are a vehicle's
+        KPIs, for this stay alone.
+        """
         return fleet_tables.stays_of(self._run)
 
     @property
@@ -146,6 +151,24 @@ class Run:
         DataFrame
             A row for each interval, labelled by its start. Powers are in W, and states of charge fractions.
 
+        Notes
+        -----
+        A run has those of these columns that its devices give.
+
+        - `pv_ac_w` is the PV power behind the inverter, and `load_w` the household's load without heating.
+        - `wallbox_w` and `battery_w` are positive when charging, and `grid_w` when importing.
+        - `auxiliary_w` is the draw of meters and controller, and the standby of inverter and electrolyser.
+        - `vehicle_soc`, `battery_soc`, `hot_water_soc`, `buffer_soc` and `hydrogen_soc` are 1 for a full
+          store. A heat store that surplus has heated further is above 1.
+        - `at_home` is the share of the interval in which the car is at home.
+        - `heat_pump_w` and `backup_w` are the electricity of the heat pump and of its backup heater.
+          `heat_pump_heat_w` is the pump's heat, and `heat_demand_w` what rooms and hot water need.
+        - `electrolyser_w` includes the compressor. `fuel_cell_w` is what the fuel cell delivers.
+        - `vehicles_parked`, `vehicles_plugged_in` and `vehicles_charging` count a fleet's vehicles.
+          `wallbox_w` and `vehicle_soc` are then those of all together. In a fleet of up to 12, each vehicle
+          also has `NAME.wallbox_w` and `NAME.vehicle_soc`.
+        - `duration_s` appears if the intervals differ in length, as days do when the clocks change.
+
         Examples
         --------
         >>> v2hsim.run().series("2025-05-31 18:00", "2025-05-31 19:00", step="1s")["grid_w"]
@@ -195,7 +218,11 @@ class Run:
         Returns
         -------
         DataFrame
-            A row for each hour.
+            A row for each hour. `bridged_h` is the time bridged. `ending` is "lasted" if the house was still
+            supplied after `outage.longest_h`, "empty" if the stores had nothing left, "overload" if the load
+            exceeded their ratings, and "no store" if there was neither a battery nor a vehicle at a
+            bidirectional wallbox. With `no_pv_` in front, both are for an outage without PV. The other
+            columns say whether a vehicle was at home at the start, and how full the stores were.
 
         Examples
         --------
