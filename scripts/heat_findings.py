@@ -1,4 +1,4 @@
-"""Measures the findings in docs/heat-and-hydrogen.md, on the data in V2HSIM_VALIDATION_DATA."""
+"""Measures the findings in docs/explanation/findings.md, on the data in V2HSIM_VALIDATION_DATA."""
 
 import os
 from pathlib import Path

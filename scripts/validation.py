@@ -1,4 +1,4 @@
-"""Prints the comparisons in docs/validation.md. V2HSIM_VALIDATION_DATA names the folder with the inputs."""
+"""Prints the comparisons in docs/explanation/validation.md. V2HSIM_VALIDATION_DATA names the folder with the inputs."""
 
 import os
 import sys
@@ -81,7 +81,7 @@ CASCADE = {
 
 def data_folder() -> Path:
     if not (folder := os.environ.get("V2HSIM_VALIDATION_DATA")):
-        sys.exit("Set V2HSIM_VALIDATION_DATA to the folder that docs/validation.md describes.")
+        sys.exit("Set V2HSIM_VALIDATION_DATA to the folder that docs/explanation/validation.md describes.")
     return Path(folder)
 
 
