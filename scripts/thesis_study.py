@@ -84,7 +84,7 @@ def influences(runs: pd.DataFrame) -> Iterator[Finding]:
 
 
 def draw_influences(sweep: v2hsim.Results, profiles: dict[str, pd.DataFrame], output: Output) -> None:
-    """Figures 3.2 to 3.6. The first three have a sweep of their own, so that their legends name no battery."""
+    """Figures 3.2 to 3.6. The first three have their own sweep, so that no legend names a battery."""
     runs = sweep.runs
     plain = v2hsim.sweep(vary={PV: PV_SIZES_KWP}, mobility=profiles, **output.options("sweep_pv"))
     for number, by in (("3.2", "household"), ("3.3", "distance"), ("3.4", "vehicle")):
