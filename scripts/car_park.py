@@ -1,4 +1,10 @@
-"""A car park like that of Weber (2022) over many seeds, and one in real weather. See docs/fleets.md."""
+"""A car park like that of Weber (2022) over many seeds, and one in real weather.
+
+Weber's curves exist only as pictures, so the day is rebuilt from the text: the surplus is a sine arch, and
+arrivals are even. Weber reports a deviation of 22.4 %, 98.4 % of the cars charged and 17.3 % of the surplus
+unused, although the published 59.7 of 276.47 kWh would be 21.6 %. docs/explanation/validation.md has our
+results.
+"""
 
 import sys
 from pathlib import Path

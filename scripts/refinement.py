@@ -1,6 +1,10 @@
-"""Compare the synthetic refinement with measured data: prints the tables of docs/refinement.md.
+"""Compare the synthetic refinement with measured data: see docs/explanation/validation.md.
 
 The calibration sees the even weeks of the year only, counted from 0. The odd weeks are held out.
+
+Four constants each for load and PV are fitted. The size of the PV's ramps within a minute is set by one short
+sample of irradiance at one second, so that row is a setting and not a check. The irradiance of Würzburg
+(Deutscher Wetterdienst, CC BY 4.0) had no part in the fit.
 """
 
 from collections import defaultdict

@@ -1,6 +1,9 @@
-"""Prints the comparison with SAM's bills (Utilityrate5) in docs/tariffs.md. It needs the extra `sam`.
+"""Prints the comparison with SAM's bills (Utilityrate5) for the manual. It needs the extra `sam`.
 
 Each tariff is written twice: in scenario keys, and in SAM's own tables. SAM gets the run's grid power.
+
+The year is 2018 in UTC, because SAM's begins on a Monday and has no leap day and no daylight saving time. SAM
+sees one net power for each step, while V2Hsim meters import and export by the second.
 """
 
 from typing import Any, NamedTuple

@@ -1,4 +1,4 @@
-"""Prints the comparison of strategies in docs/explanation/findings.md, from the data in V2HSIM_VALIDATION_DATA."""
+"""Prints the comparison of strategies in docs/explanation/findings.md, from V2HSIM_VALIDATION_DATA."""
 
 import pandas as pd
 

@@ -1,4 +1,7 @@
-"""Prints the comparisons in docs/explanation/validation.md. V2HSIM_VALIDATION_DATA names the folder with the inputs."""
+"""Prints the comparisons in docs/explanation/validation.md.
+
+V2HSIM_VALIDATION_DATA names the folder with the inputs.
+"""
 
 import os
 import sys

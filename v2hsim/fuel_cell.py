@@ -1,4 +1,8 @@
-"""The fuel cell. It runs in stages, which the home battery's state of charge chooses (Möller 2026)."""
+"""The fuel cell. It runs in stages, which the home battery's state of charge chooses (Möller 2026).
+
+It keeps each power for `dwell_s`, unless the tank runs empty. While it runs, the electrolyser and the raising
+of the heat stores get only what an export limit would curtail.
+"""
 
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, Self
 

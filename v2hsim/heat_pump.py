@@ -1,4 +1,9 @@
-"""The heat pump with its backup heater, and the raising of its stores with surplus PV (Möller 2026)."""
+"""The heat pump with its backup heater, and the raising of its stores with surplus PV (Möller 2026).
+
+Hot water goes first, at the pump's rating. The buffer gets 1.25 times the demand for space heat, less the
+fuel cell's waste heat, within the pump's minimum and rating. A raise has the COP of the warmer flow. The pump
+has no lag, and the controller knows its power at once.
+"""
 
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 

@@ -1,4 +1,8 @@
-"""The wallbox: bidirectional and DC, or one-way and either AC or DC."""
+"""The wallbox: bidirectional and DC, or one-way and either AC or DC.
+
+With DC control, a wallbox settles from its last AC power, idle loss included. If its time constant is well
+above the default, it can therefore go on charging a little while it is asked to cover a small deficit.
+"""
 
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self

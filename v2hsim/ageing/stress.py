@@ -1,6 +1,9 @@
 """What wears a cell: the time at each state of charge, and the cycles that rainflow counting finds.
 
 Both come from each store's state of charge through a run, with a vehicle's trips filled in.
+
+A trip drains the car evenly from departure to arrival, with public charging at the return range. A trip that
+the period cuts keeps its real pace, and its cycles count in the period in which it arrives.
 """
 
 import math

@@ -1,4 +1,9 @@
-"""From the stress on each store to its lost capacity and what that costs, beside those of a baseline."""
+"""From the stress on each store to its lost capacity and what that costs, beside those of a baseline.
+
+New cells are not counted, so wear costs at most their price. If the cells or the baseline's wear out within
+the horizon, the extra wear is the difference in their values on the earlier of the two days, spread over the
+horizon. For a fleet, costs are sums, the life is the shortest, and the rest are means weighted by capacity.
+"""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence

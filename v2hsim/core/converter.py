@@ -157,8 +157,8 @@ class CurvePair(NamedTuple):
 
 
 # The first two are from Salehi (2024), tables 2.1 and A.1. The third is a car's on-board charger, which
-# needs 6 A at 230 V; docs/model.md gives the reasons for its curve. The one-way DC charge points are
-# assumptions: 95 % efficient at full power. The hybrid inverters' paths are measured: see `battery.py`.
+# needs 6 A at 230 V; docs/explanation/model.md gives the reasons for its curve. The one-way DC charge points
+# are assumptions: 95 % efficient at full power. The hybrid inverters' paths are measured: see `battery.py`.
 CURVES = {
     "reference": CurvePair(LossCurve(223.4, 116.5, 43.4, 11000.0), LossCurve(199.6, 170.0, 45.6, 11000.0)),
     "measured": CurvePair(LossCurve(195.0, 505.3, 156.1, 10300.0), LossCurve(50.2, 74.9, 134.2, 9500.0)),

@@ -2,6 +2,8 @@
 
 A side is simulated with its full output, with the least that it has in the project, and halfway between.
 Each year's bill lies on the parabola through these three.
+
+Net metering puts a kink into the bill where export falls below import, and the parabola rounds it off.
 """
 
 from collections.abc import Mapping

@@ -1,4 +1,9 @@
-"""A system as a list of investments and a year of operation, and its cash flows and CO₂ over the years."""
+"""A system as a list of investments and a year of operation, and its cash flows and CO₂ over the years.
+
+Upkeep and residual value go by the price of the device in service. A loan's instalments count at the year's
+end, and open debt at the project's end. For the mean of several profiles, a simulated life is the harmonic
+mean of theirs.
+"""
 
 from collections import Counter
 from collections.abc import Sequence

@@ -1,4 +1,10 @@
-"""The start of a seasonal store: the level at which it also ends the period."""
+"""The start of a seasonal store: the level at which it also ends the period.
+
+A first pass has a tank without limits, and gives the balance, the swing and a first start. The year is then
+repeated from each end level until start and end agree. A tank that only just gets full may not settle, as it
+takes no more until it is down to 98 %. There is only one pass if `start_share` is set, if the period is under
+a year, or if electrolyser or fuel cell is missing.
+"""
 
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import replace

@@ -2,6 +2,17 @@
 
 A store that forms the grid follows the load at once, so there is no dead time and no settling, and a step can
 be long. What a store gains or loses at a power comes from the engine's own device functions.
+
+A store must form the grid even while PV covers the load:
+
+- An empty battery, or a car that is down to its kept range, does so only while the surplus exceeds its own
+  losses and draw. If no store can, the outage ends.
+- A car that can sleep does so at once, unless it is the only store that can form the grid.
+- While the battery supplies the house, the car's own draw goes on below its kept range, until it is empty.
+- A full battery takes its standby from the surplus, and an empty one from the surplus or the car.
+
+While its tank lasts, a fuel cell meets any deficit at its second stage, or at its first once the battery is
+empty. With power to spare, it charges the battery up to the last of its `soc_levels`.
 """
 
 import math

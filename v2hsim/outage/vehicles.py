@@ -1,6 +1,10 @@
 """The vehicles during an outage: their trips, who has a charge point, and who gives or takes the power.
 
 Only the site's own vehicles at a bidirectional wallbox take part. They are served in their order.
+
+The strongest wallbox goes first, and gives or takes all that it can before the next does. Charge points go
+first to vehicles that the surplus would charge, then to those above their kept range, and then to the rest.
+This assumes that somebody moves the cables at once.
 """
 
 import math

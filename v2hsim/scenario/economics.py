@@ -1,4 +1,4 @@
-"""The scenario's `[economics]` section. docs/economics.md lists the sources of the defaults in full."""
+"""The scenario's `[economics]` section. docs/explanation/economics.md has the defaults' sources."""
 
 from typing import Literal
 

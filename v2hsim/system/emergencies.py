@@ -1,4 +1,12 @@
-"""The timing of emergency charges where a limit or too few charge points may delay them."""
+"""The timing of emergency charges where a limit or too few charge points may delay them.
+
+A charge is timed as if all vehicles needed theirs at once, each with an equal part of the charge points, of
+`charging.limit_w`, and of what the load leaves of the import limit. Unless `grid.expected_load_w` is set,
+that load is the highest mean over 1, 3 or 8 hours before the same time of day in the past week, and at least
+1000 W. A charge that may be delayed is timed to end half an hour early, and one `charging.turn_s` more for
+each other vehicle that shares its power. What a stay may be too short to charge is brought along from the
+stays before it.
+"""
 
 from functools import lru_cache
 from typing import NamedTuple

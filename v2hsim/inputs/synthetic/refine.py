@@ -1,7 +1,7 @@
 """Add synthetic one-second detail to coarse load and PV series, preserving each interval's energy.
 
 The first stage computes and stores values of about a minute. The second (`detail`) generates seconds on
-demand. docs/refinement.md describes both and compares them with measurements.
+demand. docs/explanation/validation.md compares the result with measurements.
 """
 
 from collections.abc import Callable

@@ -3,6 +3,8 @@
 The power alternates between a shaded and a sunlit level. A random cloud field sets the timing, and each
 interval's energy sets the share of sunshine. Both levels are estimated from the series, so the site, the
 orientation and the unit need not be known.
+
+A series of a few days may hold no clear sky to compare with. Smooth overcast then counts as clear.
 """
 
 from typing import NamedTuple

@@ -5,7 +5,7 @@ linear       variables and constraints by name
 bill         the grid connection and the tariff as such
 stores       best efficiencies and power limits
 vehicles     the vehicles and their charge points as such
-programme    the linear programme over them; docs/strategies.md says what it relaxes
+programme    the linear programme over them, and what it relaxes
 solved_run   its solution as a ledger and as series
 fleet_tables and as a fleet's tables
 """

@@ -1,4 +1,21 @@
-"""The linear programme. Whatever the engine can do second by second satisfies every constraint here."""
+"""The linear programme. Whatever the engine can do second by second satisfies every constraint here.
+
+It relaxes the model as follows:
+
+- Stores run at their best efficiency, the car's draw included. A car that supplies the house is held to the
+  best efficiency up to that interval's largest deficit. All of a store's losses are booked as its
+  converter's.
+- A DC-coupled battery pays none of the bridge's loss in an interval with PV, and saves the most of it that it
+  could.
+- There is no standby, lag, minimum power, taper or reserve, and with at most one car no import limit.
+- There is no safety range and no target, so the car may spend the energy that it starts with.
+- Stores may sell to the grid and waste energy. The car may bring home energy that it bought in public, and
+  may sell at its rating while it also supplies the house.
+- The export limit holds for the mean of each interval. Only a surplus beyond it is curtailed.
+- Vehicles share their charge points by time, and may charge each other.
+
+Import can only go to the house or a store, so the bound stays finite when import is cheaper than export.
+"""
 
 from collections.abc import Mapping
 from functools import partial
