@@ -62,6 +62,9 @@ def influences(runs: pd.DataFrame) -> Iterator[Finding]:
         yield f"{household}: autarky at 6 → 16 kWp, %", autarky, span(own, "autarky", 100)
         yield f"{household}: saving at 6 → 16 kWp, €", saving, span(own, "saving_eur")
         yield f"{household}: discharge at 6 → 16 kWp, kWh", discharge, span(own, "wallbox_discharge_kwh")
+        by_pv = own.groupby(PV)["saving_from_discharging_eur"].mean()
+        ours = ", ".join(f"{by_pv[size_kwp]:.0f}" for size_kwp in (6, 10, 16))
+        yield f"{household}: saving from discharging at 6, 10, 16 kWp, €", "not given", ours
         by_size = usual[usual["household"] == household].groupby(BATTERY)["saving_eur"].mean()
         gains = f"{by_size[5] - by_size[0]:.0f}, {by_size[10] - by_size[0]:.0f}"
         yield f"{household}: gain from a battery of 5, 10 kWh, €", battery, gains
