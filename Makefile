@@ -3,7 +3,7 @@ BIN := .venv/bin
 LOWEST := .venv-lowest
 TESTS ?= --numprocesses auto --maxprocesses 4
 
-.PHONY: run app test test-slow test-lowest lint benchmark
+.PHONY: run app test test-slow test-lowest lint docs benchmark
 
 run: .venv/installed
 	$(BIN)/v2hsim run --report report.html --overwrite
@@ -28,6 +28,10 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: .venv/installed-docs
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
+	@echo "The manual is in site/index.html."
+
 benchmark: .venv/installed-dev
 	$(BIN)/python -m scripts.benchmark
 
@@ -41,6 +45,11 @@ $(BIN)/pip:
 
 .venv/installed-app: setup.cfg | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable ".[app]"
+	$(BIN)/python -m compileall -q v2hsim
+	touch $@ .venv/installed
+
+.venv/installed-docs: setup.cfg | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable ".[docs]"
 	$(BIN)/python -m compileall -q v2hsim
 	touch $@ .venv/installed
 

@@ -1,20 +1,17 @@
-"""Writes docs/known-sources.md from the table of known sources."""
-
-from pathlib import Path
+"""The manual's page of known sources, from their table."""
 
 from v2hsim.inputs.readers.known import KNOWN_SOURCES
 from v2hsim.inputs.readers.known_source import KnownSource
 
-PAGE = Path(__file__).parents[1] / "docs" / "known-sources.md"
 _INTRODUCTION = """# Known sources
 
 A file from one of these sources is recognised by its header, also after a spreadsheet has saved it again,
 and is read by that source's conventions. `v2hsim inspect` names the source. Your
-[settings](input-files.md#settings) and what the file itself states count first. An empty cell below leaves
-the matter to the [general reader](input-files.md#how-a-series-is-understood).
+[settings](input-formats.md#settings) and what the file itself states count first. An empty cell below leaves
+the matter to the [general reader](input-formats.md#how-a-series-is-understood).
 
 Few operators publish their format, so many entries rest on public exports and on other projects' parsers.
-Compare the total that `inspect` prints with the portal's. `scripts/known_sources.py` writes this page."""
+Compare the total that `inspect` prints with the portal's."""
 
 
 def row(source: KnownSource) -> str:
@@ -35,7 +32,3 @@ def page() -> str:
         ]
         lines += ["|---" * 6 + "|", *map(row, sources)]
     return "\n".join(lines) + "\n"
-
-
-if __name__ == "__main__":
-    PAGE.write_text(page(), encoding="utf-8")

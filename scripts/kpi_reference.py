@@ -1,8 +1,9 @@
-"""Print the reference of all KPIs as Markdown: `python -m scripts.kpi_reference`."""
+"""The manual's page of KPIs, from their declarations."""
 
 import re
 from collections.abc import Iterable
 
+from scripts.markdown_parts import table
 from v2hsim.core.currency import in_currency
 from v2hsim.results.file_format import unit_of
 from v2hsim.studies import STUDIES, Study
@@ -13,6 +14,7 @@ INTRODUCTION = """# KPIs
 
 These are the columns of `runs` and `summary`, and the keys of `--json`. A key ends in its unit. Amounts of
 money are in the scenario's currency. Fractions are shown in per cent only in tables for people.
+The [results file](results-file.md#series) lists the columns of a time series.
 """
 
 
@@ -49,9 +51,4 @@ def _with_capitals(meaning: str) -> str:
 
 
 def _table(title: str, header: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> str:
-    lines = [f"| {' | '.join(row)} |" for row in (header, ("---",) * len(header), *rows)]
-    return "\n".join([f"## {title}", "", *lines, ""])
-
-
-if __name__ == "__main__":
-    print(page(), end="")
+    return f"## {title}\n\n{table(header, rows)}"

@@ -1,15 +1,14 @@
-"""Writes docs/scenario-keys.md from `Scenario.describe`."""
+"""The manual's page of scenario keys, from `Scenario.describe`."""
 
-from pathlib import Path
 from typing import Any
 
+from scripts.markdown_parts import plain
 from v2hsim.scenario.description import key_type
 from v2hsim.scenario.input_file import FileSettings
 from v2hsim.scenario.schema import Scenario, field_of
 from v2hsim.scenario.toml_values import to_toml
 from v2hsim.scenario.vehicles import INHERITED
 
-PAGE = Path(__file__).parents[1] / "docs" / "scenario-keys.md"
 _ENTRY = "vehicles.1."
 _SIGNS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 _HEAD = ["", "| key | default | unit | values | meaning |", "|---|---|---|---|---|"]
@@ -18,9 +17,9 @@ _HEAD = ["", "| key | default | unit | values | meaning |", "|---|---|---|---|--
 def line(row: Any, prefix: str) -> str:
     has_default = row.value is not None and field_of(row.Index).default is not None
     default = f"`{to_toml(row.value)}`" if has_default else ""
-    bounds = [f"{_SIGNS[sign]} {limit:g}" for sign, limit in key_type(row.Index).bounds.items()]
+    bounds = [f"{_SIGNS[sign]} {limit:.10g}" for sign, limit in key_type(row.Index).bounds.items()]
     values = ", ".join([f"`{choice}`" for choice in row.choices or ()] or bounds)
-    return f"| `{row.Index.removeprefix(prefix)}` | {default} | {row.unit} | {values} | {row.help} |"
+    return f"| `{row.Index.removeprefix(prefix)}` | {default} | {row.unit} | {values} | {plain(row.help)} |"
 
 
 def entry(rows: Any) -> list[str]:
@@ -32,7 +31,7 @@ def entry(rows: Any) -> list[str]:
         rows["table_help"].iloc[0],
         "An entry also takes the tables `vehicle`, `wallbox` and `mobility`, with the keys above.",
         "`trips` and `visitors` also take the keys of `[inputs.load]`.",
-        "[Vehicles and visitors](fleet-inputs.md) has examples.",
+        "The [guide to fleets](../how-to/fleet.md) has examples.",
         *_HEAD,
     ]
     for row in rows.itertuples():
@@ -47,7 +46,8 @@ def page() -> str:
     lines = [
         "# Scenario keys",
         "",
-        "[Scenarios](scenarios.md) says how to set them. `scripts/scenario_reference.py` writes this page.",
+        "A key stands under its table in a [scenario file](../how-to/scenario.md). On the command line and in",
+        "Python, the table's name comes first, as in `--set battery.capacity_kwh=10`.",
     ]
     own = keys[~keys.index.str.startswith((_ENTRY, "existing."))]
     for table, rows in own.groupby("table", sort=False):
@@ -61,10 +61,6 @@ def page() -> str:
         "## `[existing]`",
         "",
         "It takes the keys of `pv`, `battery`, `grid` and `charging`, as in `existing.pv.peak_power_kwp`.",
-        "[Today's site against a plan](expansion.md) describes it.",
+        "It describes [today's site, against which a plan is compared](../how-to/depot.md).",
     ]
     return "\n".join([*lines, *entry(keys[keys.index.str.startswith(_ENTRY)])]) + "\n"
-
-
-if __name__ == "__main__":
-    PAGE.write_text(page(), encoding="utf-8")

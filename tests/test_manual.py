@@ -1,4 +1,4 @@
-"""Runs the manual's examples, page by page: `sh` and `python` blocks, and `toml` blocks as scenarios."""
+"""Runs the manual's examples page by page, and checks its links, its shape and its generated pages."""
 
 import re
 import shutil
@@ -6,16 +6,32 @@ from pathlib import Path
 
 import pytest
 
-from scripts import scenario_reference
-from v2hsim import read_scenario
+from scripts import reference
+from scripts.examples import BLOCK, follow
 from v2hsim.core.timeline import DAY_S, Period
 from v2hsim.inputs.sources import Sources
 from v2hsim.studies import tasks
 from v2hsim.studies.appraisal import fit_to_appraise
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(sh|python|toml)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+WORD_BUDGET = 22_000
+
+
+def for_each(pages):
+    return pytest.mark.parametrize("page", pages, ids=lambda page: page.relative_to(ROOT).as_posix())
+
+
+def prose(page):
+    return re.sub(r"^```.*?^```", "", page.read_text("utf-8"), flags=re.MULTILINE | re.DOTALL)
+
+
+def anchors(page):
+    """The anchors of a page's headings, as a git host and the site make them."""
+    headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
+    documented = re.findall(r"^::: (.*)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings} | {*documented}
 
 
 @pytest.fixture
@@ -39,31 +55,39 @@ def short_year(monkeypatch):
 
 @pytest.mark.slow
 @pytest.mark.usefixtures("short_year")
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=lambda p: p.name
-)
+@for_each([page for page in PAGES if BLOCK.search(page.read_text("utf-8"))])
 def test_examples(page, cli, folder):
     shutil.copytree(ROOT / "profiles", folder / "profiles")
-    names = {}
-    for language, code in BLOCK.findall(page.read_text("utf-8")):
-        if language == "python":
-            exec(code, names)
-        elif language == "toml":
-            named = re.match(r"# (\S+\.toml)", code)
-            path = folder / (named[1] if named else "example.toml")
-            path.write_text(code, "utf-8")
-            read_scenario(path)
-        else:
-            for line in re.findall(r"^(?:\.venv/bin/)?v2hsim (.*)", code.replace("\\\n", " "), re.MULTILINE):
-                cli(line)
+    follow(page, cli)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere_and_the_readme_lists_the_page(page):
-    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
-    assert page == PAGES[0] or f"(docs/{page.name})" in PAGES[0].read_text("utf-8")
+@for_each(PAGES)
+def test_links_lead_to_a_file_and_a_heading(page):
+    broken = []
+    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose(page)):
+        target = page.parent / name if name else page
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            broken.append((name, anchor))
+    assert broken == []
 
 
-def test_the_list_of_keys_is_current():
-    assert scenario_reference.PAGE.read_text("utf-8") == scenario_reference.page()
+def test_the_navigation_lists_every_page_once():
+    listed = re.findall(r"\S+\.md$", (ROOT / "mkdocs.yml").read_text("utf-8"), re.MULTILINE)
+    assert sorted(DOCS / name for name in listed) == PAGES[1:]
+
+
+@for_each(sorted(DOCS.glob("how-to/*.md")))
+def test_a_how_to_page_asks_a_question_and_starts_with_the_command(page):
+    title, body = page.read_text("utf-8").split("\n", 1)
+    assert re.fullmatch(r"# .+\?", title)
+    assert re.match(r"\s*```\w+\n[^`]*\b(v2hsim|make|pip)\b", body)
+
+
+def test_the_pages_that_are_not_generated_keep_to_the_word_budget():
+    words = {page: len(page.read_text("utf-8").split()) for page in PAGES if page not in reference.PAGES}
+    assert sum(words.values()) < WORD_BUDGET, words
+
+
+@for_each(reference.PAGES)
+def test_a_generated_page_is_current(page):
+    assert page.read_text("utf-8") == reference.text_of(page), "Run python -m scripts.reference."

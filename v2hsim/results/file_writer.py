@@ -1,4 +1,4 @@
-"""Writes the results file. docs/results-file.md describes its layout.
+"""Writes the results file. docs/reference/results-file.md describes its layout.
 
 The file is built in memory and then put in place whole, so no crash or full disk can leave half of one.
 """

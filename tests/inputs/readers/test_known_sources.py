@@ -10,7 +10,6 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from scripts import known_sources
 from v2hsim.core.errors import InputError
 from v2hsim.inputs.readers.known import KNOWN_SOURCES
 
@@ -111,10 +110,6 @@ def test_every_source_has_a_sample(inspect):
         "HTW Berlin's 74 households",
     }
     assert {source.name for sources in KNOWN_SOURCES.values() for source in sources} - sampled == elsewhere
-
-
-def test_the_manual_lists_the_table():
-    assert known_sources.PAGE.read_text("utf-8") == known_sources.page()
 
 
 def test_settings_win_over_the_table(inspect):
