@@ -42,8 +42,9 @@ def page() -> str:
 
 def _commands(group: click.Context) -> Iterator[tuple[str, click.Context]]:
     for name in group.command.list_commands(group):
-        context = click.Context(group.command.get_command(group, name), group, name)
-        if isinstance(context.command, click.Group):
+        command = group.command.get_command(group, name)
+        context = click.Context(command, group, name, **command.context_settings)
+        if isinstance(command, click.Group):
             yield from _commands(context)
         else:
             yield context.command_path.removeprefix("v2hsim "), context

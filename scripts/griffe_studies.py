@@ -15,7 +15,7 @@ _PARAMETER = re.compile(r"^\w+ : .*\n    .*\n", re.MULTILINE)
 class StudyFunctions(griffe.Extension):
     """Replaces each `run = study_function(…)` of `v2hsim.api` by the function that it makes."""
 
-    def on_module_members(self, *, mod: griffe.Module, loader: griffe.GriffeLoader, **_: Any) -> None:
+    def on_module(self, *, mod: griffe.Module, loader: griffe.GriffeLoader, **_: Any) -> None:
         if mod.path != "v2hsim.api":
             return
         for name in STUDIES:

@@ -14,9 +14,10 @@ PLOTS = SHARED_PLOTS | _OF_STUDIES
 
 _INTRODUCTION = """# Plots
 
-`v2hsim plot RESULTS.h5` lists the plots that suit a results file, and `v2hsim plot RESULTS.h5 NAME --out FILE.png`
-draws one. The [guide to plots](../how-to/plots.md) covers sizes and formats. With several profiles, a study's plot
-shows their mean. All pictures on this page are made from synthetic inputs.
+`v2hsim plot RESULTS.h5` lists the plots that suit a results file, and
+`v2hsim plot RESULTS.h5 NAME --out FILE.png` draws one. The [guide to plots](../how-to/plots.md) covers sizes
+and formats. With several profiles, a study's plot shows their mean. All pictures on this page are made from
+synthetic inputs.
 """
 _ONE_DAY = (
     "Without `--from` and `--to`, it picks a day on which much solar energy is stored, not a typical one."
@@ -28,8 +29,8 @@ _REMARKS = {
     "timeline": "For visitors, and in a fleet of more than 12, it marks only the span from first to last "
     f"charging. {_ONE_DAY}",
     "stack": f"Power above the surplus comes from the grid or from stores. {_ONE_DAY}",
-    "sankey": "Energy that flows in a circle, as between car and battery, is taken out. Nodes under 0.02 % of "
-    "the largest are left out.",
+    "sankey": "Energy that flows in a circle, as between car and battery, is taken out. Nodes under 0.02 % "
+    "of the largest are left out.",
     "monthly": "The household includes the peripherals and the standby of inverter and electrolyser.",
     "heat": "A bar differs from the demand by the stores' losses and the change in what they hold.",
     "tank": "The values are means over 15 minutes, or over a day for 14 days and more.",
@@ -46,7 +47,8 @@ _REMARKS = {
 }
 _DATA = """## The data behind a plot
 
-`--data` and `plot_data` give a row for each value that is drawn, with those of these columns that the plot needs.
+`--data` and `plot_data` give a row for each value that is drawn, with those of these columns that the plot
+needs.
 
 | column | holds |
 | --- | --- |

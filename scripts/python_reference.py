@@ -7,23 +7,24 @@ from v2hsim.studies import STUDIES
 
 _INTRODUCTION = """# Python interface
 
-Every command except the servers `explore` and `app` has a counterpart in Python, mostly of the same name. `show` is
-`open_results`, `profiles generate` is `generate_profiles`, and `export`, `plot` and `report` are methods of the
-results. The [tutorial](../tutorial.md#5-the-results-in-pandas) and the [example notebook](../example.ipynb) show them
-at work.
+Every command except the servers `explore` and `app` has a counterpart in Python, mostly of the same name.
+`show` is `open_results`, `profiles generate` is `generate_profiles`, and `export`, `plot` and `report` are
+methods of the results. The [tutorial](../tutorial.md#5-the-results-in-pandas) and the
+[example notebook](../example.ipynb) show them at work.
 
-Import every name from `v2hsim` itself, because its modules may change. Wherever an input file is taken, so is a pandas
-Series or DataFrame. Bad input raises `InputError`, and warnings go to the logger `v2hsim`.
+Import every name from `v2hsim` itself, because its modules may change. Wherever an input file is taken, so is
+a pandas Series or DataFrame. Bad input raises `InputError`, and warnings go to the logger `v2hsim`.
 """
-_STUDIES = """`run` describes the keywords and errors that all these functions share. The others describe only their own.
+_STUDIES = """\
+`run` describes the keywords and errors that all these functions share. The others describe only their own.
 
-`progress` is called in the thread that called the function. Without it, a notebook shows a progress bar. `cancel` may
-be set from any thread, and takes effect after the current step, such as reading an input, compiling or solving for
-`optimum`. `peak`, `breakeven` and some sizings search first. Meanwhile the progress stays at 0, and a search that is
-cancelled starts anew.
+`progress` is called in the thread that called the function. Without it, a notebook shows a progress bar.
+`cancel` may be set from any thread, and takes effect after the current step, such as reading an input,
+compiling or solving for `optimum`. `peak`, `breakeven` and some sizings search first. Meanwhile the progress
+stays at 0, and a search that is cancelled starts anew.
 """
-# The other members of a Scenario are its sections, which the page of keys lists, and serve the simulation.
-_MEMBERS = {"Scenario": "with_settings, settings, describe, to_toml, from_toml"}
+# The other members of these classes are internal, or are sections, which the page of keys lists.
+_MEMBERS = {"Scenario": "with_settings, settings, describe, to_toml, from_toml", "InputError": ""}
 
 
 def page() -> str:

@@ -14,10 +14,15 @@ _SIGNS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 _HEAD = ["", "| key | default | unit | values | meaning |", "|---|---|---|---|---|"]
 
 
+def bound(sign: str, limit: float) -> str:
+    """Return a limit with grouped digits, which no line break parts from its sign."""
+    return f"{_SIGNS[sign]} {limit:,.10g}".replace(",", " ").replace(" ", "\N{NO-BREAK SPACE}")
+
+
 def line(row: Any, prefix: str) -> str:
     has_default = row.value is not None and field_of(row.Index).default is not None
     default = f"`{to_toml(row.value)}`" if has_default else ""
-    bounds = [f"{_SIGNS[sign]} {limit:.10g}" for sign, limit in key_type(row.Index).bounds.items()]
+    bounds = [bound(sign, limit) for sign, limit in key_type(row.Index).bounds.items()]
     values = ", ".join([f"`{choice}`" for choice in row.choices or ()] or bounds)
     return f"| `{row.Index.removeprefix(prefix)}` | {default} | {row.unit} | {values} | {plain(row.help)} |"
 
@@ -46,8 +51,8 @@ def page() -> str:
     lines = [
         "# Scenario keys",
         "",
-        "A key stands under its table in a [scenario file](../how-to/scenario.md). On the command line and in",
-        "Python, the table's name comes first, as in `--set battery.capacity_kwh=10`.",
+        "A key stands under its table in a [scenario file](../how-to/scenario.md). On the command line and",
+        "in Python, the table's name comes first, as in `--set battery.capacity_kwh=10`.",
     ]
     own = keys[~keys.index.str.startswith((_ENTRY, "existing."))]
     for table, rows in own.groupby("table", sort=False):

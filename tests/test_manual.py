@@ -80,7 +80,8 @@ def test_the_navigation_lists_every_page_once():
 def test_a_how_to_page_asks_a_question_and_starts_with_the_command(page):
     title, body = page.read_text("utf-8").split("\n", 1)
     assert re.fullmatch(r"# .+\?", title)
-    assert re.match(r"\s*```\w+\n[^`]*\b(v2hsim|make|pip)\b", body)
+    # One line may say what the command needs.
+    assert re.match(r"\s*(.+\n\n)?```\w+\n[^`]*\b(v2hsim|make|pip)\b", body)
 
 
 def test_the_pages_that_are_not_generated_keep_to_the_word_budget():

@@ -47,6 +47,7 @@ class Run:
 
     @property
     def scenario(self) -> Scenario:
+        """The parameters that this run was simulated with."""
         return self._run.scenario
 
     @property

@@ -60,6 +60,6 @@ SOURCES = (
         (r"\b(ladepunkt kennung fahrzeug|charging point identifier vehicle|loadpoint)\b",),
         "evcc's `core/session/session.go`",
         lists_sessions=True,
-        remark="CSV in English or German, or JSON. See [charging logs](input-files.md#charging-logs).",
+        remark="CSV in English or German, or JSON. See [charging logs](input-formats.md#trips).",
     ),
 )
