@@ -6,6 +6,7 @@ import pandas as pd
 
 from v2hsim.app.fields import with_unit
 from v2hsim.app.keys import Key
+from v2hsim.app.questions import VEHICLES
 from v2hsim.app.work import Outcome
 from v2hsim.core.language import tr
 
@@ -31,4 +32,4 @@ def _input(outcome: Outcome, name: str, key: Key) -> str:
     if name not in outcome.values:
         return tr("Default") if outcome.study else "–"
     value = outcome.values[name]
-    return key._replace(toml=str(len(value) if name == "vehicles" else value)).text(value)
+    return key.text(len(value) if name == VEHICLES else value)

@@ -1,5 +1,6 @@
 """A question's values as the user has typed them, and what is wrong with them."""
 
+import json
 import re
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import PureWindowsPath
@@ -7,7 +8,7 @@ from typing import Any
 
 from v2hsim import Scenario, ScenarioError
 from v2hsim.app.keys import Key, describe
-from v2hsim.app.questions import OPTION, VARIED, VEHICLES, Question
+from v2hsim.app.questions import COUNT, FIRST, LAST, OPTION, VARIED, VEHICLES, Question, Study
 from v2hsim.app.uploads import NO_CAR, Uploads
 from v2hsim.core.language import tr
 
@@ -16,6 +17,7 @@ FOR_THE_TERMINAL = re.compile(r"(?<![\w-])--[a-z]|`v2hsim ")
 _STAND_INS = {"inputs.load.file": ("inputs.annual_load_kwh", "inputs.load_profile")}
 """The keys with which an example does without a file. They would rescale the user's own."""
 _A_KEY = re.compile(r"\b[a-z_]+(?:\.[a-z0-9_]+)+")
+_A_SET_FLAG = re.compile(rf"--set ({_A_KEY.pattern})=([\w-]+(?:\.\d+)?)")
 
 
 class Draft:
@@ -50,6 +52,8 @@ class Draft:
 
     def change(self, values: Mapping[str, Any], unreadable: Mapping[str, str] | None = None) -> None:
         """Set keys, or with None unset them. `unreadable` holds texts that give no value."""
+        if values.get(VARIED, self.values.get(VARIED)) != self.values.get(VARIED):
+            values = {FIRST: None, LAST: None, **values}  # they were in the last parameter's unit
         for key, value in values.items():
             self.unreadable.pop(key, None)
             self.values.pop(key, None)
@@ -71,7 +75,8 @@ class Draft:
     def add_entry(self, values: Mapping[str, Any]) -> None:
         number = self.entries + 1
         own = {f"vehicles.{number}.{key}": value for key, value in values.items()}
-        self.change({VEHICLES: [{} for _ in range(number)], **own})
+        no_car = {TRIPS_FILE: None} if self.values.get(TRIPS_FILE) == NO_CAR else {}
+        self.change({VEHICLES: [{} for _ in range(number)], **own, **no_car})
 
     def remove_entry(self, removed: int) -> None:
         def renumbered(by_key: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
@@ -82,7 +87,11 @@ class Draft:
                     yield f"vehicles.{number - (number > removed)}.{found[2]}", value
 
         self.values, self.unreadable = dict(renumbered(self.values)), dict(renumbered(self.unreadable))
-        self.change({VEHICLES: [{} for _ in range(self.entries - 1)] or None})
+        if varied := self.values.pop(VARIED, None):
+            self.values |= {VARIED: key for key, _ in renumbered({varied: None})}
+        # Without a list of vehicles, a scenario would have a household's car.
+        left = [{} for _ in range(self.entries - 1)]
+        self.change({VEHICLES: left} if left else {VEHICLES: None, TRIPS_FILE: NO_CAR})
 
     def check(self) -> None:
         """Work out `faults`, and describe the keys in the current language by the values that are right."""
@@ -102,10 +111,29 @@ class Draft:
                 settings = right if right != settings else least if least != settings else {}
         self.keys = describe(scenario, self.values.get(VARIED))
         self.faults = {key: self.in_words(message) for key, message in faults.items()}
+        self.faults |= self._faults_of_the_sweep()
         self.faults |= {key: self._reason(key, text) for key, text in self.unreadable.items()}
         for key, names in self._files():
             if missing := [name for name in names if name not in self._uploads]:
                 self.faults[key] = tr("The scenario names {file}. Upload it here.", file=", ".join(missing))
+
+    def _faults_of_the_sweep(self) -> dict[str, str]:
+        values = self.values
+        if COUNT not in values:
+            return {}
+        if values.get(VARIED) not in self.keys:
+            return {VARIED: tr("Please choose")}
+        if missing := [key for key in (FIRST, LAST) if key not in values]:
+            return dict.fromkeys(missing, tr("Enter a value."))
+        if values[FIRST] == values[LAST]:
+            return {LAST: tr("Enter another value than the first.")}
+        if self.keys[FIRST].type == "integer" and (values[LAST] - values[FIRST]) % (values[COUNT] - 1):
+            return {COUNT: tr("This parameter takes whole numbers. Choose a number that gives whole steps.")}
+        return {}
+
+    def faults_for(self, study: Study) -> set[str]:
+        """Return the keys that keep a study from running. The fields of a sweep hold up only that."""
+        return set(self.faults) - (set() if study.function == "sweep" else {VARIED, FIRST, LAST, COUNT})
 
     def mark(self, message: str) -> str:
         """Put the refusal of a study at the fields that it names, and return it in words."""
@@ -119,11 +147,21 @@ class Draft:
         """Return a message with the names of keys and tables, and with no advice for the command line."""
         tables = {f"[{key.table}]": key.table_label for key in self.keys.values()}
         message = re.sub(r" \([^()]*--[a-z][^()]*\)", "", message)
+        message = _A_SET_FLAG.sub(self._as_setting, message)
         first, *others = re.split(r"(?<=[.!?]) (?=[A-ZÄÖÜ`-])", message)
         message = " ".join([first, *(each for each in others if not FOR_THE_TERMINAL.search(each))])
         message = re.sub(r"\[[a-z_.]+\]", lambda found: _quoted(tables.get(found[0])) or found[0], message)
         names = {name: key.name for name, key in self.keys.items()}
         return _A_KEY.sub(lambda found: _quoted(names.get(found[0])) or found[0], message)
+
+    def _as_setting(self, flag: re.Match[str]) -> str:
+        if not (key := self.keys.get(flag[1])):
+            return flag[0]
+        try:
+            value = json.loads(flag[2])
+        except ValueError:
+            value = flag[2]
+        return f"{flag[1]} = {key.with_unit(value)}"
 
     def scenario(self, with_paths: bool) -> Scenario:
         """Return the scenario of a draft without faults. Its files have their paths, or only their names."""

@@ -14,6 +14,8 @@ from v2hsim.app.session import Session, show
 from v2hsim.core.language import tr
 
 _NOT_SET = ""
+_NO_LIMIT = "none"
+"""What a scenario has for a limit that today's site lacks."""
 
 
 class Part(Protocol):
@@ -52,13 +54,15 @@ class Field:
         given, fault = draft.values.get(self._key), draft.faults.get(self._key)
         if self._is_choice:
             options = _options(key)
+            if given not in options.values() and _default(key) not in options.values():
+                options = {tr("Please choose"): _NOT_SET} | options
             state = {"options": options, "value": given if given in options.values() else _default(key)}
         else:
             text = draft.unreadable.get(self._key, key.text(given))
             # What is in the box already stands, unless it means another value.
             is_shown = given is not None and _value_of(key, self._widget.value) == given
             state = {
-                "placeholder": key.text(key.value) or tr("not set"),
+                "placeholder": key.text(key.value) or _assumed_price(draft, self._key) or tr("not set"),
                 "value": self._widget.value if is_shown else text,
             }
         label = with_unit(self._label or key.name, key)
@@ -78,11 +82,19 @@ class Field:
 
 
 class TodayAndAddedField:
-    """Two boxes. The scenario gets today's value, and the sum as the plan's. Implements `Part`."""
+    """Two boxes. The scenario gets today's value, and the sum as the plan's. Implements `Part`.
+
+    An empty box is 0, or for a limit that there is none.
+    """
 
     def __init__(self, session: Session, draft: Draft, keys: TodayAndAdded, title: str = "") -> None:
         self._draft, self.keys, self._title = draft, keys, title
-        self._boxes = [pn.widgets.TextInput(label=label, **WIDE) for label in (tr("Today"), tr("Added"))]
+        self._is_limit = keys.plan.endswith("limit_w")
+        empty = tr("no limit") if self._is_limit else ""
+        self._boxes = [
+            pn.widgets.TextInput(label=label, placeholder=empty, **WIDE)
+            for label in (tr("Today"), tr("Added"))
+        ]
         self._heading, self._notes = pane(), pane()
         row = box(*(session.watch(each, self._on_value) for each in self._boxes), kind="pair")
         self.view = box(self._heading, row, self._notes, kind="field")
@@ -92,14 +104,16 @@ class TodayAndAddedField:
         draft, key = self._draft, self._draft.keys[self.keys.plan]
         plan = draft.values.get(self.keys.plan, key.value)
         today = draft.values.get(self.keys.today, plan)
-        today = None if isinstance(today, str) else today  # today's site lacks this limit
+        today = None if today == _NO_LIMIT else today
         added = None if plan is None else round(plan - (today or 0), 9)
         is_typing = any(name in draft.unreadable for name in self.keys)
         for widget, name, value in zip(self._boxes, self.keys, (today, added), strict=True):
             kept = widget.value if is_typing and widget.value else key.text(value)
             wrong = ["wrong"] * (name in draft.faults)
             show(widget, value=draft.unreadable.get(name, kept), css_classes=wrong)
-        total = "" if plan is None or is_typing else tr("Plan: {value}", value=key.with_unit(plan))
+        planned = tr("no limit") if plan is None and self._is_limit else key.with_unit(plan)
+        is_known = not is_typing and (plan is not None or self._is_limit)
+        total = tr("Plan: {value}", value=planned) if is_known else ""
         title = with_unit(self._title or key.name, key)
         markup.fill(self._heading, html('<p class="label">{} <span>{}</span></p>', title, total))
         fault = next(filter(None, map(draft.faults.get, self.keys)), None)
@@ -117,12 +131,27 @@ class TodayAndAddedField:
                 self._draft.unreadable.pop(name, None)
             self._draft.change({}, wrong)
         else:
-            sums = (values[0], round(sum(values), 9)) if any(texts) else (None, None)
-            self._draft.change(dict(zip(self.keys, sums, strict=True)))
+            today, plan = (values[0], round(sum(values), 9)) if any(texts) else (None, None)
+            if self._is_limit and any(texts):
+                today, plan = today if texts[0] else _NO_LIMIT, plan if texts[1] else None
+            self._draft.change({self.keys.today: today, self.keys.plan: plan})
 
 
 def with_unit(name: str, key: Key) -> str:
     return f"{name}, {key.shown_unit}" if key.shown_unit else name
+
+
+def _assumed_price(draft: Draft, name: str) -> str:
+    """Return what stands in for a device's total price, such as "500 € + 450 €/kWh"."""
+    table, _, own = name.rpartition(".")
+    if own != "price_eur":
+        return ""
+    parts = (
+        key
+        for other, key in draft.keys.items()
+        if other.startswith((f"{table}.fixed_eur", f"{table}.eur_per_"))
+    )
+    return " + ".join(key.with_unit(key.value) for key in parts if key.value)
 
 
 def _options(key: Key) -> dict[str, Any]:
@@ -131,7 +160,7 @@ def _options(key: Key) -> dict[str, Any]:
 
 
 def _default(key: Key) -> Any:
-    return _NOT_SET if key.optional else key.value
+    return _NOT_SET if key.optional or key.value is None else key.value
 
 
 def _value_of(key: Key, text: str) -> Any:

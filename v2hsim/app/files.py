@@ -10,7 +10,7 @@ import panel as pn
 
 import v2hsim
 from v2hsim.app import markup
-from v2hsim.app.draft import Draft, as_list, one_or_list
+from v2hsim.app.draft import TRIPS_FILE, Draft, as_list, one_or_list
 from v2hsim.app.fields import Field
 from v2hsim.app.markup import WIDE, box, html, pane
 from v2hsim.app.preview import preview
@@ -21,6 +21,7 @@ from v2hsim.core.language import tr
 
 _KINDS = {"trips": "mobility"}
 _UNDECIDED = "?"
+_ANNUAL_LOAD = "inputs.annual_load_kwh"
 
 
 class UploadButton:
@@ -52,6 +53,8 @@ class FileField:
     def __init__(self, session: Session, draft: Draft, key: str) -> None:
         self._session, self._draft, self._key, self.keys = session, draft, key, [key]
         self._table, self._refusal = key.removesuffix(".file"), ""
+        kind = self._table.rpartition(".")[2]
+        self._kind = _KINDS.get(kind, kind)
         self._reading: Any = None
         described = draft.keys[key]
         label = tr("Upload: {name}", name=described.table_label)
@@ -64,8 +67,10 @@ class FileField:
 
     def refresh(self) -> None:
         draft, uploads = self._draft, self._session.uploads
-        markup.fill(self._notes, markup.fault(self._refusal or draft.faults.get(self._key)) + self._help)
         names, settings = as_list(draft.values.get(self._key)), self._settings()
+        notice = html('<p class="notice">{}</p>', text) if (text := self._notice(names)) else ""
+        fault = markup.fault(self._refusal or draft.faults.get(self._key))
+        markup.fill(self._notes, fault + notice + self._help)
         reading = names, settings, draft.keys["site.timezone"].value
         if reading == self._reading:
             return
@@ -74,16 +79,32 @@ class FileField:
             self._show()
             return
         self._show(pane(html('<p class="help" role="status">{}</p>', tr("Reading the file …"))))
-        kind = self._table.rpartition(".")[2]
         paths = [uploads.path(name) for name in names]
         # Several files of trips are several drivers, whereas those of a series are joined.
-        source = paths[0] if kind == "mobility" else one_or_list(paths)
+        source = paths[0] if self._kind == "mobility" else one_or_list(paths)
 
         def read() -> pd.DataFrame:
             with FILES_IN_USE:
-                return v2hsim.read_input(source, _KINDS.get(kind, kind), site_timezone=reading[2], **settings)
+                return v2hsim.read_input(source, self._kind, site_timezone=reading[2], **settings)
 
         self._session.in_background(read, partial(self._on_read, reading))
+
+    def _notice(self, names: list[str]) -> str:
+        """Return what one would not expect of these files, or of having none."""
+        annual = self._draft.values.get(_ANNUAL_LOAD)
+        if self._kind == "load" and names and annual is not None:
+            return tr(
+                "The file is scaled to the annual consumption of {energy}. Empty that field to use the file "
+                "as it is.",
+                energy=self._draft.keys[_ANNUAL_LOAD].with_unit(annual),
+            )
+        if self._kind == "mobility" and len(names) > 1:
+            return tr("Each file holds the trips of one vehicle. The first is shown below.")
+        if self._kind == "prices" and names:
+            return tr("These prices take the place of the fixed import price.")
+        if self._key == TRIPS_FILE and not names:
+            return tr("Until you upload a file, the trips are synthetic.")
+        return ""
 
     def _settings(self) -> dict[str, Any]:
         """Return how the file is to be read: the keys that its table has in common with the load's."""

@@ -1,5 +1,6 @@
 """What a field needs to know of a scenario key or of a study's option, and its value as text."""
 
+import json
 import tomllib
 from collections.abc import Mapping
 from decimal import Decimal
@@ -24,7 +25,6 @@ class Key(NamedTuple):
     is_share: bool = False
     optional: bool = True
     value: Any = None
-    toml: str = ""
     choices: Mapping[str, str] | None = None
     label: str = ""
     table: str = ""
@@ -46,7 +46,7 @@ class Key(NamedTuple):
         if isinstance(value, int | float):
             return number(value * 100 if self.is_share else value, ".12g")
         if isinstance(value, list):
-            return "\n".join(value) if all(isinstance(each, str) for each in value) else self.toml
+            return "\n".join(value) if all(isinstance(each, str) for each in value) else _as_toml(value)
         return "" if value is None else (self.choices or {}).get(value, str(value))
 
     def parse(self, text: str) -> Any:
@@ -84,6 +84,14 @@ class Key(NamedTuple):
 
     def with_unit(self, value: Any) -> str:
         return f"{self.text(value)} {self.shown_unit}".strip()
+
+
+def _as_toml(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{name} = {_as_toml(each)}" for name, each in value.items()) + " }"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_as_toml, value))}]"
+    return json.dumps(value, ensure_ascii=False, default=str)
 
 
 def describe(scenario: Scenario, varied: str | None) -> dict[str, Key]:

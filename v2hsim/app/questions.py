@@ -71,7 +71,8 @@ _LOCATION = Group(
     _OWN_DATA,
     [
         *("site.latitude_deg", "site.longitude_deg", "pv.tilt_deg", "pv.azimuth_deg"),
-        *("inputs.pv.file", "inputs.weather.file", "inputs.prices.file"),
+        *("inputs.pv.file", "pv.source_peak_power_kwp", "inputs.weather.file", "inputs.prices.file"),
+        *("tariff.prices", "tariff.surcharge_eur_per_kwh", "tariff.vat"),
     ],
     is_folded=True,
 )
@@ -173,7 +174,10 @@ DEPOT = Question(
     },
     [
         Group(_SITE, [*_LOAD, "inputs.load_profile"]),
-        Group(translatable("Today, and what the plan adds"), [*map(_extended, _DEPOT_TODAY)]),
+        Group(
+            translatable("Today, and what the plan adds"),
+            [*map(_extended, _DEPOT_TODAY), "economics.baseline"],
+        ),
         Group(translatable("Vehicles"), [VEHICLES]),
         Group(
             _PRICES,

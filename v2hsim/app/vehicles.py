@@ -26,6 +26,7 @@ _NEW_ENTRY = {"count": 1, "existing_count": 0, "vehicle.preset": "van", "wallbox
 _MORE_OF_AN_ENTRY = [
     *("name", "mobility.annual_km", "mobility.duty", "trips.file"),
     *("vehicle.capacity_kwh", "vehicle.consumption_kwh_per_100km", "wallbox.charge_w"),
+    "economics.combustion.consumption_l_per_100km",
     *(
         f"economics.{kind}.{name}"
         for name in ("price_eur", "toll_eur_per_km")
@@ -75,7 +76,7 @@ class TripsChoice(Parts):
 
 
 class VehicleRows(Parts):
-    """A row for each entry of the scenario's list of vehicles."""
+    """A row for each entry of the scenario's list of vehicles, or without entries its one car."""
 
     def __init__(self, session: Session, draft: Draft) -> None:
         self._session, self._draft, self._rows = session, draft, Parts()
@@ -93,7 +94,8 @@ class VehicleRows(Parts):
         self._show_rows()
 
     def _show_rows(self) -> None:
-        self._rows.replace([self._row(number) for number in range(1, self._draft.entries + 1)])
+        rows = [self._row(number) for number in range(1, self._draft.entries + 1)]
+        self._rows.replace(rows or [TripsChoice(self._session, self._draft)])
 
     def _row(self, number: int) -> Part:
         session, draft, entry = self._session, self._draft, f"vehicles.{number}."

@@ -103,7 +103,7 @@ class Workspace:
             return
         self._draft.check()
         self._on_change()
-        if self._draft.faults:
+        if self._draft.faults_for(study):
             self._form.reveal_faults()
             return
         job = self._job = Job(self._draft, study, self._session.uploads.new_file("results.h5"))

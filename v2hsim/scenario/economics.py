@@ -19,7 +19,9 @@ class VehiclePrices(Section):
     """What an electric vehicle costs, which counts only against combustion vehicles or today's site."""
 
     price_eur: float | None = Field(None, ge=0, le=1e10, title="Total price", examples=[40000])
-    """The purchase price of one vehicle. If it is not set, the vehicle's type gives it."""
+    """The purchase price of one vehicle. If it is not set, the type gives it, in thousands of euros for an
+    electric and a combustion vehicle: car 40 and 35, van 55 and 40, urban lorry 160 and 85, regional lorry
+    250 and 115, heavy lorry 280 and 125."""
     life_years: int | None = Field(None, ge=1, le=100, examples=[12])
     """The vehicle is bought anew after this many years. If it is not set, the vehicle's type gives it."""
     upkeep_eur_per_km: float | None = Field(None, ge=0, le=1e10, title="Maintenance", examples=[0.03])
