@@ -1,22 +1,13 @@
 """The app's state and its fields, without a browser."""
 
 import pytest
-from bokeh.document import Document
 
 from v2hsim import InputError, Scenario, in_language
 from v2hsim.app import uploads
 from v2hsim.app.draft import Draft
 from v2hsim.app.keys import Key
 from v2hsim.app.questions import QUESTIONS
-from v2hsim.app.session import Session
 from v2hsim.app.workspace import Workspace
-
-
-@pytest.fixture
-def session():
-    session = Session(Document(), "de")
-    yield session
-    session.close()
 
 
 @pytest.mark.parametrize(
