@@ -1,11 +1,19 @@
 """The form's fields without a browser: what is typed counts as it is shown, and nothing else does."""
 
+from types import SimpleNamespace
+
+import pandas as pd
 import pytest
 
+import v2hsim
+from v2hsim.app.comparison import comparison
 from v2hsim.app.draft import TRIPS_FILE, Draft
 from v2hsim.app.form import Form
-from v2hsim.app.parts import field_for
+from v2hsim.app.parts import Fixed, field_for
 from v2hsim.app.questions import COUNT, FIRST, LAST, QUESTIONS, SPREAD, VARIED, TodayAndAdded
+from v2hsim.app.results import OutcomeView
+from v2hsim.app.work import Outcome
+from v2hsim.app.workspace import Workspace
 from v2hsim.economics.inventory import _COSTS
 
 
@@ -85,6 +93,8 @@ def test_a_wrong_list_is_shown_as_it_was_typed(session, draft_of, key, typed):
         ({"inputs.annual_load_kwh": 3000}, "inputs.load.file", 1, "annual consumption of 3000 kWh"),
         ({}, "inputs.load.file", 1, ""),
         ({}, "inputs.prices.file", 1, "place of the fixed import price"),
+        ({"site.latitude_deg": 51, "site.longitude_deg": 0}, "inputs.load.file", 1, "both agree"),
+        ({"inputs.weather.file": "a.epw", "site.timezone": "UTC"}, "inputs.load.file", 1, ""),
         ({}, TRIPS_FILE, 0, "trips are synthetic"),
         ({}, TRIPS_FILE, 2, "The first is shown"),
     ],
@@ -96,6 +106,32 @@ def test_a_file_says_what_one_would_not_expect(session, draft_of, values, key, f
     shown = text(field_for(session, draft, key))
     assert notice in shown
     assert ('class="notice"' in shown) == bool(notice)
+
+
+def test_an_old_answer_stays_marked_after_a_cancel(session, draft_of, tmp_path):
+    workspace = Workspace(session, SPREAD)
+    page = Fixed(workspace.view())
+    workspace._shown = Outcome(None, tmp_path, SPREAD.studies[0])
+    page.view.select(lambda each: getattr(each, "label", "") == "Vary the parameter")[0].clicks += 1
+    workspace.cancel()
+    assert "was cancelled" in text(page)
+    assert "The inputs have changed" in text(page)
+
+
+def test_compared_sweeps_keep_their_units(draft_of, tmp_path):
+    draft, results = draft_of("spread"), SimpleNamespace(answer=[], headline=pd.DataFrame())
+    first = Outcome(results, tmp_path, values=dict(draft.values))
+    draft.change({VARIED: "battery.efficiency", FIRST: 0.9, LAST: 1})
+    table = comparison([first, Outcome(results, tmp_path, values=draft.values)], draft.keys)
+    assert ["From", "4 kWp", "90 %"] in table.to_numpy().tolist()
+
+
+@pytest.mark.slow
+def test_runs_that_failed_say_why_in_sight(session, draft_of, folder):
+    vary = {"battery.reserve_kwh": [0, 2]}
+    results = v2hsim.sweep(load="load.csv", settings={"battery.capacity_kwh": 5}, vary=vary)
+    shown = text(OutcomeView(session, draft_of("spread"), Outcome(results, folder), []))
+    assert '<p class="fault" role="alert">A reserve_kwh is kept for peaks' in shown
 
 
 def test_a_cure_for_the_command_line_names_its_field(draft_of):

@@ -6,7 +6,7 @@ import pandas as pd
 
 from v2hsim.app.fields import with_unit
 from v2hsim.app.keys import Key
-from v2hsim.app.questions import VEHICLES
+from v2hsim.app.questions import FIRST, LAST, VARIED, VEHICLES
 from v2hsim.app.work import Outcome
 from v2hsim.core.language import tr
 
@@ -16,7 +16,9 @@ def comparison(outcomes: Sequence[Outcome], keys: Mapping[str, Key]) -> pd.DataF
     rows: dict[str, list[str]] = {}
     for name in dict.fromkeys(name for outcome in outcomes for name in outcome.values):
         key = keys.get(name, Key(name, "", "text"))
-        texts = [_input(outcome, name, key) for outcome in outcomes]
+        if name in (FIRST, LAST):
+            key = Key(key.name, "")
+        texts = [_input(outcome, name, key, keys) for outcome in outcomes]
         if len(set(texts)) > 1:
             rows[with_unit(key.name, key)] = texts
     rows[tr("Answer")] = [" ".join(outcome.results.answer[:1]) for outcome in outcomes]
@@ -28,8 +30,10 @@ def comparison(outcomes: Sequence[Outcome], keys: Mapping[str, Key]) -> pd.DataF
     return pd.DataFrame([[name, *texts] for name, texts in rows.items()], columns=["", *titles])
 
 
-def _input(outcome: Outcome, name: str, key: Key) -> str:
+def _input(outcome: Outcome, name: str, key: Key, keys: Mapping[str, Key]) -> str:
     if name not in outcome.values:
         return tr("Default") if outcome.study else "–"
     value = outcome.values[name]
+    if name in (FIRST, LAST):  # each outcome may have varied another parameter
+        return keys.get(outcome.values.get(VARIED, ""), key).with_unit(value)
     return key.text(len(value) if name == VEHICLES else value)

@@ -1,6 +1,6 @@
 """The field of a file: its upload, what was understood of it, and the choices that it leaves."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
 from functools import partial
 from typing import Any
@@ -21,7 +21,7 @@ from v2hsim.core.language import tr
 
 _KINDS = {"trips": "mobility"}
 _UNDECIDED = "?"
-_ANNUAL_LOAD = "inputs.annual_load_kwh"
+_ANNUAL_LOAD, _TIMEZONE = "inputs.annual_load_kwh", "site.timezone"
 
 
 class UploadButton:
@@ -68,10 +68,10 @@ class FileField:
     def refresh(self) -> None:
         draft, uploads = self._draft, self._session.uploads
         names, settings = as_list(draft.values.get(self._key)), self._settings()
-        notice = html('<p class="notice">{}</p>', text) if (text := self._notice(names)) else ""
+        notice = markup.each('<p class="notice">{}</p>', self._notices(names))
         fault = markup.fault(self._refusal or draft.faults.get(self._key))
         markup.fill(self._notes, fault + notice + self._help)
-        reading = names, settings, draft.keys["site.timezone"].value
+        reading = names, settings, draft.keys[_TIMEZONE].value
         if reading == self._reading:
             return
         self._reading = reading
@@ -89,22 +89,30 @@ class FileField:
 
         self._session.in_background(read, partial(self._on_read, reading))
 
-    def _notice(self, names: list[str]) -> str:
-        """Return what one would not expect of these files, or of having none."""
+    def _notices(self, names: list[str]) -> Iterator[str]:
+        """Yield what one would not expect of these files, or of having none."""
         annual = self._draft.values.get(_ANNUAL_LOAD)
         if self._kind == "load" and names and annual is not None:
-            return tr(
+            yield tr(
                 "The file is scaled to the annual consumption of {energy}. Empty that field to use the file "
                 "as it is.",
                 energy=self._draft.keys[_ANNUAL_LOAD].with_unit(annual),
             )
         if self._kind == "mobility" and len(names) > 1:
-            return tr("Each file holds the trips of one vehicle. The first is shown below.")
+            yield tr("Each file holds the trips of one vehicle. The first is shown below.")
         if self._kind == "prices" and names:
-            return tr("These prices take the place of the fixed import price.")
+            yield tr("These prices take the place of the fixed import price.")
         if self._key == TRIPS_FILE and not names:
-            return tr("Until you upload a file, the trips are synthetic.")
-        return ""
+            yield tr("Until you upload a file, the trips are synthetic.")
+        values = self._draft.values
+        is_located = "site.latitude_deg" in values or "inputs.weather.file" in values
+        if names and self._kind != "weather" and is_located and _TIMEZONE not in values:
+            yield tr(
+                "This preview is for a site in the time zone {zone}, but the calculation takes the zone from "
+                "the coordinates or the weather file. Set “{field}” so that both agree.",
+                zone=self._draft.keys[_TIMEZONE].value,
+                field=self._draft.keys[_TIMEZONE].name,
+            )
 
     def _settings(self) -> dict[str, Any]:
         """Return how the file is to be read: the keys that its table has in common with the load's."""

@@ -70,7 +70,7 @@ _ENERGY_PRICES = ["tariff.import_eur_per_kwh", "tariff.export_eur_per_kwh"]
 _LOCATION = Group(
     _OWN_DATA,
     [
-        *("site.latitude_deg", "site.longitude_deg", "pv.tilt_deg", "pv.azimuth_deg"),
+        *("site.latitude_deg", "site.longitude_deg", "site.timezone", "pv.tilt_deg", "pv.azimuth_deg"),
         *("inputs.pv.file", "pv.source_peak_power_kwp", "inputs.weather.file", "inputs.prices.file"),
         *("tariff.prices", "tariff.surcharge_eur_per_kwh", "tariff.vat"),
     ],

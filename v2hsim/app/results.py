@@ -53,10 +53,10 @@ class OutcomeView:
 
     def _notes(self) -> Markup:
         results, worded = self._results, self._session.uploads.without_folder
-        notes = [
-            self._draft.in_words(worded(note))
-            for note in (*results.notes, *dict.fromkeys(results.failures["reason"]))
-        ]
+        notes, reasons = (
+            [self._draft.in_words(worded(text)) for text in dict.fromkeys(texts)]
+            for texts in (results.notes, results.failures["reason"])
+        )
         inputs = each(
             "<li>{}</li>", (f"{kind}: {worded(origin)}" for kind, origin in results.origins.items())
         )
@@ -68,7 +68,7 @@ class OutcomeView:
         about = html(
             '<div class="help"><p>{}</p><ul>{}</ul>{}</div>', results.heading, inputs, listed if notes else ""
         )
-        return markup.fault(failed if len(results.failures) else None) + about
+        return each("{}", map(markup.fault, [failed, *reasons] if reasons else [])) + about
 
     def _later(self, work: Callable[[], Any], present: Callable[[Any], Any], waiting: str) -> pn.Column:
         """Return a place that says `waiting` until the work is done."""

@@ -7,6 +7,7 @@ from time import monotonic
 from typing import Any
 
 import panel as pn
+from markupsafe import Markup
 
 import v2hsim
 from v2hsim.app import markup
@@ -93,10 +94,14 @@ class Workspace:
         listed = html(
             '<div class="fault"><p>{}</p><ul>{}</ul></div>', tr("Please correct:"), each("<li>{}</li>", lines)
         )
+        self._say(listed if lines else Markup())
+
+    def _say(self, message: Markup) -> None:
+        """Show a message above the outcome, and whether that is still the answer to the form."""
         shown = self._shown
-        is_outdated = shown and shown.study and shown.values != draft.values and not self._job
-        outdated = html('<p class="notice">{}</p>', tr("The inputs have changed since this result."))
-        markup.fill(self._message, listed if lines else outdated if is_outdated else None)
+        if shown and shown.study and shown.values != self._draft.values and not self._job:
+            message += html('<p class="notice">{}</p>', tr("The inputs have changed since this result."))
+        markup.fill(self._message, message)
 
     def _start(self, study: Study) -> None:
         if self._job:
@@ -118,7 +123,7 @@ class Workspace:
             self._job = None
             self._show_job()
             notice = tr("The calculation was cancelled. Your inputs are kept.")
-            markup.fill(self._message, html('<p class="notice" role="status">{}</p>', notice))
+            self._say(html('<p class="notice" role="status">{}</p>', notice))
 
     def close(self) -> None:
         if self._job:
@@ -163,9 +168,7 @@ class Workspace:
         if error:
             message = self._draft.mark(self._session.explained(error))
             self._form.reveal_faults()
-            markup.fill(
-                self._message, markup.fault(tr("That could not be calculated. {reason}", reason=message))
-            )
+            self._say(markup.fault(tr("That could not be calculated. {reason}", reason=message)))
         else:
             self._keep(done.result())
 
@@ -216,9 +219,7 @@ class Workspace:
     def _on_loaded(self, name: str, done: Future[v2hsim.Scenario | Outcome]) -> None:
         if error := done.exception():
             reason = self._session.explained(error)
-            markup.fill(
-                self._message, markup.fault(tr("{file} cannot be loaded. {reason}", file=name, reason=reason))
-            )
+            self._say(markup.fault(tr("{file} cannot be loaded. {reason}", file=name, reason=reason)))
         elif isinstance(loaded := done.result(), Outcome):
             self._keep(loaded)
         else:
