@@ -87,10 +87,11 @@ class Draft:
                     yield f"vehicles.{number - (number > removed)}.{found[2]}", value
 
         self.values, self.unreadable = dict(renumbered(self.values)), dict(renumbered(self.unreadable))
-        if varied := self.values.pop(VARIED, None):
-            self.values |= {VARIED: key for key, _ in renumbered({varied: None})}
+        if VARIED in self.values:
+            for key, _ in renumbered({self.values.pop(VARIED): None}):
+                self.values[VARIED] = key
         # Without a list of vehicles, a scenario would have a household's car.
-        left = [{} for _ in range(self.entries - 1)]
+        left: list[dict[str, Any]] = [{} for _ in range(self.entries - 1)]
         self.change({VEHICLES: left} if left else {VEHICLES: None, TRIPS_FILE: NO_CAR})
 
     def check(self) -> None:
