@@ -1,4 +1,12 @@
-"""Align series from other years with the load's calendar, by date. For trips see `trip_alignment`."""
+"""Align series from other years with the load's calendar, by date. For trips see `trip_alignment`.
+
+Each date comes from the nearest year that has it, so a series may run over New Year, and repeats in a period
+of several years. A missing 29 February takes the values of the 28th, and a spare one is left out. If a series
+of 364 days or more lacks a date, the day beside it stands in.
+
+Prices keep their clock time. The hour that the clocks skipped in their year takes the price that follows it,
+and an hour that the clocks repeated gives its first pass.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace

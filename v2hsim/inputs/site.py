@@ -1,4 +1,10 @@
-"""What follows from where the site is, unless the scenario states it: its clock, and which way roofs face."""
+"""What follows from where the site is, unless the scenario states it: its clock, and which way roofs face.
+
+The time zone is the first of these that is known: `site.timezone`, the zone at the site's coordinates, the
+zone at the weather file's location, the zone of the weather file's times, and Europe/Berlin. Times in UTC,
+UTC+1 or UTC+2 tell no zone, as German files use them too. Any other single offset gives a zone without summer
+time.
+"""
 
 from typing import NamedTuple, TypeVar
 

@@ -2,6 +2,10 @@
 
 The whole log is copied once for each year that the period needs, shifted by whole weeks. Where two copies
 meet, the better one keeps its days. Times here are wall-clock seconds unless they are called real.
+
+A log of 334 days or more wraps round, so what falls off one end of the period comes back at the other. As a
+year is longer than 52 weeks, the trips of a day or two may be lost or doubled. Where copies meet, a trip that
+would overlap another is dropped. A time in the hour that the clocks skip moves to that hour's end.
 """
 
 from dataclasses import replace

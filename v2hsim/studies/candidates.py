@@ -1,4 +1,16 @@
-"""The systems that `size` tries, each as the settings that make it from the scenario."""
+"""The systems that `size` tries, each as the settings that make it from the scenario.
+
+Without --vary, the candidates are all combinations of the sizes below. PV and battery follow the site's
+yearly demand, and the wallbox follows the scenario's rating. Under a demand charge, each battery is tried
+without a reserve and with each of `RESERVE_SHARES`.
+
+A reserve first gets a peak limit that is estimated from the worst day of load less PV, without vehicles. The
+limit is no lower than the mean load, nor than the peak less the battery's rating. `found_limits` then
+replaces the estimates of the best candidates.
+
+Unless the user sets them, a wallbox discharges at the rating at which it charges, and a battery's ratings are
+`C_RATE` times its capacity, but at least the preset's.
+"""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,9 @@
-"""Replaces the estimated peak limits of the best candidates of `size` by the lowest that hold."""
+"""Replaces the estimated peak limits of the best candidates of `size` by the lowest that hold.
+
+The search of `peak` is repeated for the `BEST` first candidates, and for every reserve of the best system of
+each capacity, until those no longer change. With several mobility profiles, a limit holds for all. A limit
+that the user sets or varies stays as it is, and `optimum` keeps the estimates.
+"""
 
 import math
 from collections.abc import Callable, Sequence

@@ -1,4 +1,8 @@
-"""The lowest peak limit that a site's reserves hold, by bisection (Jörck 2021, section 5.2.2)."""
+"""The lowest peak limit that a site's reserves hold, by bisection (Jörck 2021, section 5.2.2).
+
+The search ends when the limit is known to 10 W or to 0.1 %, whichever is more. A limit holds if no quarter of
+an hour lies above it by more than `control_error_w`.
+"""
 
 import math
 from collections.abc import Generator

@@ -1,4 +1,12 @@
-"""The candidates of `size` for a house with hydrogen: found by a search, as a grid would take hours."""
+"""The candidates of `size` for a house with hydrogen: found by a search, as a grid would take hours.
+
+Systems without hydrogen come first, and one of them wins if it reaches the target more cheaply. Then
+`surrogate` searches the sizes with hydrogen. Each trial is one pass with an unlimited tank, and is priced
+with the tank that its swing needs. Last, the two best trials are simulated with their real tank and a cyclic
+start, and up to four more if neither stays feasible.
+
+A device with a quoted price keeps its size. Wallbox and heat pump stay as they are.
+"""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -30,6 +38,7 @@ PER_MWH = {
     ELECTROLYSER: Range(20, 500, 3000, 10),
     FUEL_CELL: Range(10, 180, 1000, 10),
 }
+"""The ranges of the search in kWp, kWh and W, for each MWh of a year's load, heating and driving."""
 """The sizes by the year's demand for electricity. The steps are the same for any demand."""
 _LARGEST = {
     PV: MAX_PEAK_POWER_KWP,
