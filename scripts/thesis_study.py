@@ -86,10 +86,10 @@ def influences(runs: pd.DataFrame) -> Iterator[Finding]:
         )
 
 
-def draw_influences(sweep: v2hsim.Results, profiles: dict[str, pd.DataFrame], output: Output) -> None:
-    """Figures 3.2 to 3.6. The first three have their own sweep, so that no legend names a battery."""
+def draw_influences(sweep: v2hsim.Results, output: Output) -> None:
+    """Figures 3.2 to 3.6."""
     runs = sweep.runs
-    plain = v2hsim.sweep(vary={PV: PV_SIZES_KWP}, mobility=profiles, **output.options("sweep_pv"))
+    plain = sweep[(runs[BATTERY] == 0) & (runs[FIRST] == "battery")]
     for number, by in (("3.2", "household"), ("3.3", "distance"), ("3.4", "vehicle")):
         output.draw(f"{number}_{by}", plain, "sweep", kpi=MAIN_KPIS, by=by)
     output.draw("3.5_battery", sweep[runs[FIRST] == "battery"], "sweep", kpi=MAIN_KPIS)
@@ -143,7 +143,8 @@ def systems(household: str, trips: pd.DataFrame, output: Output) -> Iterator[Fin
     }[household]
     results = v2hsim.compare(mobility=trips, **output.options(f"compare_{household}"))
     kpis = ("grid_export_kwh", "grid_import_kwh", "net_cost_eur")
-    output.draw(f"{number}_systems_{household}", results, "systems", kpi=kpis)
+    of_the_thesis = results[results.runs["system"].isin(("no PV", "on-arrival", *V2H_SYSTEMS))]
+    output.draw(f"{number}_systems_{household}", of_the_thesis, "systems", kpi=kpis)
     runs = results.runs.set_index("system")
     yield f"typical {household}: at home by day, by night, %", at_home, presence(runs.loc["v2h"])
     ours = ", ".join(f"{runs['saving_eur'][name]:.0f}" for name in V2H_SYSTEMS)
@@ -193,8 +194,7 @@ def findings(count: int, output: Output) -> Iterator[Finding]:
     vary: dict[str, Any] = {PV: PV_SIZES_KWP, BATTERY: [0, 5, 10], FIRST: ["battery", "vehicle"]}
     sweep = v2hsim.sweep(vary=vary, mobility=profiles, by="household", **output.options("sweep"))
     yield from influences(sweep.runs)
-    if output.folder:
-        draw_influences(sweep, profiles, output)
+    draw_influences(sweep, output)
 
     batch = v2hsim.batch(mobility=profiles, **output.options("batch"))
     settings = {"control.strategy": "on-arrival"}

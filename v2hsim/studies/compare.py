@@ -47,7 +47,7 @@ class Compare(Study, kw_only=False):
             "first system."
         ),
     }
-    compares_variants = answer_first = True
+    compares_variants = answer_first = describes_any_runs = True
 
     scenario: ScenarioSource = field(default=None, init=False)  # `scenarios` takes its place
     scenarios: ScenarioSource | Sequence[ScenarioSource] | Mapping[str, ScenarioSource] = option(

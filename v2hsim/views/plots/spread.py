@@ -26,6 +26,11 @@ from v2hsim.views.view import View
 _SPREAD = translatable("10th to 90th percentile of the profiles")
 _MOST_ROWS = 40
 _MOST_NAMED_LINES = 8
+_MOST_BANDS = 3
+"""More bands of spread cannot be told apart, so none is drawn. The data still hold them."""
+_MOST_TICKED_VALUES = 8
+_DIGITS_ACROSS = 60
+"""How many digits fit along the axes of a wide figure. A narrow one has room for half."""
 _MARKERS = "osD^v<>p"
 
 
@@ -87,7 +92,7 @@ def peaks(figure: Figure, view: View) -> None:
 def sweep(figure: Figure, view: View, *default: str) -> None:
     """Over the numeric key with the most values, a line for each choice of the others. Without one, bars."""
     table, by = view.result.table, view.by or view.result.details.get("by")
-    varied = groups.other_keys(view.result, by)
+    varied = _differing(view, groups.other_keys(view.result, by))
     counts = {key: table[key].nunique() for key in varied if _is_numeric(table[key])}
     if max(counts.values(), default=0) < 2:
         _bars(figure, view, varied, *default, by=by)
@@ -100,6 +105,7 @@ def sweep(figure: Figure, view: View, *default: str) -> None:
     has_names = bool(others or by)
     colours = colormaps["viridis"](np.linspace(0.05, 0.8, len(lines))) if has_names else [palette.VEHICLE]
     has_spread = bool(table.groupby([names, along]).size().max() > 1)
+    has_bands = has_spread and len(lines) <= _MOST_BANDS
 
     count = values.shape[1]
     shape = (count, 1) if is_narrow(figure) else (2, 2) if count == 4 else (1, count)
@@ -114,14 +120,18 @@ def sweep(figure: Figure, view: View, *default: str) -> None:
             (line,) = axes.plot(mean.index, mean, color=colour, marker=marker, label=label, lw=width)
             explain(line, series=name)
             if has_spread:
-                axes.fill_between(mean.index, low, high, color=colour, alpha=0.18, lw=0)
                 explain(line, low=low, high=high)
+            if has_bands:
+                axes.fill_between(mean.index, low, high, color=colour, alpha=0.18, lw=0)
         axes.set_ylabel(axis_label(key, view))
-        axes.locator_params(axis="x", nbins=5)
+        if ticks := _ticks(table[along], _DIGITS_ACROSS // (2 if is_narrow(figure) else shape[1])):
+            axes.set_xticks(ticks)
+        else:
+            axes.locator_params(axis="x", nbins=5)
         axes.grid()
         if axes.get_subplotspec().is_last_row():
             axes.set_xlabel(axis_label(along, view))
-    if has_spread:
+    if has_bands:
         shade = palette.GRID if has_names else colours[0]
         figure.axes[-1].fill_between([], [], color=shade, alpha=0.25, lw=0, label=tr(_SPREAD))
     title = _heading(view, others, by)
@@ -178,6 +188,22 @@ def _bars(figure: Figure, view: View, keys: list[str], *default: str, by: str | 
     legend_below(figure)
     if heading:
         panels[0].set_title(heading)
+
+
+def _differing(view: View, keys: list[str]) -> list[str]:
+    """Return the keys whose values tell the runs apart. If none does, all of them name the one choice."""
+    return [key for key in keys if len({repr(run.labels[key]) for run in view.result.runs}) > 1] or keys
+
+
+def _ticks(values: pd.Series, digits: int) -> list[float]:
+    """Return the simulated values if they are few and their labels fit on an axis of so many digits."""
+    ticks = np.unique(values)
+    if len(ticks) > _MOST_TICKED_VALUES:
+        return []
+    # All labels get as many decimals as the one with the most.
+    parts = [np.format_float_positional(round(float(tick), 9), trim="-").partition(".") for tick in ticks]
+    length = max(len(whole) for whole, _, _ in parts) + max(len(point + rest) for _, point, rest in parts)
+    return ticks.tolist() if np.diff(ticks).min() / np.ptp(ticks) * digits >= length + 1 else []
 
 
 def _is_numeric(values: pd.Series) -> bool:
