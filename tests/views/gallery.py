@@ -7,8 +7,9 @@ from v2hsim import Results
 
 _YEAR = BATTERY | {"economics.scale_to_year": True}
 _SIZES = {"battery.capacity_kwh": [2, 5]}
-_MACHINES = BATTERY | {"heat.space_kwh": 8000, "heat.hot_water_kwh": 1500, "heat.limit_c": 22}
-_MACHINES |= {"hot_water.raise_k": 5, "electrolyser.rating_w": 2000, "fuel_cell.rating_w": 1000}
+MACHINES = BATTERY | {"heat.space_kwh": 8000, "heat.hot_water_kwh": 1500, "heat.limit_c": 22}
+MACHINES |= {"hot_water.raise_k": 5, "electrolyser.rating_w": 2000, "fuel_cell.rating_w": 1000}
+MACHINES |= {"control.strategy": "on-arrival"}
 _FLEET = [{"visitors": {"per_day": 5, "days": "daily"}}, {"name": "van"}]
 _STUDIES = {
     "economics": lambda: simulated("economics", settings=_YEAR),
@@ -21,7 +22,7 @@ _STUDIES = {
         "sweep", vary={"pv.peak_power_kwp": [4, 8, 12]}, mobility=None, by="household", repeats=3
     ),
     "fleet": lambda: simulated("run", mobility=None, settings={"vehicles": _FLEET}),
-    "machines": lambda: simulated("run", settings=_MACHINES | {"control.strategy": "on-arrival"}),
+    "machines": lambda: simulated("run", settings=MACHINES),
 }
 _PLOTS = {
     "run": "sankey monthly day carpet duration efficiency night step",

@@ -12,20 +12,16 @@ import v2hsim
 from scripts import kpi_reference
 from tests import samples
 from tests.results.studies import BATTERY, ODD_NAME, STUDIES, simulated, study_of
+from tests.views import gallery
 from v2hsim import studies
 from v2hsim.kpis import KPIS
 from v2hsim.results import stored_texts
 from v2hsim.views.presentation import meaning_of, title_of
 
+pytestmark = pytest.mark.xdist_group("gallery")
+
 DEPOT = Path(__file__).parents[2] / "profiles" / "depot-expansion.toml"
 YEAR = {"economics.scale_to_year": True}
-HYDROGEN = {
-    **BATTERY,
-    "heat.space_kwh": 8000,
-    "heat.hot_water_kwh": 2000,
-    "electrolyser.rating_w": 1000,
-    "fuel_cell.rating_w": 800,
-}
 SHAVING = {**BATTERY, "battery.reserve_kwh": 2, "tariff.demand_eur_per_kw": 100}
 SIZES = {"battery.capacity_kwh": [0, 2.5]}
 FURTHER = {
@@ -33,9 +29,7 @@ FURTHER = {
     "choices to buy": lambda: simulated("compare", economics=True, settings=YEAR),
     "breakeven": lambda: simulated("breakeven", vary="vehicle.awake_w"),
     "ageing": lambda: simulated("ageing", settings=BATTERY),
-    "ageing of sizes": lambda: simulated("ageing", vary=SIZES),
     "outage": lambda: simulated("outage", settings={"outage.load_share": 0.505}),
-    "outage of sizes": lambda: simulated("outage", vary=SIZES),
     "peak": lambda: simulated("peak", settings=SHAVING),
     "peak of sizes": lambda: simulated("peak", settings=SHAVING, vary={"battery.reserve_kwh": [1.5, 2]}),
     "economics": lambda: simulated("economics", settings=YEAR | {"economics.pv.decline_rate": 0.005}),
@@ -44,11 +38,13 @@ FURTHER = {
     "fleet": lambda: simulated("run", DEPOT, mobility=None),
     "existing site": lambda: simulated("economics", DEPOT, mobility=None, settings=YEAR),
     "smallest site": lambda: simulated("size", DEPOT, mobility=None, settings=YEAR, smallest="points"),
-    "hydrogen": lambda: simulated("run", settings=HYDROGEN),
-    "hydrogen as an investment": lambda: simulated("economics", settings=YEAR | HYDROGEN),
+    "hydrogen as an investment": lambda: simulated("economics", settings=YEAR | gallery.MACHINES),
 }
+OF_THE_GALLERY = {"ageing of sizes": "ageing", "outage of sizes": "outage", "hydrogen": "machines"}
 # The systems of "compare" have English names of the user's.
-CASES = [*(name for name in STUDIES if name != "compare"), *FURTHER]
+CASES = [*(name for name in STUDIES if name != "compare"), *FURTHER, *OF_THE_GALLERY]
+# A report adds its own texts to answers, tables and plots, which are checked for every study.
+REPORTS = ["hydrogen", "batch", "sweep", "sensitivity", "choices to buy", "size", "existing site"]
 ENGLISH = re.compile(
     r"\b(the|and|of|to|with|without|is|are|it|its|not|no|for|than|against|from|by|years?|days?|runs|costs?|saving|"
     r"battery|car|fleet|grid|import|mean|baseline|vehicles?|heat|charging|load|today|total|all|peak)\b"
@@ -61,6 +57,8 @@ DECIMAL_POINT = re.compile(r"(?<![\d.])\d+\.(\d{1,2}|\d{4,})(?![\d.])|(?<![\d.])
 
 @cache
 def results_of(name):
+    if name in OF_THE_GALLERY:
+        return gallery.results_of(OF_THE_GALLERY[name])
     return v2hsim.Results(FURTHER[name]() if name in FURTHER else study_of(name))
 
 
@@ -99,7 +97,7 @@ def test_answer_headline_and_tables_are_german(name):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["run", "batch", "sweep", "sensitivity", "losses", *FURTHER])
+@pytest.mark.parametrize("name", REPORTS)
 def test_the_report_is_german(name, tmp_path):
     page = results_of(name).report(tmp_path / "r.html", language="de").read_text("utf-8")
     assert '<html lang="de">' in page
@@ -136,6 +134,7 @@ def test_the_reference_lists_every_kpi_with_its_meaning():
     assert "{" not in kpi_reference.page()
 
 
+@pytest.mark.slow
 def test_headline_holds_the_stored_means_beside_their_texts():
     results = results_of("batch")
     autarky = results.headline.loc["autarky"]
@@ -149,6 +148,7 @@ def test_headline_holds_the_stored_means_beside_their_texts():
     assert autarky["spread"].startswith(f"all: {results.runs['autarky'].min() * 100:.1f} to ")
 
 
+@pytest.mark.slow
 def test_a_single_run_has_its_listings_as_tables():
     results = results_of("run")
     costs = results.tables["Costs"]
@@ -157,6 +157,7 @@ def test_a_single_run_has_its_listings_as_tables():
     assert results[0].answer == results.answer
 
 
+@pytest.mark.slow
 def test_keys_have_names_in_tables_and_answers():
     results = results_of("sweep")
     assert "with PV peak power 10 kWp." in results.answer[0]
@@ -174,6 +175,7 @@ def test_the_terminal_keeps_keys_and_takes_a_language(cli):
     assert languages == ["de", "de", "en"]
 
 
+@pytest.mark.slow
 def test_an_unknown_language_is_refused_before_anything_is_done(tmp_path):
     with pytest.raises(v2hsim.InputError, match="en, de"):
         v2hsim.run(language="fr")

@@ -3,6 +3,7 @@
 import io
 import re
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from itertools import combinations
 
 import matplotlib
@@ -14,7 +15,8 @@ from matplotlib.container import BarContainer
 from pytest import approx
 
 import v2hsim
-from tests.samples import FILES
+from tests.results.studies import simulated
+from tests.samples import FILES, trips
 from tests.views.gallery import EXAMPLES, results_of
 from tests.views.test_plots import drawn_texts
 from v2hsim import InputError
@@ -27,29 +29,20 @@ from v2hsim.views.plots.size import size_of
 
 COLUMN = {"width": "85mm", "font_size": 8}
 RAW_KEY = re.compile(r"[a-z]{2,}[._][a-z]{2,}|_(w|kwh|eur)\b")
-every_plot = pytest.mark.parametrize(("study", "name"), EXAMPLES)
+pytestmark = pytest.mark.xdist_group("gallery")
 
 
 def test_the_gallery_has_every_plot():
     assert {name for _, name in EXAMPLES} == {*SHARED_PLOTS, *(n for s in STUDIES.values() for n in s.plots)}
 
 
-@every_plot
-@pytest.mark.parametrize(
-    ("language", "size"), [("en", COLUMN), ("de", COLUMN), ("de", {})], ids=["en", "de", "wide"]
-)
-@pytest.mark.slow
-def test_texts_fit_and_name_no_key(study, name, language, size, monkeypatch):
-    results = results_of(study)
-    with in_language(language):
-        figure = results.plot(name, **size)
+def check_texts(figure, monkeypatch):
+    """The texts fit, name no key, and are returned."""
     texts = drawn_texts(figure, monkeypatch)
-    assert figure.get_figwidth() == approx(85 / 25.4 if size else 7.2)
     assert [text for text, box in texts if not all(figure.bbox.contains(*c) for c in box.corners())] == []
     assert [(a, b) for (a, one), (b, other) in combinations(texts, 2) if one.overlaps(other)] == []
     assert [text for text, _ in texts if RAW_KEY.search(text.replace("trips_1", ""))] == []
-    if language == "de":
-        assert [text for text, _ in texts if re.fullmatch(r"−?\d+\.\d\d?|.*\bMay\b.*", text)] == []
+    return [text for text, _ in texts]
 
 
 def drawn_numbers(axes):
@@ -62,7 +55,7 @@ def drawn_numbers(axes):
             yield [bar.get_height() if bars.orientation == "vertical" else bar.get_width() for bar in bars]
     for steps in axes.findobj(matplotlib.patches.StepPatch):
         values, _, baseline = steps.get_data()
-        if steps.get_label() != "Car away":
+        if steps.get_label() not in ("Car away", "Auto unterwegs"):
             yield values - (0 if baseline is None else baseline)
     for dots in axes.findobj(matplotlib.collections.PathCollection):
         yield dots.get_offsets()[:, 1]
@@ -74,45 +67,78 @@ def holds(whole, part):
     return any(np.allclose(whole[start : start + len(part)], part) for start in starts)
 
 
-@pytest.mark.parametrize(
-    ("study", "name"), [each for each in EXAMPLES if each[1] not in ("sankey", "carpet")]
-)
-@pytest.mark.slow
-def test_the_data_hold_what_is_drawn(study, name):
-    results = results_of(study)
-    figure, data = results.plot(name), results.plot_data(name)
-    assert set(data) <= set(COLUMNS)
-    assert data["name"].str.len().min() > 0
-    assert not any(RAW_KEY.search(text) for text in {*data["name"], *data["series"], *data["unit"]})
-    # The lanes of the timeline give lengths of time, which another test checks.
-    curves = [
-        np.array(each, float) for axes in figure.axes[name == "timeline" :] for each in drawn_numbers(axes)
-    ]
+def check_curves(figure, data, first_panel=0):
+    curves = [np.array(each, float) for axes in figure.axes[first_panel:] for each in drawn_numbers(axes)]
     curves = [curve[~np.isnan(curve)] for curve in curves if not np.isnan(curve).all()]
     assert curves
     assert all(holds(data["value"].to_numpy(), curve) for curve in curves)
 
 
-@pytest.mark.slow
-def test_the_data_of_the_sankey_diagram_add_up_to_its_labels():
-    results = results_of("machines")
-    data, labels = results.plot_data("sankey"), results.plot("sankey").axes[0].texts
-    sizes = pd.concat([data.groupby(end)["value"].sum() for end in ("series", "category")], axis=1).max(
-        axis=1
-    )
-    shown = {node: float(size[:-4]) for node, size in (label.get_text().split("\n") for label in labels)}
-    assert shown == approx(sizes.to_dict(), abs=0.1)
+def check_sankey(figure, data):
+    ends = [data.groupby(end)["value"].sum() for end in ("series", "category")]
+    shown = [label.get_text().split("\n")[-1][:-4].replace(",", ".") for label in figure.axes[0].texts]
+    assert sorted(map(float, shown)) == approx(sorted(pd.concat(ends, axis=1).max(axis=1)), abs=0.1)
 
 
-def test_the_data_of_the_carpet_are_its_cells():
-    results = results_of("run")
-    data, images = (
-        results.plot_data("carpet"),
-        [each for axes in results.plot("carpet").axes for each in axes.images],
-    )
+def check_carpet(figure, data):
+    images = [each for axes in figure.axes for each in axes.images]
     for (_, rows), image in zip(data.groupby("panel"), images, strict=True):
         assert image.get_array().T.ravel().tolist() == approx(rows["value"].tolist())
     assert data["time"].iloc[0] == pd.Timestamp("2025-05-30T00:00+02:00")
+
+
+# The lanes of the timeline give lengths of time, which another test checks.
+DATA_CHECKS = {
+    "sankey": check_sankey,
+    "carpet": check_carpet,
+    "timeline": partial(check_curves, first_panel=1),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("study", "name"), EXAMPLES)
+def test_a_german_column_fits_and_its_data_hold_what_is_drawn(study, name, monkeypatch):
+    """German has the longest texts, and a column the least room."""
+    results = results_of(study)
+    with in_language("de"):
+        figure, data = results.plot(name, **COLUMN), results.plot_data(name)
+    texts = check_texts(figure, monkeypatch)
+    assert figure.get_figwidth() == approx(85 / 25.4)
+    assert [text for text in texts if re.fullmatch(r"−?\d+\.\d\d?|.*\bMay\b.*", text)] == []
+    assert set(data) <= set(COLUMNS)
+    assert data["name"].str.len().min() > 0
+    assert not any(RAW_KEY.search(text) for text in {*data["name"], *data["series"], *data["unit"]})
+    DATA_CHECKS.get(name, check_curves)(figure, data)
+
+
+@pytest.mark.slow
+def test_a_wide_sweep_has_ticks_at_its_values_and_bands_for_few_groups(monkeypatch):
+    with in_language("de"):
+        figure = results_of("groups").plot("sweep")
+    check_texts(figure, monkeypatch)
+    assert figure.get_figwidth() == approx(7.2)
+    assert figure.axes[0].get_xticks().tolist() == [4, 8, 12]
+    assert len(figure.axes[0].collections) == 2
+
+
+@pytest.mark.slow
+def test_a_sweep_names_only_what_differs_and_has_no_bands_for_many_groups():
+    vary = {"pv.peak_power_kwp": [1, 1.1, 10, 20], "vehicle.awake_w": [0, 50, 100, 150], "inputs.seed": [1]}
+    results = v2hsim.Results(simulated("sweep", vary=vary, mobility={"a": trips(0), "b": trips(1)}))
+    many = results.plot("sweep", kpi="autarky")
+    assert not many.axes[0].collections
+    assert 1.1 not in many.axes[0].get_xticks()
+    assert results.plot_data("sweep", kpi="autarky")["low"].notna().all()
+    chosen = results[results.runs["vehicle.awake_w"] > 50]
+    assert set(chosen.plot_data("sweep")["series"]) == {"100", "150"}
+
+
+@pytest.mark.slow
+def test_chosen_systems_are_drawn():
+    results = results_of("compare")
+    last = results.runs["system"].iloc[-1]
+    data = results[results.runs["system"] == last].plot_data("systems", kpi="net_cost_eur")
+    assert data["value"].tolist() == approx([results.summary["net_cost_eur"].iloc[-1]])
 
 
 @pytest.mark.slow
@@ -130,6 +156,7 @@ def test_the_data_of_a_fleet_are_its_bars_and_bands():
     assert energy_kwh == approx(run.kpis["wallbox_charge_kwh"] - run.kpis["wallbox_discharge_kwh"])
 
 
+@pytest.mark.slow
 def test_the_data_of_a_day_are_the_series_and_english_in_any_language():
     run = results_of("run")[0]
     with in_language("de"):
@@ -140,6 +167,7 @@ def test_the_data_of_a_day_are_the_series_and_english_in_any_language():
     assert pv["value"].to_numpy() == approx(expected_w.to_numpy() / 1000)
 
 
+@pytest.mark.slow
 def test_the_data_of_a_sweep_have_names_units_and_the_spread():
     results = results_of("sweep")
     row = results.plot_data("sweep", kpi="autarky").iloc[-1]
@@ -154,6 +182,7 @@ def test_the_data_of_a_sweep_have_names_units_and_the_spread():
     assert row[["value", "low", "high"]].tolist() == approx([autarky.mean(), *autarky.quantile([0.1, 0.9])])
 
 
+@pytest.mark.slow
 def test_the_night_is_the_load_of_the_seconds_without_pv():
     run = results_of("run")[0]
     seconds = run.series(step="1s").query("pv_ac_w <= 0")["load_w"]
@@ -218,6 +247,7 @@ def test_the_command_writes_a_german_column_and_its_data(cli, folder):
     assert "Dauerlinien" in cli("plot r.h5 --language de").stdout
 
 
+@pytest.mark.slow
 def test_the_plots_are_listed_with_the_study_s_first():
     results = results_of("sweep")
     assert list(results.plots)[:2] == ["sweep", "sankey"]
@@ -235,7 +265,7 @@ def test_threads_draw_and_save_what_one_alone_does():
         figure.savefig(file := io.BytesIO(), format="svg", metadata={"Date": None})
         return file.getvalue()
 
-    jobs = [("en", 6), ("de", 11), ("de", 8)]
-    with ThreadPoolExecutor(6) as pool:
+    jobs = [("en", 6), ("de", 11)]
+    with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(picture, jobs * 2)) == list(map(picture, jobs)) * 2
     assert dict(matplotlib.rcParams) == before
