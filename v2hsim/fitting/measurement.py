@@ -1,4 +1,10 @@
-"""Extract operating points from measured AC and DC power, excluding standby, transients and outliers."""
+"""Extract operating points from measured AC and DC power, excluding standby, transients and outliers.
+
+Standby is any power below 0.5 % of the highest. In a log of 50 rows or more, a transient is a start, a stop,
+or a change of over 0.5 % of the highest power and three times the usual change. Among ten rows or more, an
+outlier misses the loss curve by over five times the noise, and by over 1 % of its power plus 0.2 % of the
+highest.
+"""
 
 import numpy as np
 import pandas as pd
