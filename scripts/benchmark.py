@@ -1,4 +1,4 @@
-"""Measures the figures in docs/performance.md. Name parts to run only those.
+"""Measures the figures in docs/explanation/performance.md. Name parts to run only those.
 
 With V2HSIM_VALIDATION_DATA it uses the measured PV and load and the 100 trip files there, and otherwise
 the built-in synthetic inputs. Every ratio is of two times from this one run. For single rows of the part

@@ -14,7 +14,7 @@ from v2hsim.engine.control.scheduled.unfollowed import book_unfollowed
 from v2hsim.engine.control.strategies import next_update_s, update_plan
 from v2hsim.engine.executors.fleet.ranking import rank
 from v2hsim.engine.executors.fleet.records import Fleet, FleetStatus, FleetVehicle
-from v2hsim.engine.executors.fleet.vehicles import act, catch_up, refresh
+from v2hsim.engine.executors.fleet.vehicles import act, catch_up, keeps_flags, refresh
 from v2hsim.engine.ledger import add, clear
 from v2hsim.engine.site import EQUAL, acts_before_dispatch, device_flags, new_bus
 from v2hsim.engine.step import add_gains, begin_second, end_second, sample_levels, shift_by_gains
@@ -240,7 +240,7 @@ def _update_vehicles(site: Any, fleet: Fleet, now_s: int, surplus_w: float) -> N
     status = fleet.status
     if now_s % MINUTE_S and now_s < status.next_move_s:
         for index in fleet.order[: 0 if status.all_repeat else status.parked]:
-            if not fleet.vehicles[index].repeating:
+            if not keeps_flags(fleet.vehicles[index], now_s):
                 _refresh(fleet, index, now_s)
         if not status.stale:
             return

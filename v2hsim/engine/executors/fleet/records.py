@@ -35,6 +35,13 @@ class StayLog(Record):
     """What the vehicle lacked at its departure: of its target, or of what a visitor wanted."""
 
 
+class Calm(Record):
+    """The levels between which a vehicle that does not repeat keeps its flags, until the next full minute."""
+
+    lowest_ws: float
+    highest_ws: float
+
+
 class FleetVehicle(VehicleRecord):
     """A vehicle of a fleet, or a parking space that visitors use one after the other."""
 
@@ -46,6 +53,7 @@ class FleetVehicle(VehicleRecord):
     """Each second is like the last, so they are booked together, from `Fleet.repeats`."""
     next_look_s: int
     """Until when a repeating vehicle keeps its flags."""
+    calm: Calm
     steady: bool
     """The last second left the state as it was."""
     has_point: bool

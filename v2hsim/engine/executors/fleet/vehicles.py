@@ -64,6 +64,28 @@ def refresh(
     vehicle.flags = flags
     physics.update_taper(vehicle, now_s)
     vehicle.repeating = vehicle.repeating and vehicle.steady and _plan_next_look(vehicle, now_s)
+    _find_calm(vehicle, now_s)
+
+
+@compiled
+def _find_calm(vehicle: FleetVehicle, now_s: int) -> None:
+    """Try the levels that a minute at full power would reach. Without success, the range is empty."""
+    calm, level_ws, until_s = vehicle.calm, vehicle.store.level_ws, now_s + MINUTE_S - now_s % MINUTE_S
+    calm.lowest_ws, calm.highest_ws = np.inf, -np.inf
+    if not (vehicle.repeating or has(vehicle.flags, TAPERING)):
+        reach_ws = vehicle.wallbox.converter.charge_limit_w * (until_s - now_s)
+        for edge_ws in (level_ws - reach_ws, level_ws + reach_ws):
+            if vehicle_flags(vehicle, edge_ws, until_s) != vehicle.flags:
+                return
+        calm.lowest_ws, calm.highest_ws = level_ws - reach_ws, level_ws + reach_ws
+
+
+@compiled
+def keeps_flags(vehicle: FleetVehicle, now_s: int) -> bool:
+    """Return whether a vehicle is known to need no `refresh` in a second within a minute."""
+    level_ws = vehicle.store.level_ws + vehicle.store.gain_w * (now_s - vehicle.booked_s)
+    is_calm = vehicle.calm.lowest_ws <= level_ws <= vehicle.calm.highest_ws
+    return vehicle.repeating or (is_calm and vehicle.turn != CHARGING)
 
 
 @compiled
@@ -116,6 +138,7 @@ def act(status: FleetStatus, vehicle: FleetVehicle, now_s: int, ledger: Any, rep
     vehicle.repeating, vehicle.acted_on_w = may_repeat and _plan_next_look(vehicle, now_s), vehicle.set_w
     if vehicle.repeating:
         clear(repeat)
+        vehicle.calm.lowest_ws = np.inf  # it may not be refreshed at the next minute
     before = read_fields(vehicle, "state")
     step_vehicle(vehicle, flags, vehicle.spare_w, repeat if vehicle.repeating else ledger)
     vehicle.steady = read_fields(vehicle, "state") == before
