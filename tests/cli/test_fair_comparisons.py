@@ -131,3 +131,19 @@ def test_an_exported_state_of_charge_is_a_fraction(cli):
     cli(f"run {FILES} --set battery.capacity_kwh=1 --out r.h5")
     cli("export r.h5 --step 1min --out r.csv")
     assert pd.read_csv("r.csv").battery_soc.agg(["min", "max"]).tolist() == [0, 1]
+
+
+@pytest.mark.parametrize(
+    ("price_eur", "lead", "system"),
+    [(0, "The choice that pays best is", 2), (10**6, "None of the choices pays. The nearest is", 1)],
+)
+def test_a_comparison_of_investments_leads_with_the_best_purchase(folder, price_eur, lead, system):
+    settings = {"economics.scale_to_year": True, "economics.battery.price_eur": price_eur}
+    settings |= {"economics.wallbox.price_eur": 50_000, "economics.one_way_wallbox.price_eur": 1000}
+    results = v2hsim.compare(
+        load="load.csv", pv="pv.csv", mobility="trips.csv", settings=settings, economics=True
+    )
+    best = results.runs.iloc[system]
+    assert results.answer[0].startswith(f"{lead}: {best.system}. Over 20 years")
+    assert f"costs {abs(best.net_present_value_eur):.0f} €" in results.answer[0]
+    assert results.headline.value["net_present_value_eur"] == best.net_present_value_eur

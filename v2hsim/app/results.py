@@ -85,9 +85,7 @@ class OutcomeView:
 
     def _plots(self) -> pn.Column:
         results, choices, place = self._results, box(kind="pair"), box()
-        runs = {
-            f"{number + 1}: {results[number].label}": number for number in range(len(results))[:_MOST_ROWS]
-        }
+        runs = {f"{number}: {results[number].label}": number for number in range(len(results))[:_MOST_ROWS]}
         plot = pn.widgets.Select(label=tr("Plot"), options={v: k for k, v in results.plots.items()}, **WIDE)
         run = pn.widgets.Select(label=tr("Of the run"), options=runs, **WIDE)
 

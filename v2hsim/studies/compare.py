@@ -15,6 +15,7 @@ from v2hsim.studies.options import ScenarioSource, option
 from v2hsim.studies.plan import Plan, Setup, Variant
 from v2hsim.studies.study import Study
 from v2hsim.views.parts import Plot, TitledTable, drawn_by
+from v2hsim.views.wording import NOTABLE_EUR, money
 
 DEFAULT_BATTERY_KWH = 10
 QUICK_VEHICLE_DAYS = 2 * 366
@@ -128,6 +129,7 @@ class Compare(Study, kw_only=False):
 
     @classmethod
     def sentences(cls, result: StudyResult) -> list[str]:
+        from v2hsim.views.investment import investment_tally
         from v2hsim.views.sentences import cheapest, discharging
 
         table = cls.summary(result)
@@ -142,28 +144,31 @@ class Compare(Study, kw_only=False):
                 1, tr("At best ({system}): {finding}", system=value_text(best, "system"), finding=finding)
             )
         if (best := _best_purchase(cls.comparable(result), result)) is not None:
-            sentences.insert(0, _on_best_purchase(cls.comparable(result), result, best))
+            # With one profile, a count of the runs that pay says nothing more.
+            tally = investment_tally(result)[: len(result.runs) == len(table)]
+            others = [sentence for sentence in sentences if sentence not in tally]
+            return [_on_best_purchase(cls.comparable(result), result, best), *others]
         return sentences
 
 
 def _best_purchase(table: DataFrame, result: StudyResult) -> str | None:
-    """Return the system with the highest net present value, of those that buy more than the baseline does."""
+    """Return the system that pays best. If none pays, the nearest of those that buy something."""
     from v2hsim.results.investment import comparison_of
 
     if "net_present_value_eur" not in table:
         return None
-    firsts = {run.labels["system"]: run for run in reversed(result.runs)}
-    buying = [name for name, run in firsts.items() if comparison_of(result, [run]).purchases()["system"]]
-    values_eur = (
-        table[table["system"].isin(buying)].groupby("system", observed=True)["net_present_value_eur"].mean()
-    )
+    values_eur = table.groupby("system", observed=True, sort=False)["net_present_value_eur"].mean()
+    if values_eur.max() < NOTABLE_EUR:
+        runs = {run.labels["system"]: run for run in result.runs}
+        values_eur = values_eur.filter(
+            [name for name in runs if comparison_of(result, [runs[name]]).purchases()["system"]]
+        )
     return values_eur.idxmax() if len(values_eur) else None
 
 
 def _on_best_purchase(table: DataFrame, result: StudyResult, system: str) -> str:
     from v2hsim.results.investment import comparison_of
     from v2hsim.views.investment import investment_baseline
-    from v2hsim.views.wording import money
 
     comparison = comparison_of(
         result, [result.runs[number] for number in table.index[table["system"] == system]]
@@ -174,7 +179,7 @@ def _on_best_purchase(table: DataFrame, result: StudyResult, system: str) -> str
             "The choice that pays best is: {system}. Over {years} years it costs {amount} less than "
             "{baseline}."
         )
-        if value_eur > 0
+        if value_eur >= NOTABLE_EUR
         else translatable(
             "None of the choices pays. The nearest is: {system}. Over {years} years it costs {amount} more "
             "than {baseline}."

@@ -92,7 +92,8 @@ _OF_VEHICLES = {
 }
 _OF_AN_INVESTMENT = {
     "net_present_value_eur": Term(
-        "How much less the project costs than its baseline over all its years, discounted to today."
+        "What the project gains against its baseline over all its years, discounted to today. "
+        "Below 0, it does not pay."
     ),
     "payback_years": Term("From when on the project is ahead of its baseline, with discounting."),
     "simple_payback_years": Term("From when on the project is ahead of its baseline, without discounting."),
