@@ -71,16 +71,17 @@ _LOCATION = Group(
     _OWN_DATA,
     [
         *("site.latitude_deg", "site.longitude_deg", "site.timezone", "pv.tilt_deg", "pv.azimuth_deg"),
+        "inputs.refine",
         *("inputs.pv.file", "pv.source_peak_power_kwp", "inputs.weather.file", "inputs.prices.file"),
         *("tariff.prices", "tariff.surcharge_eur_per_kwh", "tariff.vat"),
     ],
     is_folded=True,
 )
-_A_FAMILY = {"inputs.annual_load_kwh": 4500, "vehicle.sleep_after_s": 60}
+_BY_THE_MINUTE = {"inputs.refine": "hold"}
+_A_FAMILY = {"inputs.annual_load_kwh": 4500, "vehicle.sleep_after_s": 60, **_BY_THE_MINUTE}
 _ONE_CAR = Group(_CAR, [TRIPS, "vehicle.preset", "control.strategy"])
 _HEATED = {"heat.space_kwh": 8000, "heat.hot_water_kwh": 1500}
-_BY_THE_MINUTE = {"inputs.refine": "hold"}
-_TO_SIZE = _A_FAMILY | _BY_THE_MINUTE | {"wallbox.preset": "ac", "control.strategy": "solar"}
+_TO_SIZE = _A_FAMILY | {"wallbox.preset": "ac", "control.strategy": "solar"}
 
 HOUSEHOLD = Question(
     "household",
@@ -120,7 +121,7 @@ SIZE = Question(
         },
     },
     [
-        Group(_HOUSE, [*_LOAD, f"{OPTION}max_pv", f"{OPTION}min_autarky", "inputs.refine"]),
+        Group(_HOUSE, [*_LOAD, f"{OPTION}max_pv", f"{OPTION}min_autarky"]),
         Group(_CAR, [TRIPS, "wallbox.preset", "control.strategy"]),
         Group(
             translatable("Heat pump and hydrogen"), [*_HEATED, "electrolyser.rating_w", "fuel_cell.rating_w"]

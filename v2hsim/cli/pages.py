@@ -29,6 +29,8 @@ def app(port: int, no_browser: bool, language: str | None) -> None:
     """
     if find_spec("panel") is None:
         raise InputError('app needs Panel. Install it with: pip install ".[app]"')
+    import os
+    import tempfile
     from threading import Thread
 
     from v2hsim.app.page import application
@@ -41,7 +43,11 @@ def app(port: int, no_browser: bool, language: str | None) -> None:
             click.echo(tr("V2Hsim is at {address} (Ctrl-C stops it).", address=address))
         Thread(target=warm_up, daemon=True).start()
 
-    serve(application(language), port, announce, not no_browser, MOST_MB * 10**6)
+    with tempfile.TemporaryDirectory(prefix="v2hsim-", ignore_cleanup_errors=True) as folder:
+        tempfile.tempdir = folder
+        serve(application(language), port, announce, not no_browser, MOST_MB * 10**6)
+    # A thread that is still compiling or drawing would abort a regular exit.
+    os._exit(0)
 
 
 @click.command()
