@@ -1,3 +1,5 @@
+import os
+import sys
 from dataclasses import replace
 
 import pytest
@@ -5,7 +7,7 @@ import pytest
 from tests.results.studies import ODD_NAME, interrupted, study_of
 from v2hsim import Results
 from v2hsim.studies import STUDIES
-from v2hsim.views.report import content
+from v2hsim.views.report import content, two_cores
 from v2hsim.views.report.assumptions import assumptions
 
 
@@ -80,3 +82,17 @@ def test_in_a_browser(name, browser, page_of):
     width = ask("return document.documentElement.scrollWidth")
     browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
     assert width <= 360
+
+
+@pytest.mark.parametrize("fate", ["delivers", "fails", "dies"])
+def test_what_a_second_process_does_not_deliver_is_made_by_the_first(fate, monkeypatch):
+    monkeypatch.setattr(two_cores.threading, "active_count", lambda: 1)
+    own = os.getpid()
+
+    def make(number):
+        if os.getpid() != own and fate != "delivers":
+            raise ValueError if fate == "fails" else os._exit(1)
+        return number, os.getpid() == own
+
+    shared = fate == "delivers" and sys.platform == "linux"
+    assert two_cores.map_on_two_cores(make, range(3), 2) == [(0, True), (1, not shared), (2, True)]

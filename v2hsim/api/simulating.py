@@ -58,7 +58,8 @@ def run_study(study: Study) -> tuple[StudyResult, Path | None]:
         named = [name for kind in KINDS for name in getattr(setup.scenario.inputs, kind).files]
         for output in filter(None, (study.out, study.report)):
             refuse_input(output, named)
-        result = execute(plan := study.plan(setup), study)
+        with report.importing_meanwhile() if page else nullcontext():
+            result = execute(plan := study.plan(setup), study)
         kept = [str(Path(name).absolute()) for name in files_read()]
         result = replace(result, request=request_of(study, setup, plan, result.runs), files_read=kept)
         return result, page and report.write_report(replace(view_of(result), jobs=study.jobs), page)

@@ -28,6 +28,7 @@ class Plot(NamedTuple):
     suits: Callable[[View], bool] = lambda view: True
     needs: str = ""
     """The condition of `suits`, completing "The figure needs …"."""
+    in_report: bool = True
     takes_groups: bool = False
     """--by gives each group of profiles a line or a bar of its own."""
 

@@ -38,6 +38,7 @@ _stepped_fleet = _needing(
 _appraised = _needing("a run of `economics`, `size` or --economics", lambda view: is_appraised(view.run))
 _controlled = _needing("a run in which a single car or a battery follows a controller", step.has_control)
 _nightly = _needing("a run with PV and one car that may discharge", night.suits)
+_nightly = partial(_nightly, in_report=False)
 _heated = _needing(
     "a run with a heat pump: set heat.space_kwh or heat.hot_water_kwh",
     lambda view: view.run.scenario.has_heat_pump,

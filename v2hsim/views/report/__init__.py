@@ -1,10 +1,10 @@
 """The report: one HTML file that needs nothing else."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager
-from contextvars import copy_context
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 
 from v2hsim.core.errors import InputError
@@ -21,19 +21,20 @@ def reserved_page(
     return reserved(path, overwrite, inputs=inputs)
 
 
+@contextmanager
+def importing_meanwhile() -> Iterator[None]:
+    """Import what a report needs beside a simulation, which hardly needs the interpreter."""
+    with ThreadPoolExecutor(1) as pool:
+        pool.map(import_module, ("matplotlib.figure", "matplotlib.backends.backend_svg", "jinja2"))
+        yield
+
+
 def write_report(view: View, path: Path) -> Path:
     """Write the report to a `reserved_page`, and return where it is."""
     view = replace(view, chosen_run=view.study.featured(view.result).number)
-    with ThreadPoolExecutor(1) as pool:
-        # The replay and the survey hardly need the interpreter, so importing and drawing go on beside them.
-        replayed = pool.submit(
-            copy_context().run, lambda: view.survey if view.study.is_single_run else view.run.replay
-        )
-        from jinja2 import Environment, PackageLoader, StrictUndefined
+    from jinja2 import Environment, PackageLoader, StrictUndefined
 
-        from v2hsim.views.report.content import contents
-
-        values = contents(view, replayed.result)
+    from v2hsim.views.report.content import contents
 
     templates = Environment(
         loader=PackageLoader(__name__),
@@ -43,6 +44,6 @@ def write_report(view: View, path: Path) -> Path:
         lstrip_blocks=True,
     )
     templates.globals["tr"] = tr
-    page = templates.get_template("report.html").render(values)
+    page = templates.get_template("report.html").render(contents(view))
     # A file's name need not be valid Unicode.
     return write_whole(path, lambda draft: draft.write_text(page, "utf-8", errors="replace"))

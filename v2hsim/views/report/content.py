@@ -1,7 +1,10 @@
 """What a report says, as plain values for its template."""
 
 import base64
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
+from functools import partial
 from typing import Any, NamedTuple
 
 from v2hsim import __version__
@@ -13,6 +16,7 @@ from v2hsim.views.headline import headline_kpis
 from v2hsim.views.plots import render, suitable
 from v2hsim.views.presentation import formatted, formatted_tables
 from v2hsim.views.report.assumptions import assumptions
+from v2hsim.views.report.two_cores import map_on_two_cores
 from v2hsim.views.view import View
 
 MOST_ROWS = 2000
@@ -25,19 +29,15 @@ class Picture(NamedTuple):
     address: str
 
 
-def contents(view: View, await_replay: Callable[[], object]) -> dict[str, Any]:
+def contents(view: View) -> dict[str, Any]:
     """The chosen run of `view` is the one that its study features."""
     study, result = view.study, view.result
     featured, is_run = study.featured(result), study.is_single_run
-    plots = [name for name, plot in suitable(view).items() if is_run or not plot.one_run]
+    plots = [name for name, plot in suitable(view).items() if (is_run or not plot.one_run)]
     # A study whose report shows a run's energy also shows its heat and its tank.
     machines = [name for name in ("heat", "tank") if name in suitable(view) and "sankey" in featured.plots]
-    featured_plots, pictures = dict.fromkeys([*featured.plots, *machines]), {}
-    for name in sorted([*plots, *featured_plots], key=lambda name: suitable(view)[name].takes == "window"):
-        if suitable(view)[name].takes == "window":
-            await_replay()
-        pictures[name] = _picture(view, name)
-    await_replay()
+    featured_plots = dict.fromkeys([*featured.plots, *machines])
+    pictures = _pictures(view, list(dict.fromkeys([*plots, *featured_plots])))
     runs = result.table[[*result.runs[0].labels, *headline(result)]]
     return {
         "version": __version__,
@@ -81,6 +81,19 @@ def _warnings(view: View) -> Iterator[str]:
         )
     if drift := view.run.drift_of(view.run.replay):
         yield drift
+
+
+def _pictures(view: View, names: list[str]) -> dict[str, Picture]:
+    """Draw the plots that need only the ledger while the run is replayed, and then the others."""
+    of_series = [name for name in names if suitable(view)[name].takes == "window"]
+    with ThreadPoolExecutor(1) as pool:
+        replayed = pool.submit(
+            copy_context().run, lambda: view.survey if view.study.is_single_run else view.run.replay
+        )
+        pictures = [_picture(view, name) for name in names if name not in of_series]
+        replayed.result()
+    pictures += map_on_two_cores(partial(_picture, view), of_series, view.jobs)
+    return {picture.name: picture for picture in pictures}
 
 
 def _picture(view: View, name: str) -> Picture:
