@@ -97,5 +97,7 @@ def main() -> None:
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
     # A thread that comes back from compiled code waits this long for one that draws or imports.
     sys.setswitchinterval(0.0005)
+    # Once glibc has freed a block this large, it keeps the memory of one chunk's arrays for the next.
+    bytes(30_000_000)
     log().setLevel("INFO")
     log().addHandler(TO_STDERR)

@@ -38,7 +38,6 @@ _stepped_fleet = _needing(
 _appraised = _needing("a run of `economics`, `size` or --economics", lambda view: is_appraised(view.run))
 _controlled = _needing("a run in which a single car or a battery follows a controller", step.has_control)
 _nightly = _needing("a run with PV and one car that may discharge", night.suits)
-_nightly = partial(_nightly, in_report=False)
 _heated = _needing(
     "a run with a heat pump: set heat.space_kwh or heat.hot_water_kwh",
     lambda view: view.run.scenario.has_heat_pump,
@@ -62,7 +61,9 @@ SHARED_PLOTS = {
     "carpet": _any_run(carpet.draw, "Power by day and time of day", "window"),
     "duration": _any_run(duration.draw, "Duration curves of load, import, PV and stores", "window"),
     "efficiency": _one_car(efficiency.draw, "The wallbox's efficiency, and the power it ran at", "window"),
-    "night": _nightly(night.draw, "The load at night, under the efficiency of discharging", "window"),
+    "night": _nightly(
+        night.draw, "The load at night, under the efficiency of discharging", "window", in_report=False
+    ),
     "step": _controlled(step.draw, "How the control follows a step in the surplus"),
     "wallboxes": Plot(
         wallboxes.draw,

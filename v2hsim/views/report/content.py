@@ -33,7 +33,7 @@ def contents(view: View) -> dict[str, Any]:
     """The chosen run of `view` is the one that its study features."""
     study, result = view.study, view.result
     featured, is_run = study.featured(result), study.is_single_run
-    plots = [name for name, plot in suitable(view).items() if (is_run or not plot.one_run)]
+    plots = [name for name, plot in suitable(view).items() if plot.in_report and (is_run or not plot.one_run)]
     # A study whose report shows a run's energy also shows its heat and its tank.
     machines = [name for name in ("heat", "tank") if name in suitable(view) and "sankey" in featured.plots]
     featured_plots = dict.fromkeys([*featured.plots, *machines])
