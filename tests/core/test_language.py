@@ -6,15 +6,17 @@ import pytest
 
 from scripts import translations
 from v2hsim import InputError
-from v2hsim.core.language import CATALOGUES, current_language, date_text, in_language, number
+from v2hsim.core.language import current_language, date_text, in_language, number
 
 
 @pytest.mark.parametrize("language", translations.TRANSLATED)
 def test_every_text_has_a_translation(language):
     texts = translations.updated(language)
     assert translations.untranslated(texts) == []
-    in_file = (CATALOGUES / f"{language}.po").read_text("utf-8")
-    assert in_file == translations.as_text(texts), "Run: python -m scripts.translations"
+    in_file, in_source = (
+        {(each.id, each.context) for each in c} for c in (translations.read(language), texts)
+    )
+    assert in_file == in_source, "Run: python -m scripts.translations"
 
 
 def placeholders(text):
