@@ -124,8 +124,6 @@ class VehicleRecord(Record):
     store: Store
     flags: int
     set_w: float
-    make: int
-    """Equal for vehicles whose wallbox and hardware are."""
     accepted_w: float
     """Infinite unless the vehicle is nearly full."""
     accepted_until_s: int

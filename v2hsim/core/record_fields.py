@@ -6,6 +6,7 @@ Each function is resolved while a kernel is compiled, so it costs no more than n
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
@@ -140,3 +141,25 @@ def _copy_of(typing_context: Any, record: Any) -> Any:
 
 
 copy_of: Any = intrinsic(_copy_of)
+
+
+def _add_scaled(typing_context: Any, record: Any, other: Any, factor: Any) -> Any:
+    """Add `factor` times each float of one record to those of another of its type.
+
+    The compiler would not use vector instructions for a loop, as it cannot tell that the records are apart.
+    """
+    assert record == other
+    vector = ir.VectorType(ir.DoubleType(), record.size // 8)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        target, source = (builder.bitcast(address, vector.as_pointer()) for address in arguments[:2])
+        factors = vector(ir.Undefined)
+        for place in range(vector.count):
+            factors = builder.insert_element(factors, arguments[2], ir.IntType(32)(place))
+        scaled = builder.fmul(builder.load(source, align=8), factors)
+        builder.store(builder.fadd(builder.load(target, align=8), scaled), target, align=8)
+
+    return types.none(record, other, types.float64), generate
+
+
+add_scaled: Any = intrinsic(_add_scaled)

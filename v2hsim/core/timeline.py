@@ -84,6 +84,11 @@ class Period:
         edges_s = [self.start_s, *within_s.tolist(), self.end_s]
         return [Period(start_s, end_s, self.timezone) for start_s, end_s in pairwise(edges_s)]
 
+    @cached_property
+    def billing_edges_s(self) -> list[int]:
+        """The start, and each end of a month or of a billing year."""
+        return sorted({*self.month_edges_s, *(year.end_s for year in self.billing_years)})
+
     def month_at(self, times_s: Any) -> Any:
         """Return the number of the calendar month that a time lies in, counted from the period's first."""
         return np.searchsorted(self.month_edges_s, times_s, side="right") - 1

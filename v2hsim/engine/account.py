@@ -80,10 +80,11 @@ class Peaks:
         np.maximum.at(self.by_month_ws, self._period.month_at(times_s), imported_ws)
         np.maximum.at(self.by_year_ws, self._period.year_at(times_s), imported_ws)
 
-    def read(self, meters: np.ndarray, since_s: int) -> None:
-        """Count the peaks that the runs' meters have seen since `since_s`, and reset them."""
-        self.note(since_s, meters["peak_ws"])
-        meters["peak_ws"] = 0.0
+    def read(self, meters: np.ndarray, now_s: int) -> None:
+        """If a month or a billing year ends at `now_s`, count the peaks of the meters and reset them."""
+        if now_s in self._period.billing_edges_s:
+            self.note(now_s - 1, meters["peak_ws"])
+            meters["peak_ws"] = 0.0
 
 
 def account_of(

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from hashlib import blake2b
 from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
@@ -106,24 +105,34 @@ class Case:
             self.logs_stays or self.schedule or self.controlled or (self.foresight and self.given_load)
         )
 
+    @property
+    def controls_only_vehicles(self) -> bool:
+        """Whether the site has no battery or other device that responds to a surplus or a deficit."""
+        return len(self.devices) == 1 and not self.devices["battery"].hardware.present
+
+    @cached_property
+    def make(self) -> tuple:
+        """What matters to the step only while the first vehicle is plugged in."""
+        return self.vehicles[0].make, self.sharing, self.controller
+
     @cached_property
     def family(self) -> Any:
         """Equal for cases that can share the outcomes of blocks, if only while no vehicle is plugged in."""
         if not self.shares_blocks:
             return self
         hardware = [(name, setup.hardware) for name, setup in self.devices.items()]
-        site = self.supply, self.grid, self.controller, self.sharing, *hardware
+        site = self.supply, self.grid, None if self.controls_only_vehicles else (self.controller, *hardware)
         (car,) = self.vehicles
         if not self.foresight:
             return *site, car.rules.on_arrival
         # Planners also share their forecasts and choices, which depend on the stores.
-        of_car = car.make, car.wear_eur_per_kwh, car.stays["arrival_s"][0] < NEVER
+        of_car = self.make, car.wear_eur_per_kwh, car.stays["arrival_s"][0] < NEVER
         return *site, self.foresight, *of_car, self.devices["battery"], self.battery_wear_eur_per_kwh
 
     @property
     def group(self) -> tuple:
         """Equal for the cases of a family that can share all blocks, and mostly do."""
-        return self.family, self.vehicles[0].make
+        return self.family, self.make
 
     @property
     def identity(self) -> tuple:
@@ -192,7 +201,6 @@ def fill_vehicles(records: np.ndarray, vehicles: Sequence[VehicleCase], start_s:
         for field in ("wallbox", "hardware", "thresholds", "rules"):
             record[field] = getattr(vehicle, field)
         stay, record["accepted_w"] = vehicle.stays[0], np.inf
-        record["make"] = int.from_bytes(blake2b(repr(vehicle.make).encode(), digest_size=7).digest())
         for field in ("target_ws", "aim_ws", "gain_share", "margin_s", "announced_s", "plugs_in"):
             record[field] = stay[field]
         record["store"]["level_ws"], record["stay"] = in_grains(vehicle.start_ws), first_stay

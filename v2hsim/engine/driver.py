@@ -11,7 +11,7 @@ from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from itertools import count, islice
+from itertools import chain, count, islice
 
 from v2hsim.core.timeline import Period
 from v2hsim.engine.account import Account
@@ -24,6 +24,8 @@ from v2hsim.engine.supply import Supply
 from v2hsim.engine.window import CHUNK_S, chunks
 
 GROUP_SIZE = 25
+_GROUPS_TOGETHER = 4
+"""More in one executor would save little, and would keep the other threads waiting for it."""
 
 
 def all_cores() -> int:
@@ -108,10 +110,13 @@ def in_groups(cases: Iterable[Case], size: int) -> Iterator[list[Case]]:
 
 def _executors(family: list[Case]) -> list[Executor]:
     """Return executors with the cases group by group. Small groups share one, which saves calls."""
-    ordered = [case for group in in_groups(family, len(family)) for case in group]
-    return [
-        make_executor(ordered[first : first + GROUP_SIZE]) for first in range(0, len(ordered), GROUP_SIZE)
-    ]
+    packs: list[list[list[Case]]] = []
+    for group in in_groups(family, GROUP_SIZE):
+        if packs and len(packs[-1]) < _GROUPS_TOGETHER and sum(map(len, [*packs[-1], group])) <= GROUP_SIZE:
+            packs[-1].append(group)
+        else:
+            packs.append([group])
+    return [make_executor(list(chain.from_iterable(pack))) for pack in packs]
 
 
 def _alone(case: Case, chunk_s: int, on_progress: Callable[..., None]) -> Account:
@@ -154,7 +159,7 @@ class _ChunkPipeline:
         for supply, families in self._families.items():
             if self._stopped:
                 return
-            window, sums = supply.window(chunk.start_s, chunk.end_s)
+            window, sums = supply.window(chunk.start_s, chunk.end_s, by_second=False)
             for family in families:
                 cache.clear()
                 for executor in family:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from v2hsim.core.compiling import compiled
-from v2hsim.core.record_fields import floats
+from v2hsim.core.record_fields import add_scaled, floats
 from v2hsim.engine.site import route_table
 
 
@@ -16,9 +16,7 @@ def clear(ledger: Any) -> None:
 
 @compiled
 def add(ledger: Any, other: Any, times: int) -> None:
-    entries, others = floats(ledger, ""), floats(other, "")
-    for entry in range(len(entries)):
-        entries[entry] += others[entry] * times
+    add_scaled(ledger, other, float(times))
 
 
 @compiled

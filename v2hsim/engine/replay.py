@@ -112,7 +112,8 @@ class _Stepped:
         for chunk in self._chunks:
             self._states.append(self._executor.state())
             cache.clear()
-            self._executor.advance(*case.supply.window(chunk.start_s, chunk.end_s), chunk.month, cache)
+            window, sums = case.supply.window(chunk.start_s, chunk.end_s, by_second=False)
+            self._executor.advance(window, sums, chunk.month, cache)
         return self._executor.accounts()
 
     def seconds(self, start_s: int, end_s: int, packed: bool = False) -> Seconds:

@@ -83,12 +83,13 @@ def layout_of(names: frozenset[str]) -> Layout:
     levels = float_record(store.name for device in devices if device.record for store in device.stores)
     sample = {"ports": float_record(ports), "grid_w": float, "vehicle_ws": float, "levels": levels}
     sample |= {"vehicle_gain_w": float, "gains": levels}
+    # The first two stand for the properties of `Case` that have these names.
+    of_executors = {"make": int, "controls_only_vehicles": bool}
+    of_executors |= {"flags_are_current": bool, "samples_taken": int}
     return Layout(
         devices,
         site,
-        run=record_type(
-            {"vehicle": VehicleRecord, "site": site, "flags_are_current": bool, "samples_taken": int}
-        ),
+        run=record_type({"vehicle": VehicleRecord, "site": site} | of_executors),
         bus=record_type(bus),
         ledger=float_record(entry.name for entry in stepped_entries(devices)),
         sample=record_type(sample | {"outputs": outputs, "at_home": float, "seconds": int}),

@@ -23,18 +23,18 @@ class Chunk(NamedTuple):
 
 def chunks(period: Period, chunk_s: int = CHUNK_S) -> Iterator[Chunk]:
     """Return the period in pieces of at most `chunk_s`, none of which spans two months or billing years."""
-    edges_s = {*period.month_edges_s, *(year.end_s for year in period.billing_years)}
-    for first_s, last_s in pairwise(sorted(edges_s)):
+    for first_s, last_s in pairwise(period.billing_edges_s):
         month = bisect_right(period.month_edges_s, first_s) - 1
         for start_s in range(first_s, last_s, chunk_s):
             yield Chunk(start_s, min(start_s + chunk_s, last_s), month)
 
 
 class Window(NamedTuple):
-    """Values for each second from `start_s` on. The three powers begin `LEAD_S` seconds earlier."""
+    """Values for each step from `start_s` on. The three powers begin `LEAD_S` seconds earlier."""
 
     start_s: int
     end_s: int
+    step_s: int
     pv_w: Floats
     """What the inverter delivers if no battery shares it."""
     house_w: Floats
@@ -46,8 +46,8 @@ class Window(NamedTuple):
     device_inputs: Floats
     """The devices' own input series: a column for each, and a row for each `device_step_s` of the window."""
     device_step_s: int
-    holds_s: Any
-    """For each place in the powers: for how many seconds from there on no input changes."""
+    next_change_s: Any
+    """For each row of the powers: how long after `start_s` an input changes next."""
 
 
 class Second(NamedTuple):
@@ -74,38 +74,65 @@ class Controller(NamedTuple):
     battery_feeds_cars: bool
 
 
-def _hybrid_dc_w(site: Any, window: Window, place: Any) -> float:
-    return window.pv_dc_w[place]
+@compiled
+def row_at(window: Window, time_s: int) -> Any:
+    """Return the row of the powers that holds a time, unsigned: allowing for negative indices takes time."""
+    return _in_steps(window, time_s - window.start_s + LEAD_S)
+
+
+@compiled
+def _in_steps(window: Window, seconds: int) -> Any:
+    if window.step_s == 1:
+        return np.uint64(seconds)
+    return np.uint64(np.uint32(seconds) // np.uint32(window.step_s))
+
+
+@compiled
+def residual_w(window: Window, row: Any) -> float:
+    """Return the PV's power less the house's."""
+    return window.pv_w[row] - window.house_w[row]
+
+
+def _hybrid_dc_w(site: Any, window: Window, row: Any) -> float:
+    return window.pv_dc_w[row]
 
 
 @with_device("hybrid_battery", _hybrid_dc_w)
-def _dc_w(site: Any, window: Window, place: Any) -> float:
+def _dc_w(site: Any, window: Window, row: Any) -> float:
     return 0.0
 
 
 @compiled
+def _price(window: Window, prices: Floats, now_s: int) -> float:
+    return prices[_in_steps(window, now_s - window.start_s)] if len(prices) else 0.0
+
+
+@compiled
 def second_at(window: Window, site: Any, now_s: int) -> Second:
-    controller = site.controller
-    # Unsigned, so that no time goes to allowing for negative indices.
-    second, now = np.uint64(now_s - window.start_s), np.uint64(now_s - window.start_s + LEAD_S)
-    for_wallbox = now - np.uint64(controller.wallbox_dead_time_s)
-    for_battery = now - np.uint64(controller.battery_dead_time_s)
+    now, for_wallbox = row_at(window, now_s), row_at(window, now_s - site.controller.wallbox_dead_time_s)
+    for_battery = row_at(window, now_s - site.controller.battery_dead_time_s)
     return Second(
         window.pv_w[now],
         window.house_w[now],
-        window.pv_w[for_wallbox] - window.house_w[for_wallbox],
-        window.pv_w[for_battery] - window.house_w[for_battery],
-        window.import_eur_per_kwh[second] if len(window.import_eur_per_kwh) else 0.0,
-        window.export_eur_per_kwh[second] if len(window.export_eur_per_kwh) else 0.0,
+        residual_w(window, for_wallbox),
+        residual_w(window, for_battery),
+        _price(window, window.import_eur_per_kwh, now_s),
+        _price(window, window.export_eur_per_kwh, now_s),
         _dc_w(site, window, now),
         _dc_w(site, window, for_battery),
     )
 
 
 @compiled
+def changes_at_s(window: Window, now_s: int) -> int:
+    """Return the first second after `now_s` in which an input may be different."""
+    return window.start_s + window.next_change_s[row_at(window, now_s)]
+
+
+@compiled
 def held_until_s(window: Window, site: Any, now_s: int) -> int:
-    """Return the first second after `now_s` whose `Second`, or the devices' inputs, may be different."""
-    now, controller = np.uint64(now_s - window.start_s + LEAD_S), site.controller
-    for_wallbox = window.holds_s[now - np.uint64(controller.wallbox_dead_time_s)]
-    for_battery = window.holds_s[now - np.uint64(controller.battery_dead_time_s)]
-    return now_s + min(window.holds_s[now], for_wallbox, for_battery)
+    """The same for the whole `Second`, whose requests follow the inputs by a dead time."""
+    wallbox_s, battery_s = site.controller.wallbox_dead_time_s, site.controller.battery_dead_time_s
+    for_wallbox_s = changes_at_s(window, now_s - wallbox_s) + wallbox_s
+    for_battery_s = changes_at_s(window, now_s - battery_s) + battery_s
+    return min(changes_at_s(window, now_s), for_wallbox_s, for_battery_s)

@@ -62,10 +62,8 @@ class Log:
         rows = np.searchsorted(edges_s[:-1], np.arange(end_s) + 0.5, side="right") - 1
         # The log may begin in mid-run: until then, the wallbox was asked for what it is found doing.
         request_w = np.append(np.full(LEAD_S, frame["ac_w"].iloc[0]), frame["set_point_w"].to_numpy()[rows])
-        flat, none = np.empty(0), np.empty((0, end_s))
-        window = Window(
-            0, end_s, request_w, np.zeros_like(request_w), flat, flat, flat, none, 1, np.empty(0, np.int32)
-        )
+        flat, none, house_w = np.empty(0), np.empty((0, end_s)), np.zeros_like(request_w)
+        window = Window(0, end_s, 1, request_w, house_w, flat, flat, flat, none, 1, np.empty(0, np.int32))
         return cls(frame, edges_s, window)
 
     def replay(self, scenario: Scenario) -> tuple[Floats, Floats]:

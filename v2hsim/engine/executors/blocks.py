@@ -141,7 +141,7 @@ def _slot_for(run: Any, outcomes: Outcomes, block: int, with_plans: bool) -> tup
         if fits(known, run, with_plans):
             return slot, True
         # The runs come make by make, so the outcomes that are only for an earlier make are not needed again.
-        free = slot if known.make != 0 and known.make != run.vehicle.make else free
+        free = slot if known.make != 0 and known.make != run.make else free
     outcomes.used[block] = max(used, free + 1)
     return free, False
 

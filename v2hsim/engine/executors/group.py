@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from hashlib import blake2b
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ from v2hsim.engine.window import Window
 
 
 class RunGroup:
-    """The state of runs of one `Case.group`. Implements `Executor`."""
+    """The state of runs of one `Case.family`. Implements `Executor`."""
 
     def __init__(self, cases: Sequence[Case]) -> None:
         period, self._layout = cases[0].supply.period, cases[0].layout
@@ -29,6 +30,8 @@ class RunGroup:
         self._runs = np.zeros(len(cases), self._layout.run)
         for place, case in enumerate(cases):
             case.fill_site(self._runs["site"][place : place + 1])
+        self._runs["make"] = [_number_of(case.make) for case in cases]
+        self._runs["controls_only_vehicles"] = cases[0].controls_only_vehicles
         vehicles = [vehicle for case in cases for vehicle in case.vehicles]
         self._stays = fill_vehicles(self._runs["vehicle"], vehicles, period.start_s)
         self._planning = Planning(cases, self._runs["site"], self._runs["vehicle"])
@@ -51,7 +54,7 @@ class RunGroup:
                 advance_by_plan(run, self._stays, planner, window, ledger, cache.outcomes(self._layout))
         else:
             advance_by_blocks(self._runs, self._stays, window, ledgers, cache.outcomes(self._layout))
-        self._peaks.read(self._runs["site"]["meter"], window.start_s)
+        self._peaks.read(self._runs["site"]["meter"], window.end_s)
 
     def state(self) -> Any:
         return self._runs.copy()
@@ -80,3 +83,8 @@ class RunGroup:
             replace(account_of(case, ledger, ends_ws, self._peaks, site, run), decisions=decisions)
             for run, (case, ledger, ends_ws, site) in enumerate(each)
         ]
+
+
+def _number_of(make: tuple) -> int:
+    """Return a number that stands for a make in every executor, as these share the outcomes of blocks."""
+    return int.from_bytes(blake2b(repr(make).encode(), digest_size=7).digest())

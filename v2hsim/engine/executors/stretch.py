@@ -13,7 +13,7 @@ from v2hsim.engine.executors.plain import decide, next_flags, respond
 from v2hsim.engine.ledger import add, clear
 from v2hsim.engine.site import Layout, acts_before_dispatch, new_bus, stores_of, watched_of
 from v2hsim.engine.step import note_extremes
-from v2hsim.engine.window import Window, held_until_s, second_at
+from v2hsim.engine.window import Window, changes_at_s, held_until_s, second_at
 from v2hsim.grid import count_import
 from v2hsim.vehicle import PLUGGED_IN
 
@@ -55,7 +55,7 @@ def outcome_type(layout: Layout) -> np.dtype:
 @compiled
 def _make_of(run: Any) -> int:
     """A vehicle that is not plugged in does the same, whatever it is like."""
-    return run.vehicle.make if has(run.vehicle.flags, PLUGGED_IN) else 0
+    return run.make if has(run.vehicle.flags, PLUGGED_IN) else 0
 
 
 @compiled
@@ -87,15 +87,19 @@ def work_out(
     """
     _begin(outcome, run)
     site, now_s, at_rest, before = run.site, start_s, False, read_fields(run, "state")
+    # A request that no device heeds must not divide the stretch, as runs with any dead time share it.
+    is_heeded = has(run.vehicle.flags, PLUGGED_IN) or not run.controls_only_vehicles
     while now_s < end_s:
         second, decided = second_at(window, site, now_s), new_bus(site)
-        held_s = min(held_until_s(window, site, now_s), end_s)
-        # A second that follows one at rest is likely to be so too.
-        may_repeat = at_rest and held_s - now_s > 1
+        held_s = min(held_until_s(window, site, now_s) if is_heeded else changes_at_s(window, now_s), end_s)
+        # A second that follows one at rest is likely to be so too, unless it has other set-points.
+        may_repeat, set_before_w = at_rest and held_s - now_s > 1, _set_points_w(run)
         if may_repeat:
             clear(spare)
         spare_w = decide(run, decided, window, second, now_s, spare if may_repeat else outcome.ledger)
         is_decided = set_points_hold(site, run.vehicle)
+        if is_decided and _set_points_w(run) != set_before_w:
+            may_repeat = False
         while not may_repeat:
             _count(
                 outcome,
@@ -119,6 +123,11 @@ def work_out(
             add(outcome.ledger, spare, seconds)
             now_s += seconds
     _finish(outcome, run)
+
+
+@compiled
+def _set_points_w(run: Any) -> tuple[float, float]:
+    return run.vehicle.set_w, run.site.battery.plan.granted_w
 
 
 @compiled

@@ -11,7 +11,7 @@ from v2hsim.core.records import Record
 from v2hsim.core.timeline import DAY_S, Floats, Period, Seconds
 from v2hsim.engine.case import Case
 from v2hsim.engine.control.prices import mean_prices, published_until
-from v2hsim.engine.window import LEAD_S, Window
+from v2hsim.engine.window import Window, residual_w, row_at
 from v2hsim.grid import QUARTER_S
 
 DAY = DAY_S // QUARTER_S
@@ -124,21 +124,22 @@ def trip_calendar(stays: Any, period: Period, count: int) -> Any:
 def record_quarter(quarters: Any, ended: int, site: Any, window: Window, now_s: int) -> None:
     """Record the residual power of the quarter that ends at `now_s`. Heating is part of the load."""
     # The lead of the window always reaches back to the start of the quarter.
-    end = now_s - window.start_s + LEAD_S
-    residual_w, site.meter.added_load_ws = 0.0 - site.meter.added_load_ws / QUARTER_S, 0.0
+    mean_w, site.meter.added_load_ws = 0.0 - site.meter.added_load_ws / QUARTER_S, 0.0
     if quarters[ended].is_recorded:
         return
     quarters[ended].is_recorded = True
-    for second in range(end - QUARTER_S, end):
-        residual_w += (window.pv_w[second] - window.house_w[second]) / QUARTER_S
+    for row in range(row_at(window, now_s - QUARTER_S), row_at(window, now_s)):
+        part_w = residual_w(window, row) / QUARTER_S
+        for _ in range(window.step_s):  # the sum must not depend on the window's step
+            mean_w += part_w
     quarter, following, battery = quarters[ended], quarters[ended + 1], site.battery
     converter = battery.hardware.converter
-    is_over = max(residual_w, window.pv_w[end] - window.house_w[end]) > site.grid.export_limit_w
+    is_over = max(mean_w, residual_w(window, row_at(window, now_s))) > site.grid.export_limit_w
     following.curtails_for = _MEMORY if is_over else quarter.curtails_for - 1
-    quarter.residual_w = quarter.after_battery_w = residual_w
+    quarter.residual_w = quarter.after_battery_w = mean_w
     if battery.hardware.present:
         before_ws = quarters[ended - 1].battery_ws if ended else 0.0
-        battery_w = min(max(residual_w, -converter.discharge_rating_w), converter.charge_rating_w)
+        battery_w = min(max(mean_w, -converter.discharge_rating_w), converter.charge_rating_w)
         gain_ws = battery_gain_w(battery.hardware, battery_w) * QUARTER_S
         quarter.battery_ws = min(max(before_ws + gain_ws, 0.0), battery.thresholds.full_ws)
         quarter.after_battery_w -= battery_w * (quarter.battery_ws - before_ws) / gain_ws if gain_ws else 0.0
@@ -154,8 +155,8 @@ def forecast(quarters: Any, now: int, ahead: int, member: int, for_vehicle: bool
     days_back = (member * DAYS_APART + ahead // DAY % WEATHER_DAYS) % days_known + 1
     past = quarters[now + ahead % DAY - days_back * DAY]
     priced = quarters[now + ahead] if now + ahead < quarters[now].published else past
-    residual_w = past.after_battery_w if for_vehicle else past.residual_w
-    return Forecast(residual_w, priced.import_eur_per_kwh, priced.export_eur_per_kwh)
+    expected_w = past.after_battery_w if for_vehicle else past.residual_w
+    return Forecast(expected_w, priced.import_eur_per_kwh, priced.export_eur_per_kwh)
 
 
 @compiled

@@ -55,7 +55,7 @@ class FleetRun:
         self._supply_sums[month] += supply_sums
         step = self._stepper(self._state, window, self._logs, self._ledgers[month], self._samples(0, 0))
         self._planning.go_through(window, step)
-        self._peaks.read(self._state[0]["meter"], window.start_s)
+        self._peaks.read(self._state[0]["meter"], window.end_s)
 
     def state(self) -> tuple:
         return tuple(part.copy() for part in self._state)
