@@ -175,6 +175,17 @@ def vehicle_gain_w(wallbox: Wallbox, vehicle: Vehicle, ac_w: float) -> float:
 
 
 @compiled
+def gain_bounds_w(wallbox: Wallbox, vehicle: Vehicle) -> tuple[float, float]:
+    """Return two gains in stored energy per second between which that of every second lies."""
+    converter, curve = wallbox.converter, wallbox.converter.discharge_curve
+    load = converter.discharge_limit_w / curve.rating_w
+    loss_w = (abs(curve.quadratic_w) * load + abs(curve.linear_w)) * load + abs(curve.idle_w)
+    draw_w = max(vehicle.awake_w + max(converter.standby_w, converter.idle_w), vehicle.sleep_w)
+    lowest_w, _ = store(vehicle.cells, -(converter.discharge_limit_w + loss_w + draw_w))
+    return lowest_w, in_grains(converter.charge_limit_w)
+
+
+@compiled
 def update_sleep(vehicle: Vehicle, asleep: bool, timer_s: int, wanted: bool) -> tuple[bool, int]:
     """Return whether the car sleeps in this second, and for how long it has had a reason to change that."""
     timer_s = timer_s + 1 if wanted == asleep else 0

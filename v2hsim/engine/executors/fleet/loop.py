@@ -14,12 +14,13 @@ from v2hsim.engine.control.scheduled.unfollowed import book_unfollowed
 from v2hsim.engine.control.strategies import next_update_s, update_plan
 from v2hsim.engine.executors.fleet.ranking import rank
 from v2hsim.engine.executors.fleet.records import Fleet, FleetStatus, FleetVehicle
-from v2hsim.engine.executors.fleet.vehicles import act, catch_up, keeps_flags, refresh
+from v2hsim.engine.executors.fleet.vehicles import act, catch_up, refresh
 from v2hsim.engine.ledger import add, clear
 from v2hsim.engine.site import EQUAL, acts_before_dispatch, device_flags, new_bus
 from v2hsim.engine.step import add_gains, begin_second, end_second, sample_levels, shift_by_gains
 from v2hsim.engine.window import Second, Window, held_until_s, second_at
 from v2hsim.grid import count_import
+from v2hsim.mobility import NEVER
 from v2hsim.vehicle import FULL_POWER, count_time_outside
 
 _MAY_ACT = stores.MAY_CHARGE | stores.MAY_DISCHARGE | stores.TRADING | stores.SCHEDULED | FULL_POWER
@@ -186,14 +187,14 @@ def _step_vehicles(fleet: Fleet, port: Any, spare_w: float, now_s: int) -> bool:
     """Let the vehicles act that cannot repeat their last second, and return whether there were any."""
     status, charging_w, discharging_w, any_acted = fleet.status, 0.0, 0.0, False
     # A vehicle without a point gets no set-point, so once it repeats its second it needs no looking at.
-    count, status.all_repeat = status.plugged_in if status.all_repeat else status.parked, True
+    count, status.waiting_repeat = status.plugged_in if status.waiting_repeat else status.parked, True
     for index in fleet.order[:count]:
         vehicle, state = fleet.vehicles[index], fleet.vehicles[index].state
         if _has_other_room(vehicle, spare_w):
             vehicle.spare_w, vehicle.steady = spare_w, False
         if not (vehicle.repeating and vehicle.steady) or vehicle.set_w != vehicle.acted_on_w:
             act(status, vehicle, now_s, fleet.ledgers[index], fleet.repeats[index])
-            any_acted, status.all_repeat = True, False
+            any_acted, status.waiting_repeat = True, status.waiting_repeat and vehicle.has_point
         vehicle.set_w = 0.0
         charging_w += max(state.ac_w, 0.0)
         discharging_w -= min(state.ac_w, 0.0)
@@ -238,24 +239,22 @@ def _refresh(fleet: Fleet, index: int, now_s: int) -> None:
 def _update_vehicles(site: Any, fleet: Fleet, now_s: int, surplus_w: float) -> None:
     """Refresh the vehicles whose flags may have changed, and rank them all if that is due."""
     status = fleet.status
-    if now_s % MINUTE_S and now_s < status.next_move_s:
-        for index in fleet.order[: 0 if status.all_repeat else status.parked]:
-            if not keeps_flags(fleet.vehicles[index], now_s):
-                _refresh(fleet, index, now_s)
-        if not status.stale:
-            return
+    if now_s % MINUTE_S and now_s < min(status.next_move_s, status.next_look_s) and not status.stale:
+        return
+    status.next_look_s, has_new_plans = NEVER, status.stale
     for index, vehicle in enumerate(fleet.vehicles):
-        is_known = vehicle.repeating and now_s < vehicle.next_look_s and not status.stale
-        if (vehicle.at_home and not is_known) or now_s >= vehicle.next_move_s:
+        is_due = vehicle.at_home and (has_new_plans or now_s >= vehicle.next_look_s)
+        if is_due or now_s >= vehicle.next_move_s:
             _refresh(fleet, index, now_s)
-            status.all_repeat = False
+        elif vehicle.at_home:
+            status.next_look_s = min(status.next_look_s, vehicle.next_look_s)
         if not vehicle.for_visitors:
             count_time_outside(vehicle, now_s, fleet.ledgers[index])
-    if status.stale or site.sharing.unbroken or now_s % site.sharing.turn_s == 0:
+    if status.stale or now_s % (MINUTE_S if site.sharing.unbroken else site.sharing.turn_s) == 0:
         for index, vehicle in enumerate(fleet.vehicles):
             catch_up(status, vehicle, now_s, fleet.ledgers[index], fleet.repeats[index])
         rank(site.sharing, fleet, now_s, surplus_w)
-        status.all_repeat = False
+        status.waiting_repeat = False
 
 
 @compiled

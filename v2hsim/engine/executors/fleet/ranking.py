@@ -48,7 +48,7 @@ def rank(sharing: Sharing, fleet: Fleet, now_s: int, surplus_w: float) -> None:
     for index in parked:
         vehicle = vehicles[index]
         if vehicle.gets_point != vehicle.has_point:
-            vehicle.has_point, vehicle.repeating, vehicle.steady = vehicle.gets_point, False, False
+            vehicle.has_point, vehicle.steady = vehicle.gets_point, False
         vehicle.tier = not vehicle.has_point
         status.plugged_in += vehicle.has_point
         status.any_flags |= vehicle.flags * vehicle.has_point

@@ -35,13 +35,6 @@ class StayLog(Record):
     """What the vehicle lacked at its departure: of its target, or of what a visitor wanted."""
 
 
-class Calm(Record):
-    """The levels between which a vehicle that does not repeat keeps its flags, until the next full minute."""
-
-    lowest_ws: float
-    highest_ws: float
-
-
 class FleetVehicle(VehicleRecord):
     """A vehicle of a fleet, or a parking space that visitors use one after the other."""
 
@@ -52,8 +45,7 @@ class FleetVehicle(VehicleRecord):
     repeating: bool
     """Each second is like the last, so they are booked together, from `Fleet.repeats`."""
     next_look_s: int
-    """Until when a repeating vehicle keeps its flags."""
-    calm: Calm
+    """Until when the vehicle is sure to keep its flags, and so needs no `refresh`."""
     steady: bool
     """The last second left the state as it was."""
     has_point: bool
@@ -84,6 +76,8 @@ class FleetStatus(Record):
     totals: SurplusTotals
     nowcast: Nowcast
     next_move_s: int
+    next_look_s: int
+    """No parked vehicle has an earlier one."""
     stale: bool
     """Whether something has happened that calls for a new ranking."""
     plugged_in: int
@@ -92,8 +86,8 @@ class FleetStatus(Record):
     any_flags: int
     """The union of the flags of the vehicles with a charge point."""
     discharging_w: float
-    all_repeat: bool
-    """Whether every parked vehicle is known to repeat its last second."""
+    waiting_repeat: bool
+    """Whether every parked vehicle without a charge point is known to repeat its last second."""
 
 
 class Fleet(NamedTuple):

@@ -15,7 +15,7 @@ from v2hsim.core.stores import MAY_CHARGE, has
 from v2hsim.core.timeline import MINUTE_S
 from v2hsim.engine.executors.fleet.records import CHARGING, WAITING, FleetStatus, FleetVehicle
 from v2hsim.engine.ledger import add, clear
-from v2hsim.vehicle import AT_HOME, FULL_POWER, TAPERING, step_vehicle, vehicle_flags
+from v2hsim.vehicle import AT_HOME, FULL_POWER, SOC_READING_S, TAPERING, gain_bounds_w, step_vehicle, vehicle_flags
 
 _VISITOR_RECHARGE = 0.9
 """A visitor who has what was wanted is not topped up for what the awake car then draws."""
@@ -63,29 +63,8 @@ def refresh(
         status.stale, vehicle.steady = True, False
     vehicle.flags = flags
     physics.update_taper(vehicle, now_s)
-    vehicle.repeating = vehicle.repeating and vehicle.steady and _plan_next_look(vehicle, now_s)
-    _find_calm(vehicle, now_s)
-
-
-@compiled
-def _find_calm(vehicle: FleetVehicle, now_s: int) -> None:
-    """Try the levels that a minute at full power would reach. Without success, the range is empty."""
-    calm, level_ws, until_s = vehicle.calm, vehicle.store.level_ws, now_s + MINUTE_S - now_s % MINUTE_S
-    calm.lowest_ws, calm.highest_ws = np.inf, -np.inf
-    if not (vehicle.repeating or has(vehicle.flags, TAPERING)):
-        reach_ws = vehicle.wallbox.converter.charge_limit_w * (until_s - now_s)
-        for edge_ws in (level_ws - reach_ws, level_ws + reach_ws):
-            if vehicle_flags(vehicle, edge_ws, until_s) != vehicle.flags:
-                return
-        calm.lowest_ws, calm.highest_ws = level_ws - reach_ws, level_ws + reach_ws
-
-
-@compiled
-def keeps_flags(vehicle: FleetVehicle, now_s: int) -> bool:
-    """Return whether a vehicle is known to need no `refresh` in a second within a minute."""
-    level_ws = vehicle.store.level_ws + vehicle.store.gain_w * (now_s - vehicle.booked_s)
-    is_calm = vehicle.calm.lowest_ws <= level_ws <= vehicle.calm.highest_ws
-    return vehicle.repeating or (is_calm and vehicle.turn != CHARGING)
+    _plan_next_look(status, vehicle, now_s, vehicle.repeating and vehicle.steady)
+    status.waiting_repeat &= vehicle.repeating or vehicle.has_point
 
 
 @compiled
@@ -115,17 +94,29 @@ def _begin_stay(vehicle: FleetVehicle, stay: Any, blank: Any) -> None:
         levels.recharge_ws *= _VISITOR_RECHARGE
 
 
+@subroutine
+def _plan_next_look(status: FleetStatus, vehicle: FleetVehicle, now_s: int, may_repeat: bool) -> None:
+    """Put off the next `refresh` while the flags hold. If that is not for long, the vehicle does not repeat."""
+    quarter_s, minute_s = now_s + SOC_READING_S - now_s % SOC_READING_S, now_s + MINUTE_S - now_s % MINUTE_S
+    vehicle.repeating, vehicle.next_look_s = False, now_s + 1
+    for until_s in (quarter_s, minute_s):
+        if may_repeat and _keeps_flags(vehicle, vehicle.store.gain_w, now_s, until_s):
+            vehicle.repeating, vehicle.next_look_s = True, until_s
+            break
+    if not (vehicle.repeating or vehicle.turn == CHARGING):
+        holds = True
+        for gain_w in gain_bounds_w(vehicle.wallbox, vehicle.hardware):
+            holds = holds and _keeps_flags(vehicle, gain_w, now_s, minute_s)
+        vehicle.next_look_s = minute_s if holds else now_s + 1
+    status.next_look_s = min(status.next_look_s, vehicle.next_look_s)
+
+
 @compiled
-def _plan_next_look(vehicle: FleetVehicle, now_s: int) -> bool:
-    """Set `next_look_s` to the next quarter of an hour, or minute. False: the flags hold to neither."""
-    store = vehicle.store
-    for step_s in (physics.SOC_READING_S, MINUTE_S):
-        until_s = vehicle.next_look_s = now_s + step_s - now_s % step_s
-        level_ws = store.level_ws + store.gain_w * (until_s - now_s)
-        is_accepted = not has(vehicle.flags, TAPERING) or until_s <= vehicle.accepted_until_s
-        if is_accepted and vehicle_flags(vehicle, level_ws, until_s) == vehicle.flags:
-            return True
-    return False
+def _keeps_flags(vehicle: FleetVehicle, gain_w: float, now_s: int, until_s: int) -> bool:
+    """Return whether the flags, and the power that the vehicle accepts, hold at a steady gain."""
+    level_ws = vehicle.store.level_ws + gain_w * (until_s - now_s)
+    is_accepted = not has(vehicle.flags, TAPERING) or until_s <= vehicle.accepted_until_s
+    return is_accepted and np.isfinite(level_ws) and vehicle_flags(vehicle, level_ws, until_s) == vehicle.flags
 
 
 @subroutine
@@ -134,11 +125,11 @@ def act(status: FleetStatus, vehicle: FleetVehicle, now_s: int, ledger: Any, rep
     catch_up(status, vehicle, now_s, ledger, repeat)
     flags = vehicle.flags if vehicle.has_point else AT_HOME
     is_alike = vehicle.steady and vehicle.set_w == vehicle.acted_on_w
-    may_repeat = is_alike and vehicle.turn != CHARGING
-    vehicle.repeating, vehicle.acted_on_w = may_repeat and _plan_next_look(vehicle, now_s), vehicle.set_w
+    may_repeat, vehicle.acted_on_w = is_alike and vehicle.turn != CHARGING, vehicle.set_w
+    if may_repeat or vehicle.repeating or vehicle.turn == CHARGING:
+        _plan_next_look(status, vehicle, now_s, may_repeat)
     if vehicle.repeating:
         clear(repeat)
-        vehicle.calm.lowest_ws = np.inf  # it may not be refreshed at the next minute
     before = read_fields(vehicle, "state")
     step_vehicle(vehicle, flags, vehicle.spare_w, repeat if vehicle.repeating else ledger)
     vehicle.steady = read_fields(vehicle, "state") == before
