@@ -1,3 +1,4 @@
+import multiprocessing
 import os
 import sys
 from dataclasses import replace
@@ -94,5 +95,18 @@ def test_what_a_second_process_does_not_deliver_is_made_by_the_first(fate, monke
             raise ValueError if fate == "fails" else os._exit(1)
         return number, os.getpid() == own
 
-    shared = fate == "delivers" and sys.platform == "linux"
-    assert two_cores.map_on_two_cores(make, range(3), 2) == [(0, True), (1, not shared), (2, True)]
+    def wait_for_the_fork():
+        called.append(os.getpid())
+        for child in multiprocessing.active_children():
+            child.join(30)
+
+    is_made_here, called = fate != "delivers" or sys.platform != "linux", []
+    made = two_cores.map_on_two_cores(make, range(3), 2, wait_for_the_fork)
+    assert made == [(number, is_made_here) for number in range(3)]
+    assert called == [own]
+
+
+def test_with_one_job_nothing_is_forked_and_a_fault_of_the_work_beside_is_raised():
+    assert two_cores.map_on_two_cores(lambda _: os.getpid(), range(2), 1) == [os.getpid()] * 2
+    with pytest.raises(ZeroDivisionError):
+        two_cores.map_on_two_cores(str, range(2), 1, lambda: 1 / 0)

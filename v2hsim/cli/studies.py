@@ -1,5 +1,9 @@
 """The simulating commands. Each is made from the declaration of its study."""
 
+import gc
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import MISSING, Field
 from functools import partial
 from typing import Any
@@ -38,11 +42,26 @@ def _parameter(option: Field) -> click.Parameter:
     )
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Search for no garbage while importing, and never again among the million lasting objects that it makes."""
+    if "v2hsim.api" in sys.modules or not gc.isenabled():
+        yield
+        return
+    gc.disable()
+    try:
+        yield
+        gc.freeze()
+    finally:
+        gc.enable()
+
+
 def _carry_out(study: type[Study], options: list[Field], as_json: bool, summary: bool, **given: Any) -> None:
     """Run the study and print its result. The exit status is 2 if a run had to be left out."""
-    from v2hsim.api.simulating import run_study
-    from v2hsim.cli.printing import print_result
-    from v2hsim.cli.progress import progress_bar
+    with _without_collecting():
+        from v2hsim.api.simulating import run_study
+        from v2hsim.cli.printing import print_result
+        from v2hsim.cli.progress import progress_bar
 
     for each in options:
         if parse := each.metadata["spec"].parse:

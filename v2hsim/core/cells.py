@@ -34,5 +34,7 @@ def in_grains(energy_ws: float, grain_ws: float = GRAIN_WS) -> float:
 @compiled
 def store(cells: Cells, dc_w: float) -> tuple[float, float]:
     """The change in stored energy per second, and the cells' loss (Salehi 2024, eq. 2.15)."""
-    factor = cells.stored_per_charged if dc_w > 0 else cells.taken_per_discharged
-    return in_grains(dc_w * factor), dc_w * (1.0 - factor)
+    # The lesser gain is that of the right direction, and is found sooner than by the sign.
+    charged, discharged = cells.stored_per_charged, cells.taken_per_discharged
+    loss_w = max(dc_w * (1.0 - charged), dc_w * (1.0 - discharged))
+    return in_grains(min(dc_w * charged, dc_w * discharged)), loss_w

@@ -118,7 +118,7 @@ class _Stepped:
 
     def seconds(self, start_s: int, end_s: int, packed: bool = False) -> Seconds:
         for chunk, state in self._reaching(start_s, end_s):
-            window, _ = self._case.supply.window(chunk.start_s, min(chunk.end_s, end_s))
+            window, _ = self._case.supply.window(chunk.start_s, min(chunk.end_s, end_s), by_second=False)
             skipped = max(start_s - window.start_s, 0)
             columns = self._executor.columns(state, window, packed and not skipped)
             yield window.start_s + skipped, {name: values[skipped:] for name, values in columns.items()}

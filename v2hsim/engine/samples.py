@@ -47,10 +47,13 @@ def columns_of(case: Case, window: Window, samples: np.ndarray) -> dict[str, Flo
     """
     ports, devices = samples["ports"], case.layout.devices
     columns = {d.port.column: ports[d.name] if d.port.takes else 0 - ports[d.name] for d in devices if d.port}
-    house_w, load_w = columns["load_w"], case.supply.load.seconds(window.start_s, window.end_s)
-    if is_packed := len(samples) < len(load_w):
+    house_w, load = columns["load_w"], case.supply.load
+    if is_packed := len(samples) < window.end_s - window.start_s:
         columns[DURATION] = samples["seconds"]
-        load_w = load_w[samples["seconds"].cumsum() - 1]
+        values_w, step_s, skipped_s = load.intervals(window.start_s, window.end_s)
+        load_w = values_w[(samples["seconds"].cumsum() + (skipped_s - 1)) // step_s]
+    else:
+        load_w = load.seconds(window.start_s, window.end_s)
     columns |= {"load_w": load_w, "grid_w": samples["grid_w"]}
     for name, full_ws in case.capacities_ws.items():
         levels_ws = samples["vehicle_ws"] if name == "vehicle" else samples["levels"][name]

@@ -104,7 +104,7 @@ def work_out(
             _count(
                 outcome,
                 run,
-                respond(run, copy_of(decided), second, spare_w, outcome.ledger, no_samples, 0),
+                respond(run, copy_of(decided), second, spare_w, outcome.ledger, no_samples[:0], 0),
                 1,
             )
             after, now_s = read_fields(run, "state"), now_s + 1
@@ -115,7 +115,7 @@ def work_out(
                 clear(spare)
                 may_repeat = True
         if may_repeat:
-            imported_w = respond(run, decided, second, spare_w, spare, no_samples, 0)
+            imported_w = respond(run, decided, second, spare_w, spare, no_samples[:0], 0)
             after = read_fields(run, "state")
             at_rest, before = after == before, after
             seconds = held_s - now_s if at_rest else 1

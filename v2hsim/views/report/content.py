@@ -2,8 +2,6 @@
 
 import base64
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextvars import copy_context
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -86,13 +84,11 @@ def _warnings(view: View) -> Iterator[str]:
 def _pictures(view: View, names: list[str]) -> dict[str, Picture]:
     """Draw the plots that need only the ledger while the run is replayed, and then the others."""
     of_series = [name for name in names if suitable(view)[name].takes == "window"]
-    with ThreadPoolExecutor(1) as pool:
-        replayed = pool.submit(
-            copy_context().run, lambda: view.survey if view.study.is_single_run else view.run.replay
-        )
-        pictures = [_picture(view, name) for name in names if name not in of_series]
-        replayed.result()
-    pictures += map_on_two_cores(partial(_picture, view), of_series, view.jobs)
+    of_ledger, draw = [name for name in names if name not in of_series], partial(_picture, view)
+    pictures = map_on_two_cores(
+        draw, of_ledger, view.jobs, lambda: view.survey if view.study.is_single_run else view.run.replay
+    )
+    pictures += map_on_two_cores(draw, of_series, view.jobs)
     return {picture.name: picture for picture in pictures}
 
 

@@ -80,7 +80,7 @@ class FleetRun:
         ledgers = np.zeros_like(self._ledgers[0])
         length_s = max(_MOST_SAMPLES // max(count, 1) // HOUR_S, 1) * HOUR_S
         for first_s in range(start_s, end_s, length_s):
-            window, _ = self._case.supply.window(first_s, min(first_s + length_s, end_s))
+            window, _ = self._case.supply.window(first_s, min(first_s + length_s, end_s), by_second=False)
             sampled = self._samples(window.end_s - first_s, count)
             self._stepper(copies, window, logs, ledgers, sampled)(first_s, window.end_s)
             yield first_s, columns_of(self._case, window, sampled.of_site), sampled.of_vehicles
