@@ -35,10 +35,10 @@ def position(times_s: Floats, latitude_deg: float, longitude_deg: float) -> Sun:
     """The sun at ascending Unix times, to within 0.01° of NREL's algorithm."""
     declination, hour_angle = _declination_and_hour_angle_rad(times_s, longitude_deg)
     latitude = np.radians(latitude_deg)
-    to_pole, to_meridian = np.sin(declination), np.cos(declination) * np.cos(hour_angle)
+    to_pole, to_equator = np.sin(declination), np.cos(declination)
+    to_meridian, west = to_equator * np.cos(hour_angle), to_equator * np.sin(hour_angle)
     up = np.cos(latitude) * to_meridian + np.sin(latitude) * to_pole
     south = np.sin(latitude) * to_meridian - np.cos(latitude) * to_pole
-    west = np.cos(declination) * np.sin(hour_angle)
 
     elevation_deg = np.degrees(np.arcsin(up.clip(-1, 1)))
     visible = elevation_deg > -1
