@@ -124,6 +124,8 @@ class VehicleRecord(Record):
     store: Store
     flags: int
     set_w: float
+    dc_w: float
+    """What the wallbox gave the vehicle in the last second."""
     accepted_w: float
     """Infinite unless the vehicle is nearly full."""
     accepted_until_s: int
@@ -367,20 +369,41 @@ def step_vehicle(vehicle: VehicleRecord, flags: int, spare_w: float, ledger: Any
         settled_w = settle(wallbox.response, stores.permit(flags), state.ac_w, set_w)
         ac_w = regulated_w(wallbox, settled_w, set_w, spare_w)
     ac_w, conversion_loss_w = convert(wallbox.converter, ac_w)
-    standby_w, state.idles_s = resting(wallbox.converter, ac_w, state.idles_s)
-    power = supply(car, ac_w - conversion_loss_w, standby_w, has(flags, EMPTY), state.asleep)
-
-    state.ac_w, vehicle.store.gain_w = ac_w, power.stored_w
+    state.ac_w, vehicle.dc_w = ac_w, ac_w - conversion_loss_w
+    step_dc_side(vehicle, flags, ledger, 1)
     if ac_w > 0:
         ledger.loss_wallbox_charging += conversion_loss_w
     else:
         ledger.loss_wallbox_discharging += conversion_loss_w
     if has(flags, EMERGENCY):
         ledger.emergency_charge += ac_w
-    ledger.loss_wallbox_standby += power.wallbox_standby_w
-    ledger.loss_vehicle_draw += power.draw_w
-    ledger.loss_vehicle_cells += power.cell_loss_w
     return ac_w
+
+
+@compiled
+def step_dc_side(vehicle: VehicleRecord, flags: int, ledger: Any, times: int) -> None:
+    """Share the wallbox's DC power between the cells and the draws, and book that second so many times."""
+    state, dc_w = vehicle.state, vehicle.dc_w
+    standby_w, state.idles_s = resting(vehicle.wallbox.converter, dc_w, state.idles_s)
+    power = supply(vehicle.hardware, dc_w, standby_w, has(flags, EMPTY), state.asleep)
+    vehicle.store.gain_w = power.stored_w
+    ledger.loss_wallbox_standby += power.wallbox_standby_w * times
+    ledger.loss_vehicle_draw += power.draw_w * times
+    ledger.loss_vehicle_cells += power.cell_loss_w * times
+
+
+@compiled
+def clear_dc_side(ledger: Any) -> None:
+    """Take out of a ledger all that `step_dc_side` books."""
+    ledger.loss_wallbox_standby = ledger.loss_vehicle_draw = ledger.loss_vehicle_cells = 0.0
+
+
+def ac_side(wallbox: Wallbox, vehicle: Vehicle) -> tuple[Wallbox, Vehicle]:
+    """Return the two without the parameters that only `step_dc_side` reads, which change no AC power."""
+    converter = wallbox.converter._replace(standby_w=0.0, idle_w=0.0)
+    return wallbox._replace(converter=converter), vehicle._replace(
+        cells=Cells.of(1), awake_w=0.0, sleep_w=0.0
+    )
 
 
 class VehicleSettings(Section):

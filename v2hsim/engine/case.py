@@ -20,7 +20,7 @@ from v2hsim.engine.window import Controller
 from v2hsim.grid import Grid
 from v2hsim.mobility import NEVER
 from v2hsim.tariff import TariffSettings
-from v2hsim.vehicle import ChargingRules, Vehicle, VehicleLevels
+from v2hsim.vehicle import ChargingRules, Vehicle, VehicleLevels, ac_side
 from v2hsim.wallbox import Wallbox
 
 if TYPE_CHECKING:
@@ -116,6 +116,11 @@ class Case:
         return self.vehicles[0].make, self.sharing, self.controller
 
     @cached_property
+    def ac_make(self) -> tuple:
+        """The part of `make` that decides the AC powers."""
+        return ac_side(*self.vehicles[0].make), self.sharing, self.controller
+
+    @cached_property
     def family(self) -> Any:
         """Equal for cases that can share the outcomes of blocks, if only while no vehicle is plugged in."""
         if not self.shares_blocks:
@@ -131,8 +136,8 @@ class Case:
 
     @property
     def group(self) -> tuple:
-        """Equal for the cases of a family that can share all blocks, and mostly do."""
-        return self.family, self.make
+        """Equal for the cases of a family that can share the AC side of all blocks, and mostly do."""
+        return self.family, self.ac_make
 
     @property
     def identity(self) -> tuple:

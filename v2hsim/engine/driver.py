@@ -100,11 +100,12 @@ def _simulate_once(
 
 
 def in_groups(cases: Iterable[Case], size: int) -> Iterator[list[Case]]:
-    """Yield the cases by their `group`, at most `size` at a time."""
-    groups = defaultdict(list)
+    """Yield the cases by their `group`, at most `size` at a time, and within that by their make."""
+    groups: dict[tuple, dict[tuple, list[Case]]] = defaultdict(lambda: defaultdict(list))
     for case in cases:
-        groups[case.group].append(case)
-    for group in groups.values():
+        groups[case.group][case.make].append(case)
+    for makes in groups.values():
+        group = list(chain.from_iterable(makes.values()))
         yield from (group[first : first + size] for first in range(0, len(group), size))
 
 

@@ -83,8 +83,8 @@ def layout_of(names: frozenset[str]) -> Layout:
     levels = float_record(store.name for device in devices if device.record for store in device.stores)
     sample = {"ports": float_record(ports), "grid_w": float, "vehicle_ws": float, "levels": levels}
     sample |= {"vehicle_gain_w": float, "gains": levels}
-    # The first two stand for the properties of `Case` that have these names.
-    of_executors = {"make": int, "controls_only_vehicles": bool}
+    # The first three stand for the properties of `Case` that have these names.
+    of_executors = {"make": int, "ac_make": int, "controls_only_vehicles": bool}
     of_executors |= {"flags_are_current": bool, "samples_taken": int}
     return Layout(
         devices,

@@ -6,6 +6,9 @@ of flags and device states that some run brings to it. Every run that enters the
 hold throughout, takes over the outcome. Only a run that meets a trip, a threshold or its taper in the block
 goes through it by itself.
 
+Vehicles that differ only on their DC side, as in their own draw, share the AC side of an outcome. The rest is
+worked out anew from the wallbox's DC powers, which are kept for the present block.
+
 A lag reaches its set-point within about 15 time constants, so runs soon enter alike again. As they must do
 so exactly, a run's result does not depend on which others go with it.
 """
@@ -18,9 +21,19 @@ from v2hsim.core.compiling import compiled, kernel
 from v2hsim.core.stores import has
 from v2hsim.engine.control.strategies import next_update_s, update_plan
 from v2hsim.engine.executors.plain import update_flags
-from v2hsim.engine.executors.stretch import fits, flags_hold, outcome_type, take_over, work_out
+from v2hsim.engine.executors.stretch import (
+    DcStep,
+    fits,
+    flags_hold,
+    makes_of,
+    outcome_type,
+    redo_dc_side,
+    take_over,
+    work_out,
+)
 from v2hsim.engine.site import Layout
 from v2hsim.engine.window import Window
+from v2hsim.mobility import NEVER
 from v2hsim.vehicle import TAPERING, accepted_w, count_time_outside, follow_trips, update_taper
 
 BLOCK_S = 180
@@ -36,6 +49,10 @@ class Outcomes(NamedTuple):
     known: Any
     spares: Any
     no_samples: Any
+    dc_steps: Any
+    """For each slot: those of the outcome that was last worked out in it, or an empty row."""
+    dc_steps_from_s: Any
+    """For each slot: when the block of these steps begins."""
 
 
 class BlockCache:
@@ -44,17 +61,20 @@ class BlockCache:
     def __init__(self, duration_s: int) -> None:
         self._blocks = duration_s // BLOCK_S + 2
         self._used = np.zeros(self._blocks, np.int64)
-        self._by_layout: dict[Any, Outcomes] = {}
+        self._dc_steps, self._dc_steps_from_s = DcStep.zeros(SLOTS, BLOCK_S), np.zeros(SLOTS, np.int64)
+        self._by_layout: dict[Any, tuple[Any, Any, Any]] = {}
 
     def clear(self) -> None:
         self._used[:] = 0
 
-    def outcomes(self, layout: Layout) -> Outcomes:
+    def outcomes(self, layout: Layout, with_dc_steps: bool = False) -> Outcomes:
         if layout.devices not in self._by_layout:
             dtype = outcome_type(layout)
             arrays = np.zeros((SLOTS, self._blocks), dtype), np.zeros(2, dtype), np.zeros(0, layout.sample)
-            self._by_layout[layout.devices] = Outcomes(self._used, *arrays)
-        return self._by_layout[layout.devices]
+            self._by_layout[layout.devices] = arrays
+        self._dc_steps_from_s[:] = NEVER
+        dc_steps = self._dc_steps if with_dc_steps else DcStep.zeros(SLOTS, 0)
+        return Outcomes(self._used, *self._by_layout[layout.devices], dc_steps, self._dc_steps_from_s)
 
 
 @kernel
@@ -108,15 +128,23 @@ def _go_through(
             vehicle.accepted_w, vehicle.accepted_until_s = np.inf, 0
             block = start_s // BLOCK_S - window.start_s // BLOCK_S
             slot, is_known = _slot_for(run, outcomes, block, with_plans)
-            outcome = outcomes.known[slot, block]
+            outcome, dc_steps = outcomes.known[slot, block], outcomes.dc_steps[slot]
+            if is_known and outcome.make != makes_of(run)[1]:
+                is_known = len(dc_steps) > 0 and outcomes.dc_steps_from_s[slot] == start_s
+                if is_known:
+                    redo_dc_side(run, outcome, dc_steps)
+            if not is_known:
+                outcomes.dc_steps_from_s[slot] = start_s
         else:
             may_share, outcome, is_known = False, outcomes.spares[1], False
+            dc_steps = outcomes.dc_steps[0, :0]
             update_taper(vehicle, now_s)
             until_s = min(until_s, vehicle.accepted_until_s) if tapers else until_s
             if changes_by_s <= end_s:
                 until_s = min(until_s, max((now_s + changes_by_s) // 2, now_s + 1))
         if not is_known:
-            work_out(run, window, now_s, until_s, outcome, outcomes.spares[0].ledger, outcomes.no_samples)
+            spare = outcomes.spares[0].ledger
+            work_out(run, window, now_s, until_s, outcome, spare, outcomes.no_samples, dc_steps)
         is_limited = may_share and tapers and not _accepts(vehicle, outcome)
         may_share, run.flags_are_current = False, True
         if is_limited:
@@ -141,7 +169,7 @@ def _slot_for(run: Any, outcomes: Outcomes, block: int, with_plans: bool) -> tup
         if fits(known, run, with_plans):
             return slot, True
         # The runs come make by make, so the outcomes that are only for an earlier make are not needed again.
-        free = slot if known.make != 0 and known.make != run.make else free
+        free = slot if known.ac_make != 0 and known.ac_make != run.ac_make else free
     outcomes.used[block] = max(used, free + 1)
     return free, False
 

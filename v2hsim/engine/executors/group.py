@@ -31,6 +31,8 @@ class RunGroup:
         for place, case in enumerate(cases):
             case.fill_site(self._runs["site"][place : place + 1])
         self._runs["make"] = [_number_of(case.make) for case in cases]
+        self._runs["ac_make"] = [_number_of(case.ac_make) for case in cases]
+        self._shares_ac_side = len(set(self._runs["ac_make"])) < len(set(self._runs["make"]))
         self._runs["controls_only_vehicles"] = cases[0].controls_only_vehicles
         vehicles = [vehicle for case in cases for vehicle in case.vehicles]
         self._stays = fill_vehicles(self._runs["vehicle"], vehicles, period.start_s)
@@ -53,7 +55,8 @@ class RunGroup:
             for run, planner, ledger in zip(self._runs[:, None], planners, ledgers[:, None], strict=True):
                 advance_by_plan(run, self._stays, planner, window, ledger, cache.outcomes(self._layout))
         else:
-            advance_by_blocks(self._runs, self._stays, window, ledgers, cache.outcomes(self._layout))
+            outcomes = cache.outcomes(self._layout, self._shares_ac_side)
+            advance_by_blocks(self._runs, self._stays, window, ledgers, outcomes)
         self._peaks.read(self._runs["site"]["meter"], window.end_s)
 
     def state(self) -> Any:

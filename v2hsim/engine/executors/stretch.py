@@ -15,7 +15,7 @@ from v2hsim.engine.site import Layout, acts_before_dispatch, new_bus, stores_of,
 from v2hsim.engine.step import note_extremes
 from v2hsim.engine.window import Window, changes_at_s, held_until_s, second_at
 from v2hsim.grid import count_import
-from v2hsim.vehicle import PLUGGED_IN
+from v2hsim.vehicle import PLUGGED_IN, clear_dc_side, step_dc_side
 
 
 class Change(Record):
@@ -33,6 +33,14 @@ class Leeway(Record):
     up_to_w: float
 
 
+class DcStep(Record):
+    """What a wallbox gives its vehicle for some seconds in a row."""
+
+    dc_w: float
+    seconds: np.int32
+    asleep: bool
+
+
 _changes_of, _leeways_of, _thresholds_of = map(finder_of, (Change, Leeway, PowerThreshold))
 
 
@@ -47,24 +55,34 @@ def outcome_type(layout: Layout) -> np.dtype:
     count = len(list(parts_of(np.zeros(0, layout.run), PowerThreshold)))
     leeways = record_type({f"of_{number}": Leeway for number in range(count)})
     changes = record_type({store.name: Change for device in layout.devices for store in device.stores})
-    results = {"changes": changes, "imported_ws": float, "ledger": layout.ledger}
-    key = {"flags": flags, "entry": states, "make": int, "wanted_w": float, "leeways": leeways}
+    results = {"changes": changes, "imported_ws": float, "ledger": layout.ledger, "dc_steps": int}
+    key = {
+        "flags": flags,
+        "entry": states,
+        "ac_make": int,
+        "make": int,
+        "wanted_w": float,
+        "leeways": leeways,
+    }
     return record_type({**key, "exit": states, **results})
 
 
 @compiled
-def _make_of(run: Any) -> int:
-    """A vehicle that is not plugged in does the same, whatever it is like."""
-    return run.make if has(run.vehicle.flags, PLUGGED_IN) else 0
+def makes_of(run: Any) -> tuple[int, int]:
+    """Return the run's `ac_make` and `make`. A vehicle that is not plugged in does the same with any."""
+    return (run.ac_make, run.make) if has(run.vehicle.flags, PLUGGED_IN) else (0, 0)
 
 
 @compiled
 def fits(outcome: Any, run: Any, with_plans: bool) -> bool:
-    """Return whether the run enters the stretch as the one did for which the outcome was worked out."""
+    """Return whether the run enters the stretch as the one did for which the outcome was worked out.
+
+    The vehicle's DC side may be different.
+    """
     known, own, differing = read_fields(outcome, "flags"), read_fields(run, "flags"), 0
     for place in range(len(own)):
         differing |= known[place] ^ own[place]
-    if differing & (MEMORY - 1) or outcome.make != _make_of(run):
+    if differing & (MEMORY - 1) or outcome.ac_make != makes_of(run)[0]:
         return False
     if read_fields(outcome, "entry") != read_fields(run, "state"):
         return False
@@ -77,13 +95,20 @@ def fits(outcome: Any, run: Any, with_plans: bool) -> bool:
 
 @subroutine
 def work_out(
-    run: Any, window: Window, start_s: int, end_s: int, outcome: Any, spare: Any, no_samples: Any
+    run: Any,
+    window: Window,
+    start_s: int,
+    end_s: int,
+    outcome: Any,
+    spare: Any,
+    no_samples: Any,
+    dc_steps: Any,
 ) -> None:
     """Step through a stretch as if the run's flags held. The run is left as it was.
 
     Coarse inputs are held for many seconds, and so are the set-points that follow from them. Once the devices
     have come to rest, each further second is the same as the last. It is stepped once, into the `spare`
-    ledger, and then multiplied.
+    ledger, and then multiplied. Unless `dc_steps` is empty, it is filled for `redo_dc_side`.
     """
     _begin(outcome, run)
     site, now_s, at_rest, before = run.site, start_s, False, read_fields(run, "state")
@@ -101,12 +126,8 @@ def work_out(
         if is_decided and _set_points_w(run) != set_before_w:
             may_repeat = False
         while not may_repeat:
-            _count(
-                outcome,
-                run,
-                respond(run, copy_of(decided), second, spare_w, outcome.ledger, no_samples[:0], 0),
-                1,
-            )
+            imported_w = respond(run, copy_of(decided), second, spare_w, outcome.ledger, no_samples[:0], 0)
+            _count(outcome, run, imported_w, 1, dc_steps)
             after, now_s = read_fields(run, "state"), now_s + 1
             at_rest, before = after == before, after
             if now_s == held_s or run.vehicle.state.asleep or not is_decided:
@@ -119,7 +140,7 @@ def work_out(
             after = read_fields(run, "state")
             at_rest, before = after == before, after
             seconds = held_s - now_s if at_rest else 1
-            _count(outcome, run, imported_w, seconds)
+            _count(outcome, run, imported_w, seconds, dc_steps)
             add(outcome.ledger, spare, seconds)
             now_s += seconds
     _finish(outcome, run)
@@ -134,7 +155,8 @@ def _set_points_w(run: Any) -> tuple[float, float]:
 def _begin(outcome: Any, run: Any) -> None:
     write_fields(outcome, "flags", read_fields(run, "flags"))
     write_fields(outcome, "entry", read_fields(run, "state"))
-    outcome.make, outcome.imported_ws, run.vehicle.wanted_w = _make_of(run), 0.0, 0.0
+    outcome.ac_make, outcome.make = makes_of(run)
+    outcome.imported_ws, outcome.dc_steps, run.vehicle.wanted_w = 0.0, 0, 0.0
     clear(outcome.ledger)
     clear(outcome.changes)
     for threshold in _thresholds_of(run):
@@ -142,17 +164,35 @@ def _begin(outcome: Any, run: Any) -> None:
 
 
 @compiled
-def _count(outcome: Any, run: Any, imported_w: float, seconds: int) -> None:
+def _count(outcome: Any, run: Any, imported_w: float, seconds: int, dc_steps: Any) -> None:
     """Add the import and the stores' gains of a second that occurs so many times."""
     outcome.imported_ws += imported_w * seconds
     stores, changes = stores_of(run), _changes_of(outcome)
     for place in range(len(stores)):
-        change = changes[place]
-        total_ws = change.total_ws = change.total_ws + stores[place].gain_w * seconds
-        change.lowest_ws, change.highest_ws = (
-            min(change.lowest_ws, total_ws),
-            max(change.highest_ws, total_ws),
-        )
+        _add_gain(changes[place], stores[place].gain_w * seconds)
+    if len(dc_steps):
+        step, outcome.dc_steps = dc_steps[np.uint64(outcome.dc_steps)], outcome.dc_steps + 1
+        step.dc_w, step.seconds, step.asleep = run.vehicle.dc_w, seconds, run.vehicle.state.asleep
+
+
+@compiled
+def _add_gain(change: Change, gain_ws: float) -> None:
+    total_ws = change.total_ws = change.total_ws + gain_ws
+    change.lowest_ws, change.highest_ws = min(change.lowest_ws, total_ws), max(change.highest_ws, total_ws)
+
+
+@compiled
+def redo_dc_side(run: Any, outcome: Any, dc_steps: Any) -> None:
+    """Make an outcome that `fits` into that of the run's make. It is the very same that `work_out` gives."""
+    vehicle, change = run.vehicle, outcome.changes.vehicle
+    clear(change)
+    clear_dc_side(outcome.ledger)
+    for step in dc_steps[: outcome.dc_steps]:
+        vehicle.dc_w, vehicle.state.asleep = step.dc_w, step.asleep
+        step_dc_side(vehicle, vehicle.flags, outcome.ledger, step.seconds)
+        _add_gain(change, vehicle.store.gain_w * step.seconds)
+    outcome.make = run.make
+    write_fields(run, "state", read_fields(outcome, "entry"))
 
 
 @compiled

@@ -15,7 +15,15 @@ from v2hsim.core.stores import MAY_CHARGE, has
 from v2hsim.core.timeline import MINUTE_S
 from v2hsim.engine.executors.fleet.records import CHARGING, WAITING, FleetStatus, FleetVehicle
 from v2hsim.engine.ledger import add, clear
-from v2hsim.vehicle import AT_HOME, FULL_POWER, SOC_READING_S, TAPERING, gain_bounds_w, step_vehicle, vehicle_flags
+from v2hsim.vehicle import (
+    AT_HOME,
+    FULL_POWER,
+    SOC_READING_S,
+    TAPERING,
+    gain_bounds_w,
+    step_vehicle,
+    vehicle_flags,
+)
 
 _VISITOR_RECHARGE = 0.9
 """A visitor who has what was wanted is not topped up for what the awake car then draws."""
@@ -116,7 +124,9 @@ def _keeps_flags(vehicle: FleetVehicle, gain_w: float, now_s: int, until_s: int)
     """Return whether the flags, and the power that the vehicle accepts, hold at a steady gain."""
     level_ws = vehicle.store.level_ws + gain_w * (until_s - now_s)
     is_accepted = not has(vehicle.flags, TAPERING) or until_s <= vehicle.accepted_until_s
-    return is_accepted and np.isfinite(level_ws) and vehicle_flags(vehicle, level_ws, until_s) == vehicle.flags
+    return (
+        is_accepted and np.isfinite(level_ws) and vehicle_flags(vehicle, level_ws, until_s) == vehicle.flags
+    )
 
 
 @subroutine
