@@ -19,6 +19,8 @@ HORIZON = 10 * DAY
 PLAN_EVERY = DAY // 4
 
 FORECASTS = 7
+TRIP_FORECASTS = 3
+"""The forecasts take turns in repeating the trips of this many past weeks."""
 WEATHER_DAYS = 4
 """Each forecast repeats the PV and load of this many past days in a row, so some are bright, some dull."""
 DAYS_APART = 2
@@ -164,5 +166,5 @@ def calendar_index(now: int, ahead: int, member: int, notice: int) -> int:
     """Return the quarter whose trips a coming one is expected to have: itself, or its like weeks ago."""
     if ahead <= notice:
         return now + ahead
-    earlier = now + ahead - (2 + member % 3) * 7 * DAY
+    earlier = now + ahead - (2 + member % TRIP_FORECASTS) * 7 * DAY
     return earlier if earlier >= 0 else now

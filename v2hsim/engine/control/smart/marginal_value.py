@@ -17,7 +17,15 @@ from v2hsim.core.records import Record
 from v2hsim.core.timeline import Floats
 from v2hsim.engine.case import Case, VehicleCase
 from v2hsim.engine.control.smart import forecast
-from v2hsim.engine.control.smart.forecast import DAY, FORECASTS, HORIZON, PLAN_EVERY, Forecast, calendar_index
+from v2hsim.engine.control.smart.forecast import (
+    DAY,
+    FORECASTS,
+    HORIZON,
+    PLAN_EVERY,
+    TRIP_FORECASTS,
+    Forecast,
+    calendar_index,
+)
 from v2hsim.grid import QUARTER_S
 from v2hsim.mobility import NEVER
 from v2hsim.vehicle import Vehicle, vehicle_gain_w
@@ -165,40 +173,53 @@ def fill_value_curves(
 ) -> None:
     """Fill `curves_ws[forecast, quarter, value]` with the levels at each quarter's end until the renewal.
 
-    `choices` has room for those of some renewals, by forecast and step.
+    `choices` has room for those of some renewals, by step and forecast.
     """
     renewal = quarters[now].renewal
+    choices = choices[renewal % len(choices)]
     for member in range(FORECASTS):
-        curve = curves_ws[member, PLAN_EVERY]
         for rung in range(VALUES):
-            curve[rung] = store.full_ws * (1.0 - rung / (VALUES - 1))
-        ahead = HORIZON if store.is_vehicle else BATTERY_HORIZON
-        steps = choices[renewal % len(choices), member]
+            curves_ws[member, PLAN_EVERY, rung] = store.full_ws * (1.0 - rung / (VALUES - 1))
+    # The forecasts that expect the same trips go together.
+    for first in range(TRIP_FORECASTS):
+        members, ahead = (
+            range(first, FORECASTS, TRIP_FORECASTS),
+            HORIZON if store.is_vehicle else BATTERY_HORIZON,
+        )
         for step in range(STEPS):
             if ahead == 0:
                 break
             length = 1 if ahead <= NEAR else 4
-            if store.is_vehicle:
-                for border in range(ahead, ahead - length, -1):
-                    _before_trips(curve, store, calendar[calendar_index(now, border, member, notice)])
+            for border in range(ahead, ahead - length * store.is_vehicle, -1):
+                quarter = calendar[np.uint64(calendar_index(now, border, first, notice))]
+                if quarter.trip_ws > 0 or quarter.target_ws > 0:
+                    for member in members:
+                        _before_trips(curves_ws[member, PLAN_EVERY], store, quarter)
             ahead -= length
             if ahead < PLAN_EVERY:
-                for rung in range(VALUES):
-                    curves_ws[member, ahead, rung] = curve[rung]
-            if not store.is_vehicle or calendar[calendar_index(now, ahead, member, notice)].at_home:
-                if steps[step].renewal != renewal:
-                    then = forecast.forecast(quarters, now, ahead, member, store.is_vehicle)
-                    _choose(steps[step], values, store, then, length)
-                    steps[step].renewal = renewal
-                _before_step(curve, values, store, steps[step])
+                for member in members:
+                    _copy(curves_ws[member, PLAN_EVERY], curves_ws[member, ahead])
+            if not store.is_vehicle or calendar[np.uint64(calendar_index(now, ahead, first, notice))].at_home:
+                for member in members:
+                    choice = choices[np.uint64(step), np.uint64(member)]
+                    if choice.renewal != renewal:
+                        then = forecast.forecast(quarters, now, ahead, member, store.is_vehicle)
+                        _choose(choice, values, store, then, length)
+                        choice.renewal = renewal
+                    _before_step(curves_ws[np.uint64(member), PLAN_EVERY], values, store, choice)
+
+
+@compiled
+def _copy(curve: Floats, copy: Floats) -> None:
+    for rung in range(VALUES):
+        copy[rung] = curve[rung]
 
 
 @compiled
 def _before_trips(curve: Floats, store: PlannedStore, quarter: Any) -> None:
     trip_ws, target_ws, full_ws = quarter.trip_ws, quarter.target_ws, store.full_ws
-    if trip_ws > 0 or target_ws > 0:
-        for rung in range(VALUES):
-            curve[rung] = min(max(curve[rung] + trip_ws, target_ws), full_ws)
+    for rung in range(VALUES):
+        curve[rung] = min(max(curve[rung] + trip_ws, target_ws), full_ws)
 
 
 @compiled

@@ -120,7 +120,7 @@ def _new_planner(case: Case, quarters: Any, renewals_kept: int) -> SmartPlanner:
         values=np.zeros(valuation.VALUES),
         curves_ws=np.zeros((len(planned) + 1, forecast.FORECASTS, forecast.PLAN_EVERY + 1, valuation.VALUES)),
         makes=np.array(makes),
-        choices=valuation.Choice.zeros(len(numbers), renewals_kept, forecast.FORECASTS, valuation.STEPS),
+        choices=valuation.Choice.zeros(len(numbers), renewals_kept, valuation.STEPS, forecast.FORECASTS),
     )
 
 
