@@ -89,8 +89,8 @@ def main() -> None:
     """Simulate vehicle-to-home charging second by second, with every loss."""
     from v2hsim.cli.notes import TO_STDERR
 
-    # Importing the libraries makes a million lasting objects. Searching them for garbage again and again,
-    # and once more on the way out, would take a fifth of a short run.
+    # Searching the libraries' objects for garbage again and again, and once more on the way out, would take a
+    # fifth of a short run.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
     # pydantic would search every installed package for plugins.

@@ -44,7 +44,7 @@ def _parameter(option: Field) -> click.Parameter:
 
 @contextmanager
 def _without_collecting() -> Iterator[None]:
-    """Search for no garbage while importing, and never again among the million lasting objects that it makes."""
+    """Search for no garbage while importing, nor later among the million lasting objects that this makes."""
     if "v2hsim.api" in sys.modules or not gc.isenabled():
         yield
         return

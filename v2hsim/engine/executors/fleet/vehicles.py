@@ -104,7 +104,7 @@ def _begin_stay(vehicle: FleetVehicle, stay: Any, blank: Any) -> None:
 
 @subroutine
 def _plan_next_look(status: FleetStatus, vehicle: FleetVehicle, now_s: int, may_repeat: bool) -> None:
-    """Put off the next `refresh` while the flags hold. If that is not for long, the vehicle does not repeat."""
+    """Put off the next `refresh` while the flags hold. Only a vehicle that keeps them for a while repeats."""
     quarter_s, minute_s = now_s + SOC_READING_S - now_s % SOC_READING_S, now_s + MINUTE_S - now_s % MINUTE_S
     vehicle.repeating, vehicle.next_look_s = False, now_s + 1
     for until_s in (quarter_s, minute_s):
