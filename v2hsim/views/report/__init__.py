@@ -25,7 +25,9 @@ def reserved_page(
 def importing_meanwhile() -> Iterator[None]:
     """Import what a report needs beside a simulation, which hardly needs the interpreter."""
     with ThreadPoolExecutor(1) as pool:
-        pool.map(import_module, ("matplotlib.figure", "matplotlib.backends.backend_svg", "jinja2"))
+        pool.map(
+            import_module, ("matplotlib.figure", "matplotlib.backends.backend_svg", "babel.dates", "jinja2")
+        )
         yield
 
 
