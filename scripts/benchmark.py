@@ -28,6 +28,7 @@ from v2hsim.core.schedule import PythonController
 from v2hsim.core.timeline import DAY_S, Period, Signal
 from v2hsim.engine.case import Case
 from v2hsim.engine.driver import all_cores, simulate
+from v2hsim.engine.window import chunks
 from v2hsim.inputs.alignment import align_signal
 from v2hsim.inputs.bundle import VehicleInput
 from v2hsim.inputs.profiles import GENERATED
@@ -147,6 +148,9 @@ def one_year() -> None:
     case, period = build_case(scenario, inputs), inputs.period
     own_s, _ = timed(lambda: simulate([case], jobs=1), 4)
     plain_s, _ = timed(lambda: simulate([case], jobs=1, by_blocks=False), 3)
+
+    pass_s, _ = timed(lambda: [case.supply.window(*chunk[:2])[1] for chunk in chunks(period)], 4)
+    print(f"one pass over the inputs, second by second: {pass_s:.3f} s")
 
     window, _ = case.supply.window(period.start_s + 120 * DAY_S, period.start_s + (120 + BSLIB_DAYS) * DAY_S)
     battery, residual_w = ACBatMod("S2"), (window.pv_w - window.house_w)[-BSLIB_DAYS * DAY_S :].tolist()

@@ -10,7 +10,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
-from numba.np import arrayobj, numpy_support
+from numba.np import numpy_support
 
 from v2hsim.core.records import Record
 
@@ -77,6 +77,8 @@ def _floats(typing_context: Any, record: Any, name: Any) -> Any:
     result = types.Array(types.float64, 1, "C")
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        from numba.np import arrayobj  # it is slow to import, and only compiling needs it
+
         array = context.make_array(result)(context, builder)
         data = _address(context, builder, arguments[0], (offset, types.float64))
         length, size = (context.get_constant(types.intp, n) for n in (found.size // 8 if found else 0, 8))

@@ -7,8 +7,6 @@ from itertools import chain
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
-from charset_normalizer import from_bytes
-
 from v2hsim.core.errors import InputError, log
 from v2hsim.core.files import track_input
 from v2hsim.core.language import tr
@@ -175,6 +173,8 @@ def _text(content: bytes) -> str:
         if "\0" in text:
             raise UnicodeError
     except UnicodeError:
+        from charset_normalizer import from_bytes
+
         match = from_bytes(content, cp_isolation=["utf_16", "utf_16_le", "utf_16_be", "utf_32"]).best()
         text = str(match) if match else content.decode("cp1252", errors="replace")
         if not match:

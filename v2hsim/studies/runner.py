@@ -30,6 +30,8 @@ WAVE_EFFORT = 32.0
 """A wave is a group of cases that the engine simulates together. It is filled up to this `_effort`."""
 PROFILE_EFFORT = 0.04
 """The cost of one more run with the same hardware and supply, relative to the first."""
+DC_SIDE_EFFORT = 0.25
+"""The same for one whose vehicle differs only on its DC side."""
 
 Simulated = tuple[Sequence[Case], Sequence[Account]]
 
@@ -140,7 +142,8 @@ def _waves(tasks: Sequence[Task], known: Iterable[Case] = ()) -> list[list[Case]
 
 def _effort(cases: Sequence[Case]) -> float:
     """The time that the cases take, in units of one run alone."""
-    return len({case.group for case in cases}) + PROFILE_EFFORT * len(cases)
+    groups, makes = len({case.group for case in cases}), len({(case.family, case.make) for case in cases})
+    return groups + DC_SIDE_EFFORT * (makes - groups) + PROFILE_EFFORT * len(cases)
 
 
 def _batches(waves: list[list[Case]], how: StudyOptions) -> Generator[Simulated, None, None]:

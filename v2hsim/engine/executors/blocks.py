@@ -127,12 +127,9 @@ def _go_through(
             # A shared outcome is that of a vehicle which accepts any power.
             vehicle.accepted_w, vehicle.accepted_until_s = np.inf, 0
             block = start_s // BLOCK_S - window.start_s // BLOCK_S
-            slot, is_known = _slot_for(run, outcomes, block, with_plans)
+            slot, does_fit = _slot_for(run, outcomes, block, with_plans)
             outcome, dc_steps = outcomes.known[slot, block], outcomes.dc_steps[slot]
-            if is_known and outcome.make != makes_of(run)[1]:
-                is_known = len(dc_steps) > 0 and outcomes.dc_steps_from_s[slot] == start_s
-                if is_known:
-                    redo_dc_side(run, outcome, dc_steps)
+            is_known = does_fit and _adapt_to_make(run, outcome, outcomes, slot, start_s)
             if not is_known:
                 outcomes.dc_steps_from_s[slot] = start_s
         else:
@@ -172,6 +169,16 @@ def _slot_for(run: Any, outcomes: Outcomes, block: int, with_plans: bool) -> tup
         free = slot if known.ac_make != 0 and known.ac_make != run.ac_make else free
     outcomes.used[block] = max(used, free + 1)
     return free, False
+
+
+@compiled
+def _adapt_to_make(run: Any, outcome: Any, outcomes: Outcomes, slot: int, start_s: int) -> bool:
+    """Redo the outcome's DC side if it is another vehicle's. Return False if its DC steps are gone."""
+    if outcome.make != makes_of(run)[1]:
+        if not len(outcomes.dc_steps[slot]) or outcomes.dc_steps_from_s[slot] != start_s:
+            return False
+        redo_dc_side(run, outcome, outcomes.dc_steps[slot])
+    return True
 
 
 @compiled

@@ -56,15 +56,8 @@ def outcome_type(layout: Layout) -> np.dtype:
     leeways = record_type({f"of_{number}": Leeway for number in range(count)})
     changes = record_type({store.name: Change for device in layout.devices for store in device.stores})
     results = {"changes": changes, "imported_ws": float, "ledger": layout.ledger, "dc_steps": int}
-    key = {
-        "flags": flags,
-        "entry": states,
-        "ac_make": int,
-        "make": int,
-        "wanted_w": float,
-        "leeways": leeways,
-    }
-    return record_type({**key, "exit": states, **results})
+    key = {"flags": flags, "entry": states, "ac_make": int, "make": int, "leeways": leeways}
+    return record_type({**key, "wanted_w": float, "exit": states, **results})
 
 
 @compiled

@@ -48,7 +48,7 @@ def _with_fork(
 ) -> dict[int, Made]:
     context = multiprocessing.get_context("fork")
     (receiver, sender), (places, filler) = context.Pipe(duplex=False), os.pipe()
-    with open(filler, "wb") as pipe:
+    with os.fdopen(filler, "wb") as pipe:
         pipe.write(bytes(range(min(len(items), _MOST_ITEMS))))
 
     def make_remaining() -> dict[int, Made]:
@@ -59,7 +59,7 @@ def _with_fork(
             sender.send(make_remaining())
 
     child = context.Process(target=deliver, daemon=True)
-    with receiver, open(places, "rb"):
+    with receiver, os.fdopen(places, "rb"):
         with sender, warnings.catch_warnings(), suppress(OSError):
             warnings.filterwarnings("ignore", ".*multi-threaded")  # the idle threads of NumPy and Arrow
             child.start()
