@@ -109,14 +109,16 @@ def work_out(
     is_heeded = has(run.vehicle.flags, PLUGGED_IN) or not run.controls_only_vehicles
     while now_s < end_s:
         second, decided = second_at(window, site, now_s), new_bus(site)
-        held_s = min(held_until_s(window, site, now_s) if is_heeded else changes_at_s(window, now_s), end_s)
+        held_s = min(changes_at_s(window, now_s), end_s)
+        if is_heeded and held_s > now_s + 1:
+            held_s = min(held_until_s(window, site, now_s), end_s)
         # A second that follows one at rest is likely to be so too, unless it has other set-points.
         may_repeat, set_before_w = at_rest and held_s - now_s > 1, _set_points_w(run)
         if may_repeat:
             clear(spare)
         spare_w = decide(run, decided, window, second, now_s, spare if may_repeat else outcome.ledger)
         is_decided = set_points_hold(site, run.vehicle)
-        if is_decided and _set_points_w(run) != set_before_w:
+        if may_repeat and is_decided and _set_points_w(run) != set_before_w:
             may_repeat = False
         while not may_repeat:
             imported_w = respond(run, copy_of(decided), second, spare_w, outcome.ledger, no_samples[:0], 0)
