@@ -44,14 +44,13 @@ class Supply:
         load = self.load.intervals(first_s, end_s)
         pv = self.pv.intervals(first_s, end_s) if self.pv else Intervals(np.zeros(1), end_s - first_s, 0)
         others_s = _common_step_s([each for each in (*self.prices, *self.device_inputs) if each], start_s)
-        lengths_s = LEAD_S, start_s - first_s, end_s - start_s, others_s
-        step_s = math.gcd(*lengths_s, pv.step_s, pv.skipped_s, load.step_s, load.skipped_s)
-        step_s = 1 if by_second else step_s
-        prices = (_by_step(each, start_s, end_s, step_s) if each else np.empty(0) for each in self.prices)
+        lengths_s = LEAD_S, start_s - first_s, end_s - start_s, others_s, pv.step_s, load.step_s
+        step_s = 1 if by_second else math.gcd(*lengths_s, pv.skipped_s, load.skipped_s)
+        imported, exported = (_prices_by_step(each, start_s, end_s, step_s) for each in self.prices)
         rows = (LEAD_S + end_s - start_s) // step_s
         powers_w = np.empty(rows), np.empty(rows), np.empty(rows * self.with_dc)
         own, changes_s = self._own(start_s, end_s), np.empty(rows, np.int32)
-        window = Window(start_s, end_s, step_s, *powers_w, next(prices), next(prices), *own, changes_s)
+        window = Window(start_s, end_s, step_s, *powers_w, imported, exported, *own, changes_s)
         supply = _Fixed(self.pv_scale, self.peripherals_w, first_s - start_s, others_s)
         inverters = as_records([self.inverter] if self.inverter else [], Inverter)
         sums = np.zeros(len(SUPPLY_ENTRIES))
@@ -67,7 +66,9 @@ class Supply:
         return values, step_s
 
 
-def _by_step(signal: Signal, start_s: int, end_s: int, step_s: int) -> Floats:
+def _prices_by_step(signal: Signal | None, start_s: int, end_s: int, step_s: int) -> Floats:
+    if not signal:
+        return np.empty(0)
     if step_s == 1:
         return signal.seconds(start_s, end_s)
     return signal.at(np.arange(start_s, end_s, step_s)).astype(float)

@@ -125,11 +125,11 @@ def trip_calendar(stays: Any, period: Period, count: int) -> Any:
 @compiled
 def record_quarter(quarters: Any, ended: int, site: Any, window: Window, now_s: int) -> None:
     """Record the residual power of the quarter that ends at `now_s`. Heating is part of the load."""
-    # The lead of the window always reaches back to the start of the quarter.
     mean_w, site.meter.added_load_ws = 0.0 - site.meter.added_load_ws / QUARTER_S, 0.0
     if quarters[ended].is_recorded:
         return
     quarters[ended].is_recorded = True
+    # The lead of the window always reaches back to the start of the quarter.
     for row in range(row_at(window, now_s - QUARTER_S), row_at(window, now_s)):
         part_w = residual_w(window, row) / QUARTER_S
         for _ in range(window.step_s):  # the sum must not depend on the window's step

@@ -182,44 +182,47 @@ def fill_value_curves(
             curves_ws[member, PLAN_EVERY, rung] = store.full_ws * (1.0 - rung / (VALUES - 1))
     # The forecasts that expect the same trips go together.
     for first in range(TRIP_FORECASTS):
-        members, ahead = (
-            range(first, FORECASTS, TRIP_FORECASTS),
-            HORIZON if store.is_vehicle else BATTERY_HORIZON,
-        )
+        members = range(first, FORECASTS, TRIP_FORECASTS)
+        ahead = HORIZON if store.is_vehicle else BATTERY_HORIZON
         for step in range(STEPS):
             if ahead == 0:
                 break
             length = 1 if ahead <= NEAR else 4
-            for border in range(ahead, ahead - length * store.is_vehicle, -1):
-                quarter = calendar[np.uint64(calendar_index(now, border, first, notice))]
-                if quarter.trip_ws > 0 or quarter.target_ws > 0:
-                    for member in members:
-                        _before_trips(curves_ws[member, PLAN_EVERY], store, quarter)
+            if store.is_vehicle:
+                for border in range(ahead, ahead - length, -1):
+                    quarter = calendar[np.uint64(calendar_index(now, border, first, notice))]
+                    _before_trips(curves_ws, members, store, quarter)
             ahead -= length
             if ahead < PLAN_EVERY:
-                for member in members:
-                    _copy(curves_ws[member, PLAN_EVERY], curves_ws[member, ahead])
-            if not store.is_vehicle or calendar[np.uint64(calendar_index(now, ahead, first, notice))].at_home:
-                for member in members:
-                    choice = choices[np.uint64(step), np.uint64(member)]
-                    if choice.renewal != renewal:
-                        then = forecast.forecast(quarters, now, ahead, member, store.is_vehicle)
-                        _choose(choice, values, store, then, length)
-                        choice.renewal = renewal
-                    _before_step(curves_ws[np.uint64(member), PLAN_EVERY], values, store, choice)
+                _keep_curves(curves_ws, members, ahead)
+            place = np.uint64(calendar_index(now, ahead, first, notice))
+            if store.is_vehicle and not calendar[place].at_home:
+                continue
+            for member in members:
+                choice = choices[np.uint64(step), np.uint64(member)]
+                if choice.renewal != renewal:
+                    then = forecast.forecast(quarters, now, ahead, member, store.is_vehicle)
+                    _choose(choice, values, store, then, length)
+                    choice.renewal = renewal
+                _before_step(curves_ws[np.uint64(member), PLAN_EVERY], values, store, choice)
 
 
 @compiled
-def _copy(curve: Floats, copy: Floats) -> None:
-    for rung in range(VALUES):
-        copy[rung] = curve[rung]
+def _keep_curves(curves_ws: Floats, members: range, ahead: int) -> None:
+    for member in members:
+        curve, kept = curves_ws[member, PLAN_EVERY], curves_ws[member, ahead]
+        for rung in range(VALUES):
+            kept[rung] = curve[rung]
 
 
 @compiled
-def _before_trips(curve: Floats, store: PlannedStore, quarter: Any) -> None:
+def _before_trips(curves_ws: Floats, members: range, store: PlannedStore, quarter: Any) -> None:
     trip_ws, target_ws, full_ws = quarter.trip_ws, quarter.target_ws, store.full_ws
-    for rung in range(VALUES):
-        curve[rung] = min(max(curve[rung] + trip_ws, target_ws), full_ws)
+    if trip_ws > 0 or target_ws > 0:
+        for member in members:
+            curve = curves_ws[member, PLAN_EVERY]
+            for rung in range(VALUES):
+                curve[rung] = min(max(curve[rung] + trip_ws, target_ws), full_ws)
 
 
 @compiled
