@@ -48,7 +48,7 @@ ROWS = {
     "sweep": Row(["sweep", *_RUN[1:], *_SIZES], 2, _RUN),
     "taper": Row([*_BATCH, *_TAPER], 1, [*_RUN, *_TAPER]),
     "smart": Row([*_BATCH, *_SMART], 1, [*_RUN, *_SMART]),
-    "sobol": Row(["sensitivity", *_RUN[1:], "--method", "sobol", "--samples", "16"], 1, _RUN),
+    "sobol": Row(["sensitivity", *_RUN[1:], "--method", "sobol"], 1, _RUN),
 }
 
 

@@ -8,7 +8,7 @@ from pydantic import Field
 from v2hsim.core import stores
 from v2hsim.core.cells import Cells, store
 from v2hsim.core.compiling import compiled
-from v2hsim.core.control import INSTANT, Response, settle
+from v2hsim.core.control import INSTANT, Response, Settling, next_lag_w, settle
 from v2hsim.core.converter import (
     CURVES,
     MAX_DEAD_TIME_S,
@@ -73,7 +73,8 @@ class BatteryPower(NamedTuple):
 
 
 class BatteryState(Record):
-    converter_w: float
+    lag_w: float
+    """The converter's power from which the control goes on."""
     idles_s: int
     """How much longer the converter idles before it goes to standby."""
 
@@ -84,6 +85,7 @@ class BatteryRecord(Record):
     state: BatteryState
     store: Store
     flags: int
+    converter_w: float
     plan: ControlPlan
 
 
@@ -147,17 +149,17 @@ def _step(site: Any, bus: Any, ledger: Any) -> None:
     hardware, state, allowed = battery.hardware, battery.state, stores.permit(battery.flags)
     if hardware.dc_coupled or not hardware.present:
         return
-    settled_w = settle(hardware.response, allowed, state.converter_w, bus.battery_set_w)
-    power = operate(hardware, settled_w, not allowed.discharge, state.idles_s)
+    settling = settle(hardware.response, allowed, state.lag_w, bus.battery_set_w)
+    power = operate(hardware, settling.power_w, not allowed.discharge, state.idles_s)
     set_power(bus.ports.battery, power.ac_w)
-    book(battery, power, ledger)
+    book(battery, settling, power, ledger)
 
 
 @compiled
-def book(battery: BatteryRecord, power: BatteryPower, ledger: Any) -> None:
+def book(battery: BatteryRecord, settling: Settling, power: BatteryPower, ledger: Any) -> None:
     """Keep the battery's state for the next second, and enter its losses."""
-    state = battery.state
-    state.converter_w, state.idles_s, battery.store.gain_w = power.converter_w, power.idles_s, power.stored_w
+    battery.state.lag_w, battery.state.idles_s = next_lag_w(settling, power.converter_w), power.idles_s
+    battery.converter_w, battery.store.gain_w = power.converter_w, power.stored_w
     if power.converter_w > 0:
         ledger.loss_battery_charging += power.conversion_loss_w
     else:

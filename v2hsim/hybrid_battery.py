@@ -32,13 +32,13 @@ def _draw_standby(site: Any, bus: Any, ledger: Any) -> None:
 def _step(site: Any, bus: Any, ledger: Any) -> None:
     battery, signals, ports = site.battery, bus.signals, bus.ports
     hardware, state, allowed = battery.hardware, battery.state, stores.permit(battery.flags)
-    settled_w = settle(hardware.response, allowed, state.converter_w, signals.path_set_w)
+    settling = settle(hardware.response, allowed, state.lag_w, signals.path_set_w)
     # When a cloud comes, the AC side gives no more than the set-point asked of it.
     input_limit_w = hardware.bridge.input_limit_w
     asked_of_ac_w = max(signals.path_set_w - min(signals.seen_pv_dc_w, input_limit_w), 0.0)
-    path_w = min(settled_w, min(signals.pv_dc_w, input_limit_w) + asked_of_ac_w)
+    path_w = min(settling.power_w, min(signals.pv_dc_w, input_limit_w) + asked_of_ac_w)
     bridge, power = operate_hybrid(hardware, signals.pv_dc_w, path_w, not allowed.discharge, state.idles_s)
-    book(battery, power, ledger)
+    book(battery, settling, power, ledger)
 
     standby_w = signals.inverter_standby_w if bridge.path_w == 0 else 0.0
     from_bridge_w = max(bridge.path_w - bridge.pv_to_battery_w, 0.0)

@@ -8,7 +8,7 @@ from pydantic import Field
 from v2hsim.core import stores
 from v2hsim.core.cells import Cells, in_grains, store
 from v2hsim.core.compiling import compiled
-from v2hsim.core.control import settle
+from v2hsim.core.control import Settling, next_lag_w, settle
 from v2hsim.core.converter import MAX_POWER_W, convert, resting
 from v2hsim.core.device import COUNT, ENERGY, LOSS, SOURCE, USE, Device, Entry, StoreKind
 from v2hsim.core.mechanisms import ALL_LOSSES, Mechanisms
@@ -105,7 +105,8 @@ class ChargingRules(NamedTuple):
 class VehicleState(Record):
     """What wallbox and vehicle carry from one second to the next. Timers stop, so that runs soon agree."""
 
-    ac_w: float
+    lag_w: float
+    """The AC power from which the control goes on."""
     idles_s: int
     """How much longer the wallbox idles before it goes to standby."""
     asleep: bool
@@ -124,8 +125,9 @@ class VehicleRecord(Record):
     store: Store
     flags: int
     set_w: float
+    ac_w: float
     dc_w: float
-    """What the wallbox gave the vehicle in the last second."""
+    """What the wallbox took, and what it gave the vehicle in the last second."""
     accepted_w: float
     """Infinite unless the vehicle is nearly full."""
     accepted_until_s: int
@@ -341,8 +343,8 @@ def is_outside(energy: Any, capacity: Any) -> Any:
 @compiled
 def unplug(vehicle: VehicleRecord) -> None:
     """Put wallbox and vehicle back to rest."""
-    state, vehicle.store.gain_w = vehicle.state, 0.0
-    state.ac_w, state.idles_s, state.asleep, state.sleep_timer_s = 0.0, 0, False, 0
+    state, vehicle.store.gain_w, vehicle.ac_w = vehicle.state, 0.0, 0.0
+    state.lag_w, state.idles_s, state.asleep, state.sleep_timer_s = 0.0, 0, False, 0
 
 
 @compiled
@@ -361,15 +363,14 @@ def step_vehicle(vehicle: VehicleRecord, flags: int, spare_w: float, ledger: Any
         asleep = state.asleep and not at_once
         state.asleep, state.sleep_timer_s = update_sleep(car, asleep, state.sleep_timer_s, set_w != 0)
     ledger.awake_s += not state.asleep
-    if state.asleep:
-        ac_w = 0.0
-    elif at_once:
-        ac_w = set_w
+    if state.asleep or at_once:
+        ac_w = 0.0 if state.asleep else set_w
+        settling = Settling(ac_w, ac_w)
     else:
-        settled_w = settle(wallbox.response, stores.permit(flags), state.ac_w, set_w)
-        ac_w = regulated_w(wallbox, settled_w, set_w, spare_w)
+        settling = settle(wallbox.response, stores.permit(flags), state.lag_w, set_w)
+        ac_w = regulated_w(wallbox, settling.power_w, set_w, spare_w)
     ac_w, conversion_loss_w = convert(wallbox.converter, ac_w)
-    state.ac_w, vehicle.dc_w = ac_w, ac_w - conversion_loss_w
+    state.lag_w, vehicle.ac_w, vehicle.dc_w = next_lag_w(settling, ac_w), ac_w, ac_w - conversion_loss_w
     step_dc_side(vehicle, flags, ledger, 1)
     if ac_w > 0:
         ledger.loss_wallbox_charging += conversion_loss_w

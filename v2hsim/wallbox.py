@@ -14,6 +14,7 @@ from v2hsim.core.control import INSTANT, Response
 from v2hsim.core.converter import (
     CURVES,
     MAX_POWER_W,
+    NO_LOSS,
     Coefficients,
     Converter,
     ConverterSettings,
@@ -86,6 +87,15 @@ def regulated_w(wallbox: Wallbox, settled_w: float, set_point_w: float, spare_w:
         most_w = min(converter.charge_limit_w, max(settled_w, set_point_w + spare_w))
         return min(dc_w + loss_w(control.charge_curve, dc_w), most_w)
     return 0.0
+
+
+def charging_side(wallbox: Wallbox) -> Wallbox:
+    """Return the wallbox without the parameters that only discharging reads."""
+    converter = wallbox.converter._replace(
+        discharge_rating_w=0.0, discharge_limit_w=0.0, min_discharge_w=0.0, discharge_curve=NO_LOSS
+    )
+    dc_control = wallbox.dc_control._replace(discharge_factor=1.0, discharge_curve=NO_LOSS)
+    return wallbox._replace(converter=converter, dc_control=dc_control)
 
 
 # The measured wallbox's losses over DC power (Salehi 2024, table A.1), each with the AC rating they go with.

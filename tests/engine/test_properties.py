@@ -146,6 +146,16 @@ def test_means_of_packed_samples_are_those_of_the_seconds(cases):
     pd.testing.assert_frame_equal(packed, plain, atol=1e-7)
 
 
+@pytest.mark.parametrize("keys", [{}, {"battery.capacity_kwh": 50}], ids=["car", "battery"])
+def test_ending_lags_early_lets_no_store_drift(keys):
+    """A load that rises in many steps and falls in one would add up whatever the end of each lag dropped."""
+    inputs = make_inputs(9000, np.tile(np.arange(1000, 7000, 100), 3), (), 60)
+    case = build_case(Scenario().with_settings(keys), inputs)
+    rounded, exact = simulate([case, case.unrounded()])
+    assert rounded.end_kwh == pytest.approx(exact.end_kwh, abs=0.005 / 3.6e6)
+    assert rounded.end_kwh != pytest.approx(rounded.start_kwh, abs=10)
+
+
 @settings(max_examples=20)
 @given(random_cases())
 def test_ending_lags_and_stepping_tapers_changes_the_energies_by_less_than_a_ten_thousandth(cases):

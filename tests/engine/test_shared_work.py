@@ -59,6 +59,25 @@ def test_a_run_is_the_same_alone_and_in_a_sweep(keys, seed, step_s):
     assert_same(together, simulate([case], by_blocks=False)[0])
 
 
+@settings(max_examples=25)
+@given(random_settings(), st.integers(0, 10**6), st.sampled_from(["on-arrival", "solar"]))
+def test_runs_that_never_discharge_are_one_case_with_any_discharging_hardware(keys, seed, strategy):
+    rng, duration_s = np.random.default_rng(seed), 54_000
+    inputs = make_inputs(*random_series(rng, duration_s, 60), (), 60, "pv_dc_w_per_kwp")
+    inputs = with_trips(inputs, make_trips(random_trips(rng, duration_s)))
+
+    def cases(strategy):
+        scenario = Scenario().with_settings(
+            keys | {"control.strategy": strategy, "wallbox.preset": "measured"}
+        )
+        return [build_case(scenario.with_settings({"wallbox.discharge_w": w}), inputs) for w in (1500, 9000)]
+
+    small, large = cases(strategy)
+    assert small.identity == large.identity
+    np.testing.assert_array_equal(*(account.monthly for account in simulate([small, large])))
+    assert len({case.identity for case in cases("v2h")}) == 2
+
+
 @pytest.mark.parametrize("key", DC_SIDE | AC_SIDE)
 def test_which_keys_leave_runs_in_one_group_and_in_one_family(key):
     inputs = make_inputs([0, 1000], 500)

@@ -23,7 +23,7 @@ def wallbox_log(settings, hold_s=40, noise_w=0.0, stairs_w=STAIRS_W):
     ac_w, powers_w = 0.0, []
     for request_w in np.append(np.zeros(response.dead_time_s), asked_w)[: asked_w.size]:
         set_w = set_point_w(wallbox.converter, permit, scenario.control.offset_w, request_w)
-        settled_w = settle(response, permit, ac_w, set_w)
+        settled_w = settle(response, permit, ac_w, set_w).lag_w
         ac_w, loss_w = convert(wallbox.converter, regulated_w(wallbox, settled_w, set_w, math.inf))
         powers_w.append((ac_w, ac_w - loss_w if ac_w else -wallbox.converter.standby_w))
     measured_w = np.random.default_rng(1).normal(powers_w, noise_w).round(1)

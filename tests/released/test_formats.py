@@ -40,7 +40,7 @@ def test_its_runs_replay_to_the_stored_series(path, caplog):
 
 
 def test_a_run_that_was_stepped_without_rounding_replays_without_a_warning(folder, caplog, monkeypatch):
-    """Ending a lag at a milliwatt moves a threshold in few years. A whole kilowatt does so in any."""
+    """Ending a lag early moves a threshold in few years. A far earlier end does so in any."""
     files = {"load": "load.csv", "pv": "pv.csv", "mobility": "trips.csv"}
     with monkeypatch.context() as patch:
         patch.setattr(tasks, "build_case", lambda *given: build_case(*given).unrounded())

@@ -16,8 +16,8 @@ class Response(NamedTuple):
     dead_time_s: int
     settling_gain: float
     """The share of the way to the set-point that a device goes in one second."""
-    snaps_within_w: float = 1e-3
-    """A power this near to its set-point has reached it. To the last bit would take three times as long."""
+    last_ws: float = 0.01
+    """Once all that is left of a lag amounts to less energy than this, it takes place in one second."""
 
 
 INSTANT = Response(0, 1.0)
@@ -28,6 +28,14 @@ class Permit(NamedTuple):
 
     charge: bool
     discharge: bool
+
+
+class Settling(NamedTuple):
+    """One second of a lag."""
+
+    power_w: float
+    lag_w: float
+    """The same, except in the lag's last second, where it is the set-point."""
 
 
 @compiled
@@ -41,15 +49,26 @@ def set_point_w(converter: Converter, permit: Permit, offset_w: float, request_w
 
 
 @compiled
-def settle(response: Response, permit: Permit, before_w: float, set_point_w: float) -> float:
-    """A device's power one second on, behind a first-order lag (eq. 2.8)."""
-    power_w = before_w + (set_point_w - before_w) * response.settling_gain
-    if abs(power_w - set_point_w) < response.snaps_within_w:
-        power_w = set_point_w
+def settle(response: Response, permit: Permit, lag_w: float, set_point_w: float) -> Settling:
+    """Take a first-order lag one second on from `lag_w` (eq. 2.8).
+
+    To follow a lag to the last bit would take three times as long as to its `last_ws`. These must not be
+    dropped: they would add up in the stores, and shift the second in which a threshold is met.
+    """
+    gain = response.settling_gain
+    power_w = next_w = lag_w + (set_point_w - lag_w) * gain
+    if abs(power_w - set_point_w) < response.last_ws * gain:
+        power_w, next_w = set_point_w + (lag_w - set_point_w) * (1.0 / gain - 1.0), set_point_w
     allowed = permit.charge if power_w > 0 else permit.discharge
     if not allowed or (set_point_w == 0 and abs(power_w) < SETTLED_W):
-        return 0.0
-    return power_w
+        return Settling(0.0, 0.0)
+    return Settling(power_w, next_w)
+
+
+@compiled
+def next_lag_w(settling: Settling, real_w: float) -> float:
+    """Return where the lag goes on from, which is the device's real power if that was not the lag's."""
+    return settling.lag_w if real_w == settling.power_w else real_w
 
 
 def settling_gain(time_constant_s: float) -> float:

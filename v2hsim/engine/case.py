@@ -21,7 +21,7 @@ from v2hsim.grid import Grid
 from v2hsim.mobility import NEVER
 from v2hsim.tariff import TariffSettings
 from v2hsim.vehicle import ChargingRules, Vehicle, VehicleLevels, ac_side
-from v2hsim.wallbox import Wallbox
+from v2hsim.wallbox import Wallbox, charging_side
 
 if TYPE_CHECKING:
     from v2hsim.engine.given_load import GivenLoad
@@ -146,6 +146,11 @@ class Case:
         vehicles = [
             each._replace(stays=cast(Any, repack_fields(each.stays).tobytes())) for each in self.vehicles
         ]
+        if not (self.foresight or self.schedule or self.controlled):
+            vehicles = [
+                each if each.rules.discharges else each._replace(wallbox=charging_side(each.wallbox))
+                for each in vehicles
+            ]
         site = self.supply, self.grid, self.controller, self.sharing, *self.devices.items()
         plans = self.foresight, self.battery_wear_eur_per_kwh, self.schedule, self.controlled
         return *site, *vehicles, *plans, self.logs_stays
@@ -168,7 +173,7 @@ class Case:
         """Return the case as version 0.1.0 stepped it: lags to the last bit, and a taper by the second."""
 
         def exact(device: Any) -> Any:
-            return device._replace(response=device.response._replace(snaps_within_w=0.0))
+            return device._replace(response=device.response._replace(last_ws=0.0))
 
         battery = self.devices["battery"]
         vehicles = tuple(

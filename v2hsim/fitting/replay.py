@@ -72,7 +72,7 @@ class Log:
         run, ledger = np.zeros(1, case.layout.run), np.zeros(1, case.layout.ledger)
         case.fill_site(run["site"])
         fill_vehicles(run["vehicle"], case.vehicles, 0)
-        run["vehicle"]["flags"], run["vehicle"]["state"]["ac_w"] = _FLAGS, self.frame["ac_w"].iloc[0]
+        run["vehicle"]["flags"], run["vehicle"]["state"]["lag_w"] = _FLAGS, self.frame["ac_w"].iloc[0]
         ac_w, dc_w = np.empty((2, self.window.end_s))
         _step_through(run[0], self.window, ledger[0], np.zeros(0, case.layout.sample), ac_w, dc_w)
         return self._row_means(ac_w), self._row_means(dc_w)
@@ -141,7 +141,7 @@ def _durations_s(data: Data) -> Floats:
 def _step_through(run: Any, window: Window, ledger: Any, no_samples: Any, ac_w: Floats, dc_w: Floats) -> None:
     for now_s in range(window.end_s):
         step(run, window, second_at(window, run.site, now_s), now_s, ledger, no_samples)
-        ac_w[now_s], loss_w = convert(run.vehicle.wallbox.converter, run.vehicle.state.ac_w)
+        ac_w[now_s], loss_w = convert(run.vehicle.wallbox.converter, run.vehicle.ac_w)
         dc_w[now_s] = ac_w[now_s] - loss_w
 
 

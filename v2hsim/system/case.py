@@ -137,9 +137,9 @@ def _check_bound(strategy: Strategy, scenario: Scenario, others: list[str]) -> N
 
 
 def _sharing(scenario: Scenario, vehicles: tuple[VehicleCase, ...], points: Points) -> Sharing:
-    charging, converters = scenario.charging, [vehicle.wallbox.converter for vehicle in vehicles]
-    minimums_w = [each.min_charge_w for each in converters]
-    minimums_w += [each.min_discharge_w for each in converters if each.discharge_limit_w]
+    charging = scenario.charging
+    minimums_w = [each.wallbox.converter.min_charge_w for each in vehicles]
+    minimums_w += [each.wallbox.converter.min_discharge_w for each in vehicles if each.rules.discharges]
     return Sharing(
         policy=POLICIES[scenario.control.sharing],
         points=points,

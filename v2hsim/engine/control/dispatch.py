@@ -55,7 +55,7 @@ def dispatch(site: Any, bus: Any, vehicles: Any, order: Any, any_flags: int, del
     tally.left_w, tally.owed_w = request_w, -delivered_w
     unserved_w = 0.0
     if has(any_flags, FULL_POWER):
-        room_w = emergency_room_w(site.grid, request_w, site.battery.state.converter_w)
+        room_w = emergency_room_w(site.grid, request_w, site.battery.state.lag_w)
         if site.sharing.car_to_car:
             room_w += _lent_w(vehicles, order)
         _share_out(site, tally, vehicles, order, room_w, URGENT, FULL_POWER)
@@ -109,7 +109,7 @@ def _serve_by_schedule(site: Any, tally: Tally, vehicles: Any, order: Any) -> No
     for index in order:
         pooled_w -= vehicles[index].set_w * vehicles[index].plan.is_pooled
     # Within the limits, vehicles count on what a scheduled battery did in the last second.
-    battery_w = battery.state.converter_w if has(battery.flags, stores.SCHEDULED) else 0.0
+    battery_w = battery.state.lag_w if has(battery.flags, stores.SCHEDULED) else 0.0
     direction, count = np.sign(site.scheduling.pooled_w), len(order)
     backwards = direction < 0 and site.sharing.policy != PRIORITY
     for place in range(count):
@@ -241,7 +241,7 @@ def _lent_w(vehicles: Any, order: Any) -> float:
     lent_w = 0.0
     for index in order:
         vehicle = vehicles[index]
-        delivered_w, has_no_choice = -vehicle.state.ac_w, has(vehicle.flags, stores.HOLDS_BACK | FULL_POWER)
+        delivered_w, has_no_choice = -vehicle.state.lag_w, has(vehicle.flags, stores.HOLDS_BACK | FULL_POWER)
         if delivered_w > vehicle.plan.least_deficit.power_w and not has_no_choice:
             lent_w += delivered_w
     return lent_w

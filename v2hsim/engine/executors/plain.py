@@ -37,7 +37,7 @@ def decide(run: Any, bus: Any, window: Window, second: Second, now_s: int, ledge
     site, vehicle = run.site, run.vehicle
     begin_second(site, bus, window, second, now_s, ledger)
     vehicle.set_w = 0.0
-    return dispatch(site, bus, (vehicle,), (0,), vehicle.flags, -min(vehicle.state.ac_w, 0.0))
+    return dispatch(site, bus, (vehicle,), (0,), vehicle.flags, -min(vehicle.state.lag_w, 0.0))
 
 
 @compiled

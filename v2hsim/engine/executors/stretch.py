@@ -127,7 +127,8 @@ def work_out(
             at_rest, before = after == before, after
             if now_s == held_s or run.vehicle.state.asleep or not is_decided:
                 break
-            if at_rest:
+            # The two powers differ in the last second of a lag.
+            if at_rest or run.vehicle.ac_w != run.vehicle.state.lag_w:
                 clear(spare)
                 may_repeat = True
         if may_repeat:

@@ -30,7 +30,7 @@ def _book_site(site: Any, vehicles: Any, order: Any, ledger: Any) -> None:
         flags = _usable(vehicle.flags, vehicle.rules.discharges_on_schedule)
         able_w = _able_w(converter, flags, plan.scheduled_w)
         able_w = min(able_w, vehicle.accepted_w) if plan.scheduled_w > 0 else able_w
-        own = Reaction(flags, able_w, plan.granted_w, vehicle.state.ac_w)
+        own = Reaction(flags, able_w, plan.granted_w, vehicle.ac_w)
         if plan.is_pooled:
             pool = Reaction(pool[0] | own[0], pool[1] + own[1], pool[2] + own[2], pool[3] + own[3])
         elif plan.is_scheduled:
@@ -44,7 +44,7 @@ def _book_site(site: Any, vehicles: Any, order: Any, ledger: Any) -> None:
         plan, converter = battery.plan, battery.hardware.converter
         flags = _usable(battery.flags | PLUGGED_IN, True) * battery.hardware.present
         able_w = _able_w(converter, flags, plan.scheduled_w)
-        _book(plan.scheduled_w, Reaction(flags, able_w, plan.granted_w, battery.state.converter_w), ledger)
+        _book(plan.scheduled_w, Reaction(flags, able_w, plan.granted_w, battery.converter_w), ledger)
 
 
 @with_device("scheduling", _book_site)

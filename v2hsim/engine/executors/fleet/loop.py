@@ -135,7 +135,7 @@ def _step_site_alone(
     """Step while the vehicles keep their set-points, until `end_s` or the inputs hold. Return that time."""
     ledger, nobody, charging_w, set_w = fleet.ledgers[-1], fleet.order[:0], 0.0, 0.0
     for index in fleet.order[: fleet.status.plugged_in]:
-        charging_w += max(fleet.vehicles[index].state.ac_w, 0.0)
+        charging_w += max(fleet.vehicles[index].ac_w, 0.0)
         set_w += max(fleet.vehicles[index].acted_on_w, 0.0)
     for now_s in range(start_s, end_s):
         if held_until_s(window, site, now_s) > now_s + 1:
@@ -189,15 +189,15 @@ def _step_vehicles(fleet: Fleet, port: Any, spare_w: float, now_s: int) -> bool:
     # A vehicle without a point gets no set-point, so once it repeats its second it needs no looking at.
     count, status.waiting_repeat = status.plugged_in if status.waiting_repeat else status.parked, True
     for index in fleet.order[:count]:
-        vehicle, state = fleet.vehicles[index], fleet.vehicles[index].state
+        vehicle = fleet.vehicles[index]
         if _has_other_room(vehicle, spare_w):
             vehicle.spare_w, vehicle.steady = spare_w, False
         if not (vehicle.repeating and vehicle.steady) or vehicle.set_w != vehicle.acted_on_w:
             act(status, vehicle, now_s, fleet.ledgers[index], fleet.repeats[index])
             any_acted, status.waiting_repeat = True, status.waiting_repeat and vehicle.has_point
         vehicle.set_w = 0.0
-        charging_w += max(state.ac_w, 0.0)
-        discharging_w -= min(state.ac_w, 0.0)
+        charging_w += max(vehicle.ac_w, 0.0)
+        discharging_w -= min(vehicle.ac_w, 0.0)
     port.in_w, port.out_w, status.discharging_w = charging_w, discharging_w, discharging_w
     return any_acted
 
@@ -205,7 +205,7 @@ def _step_vehicles(fleet: Fleet, port: Any, spare_w: float, now_s: int) -> bool:
 @compiled
 def _has_other_room(vehicle: FleetVehicle, spare_w: float) -> bool:
     """Return whether a wallbox that may exceed its set-point may now do so by another amount."""
-    may_overshoot = vehicle.wallbox.dc_control.active and max(vehicle.set_w, vehicle.state.ac_w) > 0
+    may_overshoot = vehicle.wallbox.dc_control.active and max(vehicle.set_w, vehicle.ac_w) > 0
     return may_overshoot and vehicle.spare_w != spare_w
 
 
@@ -265,6 +265,6 @@ def _sample_vehicles(fleet: Fleet, now_s: int, samples: FleetSamples, row: int) 
     for index, vehicle in enumerate(fleet.vehicles):
         level_ws = vehicle.store.level_ws + vehicle.store.gain_w * (now_s + 1 - vehicle.booked_s)
         sample.vehicle_ws += level_ws
-        counts.charging += vehicle.state.ac_w > 0
+        counts.charging += vehicle.ac_w > 0
         if index < len(each):
-            each[index].wallbox_w, each[index].vehicle_ws = vehicle.state.ac_w, level_ws
+            each[index].wallbox_w, each[index].vehicle_ws = vehicle.ac_w, level_ws

@@ -32,7 +32,7 @@ _VISITOR_RECHARGE = 0.9
 @compiled
 def catch_up(status: FleetStatus, vehicle: FleetVehicle, now_s: int, ledger: Any, repeat: Any) -> None:
     """Book the seconds since the vehicle was last looked at."""
-    seconds, log, ac_w = now_s - vehicle.booked_s, vehicle.log, vehicle.state.ac_w
+    seconds, log, ac_w = now_s - vehicle.booked_s, vehicle.log, vehicle.ac_w
     totals, before = status.totals, vehicle.booked_totals
     if seconds and log.begun:
         if vehicle.repeating:
