@@ -11,8 +11,9 @@ run: .venv/installed
 app: .venv/installed-app
 	$(BIN)/v2hsim app
 
+# The processes start far apart in the list of tests, so that they seldom compile the same code at once.
 test: .venv/installed-dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 -m "not slow"
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal -m "not slow"
 
 test-slow: .venv/installed-dev
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 -m slow

@@ -163,6 +163,7 @@ def spoil_saving(file):
     file["runs"][()] = table
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("edit", "line"),
     [
@@ -178,6 +179,7 @@ def test_an_edited_results_file_gets_a_message(cli, edit, line):
     assert "If it was edited" in cli(line, 2).stderr
 
 
+@pytest.mark.slow
 def test_a_large_file_is_read_as_it_is_needed(cli, monkeypatch):
     printed = cli(f"sweep {FILES} --vary tariff.import_eur_per_kwh=0.2:0.41:0.001 --out r.h5").stdout
     monkeypatch.setattr(file_access, "COPIED_BYTES", 0)

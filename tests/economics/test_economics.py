@@ -96,6 +96,7 @@ def test_own_baseline_has_its_own_devices_and_the_scenarios_circumstances(cli, f
     assert cli("show a.h5").stdout.endswith(again.stdout)
 
 
+@pytest.mark.slow
 def test_a_file_gives_the_cash_flows_figures_and_report(cli, folder):
     loan = "--set economics.loan.share=0.5"
     cli(f"economics {HOUSE} --mobility cars {SCALED} {loan} --out a.h5 --report a.html")

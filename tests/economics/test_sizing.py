@@ -51,6 +51,7 @@ def test_candidates_share_one_baseline_and_need_no_other():
     assert len({case for task in tasks for case in task.cases}) == 12 + 1
 
 
+@pytest.mark.slow
 def test_an_autarky_out_of_reach_is_a_result(cli, folder):
     text = cli(f"{LINE} {SMALL} --min-autarky 0.99 --out a.h5 --report a.html").stdout
     assert text.startswith("None of the 4 candidates reaches 99 % autarky.\nThe nearest is: PV, 2 kWp")

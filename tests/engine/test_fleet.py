@@ -178,6 +178,7 @@ def test_an_unbroken_charge_is_one_stretch_of_the_fair_share():
     assert list(by_vehicle(case).wallbox_charge_kwh) == approx([15, 6, 15], abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_car_park_like_webers():
     deviation, unused, charged = car_park.means(range(100), arrivals_h=5)
     assert deviation <= 0.05
@@ -343,6 +344,7 @@ def test_emergency_charges_begin_early_enough_for_the_scarcer_kind_of_point():
     assert table.short_trips.sum() == 0 and table.wallbox_charge_kwh.sum() > 80
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_no_strategy_beats_the_optimum_of_a_fleet(seed):
     rng = np.random.default_rng(seed)

@@ -103,6 +103,7 @@ def test_by_default_an_emergency_charge_expects_the_load_of_past_days():
     assert kpis_of(case)["short_trips"] == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("strategy", "days", "last_year"), [("v2h", 730, 1), ("optimum", 370, 5 / 365.25)])
 def test_a_demand_charge_is_billed_year_by_year(strategy, days, last_year):
     load_w = np.full(days, 1000.0)

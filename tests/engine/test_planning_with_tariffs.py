@@ -139,6 +139,7 @@ def test_the_case_of_a_battery_that_empties_into_the_car(cli):
     assert held["battery_to_wallbox_kwh"] < 0.02 and held["battery_to_house_kwh"] > 20
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("keys", "said"),
     [

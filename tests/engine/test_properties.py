@@ -98,8 +98,10 @@ def test_other_chunks_change_nothing(cases, chunk_s, by_blocks):
     assert_same(simulate(cases, by_blocks=False)[0], simulate(cases, by_blocks=by_blocks, chunk_s=chunk_s)[0])
 
 
-@given(random_cases(count=30), st.integers(1, 4))
-def test_blocks_give_the_results_of_plain_stepping(cases, jobs):
+@pytest.mark.parametrize("count", [3, pytest.param(30, marks=pytest.mark.slow)])
+@given(drawn=st.data(), jobs=st.integers(1, 4))
+def test_blocks_give_the_results_of_plain_stepping(count, drawn, jobs):
+    cases = drawn.draw(random_cases(count))
     plain, fast = simulate(cases, by_blocks=False), simulate(cases, jobs, chunk_s=30_000)
     for one, other in zip(plain, fast, strict=True):
         assert_same(one, other)

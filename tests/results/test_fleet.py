@@ -121,6 +121,7 @@ def test_the_timeline_has_a_bar_for_each_stay(kept):
     ]
 
 
+@pytest.mark.slow
 def test_the_report_lists_the_vehicles_as_text(kept, tmp_path):
     v2hsim.open_results(kept[1]).report(tmp_path / "r.html")
     page = (tmp_path / "r.html").read_text("utf-8")

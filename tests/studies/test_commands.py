@@ -34,6 +34,7 @@ def test_a_batch_gives_exactly_the_single_runs_on_any_number_of_cores(cli):
     assert rows == [single(cli, f"{HOUSE} --mobility cars/car_{n}.csv --jobs 1") for n in range(4)]
 
 
+@pytest.mark.slow
 def test_the_default_batch_is_fifty_families_and_fifty_retirees_in_both_cars(cli):
     runs = table(cli, f"batch {HOUSE}")
     assert list(runs.groupby(["household", "vehicle"]).size()) == [25] * 4
@@ -130,6 +131,7 @@ def test_sensitivity_is_sorted_by_the_change_in_saving(cli):
     assert row.saving_eur == single(cli, f"{FILES} --set vehicle.awake_w=200")["saving_eur"]
 
 
+@pytest.mark.slow
 def test_morris_and_sobol_find_the_known_effects_of_prices(cli):
     vary = "--vary tariff.import_eur_per_kwh=0.2,0.4 --vary tariff.export_eur_per_kwh=0,0.1"
     own, baseline = single(cli, FILES), single(cli, f"{FILES} --set control.strategy=on-arrival")

@@ -115,6 +115,7 @@ def test_a_study_stops_at_the_first_report_after_it_is_cancelled(name, folder):
     assert len(reports) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name, study in STUDIES.items() if study.plots])
 def test_its_plots_are_drawn_from_its_file(name, folder):
     call(

@@ -94,6 +94,7 @@ def test_the_histogram_holds_what_the_wallbox_charged_even_beyond_its_rating():
     assert not hours[-1].any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("strategy", ["v2h", "smart"])
 def test_a_survey_in_parts_on_threads_equals_the_series(strategy):
     result = v2hsim.run(settings={"control.strategy": strategy})._study

@@ -120,6 +120,7 @@ def moments():
     return sky(pd.date_range("2010-01-01 00:10", periods=8760, freq="h", tz="UTC"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["hourly", "new csv", "old csv", "new epw", "old epw"])
 def test_pvgis_treats_east_and_west_roofs_alike(as_source, moments, form):
     weather = read_weather(as_source(pvgis(moments, form)), FileSettings(), "Europe/Berlin").weather

@@ -66,6 +66,7 @@ def test_the_standard_profiles_are_those_that_demandlib_computes(name, total, ch
     assert power_kw @ np.sin(np.arange(len(times))) == pytest.approx(checksum, abs=1e-7)
 
 
+@pytest.mark.slow
 def test_the_built_in_example_uses_nothing_deprecated_and_no_code_of_demandlib():
     """In a new process, since a warning on import comes only once."""
     script = "import sys, v2hsim; v2hsim.run(); print('demandlib' in sys.modules)"

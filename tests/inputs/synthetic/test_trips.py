@@ -42,6 +42,7 @@ def period(start, end):
     return Period(*(int(pd.Timestamp(time, tz=BERLIN).timestamp()) for time in (start, end)), BERLIN)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 1, 2**40 + 7])
 @pytest.mark.parametrize("household", TABLE_2_2)
 def test_means_of_50_meet_table_2_2(household, seed):
