@@ -26,6 +26,8 @@ from v2hsim.engine.window import CHUNK_S, chunks
 GROUP_SIZE = 25
 _GROUPS_TOGETHER = 4
 """More in one executor would save little, and would keep the other threads waiting for it."""
+_EXECUTORS_PER_THREAD = 4
+"""Groups share an executor only as far as that leaves each thread so many."""
 
 
 def all_cores() -> int:
@@ -81,7 +83,7 @@ def _simulate_once(
     threads = jobs or all_cores()
     with ThreadPoolExecutor(threads) as pool:
         solutions = pool.map(lambda case: replay_of(case).account, solved)
-        pipeline = _ChunkPipeline(stepped, cases[0].supply.period, by_blocks, chunk_s)
+        pipeline = _ChunkPipeline(stepped, cases[0].supply.period, by_blocks, chunk_s, threads)
         try:
             # Chunks are handed in only a little ahead, so that memory does not grow with the period.
             handed_in = (pool.submit(pipeline.lead_through, number) for number in range(len(pipeline.chunks)))
@@ -109,11 +111,11 @@ def in_groups(cases: Iterable[Case], size: int) -> Iterator[list[Case]]:
         yield from (group[first : first + size] for first in range(0, len(group), size))
 
 
-def _executors(family: list[Case]) -> list[Executor]:
+def _executors(family: list[Case], together: int) -> list[Executor]:
     """Return executors with the cases group by group. Small groups share one, which saves calls."""
     packs: list[list[list[Case]]] = []
     for group in in_groups(family, GROUP_SIZE):
-        if packs and len(packs[-1]) < _GROUPS_TOGETHER and sum(map(len, [*packs[-1], group])) <= GROUP_SIZE:
+        if packs and len(packs[-1]) < together and sum(map(len, [*packs[-1], group])) <= GROUP_SIZE:
             packs[-1].append(group)
         else:
             packs.append([group])
@@ -131,7 +133,9 @@ def _alone(case: Case, chunk_s: int, on_progress: Callable[..., None]) -> Accoun
 class _ChunkPipeline:
     """Hands the executors from chunk to chunk."""
 
-    def __init__(self, cases: Sequence[Case], period: Period, by_blocks: bool, chunk_s: int) -> None:
+    def __init__(
+        self, cases: Sequence[Case], period: Period, by_blocks: bool, chunk_s: int, threads: int
+    ) -> None:
         self.chunks = list(chunks(period, chunk_s))
         self.by_blocks, self.chunk_s = by_blocks, chunk_s
         self._turn = threading.Condition()
@@ -143,8 +147,11 @@ class _ChunkPipeline:
         for case in cases:
             alike[case.supply][case.family].append(case)
         self._families: dict[Supply, list[list[Executor]]] = {}
+        together = min(
+            len({case.group for case in cases}) // (_EXECUTORS_PER_THREAD * threads), _GROUPS_TOGETHER
+        )
         for supply, families in alike.items():
-            self._families[supply] = list(map(_executors, families.values()))
+            self._families[supply] = [_executors(family, together) for family in families.values()]
         self.executors = [each for same in self._families.values() for family in same for each in family]
 
     def stop(self) -> None:
