@@ -1,8 +1,9 @@
 """Times whole commands beside the same commands of an earlier commit, in turns. Name rows to run only those.
 
 The commit comes from git, and runs with the libraries that are installed now. Both sides start from compiled
-bytecode, as an installed package does, and from a compile cache of their own. Each time is that of the
-quickest turn. This is also the part `release` of `scripts.benchmark`.
+bytecode, as an installed package does, and from a compile cache of their own. The figures are those of the
+turn with the median ratio, as a shared host may change its speed between turns. This is also the part
+`release` of `scripts.benchmark`.
 """
 
 import compileall
@@ -30,6 +31,7 @@ class Row(NamedTuple):
     words: list[Any]
     """The command. `{scratch}` stands for a folder to write to."""
     turns: int
+    """An odd number."""
     warm_up: list[Any] | None = None
     """A shorter command that compiles most of the same code."""
     compiles: bool = False
@@ -40,12 +42,12 @@ _RUN, _BATCH = ["run", *HOUSE_OPTIONS, *ONE_CAR], ["batch", *HOUSE_OPTIONS, *ALL
 _SMART, _TAPER = ["--set", "control.strategy=smart"], ["--set", "vehicle.taper_soc=0.8"]
 _SIZES = ["--vary", "pv.peak_power_kwp=4:18:2", "--vary", "vehicle.awake_w=50,100,150,200"]
 ROWS = {
-    "compile": Row(_RUN, 1, compiles=True),
+    "compile": Row(_RUN, 3, compiles=True),
     "run": Row(_RUN, 5),
-    "report": Row([*_RUN, "--report", "{scratch}/report.html", "--overwrite"], 3),
-    "batch": Row(_BATCH, 3),
-    "depot": Row(["run", "profiles/depot.toml"], 2),
-    "sweep": Row(["sweep", *_RUN[1:], *_SIZES], 2, _RUN),
+    "report": Row([*_RUN, "--report", "{scratch}/report.html", "--overwrite"], 5),
+    "batch": Row(_BATCH, 5),
+    "depot": Row(["run", "profiles/depot.toml"], 7),
+    "sweep": Row(["sweep", *_RUN[1:], *_SIZES], 3, _RUN),
     "taper": Row([*_BATCH, *_TAPER], 1, [*_RUN, *_TAPER]),
     "smart": Row([*_BATCH, *_SMART], 1, [*_RUN, *_SMART]),
     "sobol": Row(["sensitivity", *_RUN[1:], "--method", "sobol"], 1, _RUN),
@@ -107,11 +109,13 @@ def _compare(row: Row, old: Checkout, new: Checkout) -> str:
         old.run(row.warm_up)
         new.run(row.warm_up)
     turns = [(old.turn(row), new.turn(row)) for _ in range(row.turns)]
-    before, now = (min(side, key=lambda each: each.seconds) for side in zip(*turns, strict=True))
-    ratio = before.seconds / now.seconds
+    turns.sort(key=lambda pair: pair[0].seconds / pair[1].seconds)
+    ratios = [before.seconds / now.seconds for before, now in turns]
+    (before, now), ratio = turns[len(turns) // 2], ratios[len(turns) // 2]
+    spread = f" ({ratios[0]:.2f} to {ratios[-1]:.2f})" * (len(turns) > 1)
     gap, kpi = largest_difference(json.loads(before.output), json.loads(now.output))
     return (
-        f"{now.seconds:.2f} s against {before.seconds:.2f} s, {ratio:.2f} times as fast; "
+        f"{now.seconds:.2f} s against {before.seconds:.2f} s, {ratio:.2f} times as fast{spread}; "
         f"CPU {now.cpu_s:.1f} s against {before.cpu_s:.1f} s; {now.memory} against {before.memory}; "
         + (f"KPIs differ by up to {gap:.1e}, in {kpi}" if gap else "the main KPIs are equal")
     )
